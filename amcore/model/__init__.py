@@ -1,0 +1,1 @@
+"""The decision process of the paper's Section 3: shop, orders, state and ledger."""

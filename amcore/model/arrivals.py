@@ -1,0 +1,106 @@
+"""Drawing orders (Appendices D and E), for scenarios and for the futures that policies imagine."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from amcore import limits
+from amcore.jit import Array, Record, kernel
+from amcore.model.chance import random, stream
+from amcore.model.demand import HOURS_PER_WEEK
+from amcore.model.formulas import PART, part_records, quote, shop_record
+from amcore.model.part import NUMBERS, Part
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
+
+SMALL, LONG, LARGE = range(3)
+FILL_LOW, FILL_HIGH = 0.05, 0.15  # volume as a share of the bounding box
+SUPPORT_HIGH = 0.3  # support as a share of the volume, from zero
+
+
+class Sampler(NamedTuple):
+    rng: Array  # [1]
+    history: Array  # [past orders] PART; empty for the paper's distributions
+
+
+def sampler(shop: Shop, *key: object) -> Sampler:
+    return Sampler(stream(*key), _history(shop))
+
+
+@lru_cache(maxsize=8)
+def _history(shop: Shop) -> Array:
+    return part_records(shop, shop.demand.history)
+
+
+def most_arrivals(shop: Shop, hours: float) -> int:
+    """A count that this many hours of arrivals pass with a chance below 1e-20: room to set aside."""
+    mean = min(shop.demand.rate * max(shop.demand.profile) * hours, shop.expected_arrivals)
+    return int(mean + 10 * math.sqrt(mean)) + 30
+
+
+@kernel
+def next_arrival(shop: Record, rng: Array, after: float) -> float:
+    """The next arrival time, by thinning where the rate varies. It may lie past the horizon."""
+    time = after
+    while shop.rate > 0:
+        time -= math.log(1 - random(rng)) / (shop.rate * shop.peak)
+        if time > shop.horizon:
+            return time
+        factor = shop.profile[int(time) % HOURS_PER_WEEK]
+        if factor == shop.peak or random(rng) * shop.peak < factor:
+            return time
+    return math.inf
+
+
+@kernel
+def draw_part(shop: Record, source: Sampler, parts: Array, row: int, arrival: float) -> None:
+    rng, part = source.rng, parts[row]
+    if len(source.history):
+        parts[row] = source.history[int(random(rng) * len(source.history))]
+        part.due += arrival - part.arrival
+        part.arrival = arrival
+        return
+    chance, kind = random(rng), 0
+    for i in range(5):
+        kind += chance >= shop.type_shares[i]
+    high, shape = kind // 3, kind % 3
+    part.arrival = arrival
+    part.height = shop.height * (2 + high + random(rng)) / 6
+    part.length = shop.length * (1 + (shape != SMALL) + random(rng)) / 6
+    part.width = shop.width * (1 + (shape == LARGE) + random(rng)) / 6
+    if shape == LONG and random(rng) < 0.5:
+        part.length, part.width = part.width, part.length
+    part.volume = part.length * part.width * part.height * (FILL_LOW + (FILL_HIGH - FILL_LOW) * random(rng))
+    part.support = part.volume * SUPPORT_HIGH * random(rng)
+    quote(shop, part)
+
+
+@kernel
+def draw_arrivals(shop: Record, source: Sampler, parts: Array, used: int, start: float, end: float) -> int:
+    """Append the arrivals of (start, end] to the first `used` parts, and return the new count."""
+    time = next_arrival(shop, source.rng, start)
+    while time <= end and used < len(parts):
+        draw_part(shop, source, parts, used, time)
+        used += 1
+        time = next_arrival(shop, source.rng, time)
+    return used
+
+
+def generate(shop: Shop, seed: int = 1) -> Scenario:
+    """Orders for this shop: one or two at the start, then Poisson arrivals, rounded to two decimals."""
+    record = shop_record(shop)
+    mix = np.round(record["type_shares"], 6).tolist()
+    source = sampler(shop, "orders", limits.SEED.check(seed), shop.horizon, mix)
+    rows = np.zeros(most_arrivals(shop, shop.horizon), PART)
+    initial = 1 + (random(source.rng) < 0.5)
+    for row in range(initial):
+        draw_part(record, source, rows, row, 0.0)
+    count = draw_arrivals(record, source, rows, initial, 0.0, shop.horizon)
+    rounded = (lambda value: value) if shop.demand.history else (lambda value: round(value, 2))
+    parts = (
+        Part(f"P{i + 1}", **{name: rounded(float(row[name])) for name in NUMBERS})
+        for i, row in enumerate(rows[:count])
+    )
+    return Scenario(shop, tuple(parts))

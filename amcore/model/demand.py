@@ -1,0 +1,80 @@
+"""How orders arrive: all that a policy may know about the future."""
+
+from dataclasses import dataclass, replace
+
+from amcore import limits
+from amcore.limits import InputError
+from amcore.model.part import Part
+
+HOURS_PER_WEEK = 168
+
+Rates = tuple[tuple[float, ...], ...]
+
+# Table E.1: parts per hour. Rows are Low and High; columns are Small, Long and Large.
+PATTERNS: dict[str, Rates] = {
+    "uniform": ((0.04, 0.04, 0.04),) * 2,
+    "small-dominant": ((0.06, 0.04, 0.02),) * 2,
+    "large-dominant": ((0.02, 0.04, 0.06),) * 2,
+}
+
+# Factors on the rate, hour by hour from Monday 00:00. Each averages 1, so total demand stays.
+PROFILES: dict[str, tuple[float, ...]] = {
+    "steady": (1.0,),
+    "daily-rush": (0.4,) * 8 + (2.8,) * 6 + (0.4,) * 10,
+    "quiet-weekends": (1.32,) * 120 + (0.2,) * 48,
+}
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Poisson arrivals. With a `history`, parts are drawn from it and `rates` gives only the total rate."""
+
+    rates: Rates = PATTERNS["uniform"]
+    looseness: float = 3.0
+    profile: tuple[float, ...] = PROFILES["steady"]
+    history: tuple[Part, ...] = ()
+
+    def __post_init__(self) -> None:
+        if [len(row) for row in self.rates] != [3, 3]:
+            raise InputError("The rate matrix needs two rows (Low, High) of three (Small, Long, Large)")
+        if not self.profile or HOURS_PER_WEEK % len(self.profile):
+            raise InputError(
+                "A demand profile needs hourly factors that repeat within a week: 24 or 168, say"
+            )
+        if len(self.history) > limits.MAX_PARTS:
+            raise InputError(f"A history may hold at most {limits.MAX_PARTS:,} parts")
+        object.__setattr__(self, "rates", tuple(tuple(map(limits.RATE.check, row)) for row in self.rates))
+        object.__setattr__(self, "profile", tuple(map(limits.RATE_FACTOR.check, self.profile)))
+        object.__setattr__(self, "history", tuple(self.history))
+        limits.check_fields(self, looseness=limits.LOOSENESS)
+        limits.RATE.check(round(self.rate, 9))
+        if not any(self.profile):
+            raise InputError("A demand profile needs at least one factor above zero")
+
+    @classmethod
+    def named(
+        cls, pattern: str = "uniform", scale: float = 1.0, profile: str = "steady", looseness: float = 3.0
+    ) -> "Demand":
+        """One of the paper's arrival patterns, scaled, with one of the built-in time profiles."""
+        for kind, name, known in (("arrival pattern", pattern, PATTERNS), ("profile", profile, PROFILES)):
+            if name not in known:
+                raise InputError(f"Unknown {kind} {name!r}; choose from {', '.join(known)}")
+        return cls(PATTERNS[pattern], looseness, PROFILES[profile]).scaled(scale)
+
+    @classmethod
+    def from_history(cls, parts: tuple[Part, ...]) -> "Demand":
+        """The rate between the first and the last of these past orders, and the orders to draw from."""
+        first = min((part.arrival for part in parts), default=0.0)
+        later = [part.arrival - first for part in parts if part.arrival > first]
+        if not later:
+            raise InputError("A history needs orders with different arrival times to estimate a rate from")
+        return cls(((len(later) / max(later), 0.0, 0.0), (0.0, 0.0, 0.0)), history=parts)
+
+    @property
+    def rate(self) -> float:
+        """Parts per hour, where the profile's factor is 1."""
+        return sum(map(sum, self.rates))
+
+    def scaled(self, factor: float) -> "Demand":
+        factor = limits.RATE_SCALE.check(factor)
+        return replace(self, rates=tuple(tuple(rate * factor for rate in row) for row in self.rates))

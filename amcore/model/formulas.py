@@ -1,0 +1,129 @@
+"""The paper's formulas, compiled, and the flat records that compiled code reads."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from amcore.jit import EPS, Array, Record, fields, kernel
+from amcore.model.demand import HOURS_PER_WEEK
+from amcore.model.part import NUMBERS, Part
+from amcore.model.shop import Shop
+
+# `area` counts the gap once along each side, as `SHOP.room` does, which leaves none at the plate's edge.
+PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density")
+SHOP = fields(
+    "length width height gap room body_speed support_speed recoat_hours setup_hours "
+    "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak",
+    "epochs",
+    type_shares=6,  # cumulative: Low Small, Long, Large, then High
+    profile=HOURS_PER_WEEK,
+)
+
+
+@lru_cache(maxsize=64)
+def shop_record(shop: Shop) -> Record:
+    machine, costs, demand = shop.machine, shop.costs, shop.demand
+    record = np.zeros(1, SHOP)[0]
+    for name in ("length", "width", "height", "gap", "body_speed", "support_speed", "setup_hours"):
+        record[name] = getattr(machine, name)
+    record["room"] = (machine.length + machine.gap) * (machine.width + machine.gap)
+    record["recoat_hours"] = machine.recoat_seconds / 3600
+    record["operator"], record["hourly"] = costs.operator, costs.per_build_hour
+    record["powder"], record["fine_per_hour"] = costs.powder_per_mm3, costs.fine_per_hour
+    record["fine_normaliser"], record["looseness"] = costs.fine_normaliser, demand.looseness
+    record["horizon"], record["slot"], record["epochs"] = shop.horizon, shop.slot, shop.epochs
+    record["rate"], record["peak"] = demand.rate, max(demand.profile)
+    shares = np.cumsum(demand.rates if demand.rate else np.ones(6))
+    record["type_shares"] = shares / shares[-1]
+    record["profile"] = np.resize(demand.profile, HOURS_PER_WEEK)
+    return record
+
+
+def part_records(shop: Shop, parts: Sequence[Part], spare: int = 0) -> Array:
+    """The parts as records, followed by room for `spare` sampled ones."""
+    records = np.zeros(len(parts) + spare, PART)
+    records[: len(parts)] = [
+        (p.arrival, p.length, p.width, p.height, p.volume, p.support, p.due, p.price, 0, 0, 0, 0)
+        for p in parts
+    ]
+    _derive_all(shop_record(shop), records[: len(parts)])
+    return records
+
+
+@kernel
+def _derive_all(shop: Record, parts: Array) -> None:
+    for i in range(len(parts)):
+        derive(shop, parts[i])
+
+
+@kernel
+def derive(shop: Record, part: Record) -> None:
+    """Work out the part's own share of Eqs. 18 and 23, and HeuSelect's profit density."""
+    part.scan_hours = (part.volume / shop.body_speed + part.support / shop.support_speed) / 3600
+    part.own_cost = shop.powder * (part.volume + part.support) + shop.hourly * part.scan_hours
+    part.area = (part.length + shop.gap) * (part.width + shop.gap)
+    part.density = part.price / (part.length * part.width)
+
+
+@kernel
+def quote(shop: Record, part: Record) -> None:
+    """Give a part of known geometry and arrival its due date and price (Appendix D)."""
+    derive(shop, part)
+    part.due = part.arrival + shop.looseness * batch_hours(shop, part.scan_hours, part.height)
+    share = max(part.length, part.width) / min(shop.length, shop.width)
+    estimate = share * fixed_cost(shop, part.height) + part.own_cost
+    part.price = estimate * (1 + 1 / shop.looseness) * (1 + shop.fine_per_hour / shop.fine_normaliser)
+    part.density = part.price / (part.length * part.width)
+
+
+@kernel
+def batch_hours(shop: Record, scan_hours: float, height: float) -> float:
+    """How long a batch holds the machine (Eqs. 18 and 19)."""
+    return shop.setup_hours + scan_hours + shop.recoat_hours * height
+
+
+@kernel
+def fixed_cost(shop: Record, height: float) -> float:
+    """The share of Eq. 23 that a batch pays once, however many parts it holds."""
+    return shop.operator + shop.hourly * shop.recoat_hours * height
+
+
+@kernel
+def price_batch(shop: Record, parts: Array, members: Array) -> tuple[float, float, float]:
+    """Revenue, production cost and hours of one batch (Eqs. 22, 23 and 19)."""
+    revenue = cost = scan_hours = height = 0.0
+    for i in members:
+        revenue += parts[i].price
+        cost += parts[i].own_cost
+        scan_hours += parts[i].scan_hours
+        height = max(height, parts[i].height)
+    return revenue, cost + fixed_cost(shop, height), batch_hours(shop, scan_hours, height)
+
+
+@kernel
+def fine(shop: Record, due: float, done: float) -> float:
+    """A part's whole fine. Lateness stops counting at the horizon."""
+    return shop.fine_per_hour * max(0.0, min(done, shop.horizon) - due)
+
+
+@kernel
+def fines_between(shop: Record, parts: Array, members: Array, start: float, end: float) -> float:
+    """The fines that these parts run up from `start` to `end` while unfinished (Eqs. 24 to 26)."""
+    total = 0.0
+    for i in members:
+        total += fine(shop, max(parts[i].due, start), end)
+    return total
+
+
+@kernel
+def epoch_of(shop: Record, time: float) -> int:
+    """The epoch whose slot holds this time: the first at which a machine free by then may start (Eq. 3)."""
+    return math.floor((min(time, shop.horizon) + EPS) / shop.slot)
+
+
+@kernel
+def epoch_after(shop: Record, time: float) -> int:
+    """The first epoch at which a part that arrives at this time can be chosen."""
+    return math.ceil((min(time, shop.horizon) - EPS) / shop.slot)

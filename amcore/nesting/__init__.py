@@ -1,0 +1,1 @@
+"""Which parts fit on the plate together, and where."""

@@ -1,0 +1,97 @@
+"""Filling one plate from a queue in order of priority."""
+
+from amcore.jit import EPS, Array, Record, kernel
+from amcore.nesting.skyline import Packer, fits
+
+EXTRA_TRIES = 6
+
+
+@kernel
+def _prefix_by_area(shop: Record, parts: Array, queue: Array) -> int:
+    count, area = 0, 0.0
+    while count < len(queue) and area + parts[queue[count]].area <= shop.room * (1 + EPS):
+        area += parts[queue[count]].area
+        count += 1
+    return count
+
+
+@kernel
+def heu_select(shop: Record, parts: Array, by_density: Array, packer: Packer) -> int:
+    """HeuSelect (Algorithm B.1, α = 1): how many parts to take from the front of the sorted queue."""
+    count = _prefix_by_area(shop, parts, by_density)
+    while count > 1 and not fits(shop, parts, by_density[:count], packer):
+        count -= 1
+    return count
+
+
+@kernel
+def insert_by_density(parts: Array, queue: Array, count: int, part: int) -> int:
+    """Add a part to a queue that is kept in HeuSelect's order, and return the new length."""
+    i = count
+    while i > 0 and parts[queue[i - 1]].density < parts[part].density:
+        queue[i] = queue[i - 1]
+        i -= 1
+    queue[i] = part
+    return count + 1
+
+
+@kernel
+def fill(shop: Record, parts: Array, order: Array, packer: Packer) -> int:
+    """Move a packable batch to the front of `order` and return its size.
+
+    It takes the longest run from the front that packs, then tries a few of the later parts.
+    """
+    count = _prefix_by_area(shop, parts, order)
+    while count > 1 and not fits(shop, parts, order[:count], packer):
+        count -= 1 + count // 32
+    room, tries = shop.room, 0
+    for i in order[:count]:
+        room -= parts[i].area
+    for later in range(count + 1, len(order)):
+        if tries < EXTRA_TRIES and parts[order[later]].area <= room:
+            order[count], order[later] = order[later], order[count]
+            if fits(shop, parts, order[: count + 1], packer):
+                room -= parts[order[count]].area
+                count += 1
+            else:
+                order[count], order[later] = order[later], order[count]
+                tries += 1
+    return count
+
+
+@kernel
+def sort_by(keys: Array, order: Array) -> None:
+    """Sort `order` by `keys[order]`, ascending, in place. Shell's method, as numba's own sort allocates."""
+    step = 1
+    while step < len(order) // 9:
+        step = 3 * step + 1
+    while step:
+        for i in range(step, len(order)):
+            item, j = order[i], i
+            while j >= step and keys[order[j - step]] > keys[item]:
+                order[j] = order[j - step]
+                j -= step
+            order[j] = item
+        step //= 3
+
+
+@kernel
+def copy_into(target: Array, source: Array) -> int:
+    """Slice assignment without numba's temporary array. Returns the length."""
+    for i in range(len(source)):
+        target[i] = source[i]
+    return len(source)
+
+
+@kernel
+def remove(queue: Array, count: int, batch: Array) -> int:
+    """Take a batch out of a queue, keep the order of the rest, and return the new length."""
+    kept = 0
+    for i in range(count):
+        taken = False
+        for member in batch:
+            taken |= member == queue[i]
+        if not taken:
+            queue[kept] = queue[i]
+            kept += 1
+    return kept

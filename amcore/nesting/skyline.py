@@ -1,0 +1,151 @@
+"""Skyline best-fit nesting (Algorithm 5)."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from amcore.jit import EPS, NONE, Array, Record, fields, kernel
+from amcore.model.formulas import part_records, shop_record
+from amcore.model.part import Part
+from amcore.model.shop import Shop
+from amcore.model.state import Layout, Placement
+
+RECTANGLE = fields("long short", "member")
+SEGMENT = fields("x width level")
+SPOT = fields("x y across")  # `across` is the side that lies along x, gap included
+
+
+class Packer(NamedTuple):
+    unplaced: Array  # [parts] RECTANGLE
+    skyline: Array  # [parts + 1] SEGMENT, from left to right
+    spots: Array  # [parts] SPOT, in the order of the batch's members
+
+
+def new_packer(parts: int) -> Packer:
+    return Packer(np.zeros(parts, RECTANGLE), np.zeros(parts + 1, SEGMENT), np.zeros(parts, SPOT))
+
+
+def nest(shop: Shop, parts: Sequence[Part]) -> Layout | None:
+    """Where best-fit puts these parts, or None if it fails."""
+    packer = new_packer(len(parts))
+    if not lay_out(shop_record(shop), part_records(shop, parts), np.arange(len(parts)), packer):
+        return None
+    return read_layout(shop, parts, packer.spots)
+
+
+def read_layout(shop: Shop, parts: Sequence[Part], spots: Array) -> Layout:
+    return tuple(
+        Placement(part, x, y, abs(across - shop.machine.gap - part.length) > EPS)
+        for part, (x, y, across) in zip(parts, spots.tolist())
+    )
+
+
+@kernel
+def fits(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
+    """Whether best-fit succeeds. It skips the layout where the answer is plain."""
+    area = longest = 0.0
+    for i in members:
+        area += parts[i].area
+        longest = max(longest, parts[i].length, parts[i].width)
+    if area > shop.room * (1 + EPS):
+        return False
+    if len(members) <= 3 and 2 * longest + shop.gap <= min(shop.length, shop.width):
+        return True
+    return lay_out(shop, parts, members, packer)
+
+
+@kernel
+def lay_out(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
+    """Fill `packer.spots`, and say whether every part stayed on the plate."""
+    unplaced, skyline = packer.unplaced, packer.skyline
+    left, segments = start(shop, parts, members, packer)
+    while left:
+        low = lowest(skyline, segments)
+        pick, across, up = best_fit(unplaced, left, skyline[low].width)
+        if pick != NONE:
+            if skyline[low].level + up > shop.width + shop.gap + EPS:
+                return False
+            segments = place(skyline, segments, low, across, up, packer.spots[unplaced[pick].member])
+            left -= 1
+            unplaced[pick] = unplaced[left]
+        elif segments > 1:
+            lift(skyline, segments, low)
+        else:
+            return False
+        segments = merge(skyline, segments)
+    return True
+
+
+@kernel
+def start(shop: Record, parts: Array, members: Array, packer: Packer) -> tuple[int, int]:
+    """An empty plate. Returns the counts of unplaced parts and of segments."""
+    for member in range(len(members)):
+        part, rectangle = parts[members[member]], packer.unplaced[member]
+        rectangle.long = max(part.length, part.width) + shop.gap
+        rectangle.short = min(part.length, part.width) + shop.gap
+        rectangle.member = member
+    floor = packer.skyline[0]
+    floor.x, floor.width, floor.level = 0.0, shop.length + shop.gap, 0.0
+    return len(members), np.int64(1)
+
+
+@kernel
+def lowest(skyline: Array, segments: int) -> int:
+    """The lowest segment, the leftmost on a tie."""
+    low, level = 0, skyline[0].level
+    for i in range(1, segments):
+        if skyline[i].level < level:
+            low, level = i, skyline[i].level
+    return low
+
+
+@kernel
+def best_fit(unplaced: Array, left: int, width: float) -> tuple[int, float, float]:
+    """The widest part and orientation within this width, the deeper on a tie: index, across, up."""
+    pick, best_across, best_up = NONE, 0.0, 0.0
+    width += EPS
+    for i in range(left):
+        long, short = unplaced[i].long, unplaced[i].short
+        across, up = (long, short) if long <= width else (short, long)
+        if (across <= width) & ((across > best_across) | ((across == best_across) & (up > best_up))):
+            pick, best_across, best_up = i, across, up
+    return pick, best_across, best_up
+
+
+@kernel
+def place(skyline: Array, segments: int, low: int, across: float, up: float, spot: Record) -> int:
+    """Put a part at the left end of a segment, which splits if the part is narrower."""
+    segment = skyline[low]
+    spot.x, spot.y, spot.across = segment.x, segment.level, across
+    if segment.width - across > EPS:
+        for i in range(segments, low, -1):
+            skyline[i] = skyline[i - 1]
+        skyline[low + 1].x += across
+        skyline[low + 1].width -= across
+        segment.width = across
+        segments += 1
+    segment.level += up
+    return segments
+
+
+@kernel
+def lift(skyline: Array, segments: int, low: int) -> None:
+    """Give up a segment that no part fits: raise it to its lower neighbour."""
+    left = skyline[low - 1].level if low > 0 else math.inf
+    right = skyline[low + 1].level if low + 1 < segments else math.inf
+    skyline[low].level = min(left, right)
+
+
+@kernel
+def merge(skyline: Array, segments: int) -> int:
+    """Join neighbours of equal level."""
+    last = 0
+    for i in range(1, segments):
+        if abs(skyline[i].level - skyline[last].level) < EPS:
+            skyline[last].width += skyline[i].width
+        else:
+            last += 1
+            skyline[last] = skyline[i]
+    return last + 1

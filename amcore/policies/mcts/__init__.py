@@ -1,0 +1,1 @@
+"""The paper's Monte Carlo tree search (Section 4)."""

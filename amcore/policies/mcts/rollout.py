@@ -1,0 +1,65 @@
+"""The rollout and its one-step-lookahead policy (Algorithm 3, Section 4.2)."""
+
+from amcore.jit import EPS, Array, Record, kernel
+from amcore.model.arrivals import Sampler, draw_part, next_arrival
+from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
+from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
+from amcore.nesting.skyline import Packer
+from amcore.policies.mcts.tree import Scratch, Tree
+
+
+@kernel
+def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: Record, waiting: int) -> float:
+    """The profit from the leaf to the horizon of the `waiting` parts in `scratch.queue` and those to come.
+
+    It jumps over epochs without a choice, and calls HeuSelect again only when the queue has changed.
+    """
+    parts, queue, used = tree.parts, scratch.queue, tree.head.parts
+    epoch, free_at, began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
+    real, imagined = next_arrival(shop, source.rng, began), began
+    profit, size, net, hours = 0.0, 0, 0.0, 0.0
+    tree.head.rollout_builds = 0
+    while True:
+        epoch = max(epoch, epoch_of(shop, free_at))
+        if not waiting:
+            epoch = max(epoch, epoch_after(shop, real))
+        now = epoch * shop.slot
+        while real <= now + EPS and used < len(parts) - 1 and waiting < len(queue) - 1:
+            draw_part(shop, source, parts, used, real)
+            waiting = insert_by_density(parts, queue, waiting, used)
+            used, size, real = used + 1, 0, next_arrival(shop, source.rng, real)
+        if epoch >= shop.epochs:
+            return profit - fines_between(shop, parts, queue[:waiting], began, shop.horizon)
+        if not size:
+            size, net, hours = _best_batch(shop, parts, queue[:waiting], scratch.packer)
+
+        later = net
+        if imagined <= now:  # arrivals have no memory, so this clock restarts only once it has been passed
+            imagined = next_arrival(shop, source.rng, now)
+        if imagined <= now + shop.slot:
+            trial, row = scratch.trial, used
+            length = copy_into(trial, queue[:waiting])
+            while imagined <= now + shop.slot and row < len(parts) and length < len(trial):
+                draw_part(shop, source, parts, row, imagined)
+                length = insert_by_density(parts, trial, length, row)
+                row, imagined = row + 1, next_arrival(shop, source.rng, imagined)
+            later = _best_batch(shop, parts, trial[:length], scratch.packer)[1]
+
+        # Eqs. 34 and 35, with this slot's fine on the side of postponing only.
+        if later - fines_between(shop, parts, queue[:waiting], now, now + shop.slot) < net:
+            free_at = max(free_at, now) + hours
+            earned = net - fines_between(shop, parts, queue[:size], began, free_at)
+            if len(scratch.log):
+                entry = scratch.log[tree.head.rollout_builds]
+                entry.start, entry.end, entry.profit, entry.count = free_at - hours, free_at, earned, size
+                tree.head.rollout_builds += 1
+            profit, waiting, size = profit + earned, copy_into(queue, queue[size:waiting]), 0
+        epoch += 1
+
+
+@kernel
+def _best_batch(shop: Record, parts: Array, queue: Array, packer: Packer) -> tuple[int, float, float]:
+    """HeuSelect's batch: size, net profit and hours."""
+    size = heu_select(shop, parts, queue, packer)
+    revenue, cost, hours = price_batch(shop, parts, queue[:size])
+    return size, revenue - cost, hours

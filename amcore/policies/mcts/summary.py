@@ -1,0 +1,118 @@
+"""What is kept of a search once its tree is gone: the root's statistics and the top of the tree."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from amcore.jit import NONE
+from amcore.policies.mcts.tree import ROOT, Tree
+
+DRAWN_BRANCHES = 5
+DRAWN_CHILDREN = 3
+
+
+class Branch(NamedTuple):
+    """One decision at the root. No members means "postpone"."""
+
+    members: tuple[int, ...]  # positions in the queue
+    visits: int
+    immediate: float
+    future: float
+    spread: float  # the standard deviation of the simulated future profits
+
+    @property
+    def value(self) -> float:
+        return self.immediate + self.future
+
+
+class Node(NamedTuple):
+    """A node for drawing. Its key is ("state", row) for a square or ("choice", row) for a circle."""
+
+    key: tuple[str, int]
+    parent: tuple[str, int] | None
+    visits: int
+    value: float  # the mean profit from here on
+    size: int  # parts that arrived (square) or that are built (circle)
+    hidden: int  # children that are folded away
+
+
+@dataclass(frozen=True)
+class TreeSummary:
+    branches: tuple[Branch, ...]
+    top: tuple[Node, ...]
+    iterations: int
+    states: int
+    choices: int
+    depth: int  # epochs below the root
+    bounded_nodes: int
+
+    @property
+    def best(self) -> Branch:
+        """Algorithm 1, line 8."""
+        return max(self.branches, key=lambda branch: branch.value)
+
+
+def summarise(tree: Tree) -> TreeSummary:
+    head = tree.head
+    epochs = tree.states["epoch"][: head["states"]]
+    return TreeSummary(
+        root_branches(tree),
+        outline(tree, levels=3),
+        iterations=int(head["iterations"]),
+        states=int(head["states"]),
+        choices=int(head["choices"]),
+        depth=int(epochs.max() - epochs[ROOT]),
+        bounded_nodes=int(head["bounded"]),
+    )
+
+
+def root_branches(tree: Tree) -> tuple[Branch, ...]:
+    """The root's decisions that were tried."""
+    branches = []
+    rows = tree.choices[["first", "count", "visits", "immediate", "total", "squares"]][
+        : tree.states[ROOT]["choices"]
+    ]
+    for first, size, visits, immediate, total, squares in rows[rows["visits"] > 0].tolist():
+        mean = total / visits
+        spread = math.sqrt(max(0.0, squares / visits - mean * mean))
+        members = tuple(sorted(tree.members[first : first + size].tolist()))
+        branches.append(Branch(members, visits, immediate, mean, spread))
+    return tuple(branches)
+
+
+def children(tree: Tree, key: tuple[str, int]) -> list[tuple[str, int]]:
+    kind, row = key
+    if kind == "state":
+        first = int(tree.states[row]["first_choice"])
+        return [("choice", i) for i in range(first, first + tree.states[row]["choices"])]
+    found, outcome = [], int(tree.choices[row]["first_outcome"])
+    while outcome != NONE:
+        found.append(("state", outcome))
+        outcome = int(tree.states[outcome]["sibling"])
+    return found[::-1]
+
+
+def outline(tree: Tree, levels: int, open_path: frozenset[tuple[str, int]] = frozenset()) -> tuple[Node, ...]:
+    """The top `levels` of the tree and the children of `open_path`, parents first, the weakest folded away."""
+    nodes: list[Node] = []
+
+    def statistics(key: tuple[str, int]) -> tuple[int, float, int]:
+        row = (tree.states if key[0] == "state" else tree.choices)[key[1]]
+        mean = float(row["total"]) / max(int(row["visits"]), 1)
+        if key[0] == "state":
+            return int(row["visits"]), mean, int(row["arrivals"])
+        return int(row["visits"]), mean + float(row["immediate"]), int(row["count"])
+
+    def rank(key: tuple[str, int]) -> tuple[bool, bool, bool, float]:
+        visits, value, size = statistics(key)
+        return key in open_path, size == 0, visits > 0, value if key[0] == "choice" else visits
+
+    pending: list[tuple[tuple[str, int], tuple[str, int] | None, int]] = [(("state", ROOT), None, 0)]
+    while pending:
+        key, parent, level = pending.pop()
+        below = children(tree, key)
+        most = (DRAWN_CHILDREN if level else DRAWN_BRANCHES) if level < levels or key in open_path else 0
+        shown = sorted(below, key=rank, reverse=True)[:most] if most else []
+        nodes.append(Node(key, parent, *statistics(key), hidden=len(below) - len(shown)))
+        pending += [(child, key, level + 1) for child in sorted(shown, reverse=True)]
+    return tuple(nodes)

@@ -1,0 +1,60 @@
+"""The paper's three baseline rules (Algorithm G.1)."""
+
+from dataclasses import dataclass
+
+from amcore import limits
+from amcore.jit import EPS
+from amcore.model.formulas import epoch_of, shop_record
+from amcore.model.shop import Shop
+from amcore.model.state import Decision, State
+from amcore.nesting.batches import Menu
+from amcore.nesting.skyline import nest
+from amcore.policies.base import money
+
+
+def _build_best(shop: Shop, state: State, trigger: str) -> Decision:
+    menu = Menu(shop, state.queue)
+    best = menu.most_profitable()
+    reason = f"{trigger}, and the most profitable batch nets {money(shop, menu.batches[best]['net'])}"
+    return Decision(menu.layout(best), reason, menu.bounded)
+
+
+@dataclass(frozen=True)
+class WhileAvailable:
+    def decide(self, shop: Shop, state: State, seed: int) -> Decision:
+        return _build_best(shop, state, "this rule never waits")
+
+
+@dataclass(frozen=True)
+class WaitingBuffer:
+    """The timer starts expired, restarts when a build ends, and also runs while the queue is empty."""
+
+    hours: float = 3.0
+
+    def __post_init__(self) -> None:
+        limits.check_fields(self, hours=limits.BUFFER)
+
+    def decide(self, shop: Shop, state: State, seed: int) -> Decision:
+        if state.last_build is None:
+            return _build_best(shop, state, "the first batch needs no buffer")
+        waited = (state.epoch - epoch_of(shop_record(shop), state.last_build.end)) * shop.slot
+        if waited < self.hours - EPS:
+            return Decision(reason=f"only {waited:g} h of the {self.hours:g} h buffer have passed")
+        return _build_best(shop, state, f"the {self.hours:g} h buffer has passed")
+
+
+@dataclass(frozen=True)
+class CapacityRule:
+    share: float = 0.2
+
+    def __post_init__(self) -> None:
+        limits.check_fields(self, share=limits.SHARE)
+
+    def decide(self, shop: Shop, state: State, seed: int) -> Decision:
+        share = sum(part.area for part in state.queue) / shop.machine.area
+        covers = f"the queue covers {share:.0%} of the plate"
+        if share >= self.share:
+            return _build_best(shop, state, f"{covers}, which reaches the {self.share:.0%} threshold")
+        if nest(shop, state.queue) is None:
+            return _build_best(shop, state, "the queue no longer fits on one plate")
+        return Decision(reason=f"{covers}, below the {self.share:.0%} threshold")
