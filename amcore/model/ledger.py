@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from amcore.jit import Array
 from amcore.model.formulas import epoch_after, fine, fines_between, part_records, price_batch, shop_record
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
@@ -97,6 +98,13 @@ class Run:
         return 1000 * sum(seconds) / len(seconds) if seconds else 0.0
 
 
+def arrived_by(scenario: Scenario) -> Array:
+    """How many of the parts can be chosen at each epoch."""
+    record = shop_record(scenario.shop)
+    first = [epoch_after(record, float(part.arrival)) for part in scenario.parts]
+    return np.searchsorted(first, np.arange(scenario.shop.epochs), side="right")
+
+
 def plan_build(shop: Shop, state: State, layout: Layout) -> Build:
     """The build that this layout would be if it were started now."""
     parts = part_records(shop, [spot.part for spot in layout])
@@ -121,8 +129,7 @@ class Ledger:
         self._row = {part.id: row for row, part in enumerate(scenario.parts)}
         self._unbuilt = np.arange(len(scenario.parts))
         self._building = self._unbuilt[:0]
-        self._first_epoch = [epoch_after(self._shop, float(part.arrival)) for part in scenario.parts]
-        self._arrived = 0
+        self._arrived = [0, *arrived_by(scenario).tolist()]
         self.state = self._enter(0, (), None)
 
     @property
@@ -151,12 +158,9 @@ class Ledger:
         return Run(self.scenario, policy, tuple(self.epochs))
 
     def _enter(self, epoch: int, queue: tuple[Part, ...], last_build: Build | None) -> State:
-        known, parts, shop = self._arrived, self.scenario.parts, self.scenario.shop
-        while self._arrived < len(parts) and self._first_epoch[self._arrived] <= epoch:
-            if parts[self._arrived].arrival > shop.horizon:
-                break
-            self._arrived += 1
-        queue += parts[known : self._arrived]
+        shop = self.scenario.shop
+        if epoch < shop.epochs:
+            queue += self.scenario.parts[self._arrived[epoch] : self._arrived[epoch + 1]]
         return State(epoch, epoch * shop.slot, (epoch + 1) * shop.slot, queue, last_build)
 
     def _check(self, layout: Layout) -> None:

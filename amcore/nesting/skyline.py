@@ -12,6 +12,8 @@ from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, Placement
 
+FULL_PLATE = 0.75  # roughly the share of a plate that best-fit manages to cover
+
 RECTANGLE = fields("long short", "member")
 SEGMENT = fields("x width level")
 SPOT = fields("x y across")  # `across` is the side that lies along x, gap included

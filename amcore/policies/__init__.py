@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from amcore import limits
 from amcore.limits import InputError
+from amcore.policies import deadline
 from amcore.policies.base import Policy
+from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.rules import CapacityRule, WaitingBuffer, WhileAvailable
 
@@ -36,6 +38,14 @@ POLICIES = {
         True,
         _SEARCH,
     ),
+    "lookahead": Kind(
+        "Lookahead",
+        "Our best policy: a learned score proposes a few decisions, and they race on the same sampled futures.",
+        Lookahead,
+        True,
+        (("futures", limits.FUTURES),),
+    ),
+    "deadline": Kind("Deadline rule", deadline.DESCRIPTION, deadline.Deadline),
     "pwa": Kind(
         "Never wait", "Start the most profitable batch as soon as the machine is free.", WhileAvailable
     ),

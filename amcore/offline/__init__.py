@@ -1,0 +1,36 @@
+"""The best schedule with perfect foresight, by three methods that check each other."""
+
+import threading
+from functools import cache
+
+from amcore import limits
+from amcore.limits import InputError
+from amcore.model.part import Part
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
+from amcore.offline.cbc import solve_cbc
+from amcore.offline.exact import solve_exact
+from amcore.offline.paper_model import solve_paper
+from amcore.offline.result import Clock, Solution
+
+METHODS = {"cbc": solve_cbc, "cbc-paper": solve_paper, "exact": solve_exact}
+TITLES = {"cbc": "Offline, CBC", "cbc-paper": "Offline, Appendix A", "exact": "Offline, exact search"}
+
+
+def solve_offline(
+    scenario: Scenario, method: str = "cbc", time_limit: float = 60.0, cancel: threading.Event | None = None
+) -> Solution:
+    """The best schedule found within the limit, which does not count the one-off compilation."""
+    if method not in METHODS:
+        raise InputError(f"Unknown offline method {method[:40]!r}; choose from {', '.join(METHODS)}")
+    seconds = limits.TIME_LIMIT.check(time_limit)
+    _compile(method)
+    with Clock(seconds, cancel) as clock:
+        return METHODS[method](scenario, clock)
+
+
+@cache
+def _compile(method: str) -> None:
+    parts = tuple(Part(str(i), i, 150, 90, 20, 5e4, 5e3, 9, 400) for i in range(2))
+    with Clock(600, None) as clock:
+        METHODS[method](Scenario(Shop(4), parts), clock)

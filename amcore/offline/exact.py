@@ -1,0 +1,120 @@
+"""The exact method: ever wider beams, until one gives up nothing that could beat the best schedule."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from amcore.jit import EPS, NONE, Array, indices
+from amcore.model.scenario import Scenario
+from amcore.offline.bound import Relaxation
+from amcore.offline.labels import LABEL, drop_beaten, extend
+from amcore.offline.problem import (
+    MOST_EFFORT,
+    Problem,
+    Scan,
+    idle_profit,
+    keeping,
+    layout_of,
+    members,
+    new_problem,
+    new_sets,
+)
+from amcore.offline.result import Clock, Incumbent, Solution
+
+# Labels kept at an epoch, batches kept for a label, steps of a scan, effort of a packing check.
+PASSES = (
+    (4, 4, 2_000, 20_000),
+    (40, 16, 20_000, 20_000),
+    (400, 128, 200_000, 200_000),
+    (4_000, 1_024, 2_000_000, 2_000_000),
+    (40_000, 4_096, 20_000_000, MOST_EFFORT),
+)
+MEMORY = 50_000_000  # bytes of labels, for each of: the past, the future, one epoch's children
+
+Labels = tuple[Array, Array]  # LABEL rows, and the parts that each has built
+
+
+def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
+    best = Incumbent(scenario, "exact", clock)
+    problem, scan = new_problem(scenario, clock.flag)
+    relaxation, idle = Relaxation(problem, scan), idle_profit(problem)
+    bound = relaxation.bound
+    for number, (width, batches, steps, effort) in enumerate(PASSES):
+        problem.control["steps"], problem.control["effort"] = steps, effort
+        relaxation.improve(best.profit, 60 * (number + 1), clock, clock.left / 8)
+        lost, found = _beam(
+            problem, keeping(problem, scan, batches), width, best.profit - idle + best.tolerance / 2
+        )
+        reached = idle + found[0] if found else -math.inf
+        if found:
+            best.offer((epoch, layout_of(scenario, batch)) for epoch, batch in found[1])
+        if relaxation.sound:
+            bound = min(bound, relaxation.bound, max(idle + lost, reached, best.profit))
+        if bound <= best.profit + best.tolerance:
+            return best.solution("optimal", bound)
+        if clock.stopped:
+            break
+    return best.solution(clock.status("unproven"), bound)
+
+
+def _beam(
+    problem: Problem, scan: Scan, width: int, above: float
+) -> tuple[float, tuple[float, list[tuple[int, tuple[int, ...]]]] | None]:
+    """The best bound given up, and the best gain above the floor with its batches, if there is one."""
+    shop, root = problem.shop, np.zeros(1, LABEL)
+    root["bound"], root["parent_epoch"] = math.inf, NONE
+    most = MEMORY // (LABEL.itemsize + new_sets(problem, 1).nbytes)
+    children = np.zeros(min(most, (width + 1) * (len(scan.found) + 1)), LABEL)
+    children_built = new_sets(problem, len(children))
+    pending: dict[int, list[Labels]] = defaultdict(list, {0: [(root, new_sets(problem, 1))]})
+    past: dict[int, Labels] = {}
+    lost, room, winner = -math.inf, most, None
+    while pending:
+        epoch = min(pending)
+        labels, built = _by_bound(pending.pop(epoch))
+        if (gain := labels["gain"].max()) > above:  # building nothing more is a schedule too
+            row = int(labels["gain"].argmax())
+            above, winner = gain, (labels[row].copy(), built[row].copy())
+        if epoch >= shop["epochs"]:
+            continue
+        kept = indices(len(labels))
+        count, crowded_out = drop_beaten(problem, labels, built, epoch, min(width, max(room // 8, 4)), kept)
+        past[epoch], room = (labels[kept[:count]], built[kept[:count]]), room - count
+        made, given_up = extend(problem, scan, *past[epoch], epoch, above, children, children_built)
+        lost = max(lost, crowded_out, given_up)
+        next_epochs = (np.minimum(children["free_at"][:made], shop["horizon"]) + EPS) / shop["slot"]
+        next_epochs = np.maximum(next_epochs.astype(int), epoch + 1)
+        for later in np.unique(next_epochs).tolist():
+            rows = np.flatnonzero(next_epochs == later)
+            pending[later].append((children[rows], children_built[rows]))
+        lost = max(lost, _thin_out(pending, most))
+    return lost, None if winner is None else (above, _batches(past, *winner))
+
+
+def _by_bound(chunks: list[Labels]) -> Labels:
+    labels, built = (np.concatenate(column) for column in zip(*chunks))
+    order = np.argsort(-labels["bound"], kind="stable")
+    return labels[order], built[order]
+
+
+def _thin_out(pending: dict[int, list[Labels]], most: int) -> float:
+    """Halve the fullest epochs until the labels fit in memory. Returns the best bound given up."""
+    sizes = {epoch: sum(len(labels) for labels, _ in chunks) for epoch, chunks in pending.items()}
+    lost = -math.inf
+    while sum(sizes.values()) > most:
+        epoch = max(sizes, key=sizes.__getitem__)
+        labels, built = _by_bound(pending[epoch])
+        sizes[epoch] = half = len(labels) // 2
+        pending[epoch], lost = [(labels[:half].copy(), built[:half].copy())], max(lost, labels["bound"][half])
+    return lost
+
+
+def _batches(past: dict[int, Labels], label: np.void, built: Array) -> list[tuple[int, tuple[int, ...]]]:
+    batches = []
+    while (epoch := int(label["parent_epoch"])) != NONE:
+        label, before = (column[label["parent_row"]] for column in past[epoch])
+        if batch := members(built ^ before):
+            batches.append((epoch, batch))
+        built = before
+    return batches

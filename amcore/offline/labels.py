@@ -1,0 +1,115 @@
+"""One epoch of the label-setting search: drop beaten labels, then extend the rest."""
+
+import math
+
+import numpy as np
+
+from amcore.jit import Array, Record, fields, kernel
+from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, tick_of
+
+# A partial schedule. The parts it has built are a bit set in a parallel array.
+LABEL = fields("free_at gain bound", "parent_epoch parent_row waited")
+
+
+@kernel
+def drop_beaten(
+    problem: Problem, labels: Array, built: Array, epoch: int, width: int, kept: Array
+) -> tuple[int, float]:
+    """Given labels by falling bound, list up to `width` that no earlier one beats.
+
+    Returns their count, and the best bound that found no room.
+    """
+    count = 0
+    for row in range(len(labels)):
+        if count == width or problem.stop[0]:
+            return count, labels[row].bound
+        beaten = False
+        for other in kept[:count]:
+            if labels[other].free_at <= labels[row].free_at and labels[other].gain >= labels[row].gain:
+                beaten = _beats(
+                    problem,
+                    labels[other].gain - labels[row].gain,
+                    built[other],
+                    built[row],
+                    labels[row].free_at,
+                    epoch,
+                )
+                if beaten:
+                    break
+        if not beaten:
+            kept[count] = row
+            count += 1
+    return count, -math.inf
+
+
+@kernel
+def _beats(problem: Problem, lead: float, ours: Array, theirs: Array, start: float, epoch: int) -> bool:
+    """Whether our lead survives the best case for every part that only they can still build."""
+    for i in range(problem.arrived[epoch] - 1, -1, -1):
+        if has(ours, i) > has(theirs, i):
+            lead -= max(best_gain(problem, i, start), 0.0)
+            if lead < 0:
+                return False
+    return True
+
+
+@kernel
+def _charge_unbuilt(
+    problem: Problem, scan: Scan, built: Array, epoch: int, start: float
+) -> tuple[int, float]:
+    """Make candidates of the waiting parts. Returns their count, and the sum of all unbuilt parts' charges.
+
+    A part is charged its price, or what it can still gain if that is less: the bound stays valid and falls.
+    """
+    count, total = 0, 0.0
+    for i in range(problem.arrived[epoch]):
+        if not has(built, i) and best_gain(problem, i, start) > 0:
+            scan.candidates[count], scan.charges[i] = i, min(problem.prices[i], best_gain(problem, i, start))
+            count, total = count + 1, total + scan.charges[i]
+    for i in range(problem.arrived[epoch], len(problem.prices)):
+        total += problem.prices[i]
+    return count, total
+
+
+@kernel
+def extend(
+    problem: Problem,
+    scan: Scan,
+    labels: Array,
+    built: Array,
+    epoch: int,
+    above: float,
+    children: Array,
+    children_built: Array,
+) -> tuple[int, float]:
+    """Write each label's batches and its wait as children. Returns their count and the best bound given up."""
+    shop, made, lost = problem.shop, np.int64(0), -math.inf
+    news = epoch == 0 or problem.arrived[epoch] > problem.arrived[epoch - 1]
+    for row in range(len(labels)):
+        label, found = labels[row], 0
+        if made + len(scan.found) >= len(children) or problem.stop[0]:
+            return made, max(lost, label.bound)
+        if news or not label.waited:  # otherwise any batch would have been better an epoch ago
+            count, credit = _charge_unbuilt(problem, scan, built[row], epoch, label.free_at)
+            found = find_batches(problem, scan, count, label.free_at, above - label.gain - credit)
+            lost = max(lost, min(label.bound, problem.control.lost + label.gain + credit))
+        for option in range(found + 1):
+            child, waits = children[made], option == found
+            child.parent_epoch, child.parent_row, child.waited = epoch, row, waits
+            child.free_at = (epoch + 1) * shop.slot if waits else scan.found[option].end
+            child.gain = label.gain + (0.0 if waits else scan.found[option].gain)
+            for word in range(built.shape[1]):
+                children_built[made, word] = built[row, word] | (
+                    0 if waits else scan.found_sets[option, word]
+                )
+            child.bound = min(label.bound, _bound(problem, scan, child, children_built[made], epoch))
+            made += child.bound > above
+    return made, lost
+
+
+@kernel
+def _bound(problem: Problem, scan: Scan, label: Record, built: Array, epoch: int) -> float:
+    tick = tick_of(problem.shop, label.free_at)
+    if tick >= len(problem.to_go) - 1:
+        return label.gain
+    return label.gain + _charge_unbuilt(problem, scan, built, epoch, label.free_at)[1] + problem.to_go[tick]

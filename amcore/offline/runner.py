@@ -1,0 +1,105 @@
+"""Running CBC on a PuLP problem under our own clock, since CBC overruns its limit and PuLP cannot stop it."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pulp
+
+from amcore.limits import InputError
+from amcore.offline.result import Clock
+
+STRICTLY = 1e-6  # a start must lie before the end of its slot
+CBC_MEMORY = 230_000_000  # bytes; with this process's own, that stays under 500 MB
+
+
+class Outcome(NamedTuple):
+    solved: bool  # the problem's variables hold a whole-number solution
+    proven: bool
+    bound: float | None  # on the profit
+
+
+def new_model(name: str) -> tuple[Any, Any]:
+    """A problem that minimises the negative profit, and a variable fixed at 1 to carry its constant."""
+    milp = pulp.LpProblem(name, pulp.LpMinimize)
+    return milp, milp.add_variable("one", 1, 1)
+
+
+def expression(terms: Iterable[tuple[Any, float]]) -> Any:
+    return pulp.LpAffineExpression(list(terms))
+
+
+def model_text(milp: Any, form: str) -> bytes:
+    """The problem as an "lp" or "mps" file."""
+    with tempfile.TemporaryDirectory(prefix="amcore-") as folder:
+        path = Path(folder, "model")
+        (milp.writeLP if form == "lp" else milp.writeMPS)(str(path))
+        return path.read_bytes()
+
+
+def cbc_path() -> str:
+    bundled = pulp.apis.coin_api.pulp_cbc_path + (".exe" if sys.platform == "win32" else "")
+    if found := bundled if os.access(bundled, os.X_OK) else shutil.which("cbc"):
+        return found
+    raise InputError("CBC was not found: PuLP bundles none for this platform, and there is no cbc on PATH")
+
+
+def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
+    """Solve, and load any solution into the problem's variables."""
+    with tempfile.TemporaryDirectory(prefix="amcore-") as folder:
+        model, answer, log = (Path(folder, name) for name in ("model.mps", "answer.txt", "log.txt"))
+        variables, variable_names, row_names, _ = milp.writeMPS(str(model), rename=1)
+        if clock.stopped:
+            return Outcome(False, False, None)
+        seconds = max(0.05, clock.left * 0.97 - 0.2)
+        command = [cbc_path(), model.name, "-sec", f"{seconds:.2f}", "-timeMode", "elapsed", "-ratio", "0"]
+        command += [
+            "-allow",
+            "1e-4",
+            "-integerTolerance",
+            "1e-9",
+            *options,
+            "-solve",
+            "-solution",
+            answer.name,
+        ]
+        if not _wait_for(command, folder, log, clock) or not answer.exists():
+            return Outcome(False, False, None)
+        reader = pulp.COIN_CMD(path=command[0], msg=False)
+        _, values, *_, status = reader.readsol_MPS(str(answer), milp, variables, variable_names, row_names)
+        milp.assignVarsVals(values)
+        lowest = re.search(r"^Lower bound:\s+(-?[\d.]+)$", log.read_text(), re.MULTILINE)
+        proven = status == pulp.LpSolutionOptimal
+        bound = -milp.objective.value() if proven else 0.001 - float(lowest[1]) if lowest else None
+        return Outcome(proven or status == pulp.LpSolutionIntegerFeasible, proven, bound)
+
+
+def _wait_for(command: list[str], folder: str, log: Path, clock: Clock) -> bool:
+    """Whether CBC ended well by itself. It never outlives this call."""
+    with log.open("w") as output:
+        process = subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
+        )
+    try:
+        while not clock.cancelled and clock.left > -1 and _resident_bytes(process.pid) < CBC_MEMORY:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                return process.wait(0.05) == 0
+        return False
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _resident_bytes(pid: int) -> int:
+    """Zero where the system does not say: only Linux does."""
+    try:
+        return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0

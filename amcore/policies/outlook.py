@@ -1,0 +1,46 @@
+"""The typical order of a shop's demand model, so that policies can think in the shop's own units."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from amcore.jit import Record, fields, kernel
+from amcore.model.arrivals import draw_part, sampler
+from amcore.model.demand import HOURS_PER_WEEK
+from amcore.model.formulas import PART, batch_hours, fixed_cost, shop_record
+from amcore.model.shop import Shop
+
+SAMPLE = 400
+
+# `hours` is a lone part's build, `lead` its time to the due date, `share` its share of the plate.
+# `money` is the size of what a decision puts at stake: one set-up and a few hours of one fine.
+OUTLOOK = fields("hours lead scan_hours margin share height fixed money", arrivals_by=HOURS_PER_WEEK + 1)
+
+
+@lru_cache(maxsize=64)
+def outlook_of(shop: Shop) -> Record:
+    record, source, parts = shop_record(shop), sampler(shop, "outlook"), np.zeros(SAMPLE, PART)
+    for row in range(SAMPLE):
+        draw_part(record, source, parts, row, 0.0)
+    outlook = np.zeros(1, OUTLOOK)[0]
+    outlook["scan_hours"], outlook["height"] = parts["scan_hours"].mean(), parts["height"].mean()
+    outlook["hours"] = batch_hours(record, outlook["scan_hours"], outlook["height"])
+    outlook["lead"] = parts["due"].mean()
+    outlook["margin"] = (parts["price"] - parts["own_cost"]).mean()
+    outlook["share"] = parts["area"].mean() / record["room"]
+    outlook["fixed"] = fixed_cost(record, outlook["height"])
+    outlook["money"] = max(outlook["fixed"] + shop.costs.fine_per_hour * outlook["hours"] / 2, 1e-6)
+    outlook["arrivals_by"][1:] = np.cumsum(record["profile"]) * record["rate"]
+    return outlook
+
+
+@kernel
+def expected_arrivals(outlook: Record, start: float, end: float) -> float:
+    return _arrivals_by(outlook, end) - _arrivals_by(outlook, start)
+
+
+@kernel
+def _arrivals_by(outlook: Record, time: float) -> float:
+    whole = int(time)
+    weeks, hour, by = whole // HOURS_PER_WEEK, whole % HOURS_PER_WEEK, outlook.arrivals_by
+    return weeks * by[HOURS_PER_WEEK] + by[hour] + (time - whole) * (by[hour + 1] - by[hour])
