@@ -17,6 +17,9 @@ Record: TypeAlias = Any  # one row of a structured array; compiled code reads it
 EPS = 1e-9
 NONE = -1  # the index of nothing
 
+# Numba compiles a callee once more for each literal that it is given. This makes a literal a plain integer.
+variable: Callable[[int], int] = cast(Any, np.int64)
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).parent
 

@@ -19,3 +19,9 @@ def mean_and_margin(values: Sequence[float]) -> tuple[float, float]:
     if len(values) < 2:
         return fmean(values), math.nan
     return fmean(values), t_quantile(len(values) - 1) * stdev(values) / math.sqrt(len(values))
+
+
+def relative_deviation(profits: Sequence[float]) -> list[float]:
+    """The RDI of Eq. 39: 1 for the best and 0 for the worst. Where all tie, all are the best."""
+    low, high = min(profits), max(profits)
+    return [(profit - low) / (high - low) if high - low > 1e-9 else 1.0 for profit in profits]

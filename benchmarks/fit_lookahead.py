@@ -60,9 +60,7 @@ def random_shop(rng: np.random.Generator) -> Shop:
     demand = Demand.named(str(rng.choice(list(PATTERNS))), vary(1, 0.25, 3), profile, vary(3, 1.3, 6))
     if rng.random() < odds / 2:  # parts smaller than the paper's, as a history may hold
         shrink = vary(0.7, 0.4, 1)
-        past = generate(
-            Shop(400, replace(machine, length=side * shrink, width=machine.width * shrink)), FIRST_SEED
-        )
+        past = generate(Shop(400, replace(machine, length=side * shrink, width=machine.width * shrink)), FIRST_SEED)
         demand = replace(demand, history=past.parts)
     costs = Costs(operator=vary(300, 30, 1200), fine_per_hour=vary(30, 2, 150))
     return Shop(int(rng.integers(30, 110)), machine, costs, demand, 0.5 if rng.random() < odds / 3 else 1.0)
@@ -92,9 +90,7 @@ def collect(weights: Array, seed: int, futures: int) -> list[tuple[Array, Array]
                     inputs[i] = contest.scorer.inputs
                 samples.append((inputs, gains))
             if best:
-                layout = nest_exactly(
-                    shop, [state.queue[i] for i in contest.members(rows[best])], PACKING_EFFORT
-                )[1]
+                layout = nest_exactly(shop, [state.queue[i] for i in contest.members(rows[best])], PACKING_EFFORT)[1]
         ledger.apply(Decision(layout))
     return samples
 
@@ -110,16 +106,12 @@ def gradient(weights: Array, inputs: Array, gains: Array) -> Array:
     odds = np.exp(logits - logits.max(axis=1, keepdims=True))
     chance = (odds / odds.sum(axis=1, keepdims=True))[:, :-1]
     bounded = np.clip(error, -1, 1)
-    slope = chance * (bounded - (chance * bounded).sum(axis=1, keepdims=True)) + 0.03 * np.clip(
-        error, -0.5, 0.5
-    )
+    slope = chance * (bounded - (chance * bounded).sum(axis=1, keepdims=True)) + 0.03 * np.clip(error, -0.5, 0.5)
     slope = slope.ravel().astype(np.float32) / len(gains)
     at_second = np.outer(slope, weights[OUTPUT]) * (second > 0)
     at_first = at_second @ weights[SECOND : OUTPUT - 1].T * (first > 0)
     last = np.eye(1, WIDTH) * slope.sum()
-    return np.vstack(
-        [x.T @ at_first, at_first.sum(0), first.T @ at_second, at_second.sum(0), slope @ second, last]
-    )
+    return np.vstack([x.T @ at_first, at_first.sum(0), first.T @ at_second, at_second.sum(0), slope @ second, last])
 
 
 def fit(weights: Array, inputs: Array, gains: Array, steps: int, rng: np.random.Generator) -> Array:

@@ -100,7 +100,6 @@ def generate(shop: Shop, seed: int = 1) -> Scenario:
     count = draw_arrivals(record, source, rows, initial, 0.0, shop.horizon)
     rounded = (lambda value: value) if shop.demand.history else (lambda value: round(value, 2))
     parts = (
-        Part(f"P{i + 1}", **{name: rounded(float(row[name])) for name in NUMBERS})
-        for i, row in enumerate(rows[:count])
+        Part(f"P{i + 1}", **{name: rounded(float(row[name])) for name in NUMBERS}) for i, row in enumerate(rows[:count])
     )
     return Scenario(shop, tuple(parts))

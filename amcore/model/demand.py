@@ -1,6 +1,6 @@
 """How orders arrive: all that a policy may know about the future."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from amcore import limits
 from amcore.limits import InputError
@@ -32,15 +32,13 @@ class Demand:
     rates: Rates = PATTERNS["uniform"]
     looseness: float = 3.0
     profile: tuple[float, ...] = PROFILES["steady"]
-    history: tuple[Part, ...] = ()
+    history: tuple[Part, ...] = field(default=(), hash=False)  # shops are hashed at every decision
 
     def __post_init__(self) -> None:
         if [len(row) for row in self.rates] != [3, 3]:
             raise InputError("The rate matrix needs two rows (Low, High) of three (Small, Long, Large)")
         if not self.profile or HOURS_PER_WEEK % len(self.profile):
-            raise InputError(
-                "A demand profile needs hourly factors that repeat within a week: 24 or 168, say"
-            )
+            raise InputError("A demand profile needs hourly factors that repeat within a week: 24 or 168, say")
         if len(self.history) > limits.MAX_PARTS:
             raise InputError(f"A history may hold at most {limits.MAX_PARTS:,} parts")
         object.__setattr__(self, "rates", tuple(tuple(map(limits.RATE.check, row)) for row in self.rates))
@@ -62,8 +60,14 @@ class Demand:
         return cls(PATTERNS[pattern], looseness, PROFILES[profile]).scaled(scale)
 
     @classmethod
-    def from_history(cls, parts: tuple[Part, ...]) -> "Demand":
-        """The rate between the first and the last of these past orders, and the orders to draw from."""
+    def from_history(cls, parts: tuple[Part, ...], future: tuple[Part, ...] = ()) -> "Demand":
+        """The rate between the first and the last of these past orders, and the orders to draw from.
+
+        It refuses a history that repeats the `future` orders of a run, which would give them away.
+        """
+        unseen = {(p.id, p.length, p.width, p.height, p.arrival) for p in future if p.arrival > 0}
+        if unseen and 2 * sum((p.id, p.length, p.width, p.height, p.arrival) in unseen for p in parts) > len(unseen):
+            raise InputError("The history holds the run's own future orders; use a separate file of past ones")
         first = min((part.arrival for part in parts), default=0.0)
         later = [part.arrival - first for part in parts if part.arrival > first]
         if not later:

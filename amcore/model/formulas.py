@@ -45,8 +45,7 @@ def part_records(shop: Shop, parts: Sequence[Part], spare: int = 0) -> Array:
     """The parts as records, followed by room for `spare` sampled ones."""
     records = np.zeros(len(parts) + spare, PART)
     records[: len(parts)] = [
-        (p.arrival, p.length, p.width, p.height, p.volume, p.support, p.due, p.price, 0, 0, 0, 0)
-        for p in parts
+        (p.arrival, p.length, p.width, p.height, p.volume, p.support, p.due, p.price, 0, 0, 0, 0) for p in parts
     ]
     _derive_all(shop_record(shop), records[: len(parts)])
     return records

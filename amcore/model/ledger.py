@@ -101,7 +101,7 @@ class Run:
 def arrived_by(scenario: Scenario) -> Array:
     """How many of the parts can be chosen at each epoch."""
     record = shop_record(scenario.shop)
-    first = [epoch_after(record, float(part.arrival)) for part in scenario.parts]
+    first = [epoch_after(record, part.arrival) for part in scenario.parts]
     return np.searchsorted(first, np.arange(scenario.shop.epochs), side="right")
 
 
@@ -115,7 +115,7 @@ def plan_build(shop: Shop, state: State, layout: Layout) -> Build:
 def build_fines(shop: Shop, build: Build) -> float:
     """All the fines that the parts of this build will have paid."""
     record = shop_record(shop)
-    return sum(fine(record, float(part.due), build.end) for part in build.parts)
+    return sum(fine(record, part.due, build.end) for part in build.parts)
 
 
 class Ledger:
@@ -140,9 +140,7 @@ class Ledger:
         state, build, queue = self.state, None, self.state.queue
         # An order that arrives within the slot is fined too, should it fall due before the next epoch.
         fines = fines_between(self._shop, self._parts, self._unbuilt, state.time, state.slot_end)
-        fines += fines_between(
-            self._shop, self._parts, self._building, state.time, min(state.free_at, state.slot_end)
-        )
+        fines += fines_between(self._shop, self._parts, self._building, state.time, min(state.free_at, state.slot_end))
         if decision.layout:
             self._check(decision.layout)
             build = plan_build(self.scenario.shop, state, decision.layout)

@@ -1,12 +1,15 @@
 """One ordered part."""
 
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 from amcore import limits
 from amcore.limits import InputError
 
 NUMBERS = ("arrival", "length", "width", "height", "volume", "support", "due", "price")
 SIDES = ("length", "width", "height")
+ESTIMABLE = ("volume", "support", "due", "price")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,21 +32,26 @@ class Part:
             raise InputError(f"A part's id must be text of 1 to {limits.MAX_ID_LENGTH} characters")
         if found := faults({name: getattr(self, name) for name in NUMBERS}):
             raise InputError(f"Part {self.id}: " + "; ".join(f"{name} {why}" for name, why in found.items()))
+        if not set(self.estimated) <= set(ESTIMABLE):
+            raise InputError(f"Part {self.id}: only {', '.join(ESTIMABLE)} can be estimated")
+        object.__setattr__(self, "estimated", tuple(self.estimated))
+        for name in NUMBERS:
+            object.__setattr__(self, name, float(getattr(self, name)))
 
     @property
     def area(self) -> float:
         return self.length * self.width
 
 
-def faults(values: dict[str, float]) -> dict[str, str]:
+def faults(values: dict[str, Any]) -> dict[str, str]:
     """What is wrong with each of the given fields of a part."""
     found = {}
     for name, value in values.items():
-        if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
+        if isinstance(value, bool) or not isinstance(value, Real) or value != value:
             found[name] = "is not a number"
         elif value < 0:
             found[name] = f"is negative ({value:g})"
-        elif value > limits.MAX_PART_VALUE:
+        elif not value <= limits.MAX_PART_VALUE:
             found[name] = f"is above the limit of {limits.MAX_PART_VALUE:g}"
         elif value < 0.001 and name in SIDES:
             found[name] = "must be at least 0.001 mm"

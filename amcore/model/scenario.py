@@ -22,9 +22,7 @@ class Scenario:
         if repeated := [name for name, count in Counter(p.id for p in self.parts).items() if count > 1]:
             raise InputError(f"Repeated part ids: {limits.listing(repeated)}")
         require_fit(self.shop.machine, self.parts)
-        object.__setattr__(
-            self, "parts", tuple(sorted(self.parts, key=lambda p: (p.arrival, len(p.id), p.id)))
-        )
+        object.__setattr__(self, "parts", tuple(sorted(self.parts, key=lambda p: (p.arrival, len(p.id), p.id))))
 
     @property
     def beyond_horizon(self) -> tuple[Part, ...]:

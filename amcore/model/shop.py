@@ -67,9 +67,7 @@ class Costs:
             fine_per_hour=limits.FINE,
             fine_normaliser=limits.FINE_NORMALISER,
         )
-        if not (
-            isinstance(self.currency, str) and 0 < len(self.currency) <= 8 and self.currency.isprintable()
-        ):
+        if not (isinstance(self.currency, str) and 0 < len(self.currency) <= 8 and self.currency.isprintable()):
             raise InputError("The currency label must be 1 to 8 printable characters")
 
 
@@ -91,13 +89,9 @@ class Shop:
                 f"({self.machine.setup_hours:g} h), or a build could end within its own slot"
             )
         if abs(self.epochs * self.slot - self.horizon) > 1e-9:
-            raise InputError(
-                f"The horizon ({self.horizon:g} h) must be a whole number of {self.slot:g} h slots"
-            )
+            raise InputError(f"The horizon ({self.horizon:g} h) must be a whole number of {self.slot:g} h slots")
         if self.epochs > limits.MAX_EPOCHS:
-            raise InputError(
-                f"Horizon and slot give {self.epochs:,} epochs; the limit is {limits.MAX_EPOCHS:,}"
-            )
+            raise InputError(f"Horizon and slot give {self.epochs:,} epochs; the limit is {limits.MAX_EPOCHS:,}")
         if self.expected_arrivals > limits.MAX_EXPECTED_ARRIVALS:
             raise InputError(
                 f"Demand and horizon give about {self.expected_arrivals:,.0f} orders; "

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import NONE, Array, Record, fields, indices, kernel
+from amcore.jit import NONE, Array, Record, fields, indices, kernel, variable
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Layout
-from amcore.nesting.greedy import copy_into, fill, sort_by
+from amcore.nesting.greedy import by_density, copy_into, fill, sort_by
 from amcore.nesting.skyline import Packer, fits, nest, new_packer
 
 FULL_LISTING = 15  # the longest real queue whose 2^n batches are all listed
@@ -45,7 +45,8 @@ class Menu:
         self.shop, self.queue = shop, queue
         self.bounded = len(queue) > FULL_LISTING
         self.listing, packer = new_listing(len(queue), len(queue)), new_packer(len(queue))
-        parts, order = part_records(shop, queue), np.arange(len(queue))
+        parts = part_records(shop, queue)
+        order = by_density(parts)  # as in the tree search, so that both break ties alike
         count = list_batches(shop_record(shop), parts, order, self.listing, packer, self.bounded)
         self.batches = self.listing.batches[:count]
         mark_front(self.batches)
@@ -69,8 +70,8 @@ class Menu:
 
     def find(self, members: Sequence[int]) -> int | None:
         wanted = tuple(sorted(members))
-        rows = np.flatnonzero(self.batches["count"] == len(wanted))
-        return next((int(row) for row in rows if self.members(row) == wanted), None)
+        rows = np.flatnonzero(self.batches["count"] == len(wanted)).tolist()
+        return next((row for row in rows if self.members(row) == wanted), None)
 
     def most_profitable(self) -> int:
         return int(self.batches["net"].argmax())
@@ -83,9 +84,7 @@ def span(batch: Record) -> slice:
 
 
 @kernel
-def list_batches(
-    shop: Record, parts: Array, queue: Array, listing: Listing, packer: Packer, bounded: bool
-) -> int:
+def list_batches(shop: Record, parts: Array, queue: Array, listing: Listing, packer: Packer, bounded: bool) -> int:
     """Fill `listing` and return the number of batches."""
     if bounded:
         return shortlist(shop, parts, queue, listing, packer)
@@ -98,7 +97,7 @@ def _list_all(shop: Record, parts: Array, queue: Array, listing: Listing, packer
     witness_of, members = listing.witness_of, listing.members
     for mask in range(1 << len(queue)):
         witness_of[mask] = NONE
-    found = used = np.int64(0)
+    found = used = variable(0)
     for mask in range((1 << len(queue)) - 1, 0, -1):
         end = used
         for position in range(len(queue)):
@@ -118,7 +117,7 @@ def _list_all(shop: Record, parts: Array, queue: Array, listing: Listing, packer
 @kernel
 def shortlist(shop: Record, parts: Array, queue: Array, listing: Listing, packer: Packer) -> int:
     """For long queues: fill a plate by each of five priorities, and offer it whole and cut short."""
-    found = np.int64(0)
+    found = variable(0)
     for priority in range(PRIORITIES):
         first, witness = priority * len(queue), found
         order = listing.members[first : first + len(queue)]
@@ -138,9 +137,7 @@ def shortlist(shop: Record, parts: Array, queue: Array, listing: Listing, packer
 def prioritise(parts: Array, order: Array, keys: Array, priority: int) -> None:
     for i in order:
         part = parts[i]
-        keys[i] = (part.due, -part.density, part.own_cost - part.price, part.height, part.scan_hours)[
-            priority
-        ]
+        keys[i] = (part.due, -part.density, part.own_cost - part.price, part.height, part.scan_hours)[priority]
     sort_by(keys, order)
 
 
@@ -156,9 +153,7 @@ def repeats(batches: Array, row: int) -> bool:
 
 
 @kernel
-def describe(
-    shop: Record, parts: Array, members: Array, batch: Record, first: int, count: int, witness: int
-) -> None:
+def describe(shop: Record, parts: Array, members: Array, batch: Record, first: int, count: int, witness: int) -> None:
     batch.first, batch.count, batch.witness = first, count, witness
     revenue, batch.cost, batch.hours = price_batch(shop, parts, members[span(batch)])
     batch.net = revenue - batch.cost

@@ -108,9 +108,7 @@ def _rounded(share: float, k: int) -> float:
 
 
 @kernel
-def _assign_x(
-    items: Array, packer: ExactPacker, length: float, width: float, spare: float, effort: int
-) -> int:
+def _assign_x(items: Array, packer: ExactPacker, length: float, width: float, spare: float, effort: int) -> int:
     """Sweep from the left. At each edge, start items in order (two options each), or move on to the next."""
     stack, move_on = packer.x_stack, 2 * len(items)
     depth = placed = 0
@@ -150,12 +148,7 @@ def _start(items: Array, option: int, here: Record, there: Record, length: float
     # Mirror images, a square plate's transpose, and swaps of identical items add nothing.
     if i == 0 and (2 * here.x + across > length + EPS or (standing and length == width)):
         return False
-    if (
-        i > 1
-        and not items[i - 1].has_x
-        and items[i - 1].long == item.long
-        and items[i - 1].short == item.short
-    ):
+    if i > 1 and not items[i - 1].has_x and items[i - 1].long == item.long and items[i - 1].short == item.short:
         return False
     item.x, item.across, item.up, item.reach = here.x, across, up, length
     for j in range(len(items)):

@@ -6,6 +6,11 @@ from amcore.nesting.skyline import Packer, fits
 EXTRA_TRIES = 6
 
 
+def by_density(parts: Array) -> Array:
+    """HeuSelect's order."""
+    return (-parts["density"]).argsort(kind="stable")
+
+
 @kernel
 def _prefix_by_area(shop: Record, parts: Array, queue: Array) -> int:
     count, area = 0, 0.0
@@ -16,10 +21,10 @@ def _prefix_by_area(shop: Record, parts: Array, queue: Array) -> int:
 
 
 @kernel
-def heu_select(shop: Record, parts: Array, by_density: Array, packer: Packer) -> int:
+def heu_select(shop: Record, parts: Array, queue: Array, packer: Packer) -> int:
     """HeuSelect (Algorithm B.1, α = 1): how many parts to take from the front of the sorted queue."""
-    count = _prefix_by_area(shop, parts, by_density)
-    while count > 1 and not fits(shop, parts, by_density[:count], packer):
+    count = _prefix_by_area(shop, parts, queue)
+    while count > 1 and not fits(shop, parts, queue[:count], packer):
         count -= 1
     return count
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import EPS, NONE, Array, Record, fields, kernel
+from amcore.jit import EPS, NONE, Array, Record, fields, kernel, variable
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
@@ -90,7 +90,7 @@ def start(shop: Record, parts: Array, members: Array, packer: Packer) -> tuple[i
         rectangle.member = member
     floor = packer.skyline[0]
     floor.x, floor.width, floor.level = 0.0, shop.length + shop.gap, 0.0
-    return len(members), np.int64(1)
+    return len(members), variable(1)
 
 
 @kernel

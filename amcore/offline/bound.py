@@ -59,7 +59,7 @@ class Relaxation:
                 return
             if clock.stopped or clock.elapsed > until:
                 return
-            step = size * (self.value - known) / max(direction @ direction, 1.0)
+            step = size * (self.value - known) / max(float(direction @ direction), 1.0)
             trial.prices[:] = np.maximum(trial.prices + step * direction, 0)
 
 

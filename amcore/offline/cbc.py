@@ -5,7 +5,7 @@ from amcore.offline.bound import Relaxation
 from amcore.offline.columns import Column, columns_within
 from amcore.offline.flow_model import FlowModel
 from amcore.offline.problem import keeping, layout_of, new_problem
-from amcore.offline.result import Clock, Incumbent, Solution
+from amcore.offline.result import Clock, Incumbent, Solution, Status
 from amcore.offline.runner import run_cbc
 
 # Columns for each part, and the effort of a packing check.
@@ -39,5 +39,5 @@ def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
             proven = max(outcome.bound, relaxation.value - complete) <= best.profit + best.tolerance
         if proven or not outcome.proven:
             break
-    status = "optimal" if proven else "cancelled" if clock.cancelled else "restricted"
+    status: Status = "optimal" if proven else "cancelled" if clock.cancelled else "restricted"
     return best.solution(status, best.profit if proven else None, lambda: FlowModel(problem, offered).milp)

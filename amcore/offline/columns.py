@@ -19,9 +19,7 @@ class Column(NamedTuple):
     parts: tuple[int, ...]
 
 
-def columns_within(
-    problem: Problem, scan: Scan, slack: float, most: int
-) -> tuple[dict[Column, float], float]:
+def columns_within(problem: Problem, scan: Scan, slack: float, most: int) -> tuple[dict[Column, float], float]:
     """Up to `most` columns with their slacks, and the slack below which none is missing."""
     shop, to_go, complete = problem.shop, problem.to_go, slack
     last = shop["epochs"] - 1

@@ -43,9 +43,7 @@ def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
     for number, (width, batches, steps, effort) in enumerate(PASSES):
         problem.control["steps"], problem.control["effort"] = steps, effort
         relaxation.improve(best.profit, 60 * (number + 1), clock, clock.left / 8)
-        lost, found = _beam(
-            problem, keeping(problem, scan, batches), width, best.profit - idle + best.tolerance / 2
-        )
+        lost, found = _beam(problem, keeping(problem, scan, batches), width, best.profit - idle + best.tolerance / 2)
         reached = idle + found[0] if found else -math.inf
         if found:
             best.offer((epoch, layout_of(scenario, batch)) for epoch, batch in found[1])

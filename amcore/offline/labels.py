@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from amcore.jit import Array, Record, fields, kernel
+from amcore.jit import Array, Record, fields, kernel, variable
 from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, tick_of
 
 # A partial schedule. The parts it has built are a bit set in a parallel array.
@@ -54,9 +52,7 @@ def _beats(problem: Problem, lead: float, ours: Array, theirs: Array, start: flo
 
 
 @kernel
-def _charge_unbuilt(
-    problem: Problem, scan: Scan, built: Array, epoch: int, start: float
-) -> tuple[int, float]:
+def _charge_unbuilt(problem: Problem, scan: Scan, built: Array, epoch: int, start: float) -> tuple[int, float]:
     """Make candidates of the waiting parts. Returns their count, and the sum of all unbuilt parts' charges.
 
     A part is charged its price, or what it can still gain if that is less: the bound stays valid and falls.
@@ -83,7 +79,7 @@ def extend(
     children_built: Array,
 ) -> tuple[int, float]:
     """Write each label's batches and its wait as children. Returns their count and the best bound given up."""
-    shop, made, lost = problem.shop, np.int64(0), -math.inf
+    shop, made, lost = problem.shop, variable(0), -math.inf
     news = epoch == 0 or problem.arrived[epoch] > problem.arrived[epoch - 1]
     for row in range(len(labels)):
         label, found = labels[row], 0
@@ -99,9 +95,7 @@ def extend(
             child.free_at = (epoch + 1) * shop.slot if waits else scan.found[option].end
             child.gain = label.gain + (0.0 if waits else scan.found[option].gain)
             for word in range(built.shape[1]):
-                children_built[made, word] = built[row, word] | (
-                    0 if waits else scan.found_sets[option, word]
-                )
+                children_built[made, word] = built[row, word] | (0 if waits else scan.found_sets[option, word])
             child.bound = min(label.bound, _bound(problem, scan, child, children_built[made], epoch))
             made += child.bound > above
     return made, lost

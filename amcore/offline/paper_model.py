@@ -10,8 +10,8 @@ from typing import Any
 import pulp
 
 from amcore.model.formulas import batch_hours, part_records, shop_record
-from amcore.model.scenario import Scenario
 from amcore.model.ledger import arrived_by
+from amcore.model.scenario import Scenario
 from amcore.model.state import Layout
 from amcore.offline.problem import layout_of
 from amcore.offline.result import Clock, Incumbent, Solution
@@ -69,11 +69,11 @@ class PaperModel:
         Y = milp.add_variable(f"Y_{k}", cat=pulp.LpBinary)
         H, t = milp.add_variable(f"H_{k}", 0), milp.add_variable(f"t_{k}", 0)
         slot_end, aux, M = (k + 1) * shop.slot, shop.machine.setup_hours, self.longest
-        milp += Y <= pulp.lpSum(X[k, p] for p in waiting), f"A5_{k}"
+        milp += pulp.lpSum(X[k, p] for p in waiting) >= Y, f"A5_{k}"
         milp += tau[k] <= slot_end - STRICTLY * shop.slot + M * (1 - Y), f"A6_{k}"
         milp += tau[k + 1] >= tau[k], f"A8_{k}"  # A.7 is τ's lower bound; neither needs an M
         milp += tau[k + 1] >= tau[k] + aux + t - aux * (1 - Y), f"A9_{k}"
-        milp += H <= shop.machine.height * Y, f"A11_{k}"
+        milp += shop.machine.height * Y >= H, f"A11_{k}"
         scanning = pulp.lpSum(float(parts["scan_hours"][p]) * X[k, p] for p in waiting)
         milp += t >= scanning + float(self.shop["recoat_hours"]) * H, f"A12_{k}"
         milp += t <= M * Y, f"A13_{k}"
@@ -81,11 +81,9 @@ class PaperModel:
         for p in waiting:
             part = self.scenario.parts[p]
             milp += X[k, p] <= Y, f"A4_{k}_{p}"
-            milp += H >= min(part.height, shop.machine.height) * X[k, p], f"A10_{k}_{p}"
+            milp += min(part.height, shop.machine.height) * X[k, p] <= H, f"A10_{k}_{p}"
             milp += self.c[p] >= tau[k] + aux + t - (slot_end + aux + M) * (1 - X[k, p]), f"A14_{k}_{p}"
-            self.costs.append(
-                (shop.costs.powder_per_mm3 * (part.volume + part.support) - part.price) * X[k, p]
-            )
+            self.costs.append((shop.costs.powder_per_mm3 * (part.volume + part.support) - part.price) * X[k, p])
 
     def _tardiness(self, p: int) -> None:
         """Eqs. A.2 and A.15 to A.17."""
@@ -95,9 +93,9 @@ class PaperModel:
         most = max(0.0, shop.horizon - due)
         M = max(0.0, shop.horizon + self.longest - due)
         milp += built <= 1, f"A2_{p}"
-        milp += T >= most - most * built, f"A15_{p}"
-        milp += T >= self.c[p] - due - M * (1 - b) - M * (1 - built), f"A16_{p}"
-        milp += T >= most - most * b - most * (1 - built), f"A17_{p}"
+        milp += most - most * built <= T, f"A15_{p}"
+        milp += self.c[p] - due - M * (1 - b) - M * (1 - built) <= T, f"A16_{p}"
+        milp += most - most * b - most * (1 - built) <= T, f"A17_{p}"
         self.costs.append(shop.costs.fine_per_hour * T)
 
     def _nesting(self, k: int, waiting: range) -> None:
@@ -134,8 +132,6 @@ def solve_paper(scenario: Scenario, clock: Clock) -> Solution:
         bound = outcome.bound
         proven = outcome.proven and bound is not None and abs(bound - best.profit) <= 10 * best.tolerance
     status = (
-        "optimal"
-        if proven
-        else clock.status("time-limit" if clock.left < 0.05 * clock.elapsed + 0.3 else "unproven")
+        "optimal" if proven else clock.status("time-limit" if clock.left < 0.05 * clock.elapsed + 0.3 else "unproven")
     )
     return best.solution(status, bound, lambda: PaperModel(scenario).build())

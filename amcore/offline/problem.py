@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import EPS, Array, Record, fields, indices, kernel
+from amcore.jit import EPS, Array, Record, fields, indices, kernel, variable
 from amcore.model.chance import scramble
 from amcore.model.formulas import batch_hours, fine, fixed_cost, part_records, shop_record
-from amcore.model.scenario import Scenario
 from amcore.model.ledger import arrived_by
+from amcore.model.scenario import Scenario
 from amcore.model.state import Layout
 from amcore.nesting.exact import NO, UNDECIDED, ExactPacker, nest_exactly, new_exact_packer, packs
 from amcore.nesting.greedy import sort_by
@@ -77,9 +77,7 @@ def new_sets(problem: Problem, rows: int) -> Array:
 
 
 def members(bit_set: Array) -> tuple[int, ...]:
-    return tuple(
-        np.flatnonzero(np.unpackbits(bit_set.astype("<i8").view(np.uint8), bitorder="little")).tolist()
-    )
+    return tuple(np.flatnonzero(np.unpackbits(bit_set.astype("<i8").view(np.uint8), bitorder="little")).tolist())
 
 
 def idle_profit(problem: Problem) -> float:
@@ -120,7 +118,7 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
     for i in candidates:
         scan.keys[i] = scan.charges[i] - best_gain(problem, i, start)
     sort_by(scan.keys, candidates)
-    kept = depth = steps = np.int64(0)
+    kept = depth = steps = variable(0)
     levels[0].next, problem.control.lost = 0, -math.inf
     while depth >= 0:
         here, there = levels[depth], levels[depth + 1 if depth < count else depth]

@@ -10,7 +10,7 @@ from amcore.jit import indices
 from amcore.model.ledger import Ledger, Run, replay
 from amcore.model.scenario import Scenario
 from amcore.model.state import Decision, Layout
-from amcore.simulate import advance
+from amcore.simulation import advance
 
 Status = Literal["optimal", "restricted", "time-limit", "cancelled", "unproven", "too-large"]
 
@@ -31,9 +31,7 @@ class Solution:
     status: Status
     bound: float | None  # no schedule earns more
     seconds: float
-    model: Callable[[], Any] | None = field(
-        default=None, repr=False, compare=False
-    )  # builds the PuLP problem
+    model: Callable[[], Any] | None = field(default=None, repr=False, compare=False)  # builds the PuLP problem
 
 
 class Clock:
@@ -100,9 +98,7 @@ class Incumbent:
             self.run, self.profit = run, run.profit
         return run.profit
 
-    def solution(
-        self, status: Status, bound: float | None, model: Callable[[], Any] | None = None
-    ) -> Solution:
+    def solution(self, status: Status, bound: float | None, model: Callable[[], Any] | None = None) -> Solution:
         if bound is not None:
             bound = self.profit if status == "optimal" else max(float(bound), self.profit)
         return Solution(self.run, status, bound, self.clock.elapsed, model)

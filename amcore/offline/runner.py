@@ -84,9 +84,7 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
 def _wait_for(command: list[str], folder: str, log: Path, clock: Clock) -> bool:
     """Whether CBC ended well by itself. It never outlives this call."""
     with log.open("w") as output:
-        process = subprocess.Popen(
-            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output
-        )
+        process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
     try:
         while not clock.cancelled and clock.left > -1 and _resident_bytes(process.pid) < CBC_MEMORY:
             with contextlib.suppress(subprocess.TimeoutExpired):

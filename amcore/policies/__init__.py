@@ -46,9 +46,7 @@ POLICIES = {
         (("futures", limits.FUTURES),),
     ),
     "deadline": Kind("Deadline rule", deadline.DESCRIPTION, deadline.Deadline),
-    "pwa": Kind(
-        "Never wait", "Start the most profitable batch as soon as the machine is free.", WhileAvailable
-    ),
+    "pwa": Kind("Never wait", "Start the most profitable batch as soon as the machine is free.", WhileAvailable),
     "pwb": Kind(
         "Waiting buffer",
         "After each build, wait a fixed number of hours.",
@@ -77,11 +75,4 @@ def make_policy(spec: str) -> Policy:
     if len(values) > len(kind.parameters):
         form = ":".join([spec.split(":")[0], *(name.upper() for name, _ in kind.parameters)])
         raise InputError(f"Too many parameters in policy {spec[:40]!r}; the form is {form}")
-    return replace(
-        kind.make(), **{name: allowed.parse(v) for (name, allowed), v in zip(kind.parameters, values)}
-    )
-
-
-def title(spec: str) -> str:
-    """Plain words first, then the name that the command line takes."""
-    return f"{kind_of(spec).title} ({spec})"
+    return replace(kind.make(), **{name: allowed.parse(v) for (name, allowed), v in zip(kind.parameters, values)})

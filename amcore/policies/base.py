@@ -13,7 +13,7 @@ class Policy(Protocol):
 
 
 def count(number: int, noun: str) -> str:
-    plural = "es" if noun.endswith("ch") else "s"
+    plural = "es" if noun.endswith("batch") else "s"
     return f"{number:,} {noun}{'' if number == 1 else plural}"
 
 

@@ -38,9 +38,7 @@ class Deadline:
         all_fits = parts["area"].sum() / record["room"] + coming <= FULL_PLATE
         held = fines_between(record, parts, plate, end, shop.horizon)
         if all_fits and held < typical["fixed"]:
-            return Decision(
-                reason=f"the last build can take these parts for {money(shop, held)} more in fines"
-            )
+            return Decision(reason=f"the last build can take these parts for {money(shop, held)} more in fines")
 
         fines = fines_between(record, parts, plate, end, end + shop.slot)
         saving = expected_arrivals(typical, state.time, state.slot_end) * typical["fixed"] / (len(plate) + 1)

@@ -1,6 +1,7 @@
 """The candidate decisions of one epoch, and their profits on shared sampled futures."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -27,14 +28,10 @@ EXACT_TRIES = 6
 class Contest:
     """Candidate i builds the first `sizes[i]` parts of `orders[i]`. Candidate 0 waits."""
 
-    def __init__(
-        self, shop: Shop, state: State, weights: Array, batches: int, effort: int, *key: object
-    ) -> None:
+    def __init__(self, shop: Shop, state: State, weights: Array, batches: int, effort: int, *key: object) -> None:
         self.state, self.shop, waiting = state, shop_record(shop), len(state.queue)
         self.scorer = new_scorer(outlook_of(shop), weights)
-        self.unit = min(
-            self.scorer.outlook["hours"], WINDOW_ARRIVALS / WINDOW[1] / max(shop.demand.rate, 1e-9)
-        )
+        self.unit = min(self.scorer.outlook["hours"], WINDOW_ARRIVALS / WINDOW[1] / max(shop.demand.rate, 1e-9))
         self.unit = max(self.unit, shop.slot)
         self.parts = part_records(shop, state.queue, spare=most_arrivals(shop, self.unit * (WINDOW[1] + 3)))
         self.bench, self.source = new_bench(len(self.parts)), sampler(shop, *key)
@@ -51,6 +48,12 @@ class Contest:
 
     def members(self, candidate: int) -> tuple[int, ...]:
         return tuple(sorted(self.orders[candidate, : self.sizes[candidate]].tolist()))
+
+    def enter(self, members: Collection[int]) -> int:
+        """Add a candidate of the caller's own, and return its number."""
+        order, size = _as_orders(np.isin(np.arange(len(self.state.queue)), list(members))[None])
+        self.orders, self.sizes = np.vstack([self.orders, order]), np.append(self.sizes, size)
+        return len(self.sizes) - 1
 
     def play(self, candidates: Array, futures: int) -> Array:
         """Profits, [candidates, futures], on new futures that all of these candidates share."""
@@ -110,9 +113,7 @@ def _score_all(
         for i in orders[row, : sizes[row]]:
             area += parts[i].area
         possible = area <= shop.room * (1 + 1e-9)
-        scores[row] = (
-            gain(shop, scorer, parts, orders[row], sizes[row], epoch, start) if possible else -math.inf
-        )
+        scores[row] = gain(shop, scorer, parts, orders[row], sizes[row], epoch, start) if possible else -math.inf
 
 
 @kernel
@@ -155,9 +156,7 @@ def _play_futures(
 ) -> None:
     known = orders.shape[1]
     for future in range(profits.shape[1]):
-        until = epoch + math.ceil(
-            unit * (WINDOW[0] + (WINDOW[1] - WINDOW[0]) * random(source.rng)) / shop.slot
-        )
+        until = epoch + math.ceil(unit * (WINDOW[0] + (WINDOW[1] - WINDOW[0]) * random(source.rng)) / shop.slot)
         if (shop.epochs - until) * shop.slot < 2 * unit:
             until = shop.epochs
         drawn = parts[: draw_arrivals(shop, source, parts, known, epoch * shop.slot, until * shop.slot)]

@@ -24,9 +24,7 @@ class Bench(NamedTuple):
 
 def new_bench(longest: int) -> Bench:
     offers = indices(OFFERS * longest).reshape(OFFERS, longest)
-    return Bench(
-        indices(longest), offers, indices(OFFERS), indices(longest).astype(float), new_packer(longest)
-    )
+    return Bench(indices(longest), offers, indices(OFFERS), indices(longest).astype(float), new_packer(longest))
 
 
 @kernel
@@ -109,9 +107,7 @@ def build(shop: Record, parts: Array, batch: Array, start: float) -> tuple[float
 
 
 @kernel
-def _leftover_value(
-    shop: Record, typical: Record, parts: Array, queue: Array, keys: Array, free_at: float
-) -> float:
+def _leftover_value(shop: Record, typical: Record, parts: Array, queue: Array, keys: Array, free_at: float) -> float:
     """Drain the queue as a fluid: each part pays its share of a set-up and is done when its turn comes."""
     prioritise(parts, queue, keys, BY_DUE)
     overhead = typical.hours - typical.scan_hours

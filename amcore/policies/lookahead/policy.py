@@ -51,9 +51,7 @@ class Lookahead:
         limits.check_fields(self, futures=limits.FUTURES)
 
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
-        contest = Contest(
-            shop, state, fitted_weights(), BATCHES, PACKING_EFFORT, "lookahead", seed, state.epoch
-        )
+        contest = Contest(shop, state, fitted_weights(), BATCHES, PACKING_EFFORT, "lookahead", seed, state.epoch)
         most = max(2, min(self.futures, self.futures * LONG_QUEUE // len(state.queue)))
         race = _summarise(contest, *_race(contest, most))
         parts = [state.queue[i] for i in race.candidates[race.chosen].members]
@@ -70,15 +68,13 @@ def _race(contest: Contest, most: int) -> tuple[list[Array], int]:
         for row, new in zip(alive, contest.play(alive, more)):
             profits[row] = np.append(profits[row], new)
         played += more
-        _, _, blended, error = np.transpose([_compare(contest, profits, row, leader) for row in alive])
+        _, _, blended, error = np.transpose([_compare(contest, profits, row, leader) for row in alive.tolist()])
         leader = int(alive[blended.argmax()])
         alive = alive[(blended + DROP_AT * error > blended.max()) | (alive == leader)]
     return profits, leader
 
 
-def _compare(
-    contest: Contest, profits: list[Array], row: int, leader: int
-) -> tuple[float, float, float, float]:
+def _compare(contest: Contest, profits: list[Array], row: int, leader: int) -> tuple[float, float, float, float]:
     """The paired gain of `row` over `leader` with its standard error, sampled and then blended."""
     gains = profits[row] - profits[leader][: len(profits[row])]
     if not len(gains):
@@ -95,9 +91,7 @@ def _summarise(contest: Contest, profits: list[Array], chosen: int) -> Race:
     candidates = []
     for row, size in enumerate(contest.sizes):
         sampled, error, blended, _ = _compare(contest, profits, row, chosen)
-        revenue, cost, _ = (
-            price_batch(contest.shop, contest.parts, contest.orders[row, :size]) if size else (0, 0, 0)
-        )
+        revenue, cost, _ = price_batch(contest.shop, contest.parts, contest.orders[row, :size]) if size else (0, 0, 0)
         learned, futures = float(contest.gains[row] - contest.gains[chosen]), len(profits[row])
         margin = t_quantile(futures - 1) * error if error else 0.0
         candidates.append(

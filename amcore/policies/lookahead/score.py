@@ -60,9 +60,7 @@ def describe_context(shop: Record, scorer: Scorer, epoch: int, start: float) -> 
 
 
 @kernel
-def gain(
-    shop: Record, scorer: Scorer, parts: Array, order: Array, count: int, epoch: int, start: float
-) -> float:
+def gain(shop: Record, scorer: Scorer, parts: Array, order: Array, count: int, epoch: int, start: float) -> float:
     """What starting `order[:count]` and leaving the rest is expected to gain over waiting."""
     typical, x = scorer.outlook, scorer.inputs
     end, net = _describe_group(shop, typical, parts, order[:count], start, x[CONTEXT:])

@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from amcore.jit import NONE, Array, Record, kernel
+from amcore.jit import NONE, Array, Record, kernel, variable
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random
 from amcore.model.formulas import epoch_of, fines_between
@@ -38,16 +36,14 @@ def has_room(tree: Tree, scratch: Scratch) -> bool:
 
 
 @kernel
-def traverse(
-    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning
-) -> tuple[int, int, float]:
+def traverse(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning) -> tuple[int, int, float]:
     """Walk to a leaf, and leave its queue in `scratch.queue`.
 
     Returns the leaf, the queue's length, and the fines still to come on the parts being built.
     """
     queue, building = scratch.queue, scratch.root_building
     waiting = copy_into(queue, scratch.root_queue)
-    node, at_leaf = np.int64(ROOT), False  # a literal would compile every callee twice
+    node, at_leaf = variable(ROOT), False
     while not at_leaf and tree.states[node].epoch < shop.epochs:
         if not tree.states[node].choices:
             expand(shop, tree, scratch, tuning.pruned, node, queue[:waiting], building)
@@ -57,24 +53,16 @@ def traverse(
             building = tree.members[span(choice)]
             waiting = remove(queue, waiting, building)
         at_leaf = choice.samples < tuning.outcomes
-        node = (
-            sample_outcome(shop, tree, source, picked)
-            if at_leaf
-            else revisit(tree.states, choice, source.rng)
-        )
+        node = sample_outcome(shop, tree, source, picked) if at_leaf else revisit(tree.states, choice, source.rng)
         state = tree.states[node]
-        for part in range(
-            state.first_arrival, state.first_arrival + min(state.arrivals, len(queue) - waiting)
-        ):
+        for part in range(state.first_arrival, state.first_arrival + min(state.arrivals, len(queue) - waiting)):
             waiting = insert_by_density(tree.parts, queue, waiting, part)
     leaf = tree.states[node]
     return node, waiting, fines_between(shop, tree.parts, building, leaf.epoch * shop.slot, leaf.free_at)
 
 
 @kernel
-def expand(
-    shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, queue: Array, building: Array
-) -> None:
+def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, queue: Array, building: Array) -> None:
     """Add "postpone", then the batches on the Pareto front, or all of them if not `pruned`."""
     head, state, listing = tree.head, tree.states[node], scratch.listing
     now, then = state.epoch * shop.slot, (state.epoch + 1) * shop.slot
@@ -142,13 +130,9 @@ def value_range(siblings: Array) -> tuple[float, float]:
 
 
 @kernel
-def uct_terms(
-    choice: Record, low: float, high: float, log_visits: float, exploration: float
-) -> tuple[float, float]:
+def uct_terms(choice: Record, low: float, high: float, log_visits: float, exploration: float) -> tuple[float, float]:
     """The normalised value of Eq. 33 and the exploration bonus of Eq. 32."""
-    return (value(choice) - low) / (high - low + TINY), exploration * math.sqrt(
-        2 * log_visits / choice.visits
-    )
+    return (value(choice) - low) / (high - low + TINY), exploration * math.sqrt(2 * log_visits / choice.visits)
 
 
 @kernel

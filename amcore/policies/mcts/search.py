@@ -11,6 +11,7 @@ from amcore.model.formulas import part_records, shop_record
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.batches import SIZES, Menu, new_listing
+from amcore.nesting.greedy import by_density
 from amcore.nesting.skyline import nest, new_packer
 from amcore.policies.base import count, money
 from amcore.policies.mcts.phases import grow, has_room
@@ -28,9 +29,7 @@ class TreeSearch:
     pruned: bool = True
 
     def __post_init__(self) -> None:
-        limits.check_fields(
-            self, budget=limits.BUDGET, exploration=limits.EXPLORATION, outcomes=limits.OUTCOMES
-        )
+        limits.check_fields(self, budget=limits.BUDGET, exploration=limits.EXPLORATION, outcomes=limits.OUTCOMES)
 
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
         search = Search(self, shop, state, seed)
@@ -59,7 +58,7 @@ class Search:
         self._source = sampler(shop, "search", seed, state.epoch)
         self._tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned)
         self.scratch = Scratch(
-            root_queue=np.argsort(-parts["density"][:waiting], kind="stable"),
+            root_queue=by_density(parts[:waiting]),
             root_building=np.arange(waiting, len(known)),
             queue=indices(longest),
             trial=indices(longest),

@@ -1,6 +1,7 @@
 """What is kept of a search once its tree is gone: the root's statistics and the top of the tree."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from amcore.policies.mcts.tree import ROOT, Tree
 
 DRAWN_BRANCHES = 5
 DRAWN_CHILDREN = 3
+
+Key = tuple[str, int]  # ("state", row) for a square, or ("choice", row) for a circle
 
 
 class Branch(NamedTuple):
@@ -26,10 +29,10 @@ class Branch(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A node for drawing. Its key is ("state", row) for a square or ("choice", row) for a circle."""
+    """A node for drawing."""
 
-    key: tuple[str, int]
-    parent: tuple[str, int] | None
+    key: Key
+    parent: Key | None
     visits: int
     value: float  # the mean profit from here on
     size: int  # parts that arrived (square) or that are built (circle)
@@ -69,9 +72,7 @@ def summarise(tree: Tree) -> TreeSummary:
 def root_branches(tree: Tree) -> tuple[Branch, ...]:
     """The root's decisions that were tried."""
     branches = []
-    rows = tree.choices[["first", "count", "visits", "immediate", "total", "squares"]][
-        : tree.states[ROOT]["choices"]
-    ]
+    rows = tree.choices[["first", "count", "visits", "immediate", "total", "squares"]][: tree.states[ROOT]["choices"]]
     for first, size, visits, immediate, total, squares in rows[rows["visits"] > 0].tolist():
         mean = total / visits
         spread = math.sqrt(max(0.0, squares / visits - mean * mean))
@@ -80,7 +81,7 @@ def root_branches(tree: Tree) -> tuple[Branch, ...]:
     return tuple(branches)
 
 
-def children(tree: Tree, key: tuple[str, int]) -> list[tuple[str, int]]:
+def children(tree: Tree, key: Key) -> list[Key]:
     kind, row = key
     if kind == "state":
         first = int(tree.states[row]["first_choice"])
@@ -92,27 +93,28 @@ def children(tree: Tree, key: tuple[str, int]) -> list[tuple[str, int]]:
     return found[::-1]
 
 
-def outline(tree: Tree, levels: int, open_path: frozenset[tuple[str, int]] = frozenset()) -> tuple[Node, ...]:
-    """The top `levels` of the tree and the children of `open_path`, parents first, the weakest folded away."""
+def outline(tree: Tree, levels: int, path: Collection[Key] = (), opened: Collection[Key] = ()) -> tuple[Node, ...]:
+    """The top `levels`, the nodes on `path` and the children of `opened`: parents first, the weakest folded away."""
     nodes: list[Node] = []
 
-    def statistics(key: tuple[str, int]) -> tuple[int, float, int]:
+    def statistics(key: Key) -> tuple[int, float, int]:
         row = (tree.states if key[0] == "state" else tree.choices)[key[1]]
         mean = float(row["total"]) / max(int(row["visits"]), 1)
         if key[0] == "state":
             return int(row["visits"]), mean, int(row["arrivals"])
         return int(row["visits"]), mean + float(row["immediate"]), int(row["count"])
 
-    def rank(key: tuple[str, int]) -> tuple[bool, bool, bool, float]:
+    def rank(key: Key) -> tuple[bool, bool, bool, float]:
         visits, value, size = statistics(key)
-        return key in open_path, size == 0, visits > 0, value if key[0] == "choice" else visits
+        return key in path, size == 0, visits > 0, value if key[0] == "choice" else visits
 
-    pending: list[tuple[tuple[str, int], tuple[str, int] | None, int]] = [(("state", ROOT), None, 0)]
+    pending: list[tuple[Key, Key | None, int]] = [(("state", ROOT), None, 0)]
     while pending:
         key, parent, level = pending.pop()
         below = children(tree, key)
-        most = (DRAWN_CHILDREN if level else DRAWN_BRANCHES) if level < levels or key in open_path else 0
-        shown = sorted(below, key=rank, reverse=True)[:most] if most else []
+        shown = [child for child in below if child in path]
+        if level < levels or key in opened:
+            shown = sorted(below, key=rank, reverse=True)[: DRAWN_CHILDREN if level else DRAWN_BRANCHES]
         nodes.append(Node(key, parent, *statistics(key), hidden=len(below) - len(shown)))
         pending += [(child, key, level + 1) for child in sorted(shown, reverse=True)]
     return tuple(nodes)

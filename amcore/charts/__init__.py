@@ -1,0 +1,1 @@
+"""Records in, chart out. Nothing here knows of Streamlit."""

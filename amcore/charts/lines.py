@@ -1,0 +1,78 @@
+"""Labelled lines, with optional intervals: profit over time, sweeps, convergence."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import altair as alt
+
+from amcore.charts.base import INK, Figure, Row, extent, frame, marks, template, tip, x, y
+
+
+class Line(NamedTuple):
+    name: str
+    colour: str
+    points: Sequence[tuple[float, float]]
+    margins: Sequence[float] = ()
+    dashed: bool = False
+
+
+class Style(NamedTuple):
+    x_title: str
+    y_title: str
+    dots: bool = False
+    steps: bool = False
+    log_x: bool = False
+    log_y: bool = False
+
+
+@template
+def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any:
+    axes = {"x": x(style.x_title, style.log_x, tickCount=6, grid=False), "y": y(style.y_title, tickCount=5)}
+    if style.log_y:
+        axes["y"] = axes["y"].scale(type="log", nice=False)
+    legend = alt.Legend(
+        title=None,
+        orient="top",
+        columns=2 if max(map(len, names), default=0) > 16 else 4,
+        labelLimit=190,
+        symbolType="stroke",
+        symbolStrokeWidth=3,
+        symbolOpacity=1,
+        offset=4,
+    )
+    shade = alt.Color("name:N", scale=alt.Scale(domain=names, range=colours), legend=legend)
+    curve = {"interpolate": "step-after" if style.steps else "linear", "strokeWidth": 2}
+    return alt.layer(
+        frame(**axes),
+        marks("margin").mark_rule(opacity=0.6).encode(**axes, y2="y2:Q", color=shade),
+        marks("solid").mark_line(**curve).encode(**axes, color=shade),
+        marks("dashed").mark_line(**curve, strokeDash=(6, 4)).encode(**axes, color=shade),
+        marks("dot").mark_circle(size=45, opacity=1).encode(**axes, color=shade, tooltip=tip()),
+        marks("cursor").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
+    )
+
+
+def lines(
+    series: Sequence[Line], style: Style, height: int = 260, cursor: float | None = None, span: Sequence[float] = ()
+) -> Figure:
+    """`span` widens the x axis, and `cursor` marks a place on it."""
+    rows: list[Row] = [] if cursor is None else [{"kind": "cursor", "x": cursor}]
+    for line in series:
+        for a, b in line.points:
+            rows.append({"kind": "dashed" if line.dashed else "solid", "name": line.name, "x": a, "y": b})
+            if style.dots:
+                rows.append(
+                    {"kind": "dot", "name": line.name, "x": a, "y": b, "tip": f"{line.name} at {a:g}: {b:,.0f}"}
+                )
+        for (a, b), margin in zip(line.points, line.margins):
+            if not math.isnan(margin):
+                rows.append({"kind": "margin", "name": line.name, "x": a, "y": b - margin, "y2": b + margin})
+    xs = [*span, *(row["x"] for row in rows)]
+    ys = [row[key] for row in rows for key in ("y", "y2") if key in row]
+    corners = extent(xs, ys, 0.02 * style.dots, 0.06)
+    for axis, values, log in (("x", xs, style.log_x), ("y", ys, style.log_y)):
+        if log:
+            corners[0][axis], corners[1][axis] = min(values), max(values) * 1.1
+    names, colours = tuple(line.name for line in series), tuple(line.colour for line in series)
+    return Figure(_spec(style, names, colours), rows + corners, height)

@@ -1,0 +1,117 @@
+"""`amcore app`, `generate`, `run` and `offline`."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from amcore import limits
+from amcore.cli import options
+from amcore.files.export import orders_csv, run_json
+from amcore.limits import InputError
+from amcore.model.arrivals import generate
+from amcore.model.ledger import Run
+from amcore.offline import METHODS, solve_offline
+from amcore.offline.result import MEANINGS
+from amcore.offline.runner import model_text
+from amcore.policies import POLICIES, make_policy
+from amcore.policies.base import count
+from amcore.samples import APP_FOLDER
+from amcore.settings import make_shop
+from amcore.simulation import simulate
+
+
+def add_app(subparsers: Any) -> None:
+    parser = subparsers.add_parser("app", help="open the dashboard; further flags go to `streamlit run`")
+    parser.set_defaults(action=_app)
+
+
+def _app(args: Namespace) -> None:
+    from streamlit.web import cli  # slow to import, and no other command needs it
+
+    cli.main(["run", str(APP_FOLDER / "app.py"), *args.rest], prog_name="streamlit")
+
+
+def add_generate(subparsers: Any) -> None:
+    parser = subparsers.add_parser("generate", help="write random orders as CSV")
+    parser.add_argument("--seed", default="1")
+    parser.add_argument("-o", "--output", type=Path, help="by default, standard output")
+    options.add_settings(parser)
+    parser.set_defaults(action=_generate)
+
+
+def _generate(args: Namespace) -> None:
+    text = orders_csv(generate(make_shop(options.settings(args)), int(limits.SEED.parse(args.seed))).parts)
+    if args.output:
+        args.output.write_text(text, encoding="utf-8", newline="")
+    else:
+        sys.stdout.write(text)
+
+
+def _add_file_command(subparsers: Any, name: str, help: str) -> Any:
+    parser = subparsers.add_parser(name, help=help)
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="one line of JSON for each result")
+    options.add_settings(parser)
+    options.add_reading(parser)
+    return parser
+
+
+def add_run(subparsers: Any) -> None:
+    parser = _add_file_command(subparsers, "run", "run online policies on order files")
+    parser.add_argument("--policy", action="append", help=f"{', '.join(POLICIES)}; may be repeated [mcts]")
+    parser.add_argument("--seed", help="for random policies [1, or a saved scenario's own]")
+    parser.set_defaults(action=_run)
+
+
+def _run(args: Namespace) -> None:
+    policies, given = (
+        args.policy or ["mcts"],
+        None if args.seed is None else int(limits.SEED.parse(args.seed)),
+    )
+    for policy in policies:
+        make_policy(policy)
+    for path, loaded in zip(args.files, options.load_files(args, args.files)):
+        seed = next(seed for seed in (given, loaded.seed, 1) if seed is not None)
+        for policy in policies:
+            run = simulate(loaded.scenario, policy, seed)
+            bounded = sum(epoch.decision.bounded for epoch in run.epochs)
+            extra = {"seed": seed, "ms_per_decision": run.ms_per_decision, "bounded_decisions": bounded}
+            shortlisted = f", {bounded} decisions on a shortlist of batches" if bounded else ""
+            _report(args, path, run, extra, f"{run.ms_per_decision:.1f} ms per decision{shortlisted}")
+
+
+def add_offline(subparsers: Any) -> None:
+    parser = _add_file_command(subparsers, "offline", "find the best schedule with perfect foresight")
+    parser.add_argument("--method", choices=METHODS, default="cbc")
+    parser.add_argument("--time-limit", default="60", metavar="SECONDS")
+    parser.add_argument("--write-model", type=Path, metavar="FILE", help="save the MILP as FILE.lp or FILE.mps")
+    parser.set_defaults(action=_offline)
+
+
+def _offline(args: Namespace) -> None:
+    seconds, form = (
+        limits.TIME_LIMIT.parse(args.time_limit),
+        args.write_model and args.write_model.suffix[1:].lower(),
+    )
+    if args.write_model and (form not in ("lp", "mps") or args.method == "exact" or len(args.files) > 1):
+        raise InputError("--write-model takes a name ending in .lp or .mps, one order file, and a CBC method")
+    for path, loaded in zip(args.files, options.load_files(args, args.files)):
+        solution = solve_offline(loaded.scenario, args.method, seconds)
+        extra = {"status": solution.status, "bound": solution.bound, "seconds": solution.seconds}
+        bound = f", bound {solution.bound:,.2f}" if solution.bound is not None and solution.status != "optimal" else ""
+        _report(args, path, solution.run, extra, f"{solution.seconds:.1f} s, {MEANINGS[solution.status]}{bound}")
+        if args.write_model:
+            if solution.model is None:
+                raise InputError("The model is too large to write")
+            args.write_model.write_bytes(model_text(solution.model(), form))
+
+
+def _report(args: Namespace, path: Path, run: Run, extra: dict[str, Any], remark: str) -> None:
+    if args.json:
+        line = json.dumps({"file": str(path), **run_json(run), **extra})
+    else:
+        built = f"{count(len(run.builds), 'batch')}, {count(len(run.unbuilt), 'part')} not built"
+        line = f"{path}  {run.policy}: profit {run.profit:,.2f} {run.scenario.shop.costs.currency}, {built}, {remark}"
+    print(line, flush=True)

@@ -1,0 +1,105 @@
+"""`amcore study`."""
+
+import sys
+import time
+from argparse import Namespace
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from amcore import limits
+from amcore.cli import options
+from amcore.limits import InputError
+from amcore.study import design, journal
+from amcore.study.design import PRESETS, SWEEPS, Instance, Study
+from amcore.study.execute import Pace, execute
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
+
+
+def add_study(subparsers: Any) -> None:
+    parser = subparsers.add_parser("study", help="run policies x instances x seeds")
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE_OR_FOLDER", help="by default, the 27 samples")
+    parser.add_argument("--preset", choices=PRESETS, help="ready-made policies and seeds [quick]")
+    parser.add_argument("--policy", action="append", help="online or offline; the first is the reference")
+    parser.add_argument("--seeds", metavar="N", help="runs of each random policy on each instance")
+    parser.add_argument("--fresh", metavar="N", help="generate this many instances")
+    parser.add_argument("--seed", default=str(design.FIRST_FRESH_SEED), help="of the first fresh instance")
+    parser.add_argument("--sweep", metavar="SETTING[=A,B,...]", help=", ".join(SWEEPS))
+    parser.add_argument("--time-limit", default="60", metavar="SECONDS", help="for each offline run")
+    parser.add_argument("--workers", metavar="N", help="by default, all cores")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument("-o", "--output", type=Path, help="a tidy CSV; an interrupted study resumes from it")
+    options.add_settings(parser)
+    options.add_reading(parser)
+    parser.set_defaults(action=_study)
+
+
+def _study(args: Namespace) -> None:
+    from amcore.study import published, summary  # pandas is slow to import
+
+    preset = PRESETS[args.preset or ("sweep" if args.sweep else "quick")]
+    sweep = args.sweep or ("fine" if args.preset == "sweep" else None)
+    study = Study(
+        _instances(args),
+        tuple(args.policy or preset.policies),
+        int(limits.REPEATS.parse(args.seeds)) if args.seeds else preset.seeds,
+        *(design.parse_sweep(sweep) if sweep else ("", ())),
+        time_limit=limits.TIME_LIMIT.parse(args.time_limit),
+    )
+    workers = int(limits.WORKERS.parse(args.workers)) if args.workers else None
+    output = journal.Journal(args.output, study) if args.output else None
+    rows = output.rows if output else []
+    done = set(map(journal.key, rows))
+    tasks = [task for task in study.tasks if task.key not in done]
+    pace, told = Pace(tasks), time.monotonic()
+    print(f"{len(tasks):,} of {len(study.tasks):,} runs to do, about {pace.remaining}", file=sys.stderr)
+    with closing(execute(tasks, workers, args.scheduler)) as results:
+        for task, row in results:
+            (output.add if output else rows.append)(row)
+            pace.finish(task)
+            if time.monotonic() > told + 5:
+                print(
+                    f"{len(rows):,} of {len(study.tasks):,} done, about {pace.remaining} left",
+                    file=sys.stderr,
+                )
+                told = time.monotonic()
+    if output:
+        output.tidy()
+    table = summary.by_instance(study, rows)
+    print(summary.readable(study, summary.summarise(study, table)).to_string(index=False))
+    print("\n± is a 95% confidence interval over instances. Gains are paired by instance.")
+    label, figures = published.beside(study, table)
+    if len(figures) and not study.setting:
+        print(f"\n{label}\n{figures.to_string(index=False)}")
+
+
+def _instances(args: Namespace) -> tuple[Instance, ...]:
+    if args.fresh and args.files:
+        raise InputError("Give either files or --fresh, not both")
+    if args.history and not args.files:
+        raise InputError("--history applies to order files only")
+    if args.fresh:
+        count, seed = limits.INSTANCES.parse(args.fresh), limits.SEED.parse(args.seed)
+        return design.fresh_instances(int(count), options.settings(args), int(seed))
+    if not args.files:
+        return design.sample_instances(options.settings(args))
+    paths, loaded = [], []
+    for given in args.files:
+        for path in sorted(given.iterdir()) if given.is_dir() else [given]:
+            if path != given and (path.suffix.lower() not in SUFFIXES or _is_output(path, args)):
+                continue
+            try:
+                loaded += options.load_files(args, [path])
+                paths.append(path)
+            except InputError as error:
+                if path == given:
+                    raise
+                print(f"Left out: {error}", file=sys.stderr)  # a folder may hold other tables too
+    if not paths:
+        raise InputError(f"No readable order files in {', '.join(map(str, args.files))}")
+    return design.given_instances([(path.name, one.scenario) for path, one in zip(paths, loaded)])
+
+
+def _is_output(path: Path, args: Namespace) -> bool:
+    return bool(args.output) and path.resolve() == args.output.resolve()

@@ -1,0 +1,54 @@
+"""The saved scenario: one versioned JSON file."""
+
+import json
+from dataclasses import asdict, fields
+from typing import Any
+
+from amcore import limits
+from amcore.limits import InputError
+from amcore.model.demand import Demand
+from amcore.model.part import Part
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Costs, Machine, Shop
+
+FORMAT = "print-or-wait scenario"
+VERSION = 1
+
+
+def dumps(scenario: Scenario, seed: int) -> str:
+    """The seed is the policies' own, so that a loaded scenario gives identical runs."""
+    document = {"format": FORMAT, "version": VERSION, "seed": seed, **asdict(scenario)}
+    return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+
+
+def loads(text: str) -> tuple[Scenario, int]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The file is not valid JSON: {str(error)[:100]}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError("This JSON file is not a saved Print or Wait scenario")
+    if (version := document.get("version")) != VERSION:
+        raise InputError(f"The scenario has format version {str(version)[:20]}, but this release reads {VERSION}")
+    try:
+        shop = _record(Shop, document.get("shop"))
+        demand = _record(Demand, shop["demand"])
+        shop["demand"] = Demand(**demand | {"history": _parts(demand["history"])})
+        shop["machine"] = Machine(**_record(Machine, shop["machine"]))
+        shop["costs"] = Costs(**_record(Costs, shop["costs"]))
+        return Scenario(Shop(**shop), _parts(document.get("parts"))), int(limits.SEED.check(document.get("seed")))
+    except TypeError:
+        raise InputError("The scenario is damaged: a list of rates, factors or parts is not a list") from None
+
+
+def _record(kind: Any, value: Any) -> dict[str, Any]:
+    names = {field.name for field in fields(kind)}
+    if not isinstance(value, dict):
+        raise InputError(f"The scenario is damaged: its {kind.__name__.lower()} is missing")
+    if odd := sorted(names ^ value.keys()):
+        raise InputError(f"The scenario's {kind.__name__.lower()} has missing or unknown keys: {limits.listing(odd)}")
+    return value
+
+
+def _parts(rows: Any) -> tuple[Part, ...]:
+    return tuple(Part(**_record(Part, row)) for row in rows)

@@ -1,0 +1,100 @@
+"""A run in which a person decides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from amcore.model.ledger import Ledger, Run
+from amcore.model.part import Part
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
+from amcore.model.state import Decision, Layout, State
+from amcore.nesting.exact import NO, YES, nest_exactly
+from amcore.policies.lookahead.policy import Lookahead
+from amcore.policies.lookahead.review import expected_gain
+
+PLAYER = "you"
+PACKING_EFFORT = 10_000_000
+REVIEW_FUTURES = 300
+
+
+@dataclass(frozen=True)
+class Game:
+    """Each move answers one or more real choices in a row, and is undone as a whole."""
+
+    scenario: Scenario
+    moves: tuple[tuple[Layout, ...], ...] = ()
+
+    @cached_property
+    def _ledger(self) -> Ledger:
+        return self._replayed()
+
+    def _replayed(self) -> Ledger:
+        ledger = Ledger(self.scenario)
+        _to_next_choice(ledger)
+        for layout in (layout for move in self.moves for layout in move):
+            ledger.apply(Decision(layout))
+            _to_next_choice(ledger)
+        return ledger
+
+    @property
+    def state(self) -> State:
+        return self._ledger.state
+
+    @property
+    def run(self) -> Run:
+        return self._ledger.run(PLAYER)
+
+    def play(self, layout: Layout) -> "Game":
+        """An empty layout waits one epoch."""
+        return Game(self.scenario, (*self.moves, (layout,)))
+
+    def skip(self) -> "Game":
+        """Wait for the next arrival, but not past the final epoch, which is the last chance to build."""
+        ledger, waits, last = self._replayed(), 0, self.scenario.shop.epochs - 1
+        while not waits or (ledger.state.queue == self.state.queue and ledger.state.epoch < last):
+            ledger.apply(Decision())
+            waits += 1
+        return Game(self.scenario, (*self.moves, ((),) * waits))
+
+    def undo(self) -> "Game":
+        return Game(self.scenario, self.moves[:-1])
+
+
+def _to_next_choice(ledger: Ledger) -> None:
+    while not ledger.finished and not ledger.state.has_choice:
+        ledger.apply(Decision())
+
+
+def try_batch(shop: Shop, parts: Sequence[Part]) -> tuple[Layout, str]:
+    """The layout, or else why there is none."""
+    verdict, layout = nest_exactly(shop, parts, PACKING_EFFORT) if parts else (YES, ())
+    share = sum(part.area for part in parts) / shop.machine.area
+    if verdict == YES:
+        return layout, ""
+    if share > 1:
+        return (), f"These parts need {share:.0%} of the plate's area. Untick one."
+    gap = f" with {shop.machine.gap:g} mm between them" * bool(shop.machine.gap)
+    cause = (
+        f"their shapes do not fit together{gap}, however they are turned"
+        if verdict == NO
+        else "no layout was found in time"
+    )
+    return (), f"These parts cover {share:.0%} of the plate, but {cause}. Untick one."
+
+
+class Regret(NamedTuple):
+    state: State
+    played: Layout
+    better: Layout
+    loss: float
+    margin: float
+
+
+def regret(shop: Shop, state: State, played: Layout, seed: int) -> Regret:
+    """What a decision was expected to lose against lookahead's, by what could be known at the time."""
+    better = Lookahead().decide(shop, state, seed).layout
+    if {spot.part for spot in better} == {spot.part for spot in played}:
+        return Regret(state, played, better, 0.0, 0.0)
+    return Regret(state, played, better, *expected_gain(shop, state, better, played, seed, REVIEW_FUTURES))

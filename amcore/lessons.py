@@ -1,0 +1,57 @@
+"""Named scenarios that each make one point. tests/test_lessons.py checks that they still do."""
+
+from typing import Any, NamedTuple
+
+
+class Lesson(NamedTuple):
+    point: str
+    settings: dict[str, Any]  # of the shop
+    seed: int
+    policy: str
+    rival: str  # the policy to compare it with
+    epoch: int | None = None
+
+
+LESSONS = {
+    "Waiting pays": Lesson(
+        "A set-up is dear and due dates leave room, so the search waits for fuller plates. "
+        "It earns more than twice as much as never waiting.",
+        {"horizon": 72.0, "pattern": "small-dominant"},
+        1,
+        "mcts",
+        "pwa",
+    ),
+    "Waiting hurts": Lesson(
+        "Here a set-up is cheap, due dates are tight and fines are high. "
+        "Waiting six hours after each build turns a profit into a loss.",
+        {"horizon": 72.0, "operator-cost": 100.0, "fine": 100.0, "looseness": 1.5, "rate-scale": 0.5},
+        1,
+        "pwb:6",
+        "pwa",
+    ),
+    "A fixed threshold fails": Lesson(
+        "Waiting for a 40% full plate is a fair rule at normal demand. "
+        "At half the demand the plate fills too slowly, and fines make it worse than never waiting.",
+        {"horizon": 144.0, "rate-scale": 0.5},
+        1,
+        "pcr:0.4",
+        "pwa",
+    ),
+    "The end of the horizon": Lesson(
+        "A batch earns when it starts, and fines stop at the horizon. "
+        "So a good policy saves its largest batch for the final hour, which a real shop could not do.",
+        {"horizon": 36.0},
+        1,
+        "lookahead",
+        "pwa",
+        35,
+    ),
+    "More choice, worse choices": Lesson(
+        "Without Pareto pruning, the search averages over many poor batches and undervalues waiting. "
+        "It builds more often and earns less than the pruned search.",
+        {"horizon": 72.0, "pattern": "small-dominant"},
+        1,
+        "mcts-unpruned",
+        "mcts",
+    ),
+}

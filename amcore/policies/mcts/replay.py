@@ -1,0 +1,140 @@
+"""Watching the real search: it is run again up to an iteration, and looked at before and after."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from amcore.jit import NONE, Array
+from amcore.model.part import NUMBERS, Part
+from amcore.model.shop import Shop
+from amcore.model.state import State
+from amcore.policies.mcts.phases import uct_terms, value, value_range
+from amcore.policies.mcts.search import Search, TreeSearch
+from amcore.policies.mcts.summary import Branch, Key, children, root_branches
+from amcore.policies.mcts.tree import ROOT, Tree
+
+PHASES = ("Selection", "Expansion", "Outcome sampling", "Rollout", "Backpropagation")
+SELECTION, EXPANSION, SAMPLING, ROLLOUT, BACKPROPAGATION = range(5)
+
+
+class Score(NamedTuple):
+    """The terms of Eq. 32 for one decision. They are NaN while any sibling is untried."""
+
+    key: Key
+    visits: int
+    value: float
+    exploit: float
+    explore: float
+
+
+@dataclass(frozen=True)
+class Iteration:
+    state: State
+    before: Tree
+    after: Tree
+    rollout_builds: Array  # ROLLOUT_BUILD
+
+    @property
+    def path(self) -> list[Key]:
+        return path_to(self.after, ("state", int(self.after.head["leaf"])))
+
+    @property
+    def expanded(self) -> bool:
+        return bool(self.after.head["choices"] > self.before.head["choices"])
+
+    @property
+    def sampled(self) -> bool:
+        """False only where the walk ran into the horizon among known outcomes."""
+        return bool(self.after.choices["samples"].sum() > self.before.choices["samples"].sum())
+
+    def path_at(self, phase: int) -> list[Key]:
+        unreached = (self.sampled + self.expanded, self.sampled, 0)[min(phase, SAMPLING)]
+        return self.path[: len(self.path) - unreached]
+
+    def tree_at(self, phase: int) -> Tree:
+        if phase in (SELECTION, BACKPROPAGATION):
+            return self.before if phase == SELECTION else self.after
+        states, choices = self.after.states.copy(), self.after.choices.copy()
+        for new, old in ((states, self.before.states), (choices, self.before.choices)):
+            for name in ("visits", "total"):
+                new[name] = np.pad(old[name], (0, len(new) - len(old)))
+        if phase == EXPANSION:
+            choices["first_outcome"] = NONE
+            choices["first_outcome"][: len(self.before.choices)] = self.before.choices["first_outcome"]
+        return self.after._replace(states=states, choices=choices)
+
+    def part(self, row: int) -> Part:
+        known = self.state.queue + self.state.building
+        if row < len(known):
+            return known[row]
+        return Part(f"new {row - len(known) + 1}", **{name: self.after.parts[row][name] for name in NUMBERS})
+
+    def batch(self, key: Key) -> list[Part]:
+        return list(map(self.part, self._members(key[1])))
+
+    def queue(self, key: Key) -> list[Part]:
+        rows = list(range(len(self.state.queue)))
+        for kind, index in path_to(self.after, key):
+            if kind == "state":
+                first, count = self.after.states[["first_arrival", "arrivals"]][index].tolist()
+                rows += range(first, first + count)
+            else:
+                taken = self._members(index)
+                rows = [row for row in rows if row not in taken]
+        return list(map(self.part, rows))
+
+    def _members(self, choice: int) -> list[int]:
+        first, count = self.after.choices[["first", "count"]][choice].tolist()
+        return list(self.after.members[first : first + count].tolist())
+
+
+def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iteration: int) -> Iteration:
+    """The given iteration, counted from 1."""
+    search = Search(policy, shop, state, seed, record=True)
+    search.run(iteration - 1)
+    before = _snapshot(search.tree)
+    search.run(iteration)
+    builds = search.scratch.log[: search.tree.head["rollout_builds"]].copy()
+    return Iteration(state, before, _snapshot(search.tree), builds)
+
+
+def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[tuple[int, tuple[Branch, ...]]]:
+    """The root's statistics at iterations spread evenly on a log scale, for the decisions that end best."""
+    search, stages = Search(policy, shop, state, seed), []
+    for iterations in np.unique(np.geomspace(1, policy.budget, 80).round().astype(int)).tolist():
+        search.run(iterations)
+        stages.append((iterations, root_branches(search.tree)))
+    best = {branch.members for branch in sorted(stages[-1][1], key=lambda b: (bool(b.members), -b.value))[:5]}
+    return [(iterations, tuple(b for b in branches if b.members in best)) for iterations, branches in stages]
+
+
+def path_to(tree: Tree, key: Key) -> list[Key]:
+    path = [key]
+    while path[-1] != ("state", ROOT):
+        kind, row = path[-1]
+        rows, above = (tree.states, "choice") if kind == "state" else (tree.choices, "state")
+        path.append((above, int(rows[row]["parent"])))
+    return path[::-1]
+
+
+def scores(tree: Tree, key: Key, exploration: float) -> list[Score]:
+    keys = children(tree, key)
+    siblings = tree.choices[[row for _, row in keys]]
+    all_tried = len(keys) > 0 and siblings["visits"].all()
+    shared = (*value_range(siblings), math.log(tree.states[key[1]]["visits"]), exploration) if all_tried else None
+    return [
+        Score(
+            child,
+            int(choice["visits"]),
+            value(choice) if choice["visits"] else math.nan,
+            *(uct_terms(choice, *shared) if shared else (math.nan, math.nan)),
+        )
+        for child, choice in zip(keys, siblings)
+    ]
+
+
+def _snapshot(tree: Tree) -> Tree:
+    used = (getattr(tree, name)[: tree.head[name]].copy() for name in Tree._fields[1:])
+    return Tree(tree.head.copy(), *used)

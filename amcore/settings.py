@@ -1,0 +1,143 @@
+"""The shop's settings by name. Flags, URLs, widgets and sweeps all use this one table."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from amcore import limits
+from amcore.limits import InputError, Range
+from amcore.model.demand import PATTERNS, PROFILES, Demand, Rates
+from amcore.model.shop import Costs, Machine, Shop
+
+
+class Setting(NamedTuple):
+    label: str
+    default: Any
+    allowed: Range | tuple[str, ...] | None = None  # None is free text
+    help: str = ""
+
+    def parse(self, text: str) -> Any:
+        if isinstance(self.allowed, Range):
+            return self.allowed.parse(text)
+        if self.allowed is not None and text not in self.allowed:
+            raise InputError(f"{self.label} must be one of {', '.join(self.allowed)}, not {text[:40]!r}")
+        return text
+
+
+def number(allowed: Range, default: float, help: str = "") -> Setting:
+    return Setting(allowed.label, default, allowed, help)
+
+
+_MACHINE = {
+    "gap": "gap",
+    "body-speed": "body_speed",
+    "support-speed": "support_speed",
+    "recoat": "recoat_seconds",
+    "setup": "setup_hours",
+}
+_COSTS = {
+    "fine": "fine_per_hour",
+    "operator-cost": "operator",
+    "hourly-cost": "per_build_hour",
+    "powder-cost": "powder_per_mm3",
+    "fine-normaliser": "fine_normaliser",
+    "currency": "currency",
+}
+
+SETTINGS = {
+    "horizon": number(limits.HORIZON, Shop.horizon, "Profit and fines are counted up to this hour."),
+    "pattern": Setting("Arrival pattern", "uniform", tuple(PATTERNS), "Which part sizes are ordered most."),
+    "rate-scale": number(limits.RATE_SCALE, 1.0, "1 is the paper's 0.24 orders an hour."),
+    "profile": Setting(
+        "Demand over time",
+        "steady",
+        tuple(PROFILES),
+        "Hour 0 is Monday 00:00. The rush is from 08:00 to 14:00.",
+    ),
+    "rates": Setting(
+        "Own rate matrix (parts/h)",
+        "",
+        help="Six rates in place of the pattern: low Small, Long, Large, then high Small, Long, Large.",
+    ),
+    "looseness": number(limits.LOOSENESS, Demand.looseness, "An order is due this many lone builds after it arrives."),
+    "plate": Setting("Plate and height (mm)", "200x200x200", help="Length x width x height."),
+    "gap": number(limits.GAP, Machine.gap, "None is needed at the plate's edge."),
+    "body-speed": number(limits.BODY_SPEED, Machine.body_speed),
+    "support-speed": number(limits.SUPPORT_SPEED, Machine.support_speed),
+    "recoat": number(limits.RECOAT, Machine.recoat_seconds, "Per mm of the tallest part."),
+    "setup": number(limits.SETUP, Machine.setup_hours),
+    "slot": number(limits.SLOT, Shop.slot, "The time between two decisions."),
+    "fine": number(limits.FINE, Costs.fine_per_hour, "Generated orders pay more where the fine is higher."),
+    "operator-cost": number(limits.OPERATOR_COST, Costs.operator),
+    "hourly-cost": number(limits.HOURLY_COST, Costs.per_build_hour),
+    "powder-cost": number(limits.POWDER_COST, Costs.powder_per_mm3),
+    "fine-normaliser": number(limits.FINE_NORMALISER, Costs.fine_normaliser, "Prices grow by fine ÷ normaliser."),
+    "currency": Setting("Currency label", Costs.currency, help="A label only: nothing is converted."),
+}
+
+
+def make_shop(values: Mapping[str, Any], base: Shop | None = None) -> Shop:
+    """The base shop, by default the paper's, with the given settings changed."""
+    base = base or Shop()
+    machine = {field: values[name] for name, field in _MACHINE.items() if name in values}
+    if "plate" in values:
+        machine |= zip(("length", "width", "height"), _plate(values["plate"]))
+    demand = base.demand
+    if values.get("rates"):
+        demand = replace(demand, rates=_rates(values["rates"]), history=())
+    elif "pattern" in values:
+        demand = replace(demand, rates=Demand.named(values["pattern"]).rates, history=())
+    if "profile" in values:
+        demand = replace(demand, profile=Demand.named(profile=values["profile"]).profile)
+    demand = replace(demand, looseness=values.get("looseness", demand.looseness))
+    return Shop(
+        values.get("horizon", base.horizon),
+        replace(base.machine, **machine),
+        replace(base.costs, **{field: values[name] for name, field in _COSTS.items() if name in values}),
+        demand.scaled(values.get("rate-scale", 1.0)),
+        values.get("slot", base.slot),
+    )
+
+
+def settings_of(shop: Shop) -> dict[str, Any]:
+    """The settings that give this shop, but for a history or a profile that has no name."""
+    machine, demand = shop.machine, shop.demand
+    pattern = pattern_of(demand)
+    return {
+        **{name: getattr(machine, field) for name, field in _MACHINE.items()},
+        **{name: getattr(shop.costs, field) for name, field in _COSTS.items()},
+        "horizon": shop.horizon,
+        "slot": shop.slot,
+        "looseness": demand.looseness,
+        "plate": "x".join(map(as_text, (machine.length, machine.width, machine.height))),
+        "pattern": pattern or "uniform",
+        "rate-scale": 1.0,
+        "rates": "" if pattern or demand.history else " ".join(as_text(r) for row in demand.rates for r in row),
+        "profile": next((name for name, factors in PROFILES.items() if factors == demand.profile), "steady"),
+    }
+
+
+def pattern_of(demand: Demand) -> str | None:
+    return next((name for name, rates in PATTERNS.items() if rates == demand.rates), None)
+
+
+def as_text(value: object) -> str:
+    """The shortest text that reads back as the same value."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _plate(text: str) -> list[float]:
+    sides = re.split(r"\s*[xX×*]\s*", text.strip())
+    if len(sides) != 3:
+        raise InputError(f"The plate must be length x width x height in mm, such as 250x250x300, not {text[:40]!r}")
+    ranges = (limits.PLATE_LENGTH, limits.PLATE_WIDTH, limits.BUILD_HEIGHT)
+    return [allowed.parse(side) for allowed, side in zip(ranges, sides)]
+
+
+def _rates(text: str) -> Rates:
+    words = re.split(r"[\s,;]+", text.strip())
+    if len(words) != 6:
+        raise InputError(f"The rate matrix needs six numbers, such as 0.06 0.04 0.02 0.06 0.04 0.02, not {text[:60]!r}")
+    rates = tuple(map(limits.RATE.parse, words))
+    return rates[:3], rates[3:]

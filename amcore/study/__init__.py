@@ -1,0 +1,1 @@
+"""Policies × instances × seeds."""

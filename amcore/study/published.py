@@ -1,0 +1,58 @@
+"""Figures from Tables 1 to 3 of Wu and Yu (2026), to stand beside ours.
+
+An instance counts as theirs only if its orders and shop match a fingerprint, whatever its file is called.
+"""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import pandas as pd
+
+from amcore.model.part import NUMBERS
+from amcore.model.scenario import Scenario
+from amcore.settings import settings_of
+from amcore.study.design import Study
+
+_SAME_AS = {"mcts:3000:10:5": "mcts", "pwb": "pwb:3", "pcr": "pcr:0.2", "exact": "milp", "cbc": "milp"}
+
+
+@cache
+def figures() -> dict[str, dict[str, Any]]:
+    """By fingerprint: the paper's name for the instance, whether its MILP was solved, and profits by policy."""
+    return dict(json.loads(Path(__file__).with_name("published.json").read_text())["instances"])
+
+
+def fingerprint(scenario: Scenario) -> str:
+    numbers = [[getattr(part, name) for name in NUMBERS] for part in scenario.parts]
+    return hashlib.sha256(json.dumps([numbers, settings_of(scenario.shop)], sort_keys=True).encode()).hexdigest()[:12]
+
+
+def beside(study: Study, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    """A label, and the published means: with ours on the same instances, or else on their own."""
+    known = {
+        i.name: figures().get(fingerprint(i.scenario)) for i in study.instances if i.scenario and not study.setting
+    }
+    same = {name: entry for name, entry in known.items() if entry and name in set(table["instance"])}
+    entries, rows = list((same or figures()).values()), []
+    for policy in study.policies:
+        if (column := _SAME_AS.get(policy, policy)) in entries[0]["profit"]:
+            row = {"Policy": policy, "Published": round(fmean(entry["profit"][column] for entry in entries))}
+            if same:
+                ours = table[(table["policy"] == policy) & table["instance"].isin(same)]
+                row["Ours"] = round(ours["profit"].mean())
+            rows.append(row)
+    label = f"Mean profit on the same {len(same)} of the paper's instances"
+    label = label if same else "Published mean profit on OTHER instances, the paper's 27, so not directly comparable"
+    if "milp" in map(_SAME_AS.get, study.policies):
+        solved = [entry["profit"] for entry in entries if entry["solved"]]
+        ratio = (
+            f" (competitive ratio of mcts on those: {fmean(p['milp'] / p['mcts'] for p in solved):.2f})"
+            if solved
+            else ""
+        )
+        label += f". The paper proved {len(solved)} of its offline values{ratio}"
+    return label + ".", pd.DataFrame(rows)

@@ -1,0 +1,85 @@
+"""A study's rows as means with confidence intervals, paired by instance."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from amcore.offline import METHODS
+from amcore.stats import mean_and_margin, relative_deviation
+from amcore.study.design import Study
+from amcore.study.execute import Row
+
+KEYS = ["value", "instance"]
+
+
+def by_instance(study: Study, rows: Sequence[Row]) -> pd.DataFrame:
+    """Each policy's mean over seeds on every instance that all policies have finished, with RDI and ratio."""
+    if not rows:
+        return pd.DataFrame()
+    runs = pd.DataFrame(rows).astype({"value": float, "ms_per_decision": float}).fillna({"value": 0.0})
+    runs = runs[runs.groupby(KEYS)["profit"].transform("size") == sum(map(study.seeds_of, study.policies))]
+    table = runs.groupby([*KEYS, "policy"], as_index=False).agg(
+        profit=("profit", "mean"), ms=("ms_per_decision", "mean"), status=("status", "first")
+    )
+    online = table[~table["policy"].isin(METHODS)]
+    table["rdi"] = online.groupby(KEYS)["profit"].transform(lambda profits: relative_deviation(list(profits)))
+    proven = table[table["status"] == "optimal"].groupby(KEYS)["profit"].max().rename("optimum")
+    table = table.join(proven, on=KEYS)
+    table["ratio"] = (table["optimum"] / table["profit"]).where(table["profit"] > 0)
+    return table
+
+
+def summarise(study: Study, table: pd.DataFrame, reference: str | None = None) -> pd.DataFrame:
+    """One row for each value and policy. Ratio and share count only instances with a proven optimum."""
+    rows = []
+    for value, group in table.groupby("value") if len(table) else ():
+        profits = group.pivot(index="instance", columns="policy", values="profit")
+        for policy in study.policies:
+            own = group[group["policy"] == policy]
+            solved = own.dropna(subset="optimum")
+            mean, margin = mean_and_margin(profits[policy].tolist())
+            gain, gain_margin = mean_and_margin((profits[policy] - profits[reference or study.policies[0]]).tolist())
+            optimum = solved["optimum"].sum()
+            rows.append(
+                {
+                    "value": value,
+                    "policy": policy,
+                    "instances": len(own),
+                    "profit": mean,
+                    "margin": margin,
+                    "gain": gain,
+                    "gain_margin": gain_margin,
+                    "rdi": own["rdi"].mean(),
+                    "proven": len(solved),
+                    "share": solved["profit"].sum() / optimum if optimum > 0 else math.nan,
+                    "ratio": solved["ratio"].mean(skipna=False),
+                    "ms": own["ms"].mean(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def readable(study: Study, summary: pd.DataFrame, reference: str | None = None) -> pd.DataFrame:
+    """The summary as text, without the columns that do not apply."""
+
+    def text(column: str, form: str) -> pd.Series:
+        return summary[column].map(lambda value: "" if pd.isna(value) else format(value, form))
+
+    def interval(mean: str, margin: str, form: str) -> pd.Series:
+        return (text(mean, form) + " ± " + text(margin, ",.0f")).str.removesuffix(" ± ")
+
+    reference = reference or study.policies[0]
+    columns = {
+        study.setting: text("value", "g") if study.setting else None,
+        "Policy": summary["policy"],
+        "Instances": summary["instances"],
+        "Mean profit": interval("profit", "margin", ",.0f"),
+        f"Gain over {reference}": interval("gain", "gain_margin", "+,.0f").where(summary["policy"] != reference, ""),
+        "RDI": text("rdi", ".0%"),
+        "Proven optima": summary["proven"] if summary["proven"].any() else None,
+        "Share of optimum": text("share", ".1%"),
+        "Competitive ratio": text("ratio", ".3f"),
+        "ms per decision": text("ms", ".1f"),
+    }
+    return pd.DataFrame({name: cells for name, cells in columns.items() if cells is not None and (cells != "").any()})

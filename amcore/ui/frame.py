@@ -1,0 +1,128 @@
+"""What surrounds every page: links, notices and the scenario controls. Each page stands alone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from amcore.files.reader import PAPER_HORIZONS
+from amcore.lessons import LESSONS
+from amcore.offline import METHODS
+from amcore.policies import POLICIES
+from amcore.ui import session
+from amcore.ui.options import title
+from amcore.ui.show import plain
+from amcore.ui.widgets import bind, control
+
+PAGES = {
+    "Simulator": "app.py",
+    **{name: f"pages/{name}.py" for name in ("Search", "Compare", "Play", "Study", "Orders", "Learn")},
+}
+DEMAND = ("rate-scale", "profile", "looseness", "rates")
+MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")
+COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser", "currency")
+
+# Tighter than Streamlit's spacing, so that a projector shows the first row of charts without scrolling.
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding: 0.7rem 1.8rem 3rem}
+[data-testid="stHeader"] {background: none; pointer-events: none}
+[data-testid="stHeader"] button {pointer-events: auto}
+[data-testid="stMain"] [data-testid="stVerticalBlock"], [data-testid="stSidebar"] [data-testid="stVerticalBlock"] {gap: 0.6rem}
+[data-testid="stSidebarHeader"] {height: 1.6rem; margin: 0.4rem 0 0}
+[data-testid="stAlertContainer"] {padding-block: 0.55rem}
+[data-stale="true"] {opacity: 1 !important}
+.st-key-links {padding-inline: 1.2rem 2rem}
+.mark-text text {pointer-events: none}
+@media (max-width: 640px) {
+  [data-testid="stMainBlockContainer"] {padding: 3rem 0.8rem}
+  .st-key-links {padding: 0}
+  button kbd {display: none}
+}
+</style>"""
+
+
+@contextmanager
+def page(name: str, question: str) -> Iterator[None]:
+    st.set_page_config(f"{name} · Print or Wait", "🖨️", "wide", 290)
+    st.html(_STYLE)
+    session.start()
+    links = st.container(horizontal=True, gap="xsmall", key="links")
+
+    def draw_links() -> None:
+        for (label, script), slot in zip(PAGES.items(), slots):
+            slot.page_link(
+                script, label=f"**:primary[{label}]**" if label == name else label, query_params=session.query()
+            )
+
+    slots, before = [links.empty() for _ in PAGES], session.query()
+    draw_links()
+    st.markdown(question)
+    with st.sidebar:
+        _sidebar(name)
+    with st.container():
+        for notice in st.session_state.get("notices", []):
+            st.warning(plain(notice), icon=":material/warning:")
+        if (lesson := session.get("lesson")) and name in ("Simulator", "Compare"):
+            st.caption(f"**{lesson}.** {LESSONS[lesson].point} Compare shows both.")
+    shown = len(st.session_state.get("notices", []))
+    yield
+    del st.session_state.setdefault("notices", [])[:shown]
+    if session.query() != before:
+        draw_links()
+    session.write_url()
+
+
+def _sidebar(page_name: str) -> None:
+    st.subheader("🖨️ Print or Wait", anchor=False)
+    uploads = session.own()
+    fixed = bool(session.get("sample")) and uploads.parts is None
+    if uploads.parts is None:
+        control("sample", words=lambda name: name or "Random, from the seed")
+    else:
+        st.caption(f"Your {len(uploads.parts)} orders from {plain(uploads.name)}. They do not travel in a link.")
+        st.button("Use generated orders", on_click=lambda: session.update({}, session.Own()) and None)
+    control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))
+    left, right = st.columns(2)
+    with left:
+        _horizon(session.shown("horizon"), disabled=fixed)
+    with right:
+        control("seed")
+    policy = session.get("policy")
+    if page_name in ("Simulator", "Search"):
+        control("policy", words=title)
+        with st.expander("Policy settings"):
+            for name in ["time-limit"] if policy in METHODS else dict(POLICIES[policy].parameters):
+                control(name)
+            st.caption("Sees every order in advance." if policy in METHODS else POLICIES[policy].summary)
+    if page_name != "Orders":
+        for label, names in (("Demand", DEMAND), ("Machine", MACHINE), ("Costs", COSTS)):
+            with st.expander(label, key=f"open-{label}", on_change="rerun") as section:
+                for name in names if section.open else ():
+                    control(name)
+    chosen = st.menu_button("Named scenarios", list(LESSONS), icon=":material/school:", width="stretch")
+    if chosen:
+        open_lesson(chosen)
+    st.caption(
+        "The address bar holds all settings: copy it to share this view. Uploaded orders do not travel in a link."
+    )
+
+
+def _horizon(hours: float, disabled: bool) -> None:
+    def changes(text: str) -> dict[str, float]:
+        try:
+            return {"horizon": float(text.removesuffix("h").replace(",", "."))}
+        except ValueError:
+            session.notify(f"The horizon must be a number of hours, not {text[:40]!r}.")
+            return {}
+
+    offered = [f"{each:g}" for each in sorted({*PAPER_HORIZONS, hours})]
+    bound = bind("option-horizon", f"{hours:g}", changes)
+    st.selectbox(
+        "Horizon (h)", offered, accept_new_options=True, disabled=disabled, help="Pick one, or type your own.", **bound
+    )
+
+
+def open_lesson(name: str) -> None:
+    """The visitor's own orders are set aside, not lost: the Orders page still holds them."""
+    session.update(session.lesson_options(name), session.Own())
+    st.switch_page(PAGES["Simulator"], query_params=session.query())

@@ -1,0 +1,215 @@
+"""The Learn page's topics: a short text beside a live figure. All use the paper's machine and costs."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from amcore import examples
+from amcore.charts.base import BLUE, GREY, ORANGE, part_colours
+from amcore.charts.lines import Line, Style, lines
+from amcore.charts.pareto import Point, pareto
+from amcore.charts.plate import plate
+from amcore.charts.process import process
+from amcore.charts.timeline import timeline
+from amcore.files.orders import estimate
+from amcore.limits import InputError
+from amcore.model.formulas import part_records, price_batch, shop_record
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Costs, Shop
+from amcore.nesting.batches import Menu
+from amcore.nesting.steps import packing_steps
+from amcore.ui import show
+from amcore.ui.panels import TIMELINE_KEY
+from amcore.ui.show import plain
+
+MOST_EDITED = 20
+
+
+def batching() -> None:
+    text, figure = st.columns([2, 3], gap="medium")
+    with text:
+        st.markdown(
+            "A laser melts metal powder one thin layer at a time. Two costs are paid **once per build**, however many "
+            "parts are on the plate: the operator's set-up, and spreading every layer up to the tallest part.\n\n"
+            "Only powder and laser time grow with each part. So every extra part makes the others cheaper, "
+            "and the second one helps most. Move the slider to zero: what is left of the saving?"
+        )
+        operator = st.slider("Operator cost per batch (CNY)", 0, 800, 300, 50, key="learn-operator")
+    shop = Shop(costs=Costs(operator=operator))
+    parts = part_records(shop, estimate([examples.part(1, 60, 60, 100)], shop))
+    each = [(n, price_batch(shop_record(shop), parts, np.zeros(n, np.int64))[1] / n) for n in range(1, 10)]
+    series = [
+        Line("Cost per part", BLUE, each),
+        Line("Powder and laser time", GREY, [(n, parts["own_cost"][0]) for n, _ in each], dashed=True),
+    ]
+    with figure:
+        show.draw(
+            lines(series, Style("Parts in the batch (each 60 × 60 × 100 mm)", "CNY per part", dots=True), 330),
+            "figure",
+            "Cost per part falls with batch size",
+        )
+        st.caption(f"Alone, this part costs {each[0][1]:,.0f} CNY. In a batch of four it costs {each[3][1]:,.0f}.")
+
+
+def waiting() -> None:
+    scenario = examples.four_parts()
+    runs = [examples.after_waiting(scenario, hours) for hours in range(15)]
+    text, figure = st.columns([2, 3], gap="medium")
+    with text:
+        st.markdown(
+            "P1 and P2 are here now, and P3 and P4 come within four hours. Start at once and you pay for **two** builds. "
+            "Wait, and **one** will do. Wait too long, and fines eat the saving."
+        )
+        hours = st.slider("Hours to wait before the first build", 0, len(runs) - 1, 0, key="learn-wait")
+        run = runs[hours]
+        st.metric(
+            "Profit",
+            f"{run.profit:,.0f} CNY",
+            f"{run.profit - runs[0].profit:+,.0f} against not waiting" if hours else None,
+        )
+        st.markdown(
+            f"Revenue {run.revenue:,.0f} − production {run.production_cost:,.0f} − fines {run.fines:,.0f}.\n\n"
+            "Here you can see the best wait. A real operator cannot, because P3 and P4 have not been ordered yet."
+        )
+    with figure:
+        show.draw(
+            timeline(run, scenario.shop.epochs, part_colours(scenario), height=190, least_rows=4),
+            "figure",
+            "The four parts over time",
+        )
+        st.caption(TIMELINE_KEY)
+        curve = Line("Profit", BLUE, [(wait, each.profit) for wait, each in enumerate(runs)])
+        show.draw(
+            lines([curve], Style("Hours waited", "Profit (CNY)", dots=True), 220, hours),
+            "curve",
+            "Profit against waiting",
+        )
+
+
+def decision_process() -> None:
+    run = examples.after_waiting(examples.four_parts(), 2)
+    text, figure = st.columns([2, 3], gap="medium")
+    with text:
+        st.markdown(
+            "Every hour has two halves. In a **state** (■) you see the queue and when the machine is free. "
+            "You **decide**, and book revenue less production cost less this hour's fines. "
+            "Then, from the state after the decision (●), **chance** brings new orders.\n\n"
+            "The best decision has the highest profit now **plus** expected profit later. The futures are too many to list, "
+            "so the tree search samples thousands, grows a tree of these squares and circles, and compares averages. "
+            "The Search page shows it doing so."
+        )
+        hour = st.slider("Hour of the four-part example", 0, 14, 1, key="learn-hour")
+    with figure:
+        show.draw(process(run.epochs[hour], run.epochs[hour + 1].state), "figure", "One epoch of the decision process")
+
+
+_MOVES = {
+    "start": "The plate is empty, so the skyline is one segment along the bottom.",
+    "place": "**Place.** {} is the widest part that fits the lowest segment, turned if that helps. It goes at the left end.",
+    "lift": "**Lift.** No part fits the lowest segment, so it is raised to its lower neighbour. That space is lost.",
+    "merge": "**Merge.** Neighbouring segments of equal level become one wider segment.",
+    "fail": "**Fail.** {} fits the lowest segment best but would overshoot the plate, so best-fit gives up on this set.",
+}
+
+
+def nesting() -> None:
+    text, figure, table = st.columns([1.1, 1.25, 0.85], gap="medium")
+    with table:
+        sides = st.column_config.NumberColumn(min_value=1, max_value=200, required=True, default=40)
+        start = pd.DataFrame(examples.APPENDIX_C[:8], columns=["Length", "Width"], dtype=float)
+        edited = st.data_editor(
+            start, num_rows="dynamic", hide_index=True, column_config=dict.fromkeys(start, sides), key="learn-parts"
+        )
+        st.caption(f"P1, P2, … in mm. Edit them, or add up to {MOST_EDITED}.")
+    try:
+        if len(edited) > MOST_EDITED:
+            raise InputError(f"This figure takes at most {MOST_EDITED} parts")
+        scenario = Scenario(
+            Shop(), tuple(examples.part(i + 1, *row, 100) for i, row in enumerate(edited.to_numpy().tolist()))
+        )
+    except InputError as error:
+        text.error(plain(f"{error}."))
+        return
+    steps = packing_steps(scenario.shop, scenario.parts)
+    with text:
+        st.markdown(
+            "Do these parts fit on one plate? The search asks that millions of times, so it uses a quick method. "
+            "It keeps only the **skyline**, the outline of what is placed, and always works on its lowest segment (red)."
+        )
+        at = st.slider("Step", 0, max(len(steps) - 1, 1), min(3, len(steps) - 1), key=f"learn-step-{len(steps)}")
+        step = steps[min(at, len(steps) - 1)]
+        done = " All parts are placed." * (step is steps[-1] and step.move != "fail")
+        st.info(_MOVES[step.move].format(step.part.id if step.part else "") + done)
+    with figure:
+        show.draw(
+            plate(scenario.shop.machine, step.layout, part_colours(scenario), step.skyline),
+            "figure",
+            "The plate and its skyline",
+        )
+
+
+def pruning() -> None:
+    shop = Shop()
+    menus = [Menu(shop, examples.ten_parts(shop)[:n]) for n in range(1, 11)]
+    st.markdown(
+        "Each new part nearly **doubles** the number of batches that fit, and a search cannot try them all well. "
+        "So it keeps only the **Pareto front**: the batches that no other beats on both profit and cost per part. "
+        "These are the ten parts of the paper's Appendix C, with heights of our own."
+    )
+    waiting = st.slider("Parts waiting", 1, 10, 7, key="learn-queue")
+    left, right = st.columns(2)
+    series = [
+        Line("Feasible batches", ORANGE, [(len(menu.queue), len(menu)) for menu in menus]),
+        Line("On the front", BLUE, [(len(menu.queue), int(menu.batches["on_front"].sum())) for menu in menus]),
+    ]
+    batches = menus[waiting - 1].batches
+    points = [
+        Point("", f"{n} parts", net, cost / n, bool(front))
+        for net, cost, n, front in batches[["net", "cost", "count", "on_front"]].tolist()
+    ]
+    with left:
+        show.draw(
+            lines(series, Style("Parts waiting", "Batches (log scale)", dots=True, log_y=True), 320, waiting),
+            "figure",
+            "Batches against queue length",
+        )
+    with right:
+        show.draw(pareto(points, "CNY", None, None), "front", "The batches and their Pareto front")
+    st.caption(
+        f"With {waiting} waiting, {len(batches):,} batches fit, and the front (blue) holds {batches['on_front'].sum()}."
+    )
+
+
+GLOSSARY = {
+    "Epoch": "A moment at which a decision is made; one each slot, by default each hour.",
+    "Horizon": "The hour at which the accounts close. A batch started before it earns in full, and fines stop there.",
+    "Batch, build": "Parts printed together on one plate. They all finish at the same time.",
+    "Nesting": "Laying parts out on the plate without overlap. They may be turned by 90°.",
+    "Postponement": "Choosing to wait although the machine is free and orders are waiting.",
+    "Policy": "A way to decide from the present state alone, without knowing the future orders.",
+    "Rollout": "One random future, played to the horizon by a quick rule to guess a state's value.",
+    "UCT": "The score that picks the next branch: its value so far, plus a bonus for being little tried.",
+    "Exploration (θ)": "The weight of that bonus.",
+    "Budget (B)": "Iterations of the search for each decision.",
+    "Outcome threshold": "How often the arrivals after a decision are drawn before the search reuses earlier draws.",
+    "Pareto front": "The batches that no other beats on both net profit and cost per part.",
+    "Offline optimum": "The best schedule for someone who knows every order in advance.",
+    "Competitive ratio": "The offline optimum divided by a policy's profit. 1 is perfect.",
+    "RDI": "Relative deviation index: where a policy lies between the worst (0%) and the best (100%) on one instance.",
+}
+
+
+def glossary() -> None:
+    entries = [f"**{word}.** {meaning}" for word, meaning in GLOSSARY.items()]
+    for column, half in zip(st.columns(2, gap="medium"), (entries[:8], entries[8:])):
+        column.markdown("\n\n".join(half))
+
+
+TOPICS = {
+    "batching": ("Why batch?", batching),
+    "waiting": ("Wait or build?", waiting),
+    "process": ("The decision process", decision_process),
+    "nesting": ("Skyline packing", nesting),
+    "pruning": ("Too many batches", pruning),
+    "glossary": ("Glossary", glossary),
+}

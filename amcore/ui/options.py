@@ -1,0 +1,90 @@
+"""Everything that a visitor can set. Each name is also a URL parameter."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from amcore import limits
+from amcore.lessons import LESSONS
+from amcore.limits import Range
+from amcore.offline import METHODS, TITLES
+from amcore.policies import POLICIES, kind_of, make_policy
+from amcore.samples import SAMPLES
+from amcore.settings import SETTINGS, Setting, as_text, number
+from amcore.study.design import PRESETS, SWEEPS
+
+MOST_LISTED = 14
+TOPICS = ("batching", "waiting", "process", "nesting", "pruning", "glossary")
+_HELP = {
+    "budget": "Iterations for each decision (B).",
+    "exploration": "The higher, the more evenly the search spreads its visits.",
+    "outcomes": "How many times the next hour's arrivals are drawn after a decision (e_thr).",
+}
+
+PARAMETERS = {
+    name: number(allowed, getattr(kind.make(), name), _HELP.get(name, ""))
+    for kind in POLICIES.values()
+    for name, allowed in kind.parameters
+}
+
+OPTIONS: dict[str, Setting] = {
+    **SETTINGS,
+    "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
+    "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made instances."),
+    "policy": Setting("Policy", "mcts", (*POLICIES, *METHODS)),
+    **PARAMETERS,
+    "time-limit": number(Range("Offline time limit (s)", 1, 300), 60.0),
+    "epoch": Setting("Epoch", None, Range("Epoch", 0, limits.MAX_EPOCHS, whole=True)),
+    "future": Setting("Show the future", "no", ("no", "yes")),
+    # Search
+    "step": Setting("Step", 0, Range("Search step", 0, 5 * limits.BUDGET.high, whole=True)),
+    **{f"try-{name}": PARAMETERS[name]._replace(default=None) for name in _HELP},
+    "try-seed": Setting("Search seed", None, limits.SEED),
+    # Compare
+    "compare": Setting("Policies", "mcts,pwa,pwb,pcr,cbc", help="Pick, or type one with a parameter, such as pwb:9."),
+    "repeats": number(Range(limits.REPEATS.label, 1, 20, whole=True), 3),
+    # Study
+    "study": Setting("Study", "quick", tuple(PRESETS)),
+    "instances": Setting("Instances", "samples", ("samples", "fresh", "upload")),
+    "count": number(Range(limits.INSTANCES.label, 1, 450, whole=True), 27),
+    "study-policies": Setting("Policies", "", help="The first is the one that the others are compared with."),
+    "study-repeats": Setting(limits.REPEATS.label, None, Range(limits.REPEATS.label, 1, 20, whole=True)),
+    "sweep": Setting("Setting to sweep", "fine", tuple(SWEEPS)),
+    "sweep-values": Setting("Values", "", help="Numbers, separated by spaces."),
+    # Learn
+    "topic": Setting("Topic", TOPICS[0], TOPICS),
+    "lesson": Setting("Lesson", "", ("", *LESSONS)),
+}
+DEFAULTS = {name: option.default for name, option in OPTIONS.items()}
+
+
+def policy_list(text: str) -> list[str]:
+    """Checked policies from a comma-separated option."""
+    specs = list(dict.fromkeys(filter(None, text.split(","))))
+    if len(specs) > MOST_LISTED:
+        raise limits.InputError(f"Choose at most {MOST_LISTED} policies")
+    for spec in set(specs) - set(METHODS):
+        make_policy(spec)
+    return specs
+
+
+def full_spec(name: str, values: Mapping[str, Any]) -> str:
+    """A bare policy name with the visitor's parameters, where they say something."""
+    if name not in POLICIES:
+        return name
+    names = [parameter for parameter, _ in POLICIES[name].parameters]
+    if POLICIES[name].random and all(values[parameter] == DEFAULTS[parameter] for parameter in names):
+        return name
+    return ":".join([name, *(as_text(values[parameter]) for parameter in names)])
+
+
+def options_for(spec: str) -> dict[str, Any]:
+    """The options that select this policy."""
+    if spec in METHODS:
+        return {"policy": spec}
+    policy = make_policy(spec)
+    return {"policy": spec.split(":")[0], **{name: getattr(policy, name) for name, _ in kind_of(spec).parameters}}
+
+
+def title(spec: str) -> str:
+    """Plain words first, then the name that the command line takes."""
+    return f"{TITLES.get(spec) or kind_of(spec).title} ({spec})"

@@ -1,0 +1,178 @@
+"""The Play page's panels. The game lives in the visitor's session."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from amcore.charts.base import Colours, batch_name, policy_colour
+from amcore.charts.estimates import Estimate, estimates
+from amcore.charts.lanes import machine_lanes
+from amcore.game import PLAYER, Game, regret, try_batch
+from amcore.model.ledger import build_fines, plan_build
+from amcore.model.part import Part
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
+from amcore.model.state import Layout, State
+from amcore.offline.result import MEANINGS
+from amcore.policies.base import count, money
+from amcore.policies.lookahead.policy import Lookahead
+from amcore.ui import options, session, show, work
+from amcore.ui.panels import plate_panel, schedule_downloads
+from amcore.ui.show import plain
+
+RIVALS = ("pwa", "pwb:3", "pcr:0.2", "deadline", "mcts", "lookahead", "exact")
+WORST_SHOWN = 3
+
+
+def current_game(scenario: Scenario) -> Game:
+    if "game" not in st.session_state or st.session_state["game"].scenario != scenario:
+        st.session_state["game"], st.session_state["unticked"] = Game(scenario), set()
+    game: Game = st.session_state["game"]
+    return game
+
+
+def move_button(label: str, game: Game, move: Callable[[Game], Game], **style: object) -> None:
+    def apply() -> None:
+        if st.session_state["game"] is game:  # a second click on a stale button must not count
+            st.session_state["game"] = move(game)
+            st.session_state["unticked"] &= {part.id for part in st.session_state["game"].state.queue}
+
+    st.button(label, on_click=apply, **style)  # type: ignore[arg-type]
+
+
+def ticked(state: State) -> list[Part]:
+    return [part for part in state.queue if part.id not in st.session_state["unticked"]]
+
+
+def status(game: Game) -> str:
+    shop, state = game.scenario.shop, game.state
+    text = f"**Hour {state.time:g} of {shop.horizon:g}.** Profit so far: **{plain(money(shop, game.run.profit))}**. "
+    text += f"The machine is free{f' from hour {state.free_at:.1f}' * (state.free_at > state.time)}."
+    if state.epoch == shop.epochs - 1:
+        text += " **This is your last chance to build.** A batch started now earns in full."
+    return text
+
+
+def buttons(game: Game, layout: Layout) -> bool:
+    """Whether a hint was asked for."""
+    with st.container(horizontal=True, gap="xsmall"):
+        move_button("Build", game, lambda g: g.play(layout), type="primary", disabled=not layout, key="build")
+        move_button(f"Wait {game.scenario.shop.slot:g} h", game, lambda g: g.play(()), key="wait")
+        move_button("Skip to next arrival", game, Game.skip, key="skip")
+        hint = st.button("Hint", icon=":material/lightbulb:", key="hint")
+        restart_buttons(game)
+    return hint
+
+
+def restart_buttons(game: Game) -> None:
+    move_button("Undo", game, Game.undo, disabled=not game.moves, icon=":material/undo:", key="undo")
+    move_button("Start again", game, lambda g: Game(g.scenario), disabled=not game.moves, key="again")
+
+
+def _advice(shop: Shop, state: State, seed: int) -> str:
+    decision = Lookahead().decide(shop, state, seed)
+    return f"Lookahead, which cannot see the future either, says “{batch_name((s.part for s in decision.layout), 120)}”: {decision.reason}."
+
+
+def hint(game: Game) -> None:
+    advice = work.computed("Thinking", _advice, game.scenario.shop, game.state, session.get("seed"), weight=1)
+    st.success(plain(advice), icon=":material/lightbulb:")
+
+
+def queue_panel(game: Game) -> None:
+    show.heading("Tick the parts to build")
+    unticked = st.session_state["unticked"]
+    with st.container(height=330 if len(game.state.queue) > 7 else "content", border=False, key="parts"):
+        for part in game.state.queue:
+            key, size = f"tick-{part.id}", f"{part.length:.0f} × {part.width:.0f} × {part.height:.0f} mm"
+            st.session_state[key] = part.id not in unticked
+            label = f"**{plain(part.id)}** {size}, due at {part.due:.1f} h, pays {part.price:,.0f}"
+            st.checkbox(label, key=key, on_change=unticked.symmetric_difference_update, args=({part.id},))
+
+
+def batch_panel(game: Game, layout: Layout, problem: str) -> None:
+    show.heading("If you build now")
+    if not layout:
+        st.warning(problem or "Tick at least one part, or wait.")
+        return
+    shop = game.scenario.shop
+    build = plan_build(shop, game.state, layout)
+    fines = build_fines(shop, build)
+    late = [f"{part.id} by {build.end - part.due:.1f} h" for part in build.parts if part.due < build.end]
+    leeway = min(part.due for part in build.parts) - build.end
+    st.metric("The batch's profit", plain(money(shop, build.revenue - build.cost - fines)))
+    st.markdown(f"Revenue {build.revenue:,.0f} − production {build.cost:,.0f} − fines {fines:,.0f}")
+    st.markdown(
+        f"Done at hour {build.end:.1f}. "
+        + (f":red[Late:] {plain(', '.join(late))}." if late else f"All on time, with {leeway:.1f} h to spare.")
+    )
+    if build.end > shop.horizon:
+        st.caption("It ends after the horizon, where fines stop. There will be no later batch.")
+
+
+def turn(game: Game, colours: Colours) -> None:
+    layout, problem = try_batch(game.scenario.shop, ticked(game.state))
+    with st.container(key="decision"):
+        st.info(status(game))
+    wants_hint = buttons(game, layout)
+    with st.container():
+        if wants_hint:
+            hint(game)
+    queue, plate, batch = st.columns([1.3, 1.05, 0.9])
+    with queue:
+        queue_panel(game)
+    with plate:
+        plate_panel(game.scenario.shop, layout, colours)
+    with batch:
+        batch_panel(game, layout, problem)
+
+
+def end_screen(game: Game) -> None:
+    scenario, shop, seed, own = game.scenario, game.scenario.shop, session.get("seed"), game.run
+    verdict = st.container(key="decision")
+    with st.container(horizontal=True, gap="xsmall"):
+        restart_buttons(game)
+    with st.container():
+        done = [work.wait_for(lambda p=p: work.run_job(scenario, p, seed), f"Running {p}") for p in RIVALS]  # type: ignore[misc]
+    rivals = [run for job in done if (run := work.run_of(job))]
+    runs = sorted([own, *rivals], key=lambda run: -round(run.profit, 2))
+    beaten = sum(own.profit > run.profit + 0.005 for run in rivals if run.policy != "exact")
+    text = f"**You earned {plain(money(shop, own.profit))}** and beat {beaten} of the {len(RIVALS) - 1} policies."
+    if best := done[-1].result:
+        text += f" With perfect foresight: {plain(money(shop, best.run.profit))} ({MEANINGS[best.status]})."
+    verdict.info(text)
+    left, right = st.columns(2)
+    with left:
+        bars = [
+            Estimate(
+                f"{place}. {'You' if run is own else options.title(run.policy)}: {run.profit:,.0f}",
+                run.profit,
+                0,
+                policy_colour(run.policy),
+                run.profit,
+            )
+            for place, run in enumerate(runs, 1)
+        ]
+        show.draw(estimates(bars, f"Profit ({shop.costs.currency})", 420), "ranking", "You and the policies by profit")
+    with right:
+        _costliest(game, seed)
+        show.draw(
+            machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")]),
+            "lanes",
+            "Your builds beside the best",
+        )
+    schedule_downloads(own.builds)
+
+
+def _costliest(game: Game, seed: int) -> None:
+    shop = game.scenario.shop
+    show.heading("The decisions that cost you most")
+    choices = [(shop, e.state, e.decision.layout, seed) for e in game.run.epochs if e.state.has_choice]
+    clear = [each for each in work.computed_each("Reviewing", regret, choices) if each.loss > max(each.margin, 0.5)]
+    for each in sorted(clear, key=lambda each: -each.loss)[:WORST_SHOWN]:
+        played, better = (plain(batch_name((s.part for s in layout), 40)) for layout in (each.played, each.better))
+        st.markdown(
+            f"**Hour {each.state.time:g}:** you chose “{played}”. “{better}” was worth about **{plain(money(shop, each.loss))}** more (± {each.margin:,.0f})."
+        )
+    found = f"{len(clear)} of your {count(len(choices), 'decision')} clearly lost money."
+    st.caption(f"{found} They are judged on sampled futures, by what you could know at the time, not by hindsight.")

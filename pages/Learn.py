@@ -1,0 +1,30 @@
+"""Learn: what are the model and the nesting algorithm?"""
+
+import streamlit as st
+
+from amcore.lessons import LESSONS
+from amcore.ui import frame, learn, session, show, widgets
+
+with frame.page("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
+    topic = session.get("topic")
+    st.pills(
+        "Topic",
+        learn.TOPICS,
+        format_func=lambda name: learn.TOPICS[name][0],
+        required=True,
+        label_visibility="collapsed",
+        **widgets.bind("topic", topic, lambda name: {"topic": name}),
+    )
+    with st.container(border=True, key=f"topic-{topic}"):
+        learn.TOPICS[topic][1]()
+
+    show.heading("Named scenarios: each opens in the Simulator and makes one point")
+    with st.container(horizontal=True, gap="xsmall"):
+        for name, lesson in LESSONS.items():
+            if st.button(name, help=lesson.point):
+                frame.open_lesson(name)
+    st.caption(
+        "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
+        "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "
+        "The deadline rule, lookahead, the exact search and this app are not theirs."
+    )

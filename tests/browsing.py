@@ -1,0 +1,69 @@
+"""A real server on 127.0.0.1 and a real Chromium, for the browser tests and benchmark."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+PAGES = ("", "Search", "Compare", "Play", "Study", "Orders", "Learn")
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+def chromium():
+    names = (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    return next((path for name in names if name and (path := shutil.which(name))), None)
+
+
+@contextmanager
+def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None):
+    """Yields the URL, the process, and a function that returns the server's log."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    flags = ["--server.address", "127.0.0.1", "--server.port", str(port), "--server.headless", "true"]
+    url, direct = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with tempfile.NamedTemporaryFile() as log:
+        process = subprocess.Popen([*command, *flags], cwd=cwd, env=os.environ | (env or {}), stdout=log, stderr=log)
+        try:
+            for _ in range(600):
+                try:
+                    direct.open(f"{url}/_stcore/health", timeout=1).close()
+                    break
+                except OSError:
+                    assert process.poll() is None, Path(log.name).read_text()
+                    time.sleep(0.1)
+            yield url, process, Path(log.name).read_text
+        finally:
+            process.terminate()
+            try:
+                process.wait(10)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+
+def settle(page):
+    """Wait until the script has run to its end, with nothing left in progress."""
+    idle = """() => {
+        const quiet = document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
+            && document.querySelector('.st-key-links a')
+            && !document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton], [data-testid=stSpinner]');
+        window.quietSince = quiet ? window.quietSince || performance.now() : 0;
+        return quiet && performance.now() - window.quietSince > 400;
+    }"""
+    page.evaluate("window.quietSince = 0")
+    page.wait_for_function(idle, timeout=180_000)
+    errors = page.locator("[data-testid=stException]")
+    assert not errors.count(), errors.first.inner_text()
+
+
+def marks(page, key, shape):
+    """The visible marks of one shape (symbol, rect, rule, line, text) in a chart."""
+    return page.locator(f".st-key-{key} svg g.role-mark.mark-{shape} > :not([opacity='0'])")
