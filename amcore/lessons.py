@@ -1,4 +1,4 @@
-"""Named scenarios that each make one point. tests/test_lessons.py checks that they still do."""
+"""Named scenarios that each make one point. tests/test_policies.py checks that they still do."""
 
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ LESSONS = {
         "A set-up is dear and due dates leave room, so the search waits for fuller plates. "
         "It earns more than twice as much as never waiting.",
         {"horizon": 72.0, "pattern": "small-dominant"},
-        1,
+        2,
         "mcts",
         "pwa",
     ),
@@ -25,7 +25,7 @@ LESSONS = {
         "Here a set-up is cheap, due dates are tight and fines are high. "
         "Waiting six hours after each build turns a profit into a loss.",
         {"horizon": 72.0, "operator-cost": 100.0, "fine": 100.0, "looseness": 1.5, "rate-scale": 0.5},
-        1,
+        3,
         "pwb:6",
         "pwa",
     ),
@@ -33,7 +33,7 @@ LESSONS = {
         "Waiting for a 40% full plate is a fair rule at normal demand. "
         "At half the demand the plate fills too slowly, and fines make it worse than never waiting.",
         {"horizon": 144.0, "rate-scale": 0.5},
-        1,
+        3,
         "pcr:0.4",
         "pwa",
     ),
@@ -41,7 +41,7 @@ LESSONS = {
         "A batch earns when it starts, and fines stop at the horizon. "
         "So a good policy saves its largest batch for the final hour, which a real shop could not do.",
         {"horizon": 36.0},
-        1,
+        10,
         "lookahead",
         "pwa",
         35,
@@ -50,7 +50,7 @@ LESSONS = {
         "Without Pareto pruning, the search averages over many poor batches and undervalues waiting. "
         "It builds more often and earns less than the pruned search.",
         {"horizon": 72.0, "pattern": "small-dominant"},
-        1,
+        5,
         "mcts-unpruned",
         "mcts",
     ),

@@ -11,6 +11,7 @@ with frame.page("Learn", "**The ideas behind the simulator,** each with a figure
         "Topic",
         learn.TOPICS,
         format_func=lambda name: learn.TOPICS[name][0],
+        default=topic,
         required=True,
         label_visibility="collapsed",
         **widgets.bind("topic", topic, lambda name: {"topic": name}),

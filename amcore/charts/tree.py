@@ -1,7 +1,7 @@
 """The search tree from left to right: squares before a decision, circles after."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
@@ -28,7 +28,7 @@ from amcore.charts.base import (
 from amcore.policies.mcts.summary import Key, Node
 
 WAIT, BUILD = "#f3d9a4", SKY
-WIDE_LEVELS = 3  # these get room for labels; deeper ones are squeezed
+WIDE_LEVELS = 2  # these get room for labels; deeper ones are squeezed
 
 
 @template
@@ -39,6 +39,8 @@ def _spec() -> Any:
     return alt.layer(
         frame(**axes),
         marks("edge").mark_rule().encode(**edge, color=colour(), strokeWidth=alt.StrokeWidth("width:Q", scale=None)),
+        marks("rollout").mark_rule(color=ORANGE, strokeWidth=2.5, strokeDash=(6, 4)).encode(**axes, x2="x2:Q"),
+        labels("earned", axes, align="right", dy=-11, fontWeight="bold"),
         marks("ring")
         .mark_point(strokeWidth=4, opacity=1)
         .encode(**axes, shape=shape, size=size, stroke=colour(alt.Stroke)),
@@ -53,16 +55,27 @@ def _spec() -> Any:
 
 
 def tree(
-    nodes: Sequence[Node], path: Collection[Key] = (), picked: Key | None = None, token: str = "", height: int = 340
+    nodes: Sequence[Node],
+    path: Sequence[Key] = (),
+    picked: Key | None = None,
+    token: str = "",
+    height: int = 340,
+    rollout: float | None = None,
 ) -> Figure:
+    """`rollout` is the profit of a rollout from the end of `path`. A node's `pick` is "token|kind|row"."""
     spots, total = _positions(nodes), max(nodes[0].visits, 1)
     depth, leaves = max(level for level, _ in spots.values()), max(row for _, row in spots.values()) + 1
     small = leaves > height / 19
 
     def across(level: int) -> float:
-        return min(level, WIDE_LEVELS) + max(level - WIDE_LEVELS, 0) * min(0.7, 7 / max(depth, 1))
+        return min(level, WIDE_LEVELS) + max(level - WIDE_LEVELS, 0) * min(0.7, 8 / max(depth, 1))
 
-    rows = extent((-0.25, max(across(depth), 2) + 0.35), (-0.9, max(leaves, 3) - 0.4))
+    right, spare = max(across(depth), 3) * (1.08 if rollout is None else 1.22), max(4 - leaves, 0) / 2
+    rows = extent((-0.25, right), (-0.9 - spare, leaves - 0.4 + spare))
+    if rollout is not None:
+        level, row = spots[path[-1]]
+        rows.append({"kind": "rollout", "x": across(level), "x2": right, "y": row})
+        rows.append({"kind": "earned", "x": right, "y": row, "text": f"rollout: {rollout:,.0f}"})
     for node in nodes:
         level, row = spots[node.key]
         square, lit = node.key[0] == "state", node.key in path

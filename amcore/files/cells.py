@@ -90,7 +90,7 @@ def moment(cell: object, day_first: bool) -> datetime:
         # Two defaults show up a date that leaves out its year, month or day.
         one, two = (
             date_parser.parse(
-                text, datetime(year, year % 10, year % 10), dayfirst=bool(pair) and day_first, tzinfos=_zone
+                text, default=datetime(year, year % 10, year % 10), dayfirst=bool(pair) and day_first, tzinfos=_zone
             )
             for year in (2001, 2003)
         )

@@ -101,7 +101,8 @@ def ranking_panel(results: Results, currency: str) -> None:
             "content",
         )
     notes = [
-        f"Money is in {currency}. RDI: 100% is the best online policy here, 0% the worst. Ratio: offline optimum ÷ profit."
+        f"Money is in {currency}. RDI: 100% is the best online policy here, 0% the worst.",
+        "Ratio: offline optimum ÷ profit.",
     ]
     notes += [f"The {s.run.policy} schedule is {MEANINGS[s.status]} ({s.seconds:.1f} s)." for s in results.solutions]
     for reason, words in _RATIO_NOTES.items():
@@ -131,7 +132,8 @@ def lanes_panel(scenario: Scenario, runs: Sequence[Run]) -> None:
         show.heading("The machine under each policy")
         show.draw(machine_lanes(runs, pick), "lanes", "Each policy's builds over time", clickable=True)
         st.caption(
-            "Numbers are parts in the batch; click one to see its plate. A batch that starts before the horizon (dashed) earns in full, so good schedules start one at the last moment."
+            "Numbers are parts in the batch; click one to see its plate. "
+            "A batch that starts before the horizon (dashed) earns in full, so good schedules start one late."
         )
     with right:
         build = builds.get(pick)

@@ -9,10 +9,11 @@ from amcore.files.reader import PAPER_HORIZONS
 from amcore.lessons import LESSONS
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
+from amcore.settings import as_text
 from amcore.ui import session
 from amcore.ui.options import title
 from amcore.ui.show import plain
-from amcore.ui.widgets import bind, control
+from amcore.ui.widgets import bind, control, jump
 
 PAGES = {
     "Simulator": "app.py",
@@ -27,7 +28,7 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 0.7rem 1.8rem 3rem}
 [data-testid="stHeader"] {background: none; pointer-events: none}
 [data-testid="stHeader"] button {pointer-events: auto}
-[data-testid="stMain"] [data-testid="stVerticalBlock"], [data-testid="stSidebar"] [data-testid="stVerticalBlock"] {gap: 0.6rem}
+section [data-testid="stVerticalBlock"] {gap: 0.6rem}
 [data-testid="stSidebarHeader"] {height: 1.6rem; margin: 0.4rem 0 0}
 [data-testid="stAlertContainer"] {padding-block: 0.55rem}
 [data-stale="true"] {opacity: 1 !important}
@@ -80,7 +81,7 @@ def _sidebar(page_name: str) -> None:
         control("sample", words=lambda name: name or "Random, from the seed")
     else:
         st.caption(f"Your {len(uploads.parts)} orders from {plain(uploads.name)}. They do not travel in a link.")
-        st.button("Use generated orders", on_click=lambda: session.update({}, session.Own()) and None)
+        jump("Use generated orders", {}, session.Own())
     control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))
     left, right = st.columns(2)
     with left:
@@ -115,10 +116,16 @@ def _horizon(hours: float, disabled: bool) -> None:
             session.notify(f"The horizon must be a number of hours, not {text[:40]!r}.")
             return {}
 
-    offered = [f"{each:g}" for each in sorted({*PAPER_HORIZONS, hours})]
-    bound = bind("option-horizon", f"{hours:g}", changes)
+    offered = [as_text(each) for each in sorted({*PAPER_HORIZONS, hours})]
+    bound = bind("option-horizon", as_text(hours), changes)
     st.selectbox(
-        "Horizon (h)", offered, accept_new_options=True, disabled=disabled, help="Pick one, or type your own.", **bound
+        "Horizon (h)",
+        offered,
+        offered.index(as_text(hours)),
+        accept_new_options=True,
+        disabled=disabled,
+        help="Pick one, or type your own.",
+        **bound,
     )
 
 

@@ -57,7 +57,8 @@ def waiting() -> None:
     text, figure = st.columns([2, 3], gap="medium")
     with text:
         st.markdown(
-            "P1 and P2 are here now, and P3 and P4 come within four hours. Start at once and you pay for **two** builds. "
+            "P1 and P2 are here now, and P3 and P4 come within four hours. "
+            "Start at once and you pay for **two** builds. "
             "Wait, and **one** will do. Wait too long, and fines eat the saving."
         )
         hours = st.slider("Hours to wait before the first build", 0, len(runs) - 1, 0, key="learn-wait")
@@ -94,7 +95,8 @@ def decision_process() -> None:
             "Every hour has two halves. In a **state** (■) you see the queue and when the machine is free. "
             "You **decide**, and book revenue less production cost less this hour's fines. "
             "Then, from the state after the decision (●), **chance** brings new orders.\n\n"
-            "The best decision has the highest profit now **plus** expected profit later. The futures are too many to list, "
+            "The best decision has the highest profit now **plus** expected profit later. "
+            "The futures are too many to list, "
             "so the tree search samples thousands, grows a tree of these squares and circles, and compares averages. "
             "The Search page shows it doing so."
         )
@@ -105,10 +107,11 @@ def decision_process() -> None:
 
 _MOVES = {
     "start": "The plate is empty, so the skyline is one segment along the bottom.",
-    "place": "**Place.** {} is the widest part that fits the lowest segment, turned if that helps. It goes at the left end.",
+    "place": "**Place.** {} is the widest part that fits the lowest segment, turned if that helps. "
+    "It goes at the left end.",
     "lift": "**Lift.** No part fits the lowest segment, so it is raised to its lower neighbour. That space is lost.",
     "merge": "**Merge.** Neighbouring segments of equal level become one wider segment.",
-    "fail": "**Fail.** {} fits the lowest segment best but would overshoot the plate, so best-fit gives up on this set.",
+    "fail": "**Fail.** {} fits the lowest segment best but would overshoot the plate, so best-fit gives up.",
 }
 
 
@@ -120,12 +123,12 @@ def nesting() -> None:
         edited = st.data_editor(
             start, num_rows="dynamic", hide_index=True, column_config=dict.fromkeys(start, sides), key="learn-parts"
         )
-        st.caption(f"P1, P2, … in mm. Edit them, or add up to {MOST_EDITED}.")
+        st.caption(f"P1, P2, … from the top, in mm. Edit them, or add up to {MOST_EDITED}.")
     try:
         if len(edited) > MOST_EDITED:
             raise InputError(f"This figure takes at most {MOST_EDITED} parts")
         scenario = Scenario(
-            Shop(), tuple(examples.part(i + 1, *row, 100) for i, row in enumerate(edited.to_numpy().tolist()))
+            Shop(), tuple(examples.part(i + 1, row[0], row[1], 100) for i, row in enumerate(edited.to_numpy().tolist()))
         )
     except InputError as error:
         text.error(plain(f"{error}."))
@@ -134,7 +137,7 @@ def nesting() -> None:
     with text:
         st.markdown(
             "Do these parts fit on one plate? The search asks that millions of times, so it uses a quick method. "
-            "It keeps only the **skyline**, the outline of what is placed, and always works on its lowest segment (red)."
+            "It keeps only the **skyline**, the outline of what is placed, and works on its lowest segment (red)."
         )
         at = st.slider("Step", 0, max(len(steps) - 1, 1), min(3, len(steps) - 1), key=f"learn-step-{len(steps)}")
         step = steps[min(at, len(steps) - 1)]

@@ -22,7 +22,7 @@ from amcore.ui import session, show, upload, work
 from amcore.ui.panels import plate_panel, queue_table, schedule_downloads
 from amcore.ui.show import plain
 from amcore.ui.upload import HEADINGS, Upload
-from amcore.ui.widgets import control
+from amcore.ui.widgets import control, jump
 
 
 def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
@@ -34,11 +34,7 @@ def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
     machine = session.shop().machine
     parts = tuple(part for part in orders.parts if machine.holds(part))
     if large := [part.id for part in orders.parts if not machine.holds(part)]:
-        st.error(
-            plain(
-                f"Too large for the machine: {limits.listing(large)}. Enlarge it under “Machine and costs”, or leave them out."
-            )
-        )
+        st.error(plain(f"Too large for the machine: {limits.listing(large)}. Enlarge the machine, or leave them out."))
     settings = {"horizon": covering_horizon(parts)} | opened.settings
     st.caption(f"The horizon will be {settings['horizon']:g} h. You can change it in the sidebar.")
     label = f"Use the other {count(len(parts), 'part')}" if large else "Use these orders"
@@ -74,7 +70,7 @@ def editor(scenario: Scenario) -> None:
     key = f"editor-{state['editor-round']}"
     if key not in state:  # new orders, or the visitor was on another page
         state["editor-input"] = state["draft"]
-    config = {name: st.column_config.NumberColumn(format="plain") for name in list(HEADINGS.values())[1:]}
+    config = {name: st.column_config.NumberColumn(format="localized") for name in list(HEADINGS.values())[1:]}
     with st.container(key="editor"):
         edited = st.data_editor(
             state["editor-input"], key=key, num_rows="dynamic", hide_index=True, column_config=config, placeholder=""
@@ -122,7 +118,7 @@ def demand_panel() -> None:
             else "your saved scenario"
         )
         st.info(f"Demand comes from {source}: {24 * session.shop().demand.rate:.1f} orders a day.")
-        st.button("Use the paper's patterns", on_click=lambda: session.update({}, own._replace(demand=None)) and None)
+        jump("Use the paper's patterns", {}, own._replace(demand=None))
     else:
         st.caption("Pick one of the paper's patterns in the sidebar and adjust it here, or upload past orders below.")
     controls(("rate-scale", "profile", "looseness") + ("rates",) * (not own.demand))
@@ -174,4 +170,4 @@ def bring_back() -> None:
     if (aside := st.session_state.get("set-aside")) and session.own().parts is None:
         settings, own = aside
         label = f"Go back to my {count(len(own.parts), 'order')}"
-        st.button(label, on_click=lambda: session.update(settings, own) and None, icon=":material/undo:")
+        jump(label, settings, own, icon=":material/undo:")

@@ -22,7 +22,8 @@ def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "",
     show.draw(plate(shop.machine, layout, colours), key, "The build plate seen from above")
     if layout:
         share, height = sum(s.part.area for s in layout) / shop.machine.area, max(s.part.height for s in layout)
-        caption += f" {count(len(layout), 'part')}, {share:.0%} of the area, {height:.0f} mm high. ↻ turned, ↕ height."
+        caption += f" {count(len(layout), 'part')}, {share:.0%} of the area, {height:.0f} mm high."
+        caption += " ↻\u00a0turned, ↕\u00a0height."
     st.caption(caption)
 
 

@@ -1,6 +1,8 @@
 """The Play page's panels. The game lives in the visitor's session."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -31,13 +33,13 @@ def current_game(scenario: Scenario) -> Game:
     return game
 
 
-def move_button(label: str, game: Game, move: Callable[[Game], Game], **style: object) -> None:
+def move_button(label: str, game: Game, move: Callable[[Game], Game], **style: Any) -> None:
     def apply() -> None:
         if st.session_state["game"] is game:  # a second click on a stale button must not count
             st.session_state["game"] = move(game)
             st.session_state["unticked"] &= {part.id for part in st.session_state["game"].state.queue}
 
-    st.button(label, on_click=apply, **style)  # type: ignore[arg-type]
+    st.button(label, on_click=apply, **style)
 
 
 def ticked(state: State) -> list[Part]:
@@ -71,7 +73,8 @@ def restart_buttons(game: Game) -> None:
 
 def _advice(shop: Shop, state: State, seed: int) -> str:
     decision = Lookahead().decide(shop, state, seed)
-    return f"Lookahead, which cannot see the future either, says “{batch_name((s.part for s in decision.layout), 120)}”: {decision.reason}."
+    name = batch_name((spot.part for spot in decision.layout), 120)
+    return f"Lookahead, which cannot see the future either, says “{name}”: {decision.reason}."
 
 
 def hint(game: Game) -> None:
@@ -84,10 +87,10 @@ def queue_panel(game: Game) -> None:
     unticked = st.session_state["unticked"]
     with st.container(height=330 if len(game.state.queue) > 7 else "content", border=False, key="parts"):
         for part in game.state.queue:
-            key, size = f"tick-{part.id}", f"{part.length:.0f} × {part.width:.0f} × {part.height:.0f} mm"
-            st.session_state[key] = part.id not in unticked
+            size = f"{part.length:.0f} × {part.width:.0f} × {part.height:.0f} mm"
             label = f"**{plain(part.id)}** {size}, due at {part.due:.1f} h, pays {part.price:,.0f}"
-            st.checkbox(label, key=key, on_change=unticked.symmetric_difference_update, args=({part.id},))
+            flip = partial(unticked.symmetric_difference_update, {part.id})
+            st.checkbox(label, part.id not in unticked, f"tick-{hash((game, part))}", on_change=flip)
 
 
 def batch_panel(game: Game, layout: Layout, problem: str) -> None:
@@ -133,7 +136,7 @@ def end_screen(game: Game) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         restart_buttons(game)
     with st.container():
-        done = [work.wait_for(lambda p=p: work.run_job(scenario, p, seed), f"Running {p}") for p in RIVALS]  # type: ignore[misc]
+        done = [work.wait_for(partial(work.run_job, scenario, rival, seed), f"Running {rival}") for rival in RIVALS]
     rivals = [run for job in done if (run := work.run_of(job))]
     runs = sorted([own, *rivals], key=lambda run: -round(run.profit, 2))
     beaten = sum(own.profit > run.profit + 0.005 for run in rivals if run.policy != "exact")
@@ -172,7 +175,8 @@ def _costliest(game: Game, seed: int) -> None:
     for each in sorted(clear, key=lambda each: -each.loss)[:WORST_SHOWN]:
         played, better = (plain(batch_name((s.part for s in layout), 40)) for layout in (each.played, each.better))
         st.markdown(
-            f"**Hour {each.state.time:g}:** you chose “{played}”. “{better}” was worth about **{plain(money(shop, each.loss))}** more (± {each.margin:,.0f})."
+            f"**Hour {each.state.time:g}:** you chose “{played}”. "
+            f"“{better}” was worth about **{plain(money(shop, each.loss))}** more (± {each.margin:,.0f})."
         )
     found = f"{len(clear)} of your {count(len(choices), 'decision')} clearly lost money."
     st.caption(f"{found} They are judged on sampled futures, by what you could know at the time, not by hindsight.")

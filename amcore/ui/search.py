@@ -18,7 +18,7 @@ from amcore.policies.base import count, money
 from amcore.policies.mcts import replay
 from amcore.policies.mcts.replay import BACKPROPAGATION, EXPANSION, PHASES, ROLLOUT, SAMPLING, SELECTION, Iteration
 from amcore.policies.mcts.search import TreeSearch
-from amcore.policies.mcts.summary import Key, children, outline
+from amcore.policies.mcts.summary import Key, children, fitting_outline
 from amcore.policies.mcts.tree import ROOT
 from amcore.ui import session, show, work
 from amcore.ui.panels import decision_epochs, plate_panel, queue_table
@@ -40,7 +40,8 @@ def decision_picker(run: Run, epoch: int) -> State:
         one = run.epochs[k]
         return f"Hour {one.state.time:g}: {'built' if one.build else 'waited'}, {len(one.state.queue)} in the queue"
 
-    st.selectbox("Decision", epochs, format_func=words, **bind("searched-epoch", epoch, lambda k: {"epoch": k}))
+    bound = bind("searched-epoch", epoch, lambda k: {"epoch": k})
+    st.selectbox("Decision", epochs, epochs.index(epoch), words, **bound)
     return run.epochs[epoch].state
 
 
@@ -77,7 +78,9 @@ def step_controls(budget: int) -> tuple[int, int]:
         jump("End", {"step": last})
         if budget > 1:
             bound = bind("iteration", iteration + 1, lambda i: {"step": (i - 1) * size + phase})
-            st.slider("Iteration", 1, budget, format="iteration %d", label_visibility="collapsed", **bound)
+            st.slider(
+                "Iteration", 1, budget, iteration + 1, format="iteration %d", label_visibility="collapsed", **bound
+            )
     return iteration + 1, phase
 
 
@@ -138,8 +141,14 @@ def clicked_node(step: Iteration, phase: int, token: str) -> Key | None:
 def tree_panel(step: Iteration, phase: int, clicked: Key | None, token: str) -> None:
     path, shown = step.path_at(phase), step.tree_at(phase)
     to_clicked = replay.path_to(shown, clicked) if clicked else []
-    nodes = outline(shown, 2, {*path, *to_clicked}, {*path[-3:], *to_clicked[-2:]})
-    show.draw(tree(nodes, path, clicked, token, 370), "search-tree", "The search tree with this iteration's path", True)
+    nodes = fitting_outline(shown, 17, {*path, *to_clicked}, {*path[-3:], *to_clicked[-2:]})
+    earned = float(step.after.head["rollout_value"]) if phase >= ROLLOUT else None
+    show.draw(
+        tree(nodes, path, clicked, token, 400, earned),
+        "search-tree",
+        "The search tree with this iteration's path",
+        True,
+    )
     st.caption(
         f"{TREE_KEY} Orange is this iteration's path. Click a node to open what is folded (…) and see its queue."
     )
@@ -166,7 +175,8 @@ def uct_panel(shop: Shop, step: Iteration, phase: int, clicked: Key | None, expl
     ]
     show.table(rows, {"Q": "%.0f"} | dict.fromkeys(("Q̄", "Bonus", "Score"), "%.2f"), min(38 + 35 * len(rows), 178))
     visits = int(shown.states[square[1]]["visits"])
-    text = f"Q is the mean profit over n visits, and Q̄ scales it from 0 (worst) to 1 (best). Score = Q̄ + {exploration:g} × √(2 ln {visits:,} ÷ n)."
+    text = "Q is the mean profit over n visits, and Q̄ scales it from 0 (worst) to 1 (best). "
+    text += f"Score = Q̄ + {exploration:g} × √(2 ln {visits:,} ÷ n)."
     st.caption("Untried decisions go first, so there are no scores yet." if math.isnan(scores[0].exploit) else text)
 
 
@@ -233,6 +243,4 @@ def stability_panel(policy: TreeSearch, shop: Shop, state: State, seed: int) -> 
             work.computed_each("Searching again", _choice, [(policy, shop, state, other) for other in seeds])
         )
         show.table([{"Decision": name, "Searches": times} for name, times in votes.most_common()])
-        st.caption(
-            f"{votes[own]} of {OTHER_SEEDS} agree. A split vote means that the gap in value is below the search's noise."
-        )
+        st.caption(f"{votes[own]} of {OTHER_SEEDS} agree. A split vote means that noise outweighs the gap in value.")

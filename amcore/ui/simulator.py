@@ -36,7 +36,7 @@ def sentence(run: Run, epoch: Epoch) -> str:
     shop, state, build = run.scenario.shop, epoch.state, epoch.build
     hour, waiting = f"**Hour {state.time:g}.**", count(len(state.queue), "part")
     if state.epoch == shop.epochs:
-        sums = f"revenue {money(shop, run.revenue)}, less production {money(shop, run.production_cost)} and fines {money(shop, run.fines)}"
+        sums = f"revenue {run.revenue:,.0f} − production {run.production_cost:,.0f} − fines {run.fines:,.0f}"
         return f"{hour} **The end: profit {plain(money(shop, run.profit))}** ({plain(sums)}), with {waiting} not built."
     if state.busy:
         return (
@@ -80,7 +80,7 @@ def timeline_view(run: Run, epoch: int, colours: Colours) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         show.heading("Orders and builds")
         bound = bind("future", session.get("future") == "yes", lambda on: {"future": "yes" if on else "no"})
-        future = st.toggle("Show the future", **bound)
+        future = st.toggle("Show the future", session.get("future") == "yes", **bound)
     show.draw(timeline(run, epoch, colours, future), "timeline", "Each order from arrival to completion")
     st.caption(TIMELINE_KEY + f" At most {MOST_ROWS} recent orders are drawn." * (len(run.scenario.parts) > MOST_ROWS))
 

@@ -94,7 +94,7 @@ def controls(run: Run, epoch: int) -> None:
             "Speed", SPEEDS, 1, key="speed", label_visibility="collapsed", width=105, persist_state="session"
         )
         bound = bind("epoch-slider", epoch, lambda k: {"epoch": k})
-        st.slider("Epoch", 0, last, format="epoch %d", label_visibility="collapsed", **bound)
+        st.slider("Epoch", 0, last, epoch, format="epoch %d", label_visibility="collapsed", **bound)
 
     @st.fragment(run_every=SPEEDS[speed] / 2)
     def tick() -> None:

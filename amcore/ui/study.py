@@ -149,7 +149,8 @@ def _results(study: Study, job: Job) -> None:
         with st.container(key="summary"):
             show.table(summary.readable(study, means), height="content" if len(means) < 13 else 390)
         st.caption(
-            "± is a 95% confidence interval over instances. Gains are paired by instance, which makes them far surer than the means. RDI ranks the online policies on each instance."
+            "± is a 95% confidence interval over instances. Gains are paired by instance, "
+            "which makes them far surer than the means. RDI ranks the online policies on each instance."
         )
         if study.setting:
             _sweep_charts(study, means, currency)

@@ -1,5 +1,6 @@
 """Widgets bound to the visitor's options. A refused value springs back, with a notice."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -21,11 +22,21 @@ WORDS = {
 }
 
 
-def bind(key: str, shown: Any, changes: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
-    """Arguments that make a widget show a value and, when edited, apply `changes` of its new one."""
-    if key not in st.session_state or st.session_state[key] != shown:
-        st.session_state[key] = shown
-    return {"key": key, "on_change": lambda: session.update(changes(st.session_state[key]))}
+STEPS = {"share": 0.1, "rate-scale": 0.25, "slot": 0.25, "powder-cost": 0.0005}
+
+
+def bind(name: str, shown: Any, changes: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
+    """Arguments for a widget whose default is `shown` and which, when edited, applies `changes` of its value.
+
+    If the value was changed elsewhere, the widget is replaced. A browser that lags behind fast clicks
+    then reports the old widget's value, which is ignored, instead of undoing the change.
+    """
+    state = st.session_state
+    versions = state.setdefault("widget-versions", Counter())
+    if state.get(f"{name}-{versions[name]}", shown) != shown:
+        versions[name] += 1
+    key = f"{name}-{versions[name]}"
+    return {"key": key, "on_change": lambda: session.update(changes(state[key]))}
 
 
 def control(
@@ -36,44 +47,41 @@ def control(
     **style: Any,
 ) -> None:
     """The usual widget for an option. `shown` stands in for its value, and `also` changes along with it."""
-    option, value = OPTIONS[name], session.get(name) if shown is None else shown
-    allowed = option.allowed
-    if isinstance(allowed, Range):
-        kind = int if allowed.whole else float
-        value = kind(value)
-    bound = (
-        bind(f"option-{name}", value, lambda new: {name: new, **(also or {})}) | {"help": option.help or None} | style
-    )
-    if isinstance(allowed, Range):
-        step = (
-            1
-            if allowed.whole
-            else {"share": 0.1, "rate-scale": 0.25, "slot": 0.25, "powder-cost": 0.0005}.get(name, 1.0)
-        )
-        st.number_input(
-            option.label,
-            kind(allowed.low),
-            kind(allowed.high),
-            step=step,
-            format="%d" if allowed.whole else "%g",
-            **bound,
-        )
+    label, _, allowed, help = OPTIONS[name]
+    value = session.get(name) if shown is None else shown
+    bound = bind(f"option-{name}", value, lambda new: {name: new, **(also or {})}) | {"help": help or None} | style
+    if isinstance(allowed, Range) and allowed.whole:
+        st.number_input(label, int(allowed.low), int(allowed.high), int(value), **bound)
+    elif isinstance(allowed, Range):
+        low, high = float(allowed.low), float(allowed.high)
+        st.number_input(label, low, high, float(value), STEPS.get(name, 1.0), "%g", **bound)
     elif allowed:
-        st.selectbox(option.label, allowed, format_func=words or (lambda word: WORDS.get(word, word)), **bound)
+        st.selectbox(label, allowed, allowed.index(value), words or _words, **bound)
     else:
-        st.text_input(option.label, max_chars=200, **bound)
+        st.text_input(label, value, **bound)
+
+
+def _words(choice: str) -> str:
+    return WORDS.get(choice, choice)
 
 
 def policy_picker(name: str, shown: Sequence[str] | None = None) -> list[str]:
     chosen = policy_list(session.get(name)) if shown is None else list(shown)
-    offered = list(dict.fromkeys([*POLICIES, *METHODS, *chosen]))
+    offered, option = list(dict.fromkeys([*POLICIES, *METHODS, *chosen])), OPTIONS[name]
     bound = bind(f"option-{name}", chosen, lambda specs: {name: ",".join(spec.strip() for spec in specs)})
-    st.multiselect(
-        OPTIONS[name].label, offered, format_func=title, accept_new_options=True, help=OPTIONS[name].help, **bound
-    )
+    st.multiselect(option.label, offered, chosen, title, accept_new_options=True, help=option.help, **bound)
     return chosen
 
 
-def jump(label: str, changes: Mapping[str, Any] | Callable[[], Mapping[str, Any]], **style: Any) -> None:
+def jump(
+    label: str,
+    changes: Mapping[str, Any] | Callable[[], Mapping[str, Any]],
+    uploads: session.Own | None = None,
+    **style: Any,
+) -> None:
     """A button that changes options. A function is asked at the click, so that fast clicks add up."""
-    st.button(label, on_click=lambda: session.update(changes() if callable(changes) else changes) and None, **style)
+
+    def apply() -> None:
+        session.update(changes() if callable(changes) else changes, uploads)
+
+    st.button(label, on_click=apply, **style)

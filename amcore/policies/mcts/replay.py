@@ -87,7 +87,7 @@ class Iteration:
 
     def _members(self, choice: int) -> list[int]:
         first, count = self.after.choices[["first", "count"]][choice].tolist()
-        return list(self.after.members[first : first + count].tolist())
+        return sorted(self.after.members[first : first + count].tolist())
 
 
 def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iteration: int) -> Iteration:

@@ -60,7 +60,7 @@ def summarise(tree: Tree) -> TreeSummary:
     epochs = tree.states["epoch"][: head["states"]]
     return TreeSummary(
         root_branches(tree),
-        outline(tree, levels=3),
+        fitting_outline(tree, 11, most_levels=5),
         iterations=int(head["iterations"]),
         states=int(head["states"]),
         choices=int(head["choices"]),
@@ -91,6 +91,19 @@ def children(tree: Tree, key: Key) -> list[Key]:
         found.append(("state", outcome))
         outcome = int(tree.states[outcome]["sibling"])
     return found[::-1]
+
+
+def fitting_outline(
+    tree: Tree, leaves: int, path: Collection[Key] = (), opened: Collection[Key] = (), most_levels: int = 8
+) -> tuple[Node, ...]:
+    """The deepest outline that has at most this many leaves, and at least the root's decisions and their outcomes."""
+    nodes = outline(tree, 2, path, opened)
+    for levels in range(3, most_levels + 1):
+        deeper = outline(tree, levels, path, opened)
+        if len(deeper) - len({node.parent for node in deeper}) + 1 > leaves:
+            break
+        nodes = deeper
+    return nodes
 
 
 def outline(tree: Tree, levels: int, path: Collection[Key] = (), opened: Collection[Key] = ()) -> tuple[Node, ...]:

@@ -1,0 +1,29 @@
+import pytest
+
+from amcore import Demand, Scenario, Shop
+from amcore.game import Game, regret, try_batch
+from tests.helpers import part
+
+SCENARIO = Scenario(Shop(20, demand=Demand.named(scale=0)), (part("a", due=0), part("b", arrival=6.5)))
+
+
+def test_skip_stops_at_the_next_arrival_or_the_final_epoch_and_undoes_as_one_move():
+    game = Game(SCENARIO).skip()
+    assert (game.state.epoch, game.skip().state.epoch, game.undo().state.epoch) == (7, 19, 0)
+    assert game.skip().skip().run.finished
+
+
+def test_a_build_moves_on_to_the_next_real_choice():
+    layout, problem = try_batch(SCENARIO.shop, SCENARIO.parts[:1])
+    assert not problem and Game(SCENARIO).play(layout).state.queue == SCENARIO.parts[1:]
+
+
+def test_a_refused_batch_says_why():
+    assert "need 112% of the plate" in try_batch(Shop(), [part(i, 150, 150) for i in range(2)])[1]
+    assert "shapes do not fit" in try_batch(Shop(), [part(i, 110, 110) for i in range(2)])[1]
+
+
+def test_waiting_with_a_late_part_costs_an_hour_of_fine():
+    state = Game(SCENARIO).state
+    waited = regret(SCENARIO.shop, state, (), 1)
+    assert waited.loss == pytest.approx(30) and regret(SCENARIO.shop, state, waited.better, 1).loss == 0

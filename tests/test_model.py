@@ -1,0 +1,116 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
+from amcore.model.demand import PATTERNS
+from amcore.model.ledger import Ledger, replay
+from amcore.model.state import Decision, Placement
+from amcore.samples import SAMPLE_FOLDER, SAMPLES, sample_csv
+from tests.helpers import SHOPS, assert_valid, closed_form, hours_and_cost, part
+
+
+@pytest.mark.parametrize("shop", SHOPS)
+@pytest.mark.parametrize("policy", ["pwa", "pwb:7", "pcr:0.8", "deadline", "lookahead:8", "mcts:50"])
+def test_slot_by_slot_profit_equals_the_closed_form(shop, policy):
+    for seed in range(4):
+        run = simulate(generate(SHOPS[shop], seed), policy)
+        expected = closed_form(run.scenario, [(build.epoch, build.parts) for build in run.builds])
+        assert sum(epoch.profit for epoch in run.epochs) == pytest.approx(expected, abs=1e-6)
+        assert run.profit == pytest.approx(expected, abs=1e-6)
+        for build in run.builds:
+            assert_valid(run.scenario.shop.machine, build.layout)
+
+
+def test_an_order_due_within_its_arrival_slot_is_fined_from_its_due_date():
+    scenario = Scenario(Shop(5), (part("a", arrival=1.2, due=1.5), part("b", arrival=4.5, due=4.75)))
+    assert replay(scenario, {}, "idle").profit == pytest.approx(-30 * (3.5 + 0.25))
+
+
+def test_a_batch_starts_inside_the_slot_in_which_the_machine_comes_free():
+    first, second = simulate(Scenario(Shop(20), (part("a"), part("b", arrival=1))), "pwa").builds
+    assert (second.epoch, second.start) == (int(first.end), first.end)
+
+
+def test_the_ledger_refuses_what_the_model_forbids():
+    a, b, later = part("a"), part("b"), part("c", arrival=0.5)
+    ledger = Ledger(Scenario(Shop(20), (a, b, later)))
+    for layout, message in (
+        ([(later, 0)], "not waiting"),
+        ([(a, 0), (b, 49)], "overlap"),
+        ([(a, 151)], "leave the plate"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            ledger.apply(Decision(tuple(Placement(p, x, 0, False) for p, x in layout)))
+    ledger.apply(Decision((Placement(a, 0, 0, False),)))
+    with pytest.raises(ValueError, match="cannot start"):
+        ledger.apply(Decision((Placement(b, 0, 0, False),)))
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_generated_orders_follow_appendix_d(pattern):
+    shop = Shop(144, Machine(240, 240, 300), Costs(fine_per_hour=50), Demand.named(pattern, looseness=2.5))
+    scenarios = [generate(shop, seed) for seed in range(150)]
+    parts = [p for scenario in scenarios for p in scenario.parts]
+    initial = [sum(p.arrival == 0 for p in scenario.parts) for scenario in scenarios]
+    counts = np.array([len(scenario.parts) for scenario in scenarios]) - initial
+    assert set(initial) == {1, 2} and np.mean(initial) == pytest.approx(1.5, abs=0.12)
+    assert counts.mean() == pytest.approx(0.24 * 144, abs=1.5) and counts.var() == pytest.approx(0.24 * 144, rel=0.35)
+    kinds = np.bincount([3 * (p.height > 150) + (p.length > 80) + (p.width > 80) for p in parts]) / len(parts)
+    assert kinds == pytest.approx(np.ravel(PATTERNS[pattern]) / 0.24, abs=0.02)
+    fill = np.array([p.volume / (p.area * p.height) for p in parts])
+    support = np.array([p.support / p.volume for p in parts])
+    assert (fill.min(), fill.mean(), fill.max()) == pytest.approx((0.05, 0.1, 0.15), abs=0.002)
+    assert (support.min(), support.mean(), support.max()) == pytest.approx((0, 0.15, 0.3), abs=0.005)
+    for p in parts[:500]:
+        assert 40 <= min(p.length, p.width) <= max(p.length, p.width) <= 120 and 100 <= p.height <= 200
+        hours, alone = hours_and_cost(shop, [p])
+        fixed = 300 + 11.6 * p.height * 200 / 3600
+        assert p.due == pytest.approx(p.arrival + 2.5 * hours, abs=0.02)
+        assert p.price == pytest.approx((max(p.length, p.width) / 240 * fixed + alone - fixed) * 1.4 * 1.5, abs=0.05)
+
+
+def test_a_profile_moves_arrivals_but_keeps_their_total():
+    shop = Shop(168, demand=Demand.named(profile="daily-rush"))
+    hours = np.array([p.arrival % 24 for seed in range(100) for p in generate(shop, seed).parts if p.arrival])
+    assert len(hours) / 100 == pytest.approx(0.24 * 168, rel=0.05)
+    assert np.mean((hours >= 8) & (hours < 14)) == pytest.approx(0.7, abs=0.03)
+
+
+def test_a_history_gives_its_rate_and_its_parts():
+    past = tuple(part(i, 30 + i, 20, arrival=2 * i, due=2 * i + 7) for i in range(11))
+    demand = Demand.from_history(past)
+    drawn = generate(Shop(200, demand=demand), 1).parts
+    assert demand.rate == 0.5 and {p.length for p in drawn} == {p.length for p in past}
+    assert [p.due - p.arrival for p in drawn] == pytest.approx([7] * len(drawn))
+    with pytest.raises(InputError, match="own future orders"):
+        Demand.from_history(past, past)
+
+
+def test_the_seed_decides_the_orders():
+    assert generate(Shop(), 3) == generate(Shop(), 3) != generate(Shop(), 4)
+
+
+def test_the_samples_are_what_the_generator_writes():
+    assert len(list(SAMPLE_FOLDER.glob("*.csv"))) == len(SAMPLES) == 27
+    for name in SAMPLES:
+        assert (SAMPLE_FOLDER / f"{name}.csv").read_text() == sample_csv(name)
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Scenario(Shop(), (part("tall", height=201), part("ok"), part("long", 201))), "machine: tall .*, long"),
+        (lambda: Scenario(Shop(), (part("a"), part("a"))), "Repeated part ids: a"),
+        (lambda: Shop(float("nan")), "Horizon"),
+        (lambda: Shop(10.5), "whole number of 1 h slots"),
+        (lambda: Shop(slot=2), "longer than set-up"),
+        (lambda: Shop(4000, demand=Demand.named(scale=10)), "the limit is 2,000"),
+        (lambda: Costs(fine_per_hour=-1), "Fine"),
+        (lambda: replace(part("a"), volume=1e9), "bounding box"),
+    ],
+)
+def test_bad_records_name_the_cause(make, message):
+    with pytest.raises(InputError, match=message):
+        make()

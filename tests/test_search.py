@@ -1,0 +1,71 @@
+import math
+
+import numpy as np
+import pytest
+
+from amcore import Demand, Scenario, Shop, generate, simulate
+from amcore.model.ledger import Ledger
+from amcore.nesting.batches import Menu
+from amcore.policies.mcts import replay
+from amcore.policies.mcts.search import Search, TreeSearch
+from amcore.policies.mcts.summary import children, fitting_outline, summarise
+from tests.helpers import closed_form, part, random_parts
+
+SHOP, POLICY = Shop(30), TreeSearch(400)
+STATE = Ledger(Scenario(SHOP, tuple(random_parts(np.random.default_rng(4), 7, 50, 110)))).state
+
+
+def searched(policy=POLICY, shop=SHOP, state=STATE):
+    search = Search(policy, shop, state, 1)
+    search.run(policy.budget)
+    return search.tree
+
+
+def test_the_root_holds_postpone_and_the_front_or_else_every_batch():
+    menu = Menu(SHOP, STATE.queue)
+    front = {menu.members(row) for row in np.flatnonzero(menu.batches["on_front"])}
+    assert {branch.members for branch in summarise(searched()).branches} == {(), *front}
+    assert len(summarise(searched(TreeSearch(400, pruned=False))).branches) == len(menu) + 1
+
+
+def test_visits_and_outcome_weights_add_up():
+    tree = searched()
+    assert tree.states[0]["visits"] == sum(branch.visits for branch in summarise(tree).branches) == 400
+    for row, choice in enumerate(tree.choices[: tree.head["choices"]]):
+        outcomes = tree.states[[index for _, index in children(tree, ("choice", row))]]
+        assert outcomes["visits"].sum() == choice["visits"]
+        assert outcomes["weight"].sum() == choice["samples"] == min(choice["visits"], POLICY.outcomes)
+        assert (outcomes["arrivals"] == 0).sum() <= 1
+
+
+def test_without_randomness_a_decisions_value_is_its_true_profit():
+    scenario = Scenario(Shop(20, demand=Demand.named(scale=0)), (part("late", due=2),))
+    build = summarise(searched(shop=scenario.shop, state=Ledger(scenario).state)).best
+    assert build.value == pytest.approx(closed_form(scenario, [(0, scenario.parts)]))
+    assert build.spread == pytest.approx(0, abs=1e-3)
+
+
+def test_recording_and_stages_do_not_change_the_search():
+    run = simulate(generate(Shop(36), 3), "mcts:400", 7)
+    for epoch in (epoch for epoch in run.epochs if epoch.state.has_choice):
+        watched = replay.watch(POLICY, run.scenario.shop, epoch.state, 7, POLICY.budget)
+        assert summarise(watched.after) == epoch.decision.evidence
+        assert set(replay.convergence(POLICY, run.scenario.shop, epoch.state, 7)[-1][1]) <= set(
+            epoch.decision.evidence.branches
+        )
+
+
+@pytest.mark.parametrize("iteration", [1, 2, 9, 40, 41, 333])
+def test_the_replayed_path_follows_the_uct_terms_shown(iteration):
+    step = replay.watch(POLICY, SHOP, STATE, 1, iteration)
+    scores = replay.scores(step.before, ("state", 0), POLICY.exploration)
+    if scores and all(score.visits for score in scores):
+        values = [score.value for score in scores]
+        for score in scores:
+            assert score.exploit == pytest.approx((score.value - min(values)) / (max(values) - min(values)))
+            assert score.explore == pytest.approx(10 * math.sqrt(2 * math.log(iteration - 1) / score.visits))
+        assert step.path[1] == max(scores, key=lambda score: score.exploit + score.explore).key
+    for phase in range(len(replay.PHASES)):
+        path = step.path_at(phase)
+        assert set(path) <= {node.key for node in fitting_outline(step.tree_at(phase), 10, path)}
+    assert not set(step.batch(step.path[1])) & set(step.queue(step.path[-1]))
