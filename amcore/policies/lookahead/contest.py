@@ -12,7 +12,7 @@ from amcore.model.formulas import part_records, shop_record
 from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.nesting.batches import BY_DUE, PRIORITIES, prioritise
-from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs
+from amcore.nesting.exact import YES, ExactPacker, packs
 from amcore.nesting.greedy import copy_into, fill
 from amcore.policies.lookahead.playout import Bench, build, new_bench, play_out
 from amcore.policies.lookahead.score import Scorer, describe_context, gain, new_scorer
@@ -21,7 +21,7 @@ from amcore.policies.outlook import outlook_of
 ALL_SUBSETS = 11  # the longest queue whose every subset is scored
 WINDOW = 4.0, 6.0  # how far a future is played, in lone builds; drawn at random to blur the cut
 WINDOW_ARRIVALS = 60  # and never further than this many orders
-PACKING_EFFORT = 20_000
+PACKING_EFFORT = 100_000
 EXACT_TRIES = 6
 
 
@@ -41,7 +41,7 @@ class Contest:
         scores = np.empty(len(pool_sizes))
         _score_all(self.shop, self.scorer, self.parts, *pool, state.epoch, state.free_at, scores)
         ranked = np.argsort(-scores, kind="stable")[: np.isfinite(scores).sum()]
-        kept = _packable(self.shop, self.parts, *pool, ranked, batches, new_exact_packer(waiting), effort)
+        kept = _packable(self.shop, self.parts, *pool, ranked, batches, self.bench.packer, effort)
         rows = ranked[:kept]
         self.orders = np.vstack([np.arange(waiting), pool_orders[rows]])
         self.sizes, self.gains = np.append(0, pool_sizes[rows]), np.append(0.0, scores[rows])
@@ -71,7 +71,7 @@ class Contest:
         for priority in range(PRIORITIES):
             order = np.arange(waiting)
             prioritise(self.parts, order, self.bench.keys, priority)
-            size = fill(self.shop, self.parts, order, self.bench.packer)
+            size = fill(self.shop, self.parts, order, self.bench.packer.quick)
             plate, rest = (
                 order[:size].tolist(),
                 order[size : size + (4 if priority == BY_DUE else 2)].tolist(),

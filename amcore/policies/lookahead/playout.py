@@ -2,14 +2,17 @@
 
 from typing import NamedTuple
 
-from amcore.jit import EPS, Array, Record, indices, kernel
+from amcore.jit import EPS, Array, Record, indices, kernel, variable
 from amcore.model.formulas import epoch_after, epoch_of, fine, fines_between, price_batch
 from amcore.nesting.batches import BY_DUE, BY_MARGIN, BY_SCAN, prioritise
+from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs
 from amcore.nesting.greedy import copy_into, fill
-from amcore.nesting.skyline import FULL_PLATE, Packer, new_packer
+from amcore.nesting.skyline import FULL_PLATE
 from amcore.policies.lookahead.score import Scorer, describe_context, gain
 
 OFFERS = 6
+EFFORT = 1_000  # of the exact packer, which finds most layouts early or not at all
+TIGHT_TRIES = 2
 
 
 class Bench(NamedTuple):
@@ -19,12 +22,12 @@ class Bench(NamedTuple):
     offers: Array  # [OFFERS, longest queue]
     sizes: Array  # [OFFERS]
     keys: Array  # [parts]
-    packer: Packer
+    packer: ExactPacker
 
 
 def new_bench(longest: int) -> Bench:
     offers = indices(OFFERS * longest).reshape(OFFERS, longest)
-    return Bench(indices(longest), offers, indices(OFFERS), indices(longest).astype(float), new_packer(longest))
+    return Bench(indices(longest), offers, indices(OFFERS), indices(longest).astype(float), new_exact_packer(longest))
 
 
 @kernel
@@ -36,7 +39,7 @@ def make_offers(shop: Record, parts: Array, queue: Array, bench: Bench) -> int:
         order = offers[made, :waiting]
         copy_into(order, queue)
         prioritise(parts, order, bench.keys, priority)
-        sizes[made] = fill(shop, parts, order, bench.packer)
+        sizes[made] = _fill_tightly(shop, parts, order, bench.packer)
         made += 1
         if sizes[0] == waiting:
             break
@@ -53,6 +56,19 @@ def make_offers(shop: Record, parts: Array, queue: Array, bench: Bench) -> int:
         offers[made, tallest], offers[made, size - 1] = offers[0, size - 1], offers[0, tallest]
         sizes[made], made = size - 1, made + 1
     return made
+
+
+@kernel
+def _fill_tightly(shop: Record, parts: Array, order: Array, packer: ExactPacker) -> int:
+    """Best-fit's plate, with any of the next parts that a brief exact search can squeeze in."""
+    size = fill(shop, parts, order, packer.quick)
+    for later in range(size, min(size + TIGHT_TRIES, len(order))):
+        order[size], order[later] = order[later], order[size]
+        if packs(shop, parts, order[: size + 1], packer, variable(EFFORT)) == YES:
+            size += 1
+        else:
+            order[size], order[later] = order[later], order[size]
+    return size
 
 
 @kernel

@@ -18,9 +18,9 @@ from amcore.policies.lookahead.score import fitted_weights
 from amcore.stats import t_quantile
 
 BATCHES = 3
-FIRST_ROUND = 12
-SCORE_ERROR = 0.03  # how far the learned score is trusted, as a standard deviation in `outlook.money`
-DROP_AT = 1.5  # standard errors behind the leader
+FIRST_ROUND = 24
+SCORE_ERROR = 0.015  # how far the learned score is trusted, as a standard deviation in `outlook.money`
+DROP_AT = 2.5  # standard errors behind the leader
 LONG_QUEUE = 8  # beyond this, futures cost more to play, so fewer are played
 
 
@@ -45,7 +45,7 @@ class Race:
 
 @dataclass(frozen=True)
 class Lookahead:
-    futures: int = 200  # the most that one candidate is played on
+    futures: int = 600  # the most that one candidate is played on
 
     def __post_init__(self) -> None:
         limits.check_fields(self, futures=limits.FUTURES)

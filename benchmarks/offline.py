@@ -1,0 +1,88 @@
+"""The offline methods: the testbed, 90 fresh instances, and time limits and memory on hard ones.
+
+With --paper it measures instead how far Appendix A gets.
+"""
+
+import sys
+from statistics import fmean, median
+
+from amcore import Demand, Shop, generate, solve_offline
+from amcore.offline import METHODS
+from amcore.study.design import fresh_instances
+from benchmarks.common import Report, testbed
+from benchmarks.memory import PeakMemory
+from benchmarks.scale import CASES
+
+
+def on_testbed(report: Report) -> None:
+    files, results = testbed(), []
+    for path, scenario, row in files:
+        exact, cbc = (solve_offline(scenario, method) for method in ("exact", "cbc"))
+        results.append((exact, cbc, exact.run.profit - float(row["milp"]), row["milp_status"] == "optimal"))
+        name = path.stem.removeprefix("Instance_").replace("-R", "-").replace("-dominant", "")
+        published = f"{float(row['milp']):,.2f}" + " (open)" * (not results[-1][3])
+        print(f"| {name} | {exact.run.profit:,.2f} | {published} | {exact.seconds:.2f} | {cbc.seconds:.2f} |")
+    if not files:
+        return
+    report.check("exact, proven", sum(exact.status == "optimal" for exact, *_ in results), low=27)
+    report.check("exact, slowest (s)", max(exact.seconds for exact, *_ in results), high=10)
+    report.check("exact, mean profit", fmean(exact.run.profit for exact, *_ in results), 3931.95, 3932.05)
+    report.check("exact, furthest from a published optimum", max(abs(r[2]) for r in results if r[3]), high=0.1)
+    report.check("exact, least lead on an open instance", min(r[2] for r in results if not r[3]), low=0)
+    report.check("cbc, at the optimum", sum(e.run.profit - c.run.profit < 0.01 for e, c, *_ in results), low=25)
+    report.check("cbc, proven", sum(cbc.status == "optimal" for _, cbc, *_ in results))
+    report.check("cbc, worst share", min(c.run.profit / e.run.profit for e, c, *_ in results), low=0.99)
+    report.check("cbc, median (s)", median(cbc.seconds for _, cbc, *_ in results), high=3)
+    report.check("cbc, slowest (s)", max(cbc.seconds for _, cbc, *_ in results), high=60)
+
+
+def on_fresh(report: Report) -> None:
+    solutions = [solve_offline(instance.changed({}), "exact", 30) for instance in fresh_instances(90, {})]
+    report.check("exact, proven of 90 fresh in 30 s", sum(s.status == "optimal" for s in solutions), low=86)
+    report.check("exact, fresh, median (s)", median(solution.seconds for solution in solutions))
+    report.check("exact, fresh, slowest (s)", max(solution.seconds for solution in solutions))
+
+
+def under_pressure(report: Report) -> None:
+    cases = CASES | {
+        "72 hours": generate(Shop(72), 1),
+        "1,900 parts": generate(Shop(4320, demand=Demand.named(scale=1.85)), 1),
+    }
+    overruns = []
+    with PeakMemory() as memory:
+        for name, scenario in cases.items():
+            for method in METHODS:
+                for limit in (0.5, 10):
+                    solution = solve_offline(scenario, method, limit)
+                    overruns.append(solution.seconds - limit)
+                print(
+                    f"{name}, {method}: {solution.run.profit:,.0f}, {solution.status}, {solution.seconds:.1f} s, peak {memory.megabytes:.0f} MB"
+                )
+    report.check("Worst overrun of a time limit (s)", max(overruns), high=2)
+    report.check("Peak memory, CBC included (MB)", memory.megabytes, high=500)
+
+
+def appendix_a() -> None:
+    for horizon in (24, 36, 48, 60, 72):
+        for seed in (1, 2, 3):
+            scenario = generate(Shop(horizon), seed)
+            paper, best = solve_offline(scenario, "cbc-paper"), solve_offline(scenario, "exact").run.profit
+            print(
+                f"{horizon} h, {len(scenario.parts)} parts: {paper.status} in {paper.seconds:.1f} s, {paper.run.profit:,.0f} of {best:,.0f}",
+                flush=True,
+            )
+
+
+def main() -> None:
+    if "--paper" in sys.argv:
+        appendix_a()
+        return
+    report = Report()
+    on_testbed(report)
+    on_fresh(report)
+    under_pressure(report)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""Every online policy on a long horizon, under heavy demand, and with a long queue."""
+
+from dataclasses import replace
+
+from amcore import Demand, Machine, Run, Scenario, Shop, generate, simulate
+from amcore.files.orders import estimate
+from amcore.policies import POLICIES
+from benchmarks.common import Report
+from benchmarks.memory import PeakMemory
+
+
+def queued_at_once(plate: float) -> Scenario:
+    """100 of the paper's Small parts for a plate of this size, on the usual machine."""
+    only_small = Demand(((1, 0, 0), (1, 0, 0)))
+    parts = generate(Shop(144, Machine(plate, plate), demand=only_small), 1).parts[:100]
+    return Scenario(Shop(144), estimate((replace(p, arrival=0, estimated=("due", "price")) for p in parts), Shop(144)))
+
+
+CASES = {
+    "1,440 hours": generate(Shop(1440), 1),
+    "5 × demand": generate(Shop(144, demand=Demand.named(scale=5)), 1),
+    "100 small parts": queued_at_once(200),
+    "100 tiny parts": queued_at_once(70),
+}
+
+
+def accounted_for(run: Run) -> bool:
+    """Every part was built once, is still in the queue, or came after the final epoch."""
+    last = run.epochs[-1]
+    waiting = [part for part in last.state.queue if not (last.build and part in last.build.parts)]
+    late = [part for part in run.scenario.parts if part.arrival > last.state.time]
+    built = [part for build in run.builds for part in build.parts]
+    return sorted(p.id for p in built + waiting + late) == sorted(p.id for p in run.scenario.parts)
+
+
+def main() -> None:
+    report, runs = Report(), {}
+    with PeakMemory() as memory:
+        for name, scenario in CASES.items():
+            for policy in POLICIES:
+                run = runs[name, policy] = simulate(scenario, policy)
+                label = f"{name} ({len(scenario.parts)} parts), {policy}: profit {run.profit:,.0f}, mean {run.ms_per_decision:.1f} ms, slowest (ms)"
+                report.check(label, 1000 * max(epoch.seconds for epoch in run.epochs), high=1000)
+    report.check("Runs with a part unaccounted for", sum(not accounted_for(run) for run in runs.values()), high=0)
+    report.check("Peak memory (MB)", memory.megabytes, high=690)
+    short = [simulate(generate(Shop(144), seed), "lookahead").ms_per_decision for seed in range(10)]
+    long = simulate(CASES["1,440 hours"], "lookahead").ms_per_decision
+    report.check("lookahead, time per decision at 1,440 h ÷ at 144 h", long * len(short) / sum(short), high=1.5)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()
