@@ -14,7 +14,7 @@ from amcore.lessons import LESSONS
 from amcore.ui.options import TOPICS
 from tests.browsing import PAGES, ROOT, marks, serve, settle
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)
 
 # A chart or table that each page draws.
 LANDMARKS = dict(zip(PAGES, ("plate", "search-tree", "lanes", "plate", "rdi", "editor", "figure")))
@@ -22,8 +22,12 @@ ODD_ID = "**x** <b>:red[y]"
 UPLOAD = f"Bestellungen\nID;Length (cm);Width (cm);Height (cm);Price\n007;5,5;4;9;410,5 €\n{ODD_ID};8;6,5;10;520 €\n"
 
 
+def button(page, name):
+    return page.locator("[data-testid=stButton]").get_by_role("button", name=name).first
+
+
 def press(page, name):
-    page.get_by_role("button", name=name).first.click()
+    button(page, name).click()
     settle(page)
 
 
@@ -105,7 +109,7 @@ def test_the_end_shows_the_profit_that_the_engine_gives(visit):
 
 
 def test_settings_survive_pages_and_reloads_and_bad_ones_fall_back(visit):
-    page = visit("?fine=55&horizon=1e9&policy=best&slot=0.7&epoch=4000&orders=own&plate=250x250x250")
+    page = visit("?fine=55&horizon=1e9&policy=best&slot=0.7&epoch=3900&orders=own&plate=250x250x250")
     for notice in (
         "horizon was ignored",
         "policy was ignored",
@@ -133,6 +137,8 @@ def test_settings_survive_pages_and_reloads_and_bad_ones_fall_back(visit):
 def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit, name):
     def content(page):
         expect(page.locator(f".st-key-{LANDMARKS[name]}").locator("svg.marks, canvas").first).to_be_visible()
+        if name == "Orders":
+            expect(page.locator(".st-key-editor td").first).to_be_attached()
         shown = page.locator(".st-key-decision, svg.marks, .st-key-editor table")
         return shown.all_text_contents()
 
@@ -142,8 +148,8 @@ def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit, name):
 
 
 def test_the_search_is_replayed_phase_by_phase(visit):
-    decision = said(visit("?epoch=40"))
-    page = visit("Search?epoch=40")
+    decision = said(visit("?epoch=39"))
+    page = visit("Search?epoch=39")
     for words in (
         "only its root",
         "gets its decisions",
@@ -158,7 +164,7 @@ def test_the_search_is_replayed_phase_by_phase(visit):
     for value in re.findall(r"([\d,]+) CNY", decision):
         expect(page.locator(".st-key-search-tree")).to_contain_text(value)
     page.locator(".st-key-search-tree [aria-label*='Wait:'][aria-label*='visits']").first.click(force=True)
-    expect(page.get_by_text("The clicked node: after the decision of hour 40")).to_be_visible()
+    expect(page.get_by_text("The clicked node: after the decision of hour 39")).to_be_visible()
     page.get_by_text("Search again with 20 other seeds").click()
     expect(page.get_by_text("of 20 agree")).to_be_visible()
     expect(marks(page, "convergence", "line").nth(1)).to_be_attached()
@@ -203,7 +209,7 @@ def test_a_whole_game(visit):
     for _ in range(36):
         if "You earned" in said(page):
             break
-        press(page, "Build" if page.get_by_role("button", name="Build").is_enabled() else "Wait 1 h")
+        press(page, "Build" if button(page, "Build").is_enabled() else "Wait 1 h")
     assert "With perfect foresight" in said(page)
     expect(page.locator(".st-key-ranking")).to_contain_text("You:")
     expect(page.get_by_text("was worth about").first).to_be_visible()

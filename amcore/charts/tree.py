@@ -49,7 +49,7 @@ def _spec() -> Any:
         .encode(**axes, shape=shape, size=size, fill=colour(alt.Fill), tooltip=tip())
         .add_params(picker()),
         labels("inside", axes, color="#111", fontSize=10),
-        labels("above", axes, dy=-18, dx=-8, align="left", fontSize=11),
+        labels("above", axes, dy=-18, dx=12, align="right", fontSize=11),
         labels("folded", axes, dx=12, align="left", fontSize=10, color=GREY),
     )
 
@@ -71,7 +71,7 @@ def tree(
         return min(level, WIDE_LEVELS) + max(level - WIDE_LEVELS, 0) * min(0.7, 8 / max(depth, 1))
 
     right, spare = max(across(depth), 3) * (1.08 if rollout is None else 1.22), max(4 - leaves, 0) / 2
-    rows = extent((-0.25, right), (-0.9 - spare, leaves - 0.4 + spare))
+    rows = extent((-0.35, right), (-0.9 - spare, leaves - 0.4 + spare))
     if rollout is not None:
         level, row = spots[path[-1]]
         rows.append({"kind": "rollout", "x": across(level), "x2": right, "y": row})

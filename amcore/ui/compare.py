@@ -9,7 +9,7 @@ import streamlit as st
 
 from amcore import comparison
 from amcore.charts.base import batch_name, part_colours, policy_colour
-from amcore.charts.lanes import machine_lanes, status_lanes
+from amcore.charts.lanes import STATUS_COLOURS, machine_lanes, status_lanes
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.profit import profit_curves
 from amcore.files import export
@@ -104,6 +104,9 @@ def ranking_panel(results: Results, currency: str) -> None:
         f"Money is in {currency}. RDI: 100% is the best online policy here, 0% the worst.",
         "Ratio: offline optimum ÷ profit.",
     ]
+    notes += ["A random policy shows its mean here, and its first seed in the charts."] * any(
+        r["seeds"] > 1 for r in rows
+    )
     notes += [f"The {s.run.policy} schedule is {MEANINGS[s.status]} ({s.seconds:.1f} s)." for s in results.solutions]
     for reason, words in _RATIO_NOTES.items():
         if named := [row["policy"] for row in rows if row["ratio_note"] == reason]:
@@ -126,7 +129,8 @@ _RATIO_NOTES = {
 
 def lanes_panel(scenario: Scenario, runs: Sequence[Run]) -> None:
     builds = {f"{run.policy}|{build.epoch}": build for run in runs for build in run.builds}
-    pick = show.picked("lanes") if show.picked("lanes") in builds else next(iter(builds), "")
+    fullest = max(builds, key=lambda name: len(builds[name].layout), default="")
+    pick = show.picked("lanes") if show.picked("lanes") in builds else fullest
     left, right = st.columns([2, 1])
     with left:
         show.heading("The machine under each policy")
@@ -147,11 +151,10 @@ def curves_panel(runs: Sequence[Run]) -> None:
         show.heading("Profit over time")
         show.draw(profit_curves(runs), "curves", "Each policy's cumulative profit")
     with right:
+        key = ", ".join(f':color[■]{{foreground="{shade}"}} {name}' for name, shade in STATUS_COLOURS.items())
         show.heading("Status and queue, epoch by epoch")
         show.draw(status_lanes(runs), "status", "Each policy's status and queue length at every epoch")
-        st.caption(
-            "Height is the queue's length. :orange[■] postponed, :green[■] started, :blue[■] busy, :gray[■] empty."
-        )
+        st.caption(f"Height is the queue's length. {key}.")
 
 
 def parting_panel(runs: Sequence[Run]) -> None:
@@ -165,7 +168,7 @@ def parting_panel(runs: Sequence[Run]) -> None:
     if (k := comparison.first_difference(*pair)) is None:
         st.markdown("They make the same decision at every epoch.")
         return
-    st.markdown(f"They agree until **hour {pair[0].epochs[k].state.time:g}**. See it in the Simulator:")
+    st.markdown(f"They first differ at **hour {pair[0].epochs[k].state.time:g}**. See it in the Simulator:")
     for run in pair:
         label = plain(f"{run.policy}: {batch_name((spot.part for spot in run.epochs[k].decision.layout), 60)}")
         link = session.query(**options.options_for(run.policy), epoch=k)

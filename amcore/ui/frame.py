@@ -26,8 +26,8 @@ COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser
 # Tighter than Streamlit's spacing, so that a projector shows the first row of charts without scrolling.
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 0.7rem 1.8rem 3rem}
-[data-testid="stHeader"] {background: none; pointer-events: none}
-[data-testid="stHeader"] button {pointer-events: auto}
+[data-testid="stHeader"], [data-testid="stHeader"] div {background: none; pointer-events: none}
+[data-testid="stHeader"] :is(a, button) {pointer-events: auto}
 section [data-testid="stVerticalBlock"] {gap: 0.6rem}
 [data-testid="stSidebarHeader"] {height: 1.6rem; margin: 0.4rem 0 0}
 [data-testid="stAlertContainer"] {padding-block: 0.55rem}

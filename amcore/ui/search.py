@@ -150,7 +150,7 @@ def tree_panel(step: Iteration, phase: int, clicked: Key | None, token: str) -> 
         True,
     )
     st.caption(
-        f"{TREE_KEY} Orange is this iteration's path. Click a node to open what is folded (…) and see its queue."
+        f"{TREE_KEY} Orange is this iteration's path. Click a node to open what is folded (…) and see its queue below."
     )
 
 
