@@ -86,6 +86,15 @@ FORMS = {
     "title": "Orders for March, week 1\nexported today\n\n" + text(),
     "empty rows": text().replace("\n", "\n\n,,,,,,,,\n"),
     "total row": text() + "Total,,,,,,,,1830.49\n",
+    "summed total row": text() + "Total,18,215.9,177.8,228.6,101345.75,1650.5,378,1830.49\n",
+    "units row": in_units(
+        "id,arrival,length,width,height,volume,support,due,price\n,days,cm,cm,cm,cm³,cm³,h,€",
+        (24, 10, 10, 10, 1000, 1000, 1, 1),
+    ),
+    "day numbers": text(
+        header=["id", "Order date", *HEADER[2:7], "Due date", "price"],
+        cell=lambda i, v: 46083 + v / 24 if i in (1, 7) else v,
+    ),
     "unsorted": text(ROWS[::-1]),
     "second sheet": workbook(Notes=[["Read me"]], Orders=[["March"], [], HEADER, *ROWS]),
     "workbook dates": workbook(
@@ -127,6 +136,7 @@ SIDES = "length,width,height"
         ("Lang,Tief,width,height\n7,8,9,9", "column:length", "length", {"Lang": 7, "Tief": 8}),
         (f"{SIDES},price,price\n9,9,9,1,2", "column:price", "price", {"price #4": 1, "price #5": 2}),
         (f"id,{SIDES}\nGröße,9,9,9".encode("cp1252"), "encoding", "id", {"Windows-1252": "Größe"}),
+        (f"id,{SIDES}\nКорпус,9,9,9".encode("cp1251"), "encoding", "id", {"Windows-1251": "Корпус"}),
         (workbook(A=[HEADER, ROWS[0]], B=[HEADER, ROWS[1]]), "sheet", "id", {"A": "007", "B": "B"}),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 14 else "",
@@ -185,7 +195,7 @@ def test_the_authors_layout_is_read_in_both_languages():
         "长: 50.80mm, 宽: 25.40mm, "
         "高: 76.20mm, 体积: 12345.50mm3, 支撑: 1200.00mm3, 交付期限: 24.00h, 价格: 1250.50CNY, "
     )
-    for data in (english.encode(), chinese.encode("gbk")):
+    for data in (english.encode(), english.replace("\n", "").encode(), chinese.encode("gbk")):
         scenario = load(data, "Instance_RSmall-dominant.txt", {}, {}).scenario
         assert (scenario.parts, scenario.shop) == (CLEAN[:1], Shop(36, demand=Demand.named("small-dominant")))
     with pytest.raises(InputError, match="announces 2 parts"):

@@ -1,6 +1,7 @@
 """The `amcore` command. Bad input exits 2 with one line on standard error."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -27,6 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         study.add_study,
     ):
         add(subparsers)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack ± or a currency sign
     # Unwinding on a termination signal stops CBC and removes its files.
     previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:

@@ -58,6 +58,10 @@ def tidy_unit(text: str) -> str:
     return _UNIT_OF.get(word, word)
 
 
+def is_unit(cell: object) -> bool:
+    return tidy_unit(str(cell).strip("()[]")) in _UNIT_OF
+
+
 def recognise(cell: object) -> Header:
     if not isinstance(cell, str) or len(cell) > 100:
         return Header(None, "")

@@ -16,7 +16,8 @@ from amcore.model.formulas import part_records, quote, shop_record
 from amcore.model.part import ESTIMABLE, SIDES, Part, faults
 from amcore.model.shop import Shop
 
-_NOT_AN_ORDER = re.compile(r"(?i)#|(grand |sub)?totals?\b|sum\b|合计|总计")
+_NOT_AN_ORDER = re.compile(r"(?i)#|```|(grand |sub)?totals?\b|sum\b|合计|总计")
+_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|合计|总计):?")
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ def estimate(parts: Iterable[Part], shop: Shop) -> tuple[Part, ...]:
 def _is_remark(row: list[object], columns: dict[str, Column]) -> bool:
     first = next((str(cell) for cell in row if cell != ""), "")
     sides = (row[at] for side in SIDES if (at := columns[side].position) < len(row))
-    return bool(_NOT_AN_ORDER.match(first)) and not any(re.match(r"\d", str(cell)) for cell in sides)
+    sized = any(re.match(r"\d", str(cell)) for cell in sides)
+    return bool(_TOTAL.fullmatch(first) if sized else _NOT_AN_ORDER.match(first))
 
 
 def _ids(rows: list[Row], columns: dict[str, Column]) -> dict[int, str]:

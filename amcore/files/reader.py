@@ -71,6 +71,8 @@ def load(data: bytes, name: str, settings: Mapping[str, Any], answers: Answers) 
         shop = make_shop(opened.settings | dict(settings))
         orders = read_orders(opened, shop, answers)
         parts, notes = orders.parts, list(orders.notes)
+        if opened.table and opened.table.source.startswith(("Windows", "GB")) and not answers.get("encoding"):
+            notes.append(f"Read as {opened.table.source}.")
         if "horizon" not in opened.settings and "horizon" not in settings:
             shop = replace(shop, horizon=covering_horizon(parts))
             notes.append(f"The file gives no horizon, so {shop.horizon:g} h is used.")

@@ -29,7 +29,7 @@ def loads(text: str) -> tuple[Scenario, int]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError("This JSON file is not a saved Print or Wait scenario")
     if (version := document.get("version")) != VERSION:
-        raise InputError(f"The scenario has format version {str(version)[:20]}, but this release reads {VERSION}")
+        raise InputError(f"The scenario has format version {repr(version)[:20]}, but this release reads {VERSION}")
     try:
         shop = _record(Shop, document.get("shop"))
         demand = _record(Demand, shop["demand"])

@@ -122,5 +122,12 @@ def _table(rows: list[Row], source: str) -> Table:
     if not _is_header(top[at][1]):
         raise InputError("No header row was found. One row must name the columns: at least length, width and height")
     names = [" ".join(str(cell).split()) or f"column {i + 1}" for i, cell in enumerate(top[at][1])]
+    units = rows[at + 1][1] if at + 1 < len(rows) else []
+    if sum(map(headers.is_unit, units)) >= 2 and not any(re.match(r"[-\d]", str(cell)) for cell in units):
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for name, unit in zip(names, [*map(str, units), *[""] * len(names)])
+        ]
+        rows = rows[: at + 1] + rows[at + 2 :]
     unique = [f"{name} #{i + 1}" if names.count(name) > 1 else name for i, name in enumerate(names)]
     return Table(unique, [row for row in rows[at + 1 :] if row[1] != top[at][1]], source)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 
 from amcore.files.errors import Ambiguous, Answers
 from amcore.limits import InputError
@@ -25,7 +26,7 @@ def decode(data: bytes, answers: Answers) -> tuple[str, str]:
         raise InputError(f"Unknown encoding {encoding[:40]!r}") from None
     except UnicodeError:
         raise InputError(f"The file is not valid {encoding} text; save it again as UTF-8") from None
-    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x00\x1a"))
     if re.search(r"[\x00-\x08]", text):
         raise InputError("This is not a text file; save the orders as CSV or XLSX")
     return text, encoding
@@ -40,14 +41,15 @@ def _detect(data: bytes) -> str:
         return "UTF-16-LE" if odd > even else "UTF-16-BE"
     if _try(data, "utf-8") is not None or 0 in data:
         return "UTF-8"
-    western, chinese = _try(data, "cp1252"), _try(data, "gb18030")
-    is_western = western is not None and _looks_western(western)
-    # Common Chinese lies within GB2312. An accent before a plain letter decodes only as a rare character.
-    is_chinese = chinese is not None and (_try(data, "gb2312") is not None or not is_western)
-    if is_western != is_chinese:
-        return "Windows-1252" if is_western else "GB18030"
-    readings = {"Windows-1252": western, "GB18030": chinese}
-    choices = {name: f"{name}: “{_sample(text)}”" for name, text in readings.items() if text}
+    readings = {name: text for name in _LEGACY if (text := _try(data, name)) is not None}
+    likely = [name for name, text in readings.items() if _LEGACY[name](text)]
+    if "GB18030" in likely and "Windows-1252" not in likely:
+        return "GB18030"  # everyday Chinese is valid Korean too, but far more likely here
+    if likely[:1] == ["Windows-1252"] and "GB18030" not in likely:
+        return "Windows-1252"
+    if not likely and "GB18030" in readings:
+        return "GB18030"
+    choices = {name: f"{name}: “{_sample(readings[name])}”" for name in (likely if len(likely) > 1 else readings)}
     raise Ambiguous(f"The file does not say its encoding. {' or '.join(choices.values())}".strip(), "encoding", choices)
 
 
@@ -68,6 +70,29 @@ def _looks_western(text: str) -> bool:
         if len(run[0]) > 1 and letters and not any(map(str.isalpha, beside)):
             return False
     return True
+
+
+def _looks_chinese(text: str) -> bool:
+    """Mostly GB2312. An accent before a plain letter decodes only as a rare character."""
+    foreign = re.sub(r"[\x00-\x7f]", "", text)
+    codes = [character.encode("gb2312", "ignore") for character in foreign]
+    everyday = sum(code[:1] not in (b"", *(bytes([lead]) for lead in range(0xD8, 0xF8))) for code in codes)
+    return everyday >= 0.6 * len(codes) or (len(codes) == 1 and all(codes))
+
+
+def _written_in(script: str) -> Callable[[str], bool]:
+    """Whether all that is not ASCII lies in this script, in words of their own."""
+    return lambda text: not re.search(rf"[^\x00-\x7f{script}]|[A-Za-z][{script}]|[{script}][A-Za-z]", text)
+
+
+# The first two are taken where they are plausible. The others are only ever offered.
+_LEGACY = {
+    "Windows-1252": _looks_western,
+    "GB18030": _looks_chinese,
+    "Windows-1251": _written_in("Ё-ё№"),
+    "CP932": _written_in("\u3000-\u30ff\u4e00-\u9fff"),
+    "CP949": _written_in("가-힣"),
+}
 
 
 def _sample(text: str) -> str:

@@ -1,6 +1,6 @@
 """A table's numeric columns in hours, mm and mm³, with all that is wrong with them."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from amcore.files import cells
@@ -12,6 +12,7 @@ from amcore.limits import InputError
 
 DECIMALS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("day-first", "month-first")
+DAY_ZERO = datetime(1899, 12, 30)
 TIMES = ("arrival", "due")
 
 
@@ -29,12 +30,27 @@ class Values:
             for field, (at, _, _) in columns.items()
             if field != "id"
         }
+        for field in TIMES:
+            self._convert_day_numbers(field)
         dated = [field for field in TIMES if any(map(cells.is_date, self._cells.get(field, {}).values()))]
         for field in self._cells:
             if field not in dated:
                 self._read_numbers(field)
         if dated:
             self._read_dates(dated)
+
+    def _convert_day_numbers(self, field: str) -> None:
+        """A spreadsheet that loses a date's format leaves its count of days since 1899."""
+        column = self.columns.get(field)
+        if not column or column.unit or not (field == "arrival" or "date" in column.header.lower() or self.notes):
+            return
+        try:
+            days = {row: float(str(cell).replace(",", ".")) for row, cell in self._cells[field].items()}
+        except ValueError:
+            return
+        if days and all(30_000 < count < 80_000 for count in days.values()):
+            self._cells[field] = {row: DAY_ZERO + timedelta(minutes=round(n * 1440)) for row, n in days.items()}
+            self.notes.append(f"The numbers in {column.header} were read as a spreadsheet's dates.")
 
     def _read_numbers(self, field: str) -> None:
         column, units = self._cells[field], UNITS.get(field, {})
