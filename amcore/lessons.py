@@ -9,7 +9,7 @@ class Lesson(NamedTuple):
     seed: int
     policy: str
     rival: str  # the policy to compare it with
-    epoch: int | None = None
+    epoch: int  # where the point shows
 
 
 LESSONS = {
@@ -20,6 +20,7 @@ LESSONS = {
         2,
         "mcts",
         "pwa",
+        7,
     ),
     "Waiting hurts": Lesson(
         "Here a set-up is cheap, due dates are tight and fines are high. "
@@ -28,6 +29,7 @@ LESSONS = {
         3,
         "pwb:6",
         "pwa",
+        15,
     ),
     "A fixed threshold fails": Lesson(
         "Waiting for a 40% full plate is a fair rule at normal demand. "
@@ -36,6 +38,7 @@ LESSONS = {
         3,
         "pcr:0.4",
         "pwa",
+        36,
     ),
     "The end of the horizon": Lesson(
         "A batch earns when it starts, and fines stop at the horizon. "
@@ -53,5 +56,6 @@ LESSONS = {
         5,
         "mcts-unpruned",
         "mcts",
+        9,
     ),
 }

@@ -56,7 +56,8 @@ def under_pressure(report: Report) -> None:
                     solution = solve_offline(scenario, method, limit)
                     overruns.append(solution.seconds - limit)
                 print(
-                    f"{name}, {method}: {solution.run.profit:,.0f}, {solution.status}, {solution.seconds:.1f} s, peak {memory.megabytes:.0f} MB"
+                    f"{name}, {method}: {solution.run.profit:,.0f}, {solution.status}, "
+                    f"{solution.seconds:.1f} s, peak {memory.megabytes:.0f} MB"
                 )
     report.check("Worst overrun of a time limit (s)", max(overruns), high=2)
     report.check("Peak memory, CBC included (MB)", memory.megabytes, high=500)
@@ -68,7 +69,8 @@ def appendix_a() -> None:
             scenario = generate(Shop(horizon), seed)
             paper, best = solve_offline(scenario, "cbc-paper"), solve_offline(scenario, "exact").run.profit
             print(
-                f"{horizon} h, {len(scenario.parts)} parts: {paper.status} in {paper.seconds:.1f} s, {paper.run.profit:,.0f} of {best:,.0f}",
+                f"{horizon} h, {len(scenario.parts)} parts: {paper.status} in {paper.seconds:.1f} s, "
+                f"{paper.run.profit:,.0f} of {best:,.0f}",
                 flush=True,
             )
 

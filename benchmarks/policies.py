@@ -54,7 +54,8 @@ def main() -> None:
     for settings in OTHER_SHOPS:
         profits, means = results(Study(fresh_instances(27, settings), ("lookahead", "mcts", "deadline", *RULES)), False)
         print(
-            f"{settings}: lookahead {means.profit['lookahead']:,.0f}, {means.ms['lookahead']:.1f} ms against {means.ms['mcts']:.1f}"
+            f"{settings}: lookahead {means.profit['lookahead']:,.0f}, "
+            f"{means.ms['lookahead']:.1f} ms against {means.ms['mcts']:.1f}"
         )
         for rival in ("mcts", means.profit[list(RULES)].idxmax(), "deadline"):
             gain, margin = mean_and_margin((profits["lookahead"] - profits[rival]).tolist())

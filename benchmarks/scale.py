@@ -39,7 +39,8 @@ def main() -> None:
         for name, scenario in CASES.items():
             for policy in POLICIES:
                 run = runs[name, policy] = simulate(scenario, policy)
-                label = f"{name} ({len(scenario.parts)} parts), {policy}: profit {run.profit:,.0f}, mean {run.ms_per_decision:.1f} ms, slowest (ms)"
+                label = f"{name} ({len(scenario.parts)} parts), {policy}: profit {run.profit:,.0f}, "
+                label += f"mean {run.ms_per_decision:.1f} ms, slowest (ms)"
                 report.check(label, 1000 * max(epoch.seconds for epoch in run.epochs), high=1000)
     report.check("Runs with a part unaccounted for", sum(not accounted_for(run) for run in runs.values()), high=0)
     report.check("Peak memory (MB)", memory.megabytes, high=690)

@@ -7,8 +7,7 @@ from amcore.ui import frame, show, study
 
 with frame.page(
     "Study",
-    "**Does that hold over many instances?** A study covers all three horizons and patterns, "
-    "with the sidebar's machine and costs.",
+    "**Does that hold over many instances?** A study uses the sidebar's demand, machine and costs.",
 ):
     try:
         study.run_panel(study.choose())

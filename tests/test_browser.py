@@ -89,6 +89,10 @@ def test_the_simulator_steps_and_a_pareto_click_draws_that_batch(visit):
     press(page, "Decision »")
     assert int(option(page, "epoch")) > start + 1 and "Nothing to decide" not in said(page)
     press(page, "Reset")
+    page.wait_for_timeout(1000)
+    page.go_back()
+    expect(page.locator(".st-key-decision")).not_to_contain_text("Hour 0.")
+    press(page, "Reset")
     press(page, "Play")
     expect(page.locator(".st-key-decision")).to_contain_text("Hour 2.")
     press(page, "Pause")
@@ -187,7 +191,7 @@ def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
 
 def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server):
     page = visit("Learn")
-    page.goto(f"{server}/Compare?compare=pwa,cbc-paper&time-limit=300")
+    page.goto(f"{server}/Compare?compare=cbc-paper,pwa,mcts:20&repeats=20&time-limit=300")
     expect(marks(page, "lanes", "rect").first).to_be_attached()
     assert "Hour" in said(visit("?horizon=36&seed=77"))
     press(page, "Stop cbc-paper")

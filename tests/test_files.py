@@ -149,6 +149,10 @@ def test_an_ambiguous_file_asks_and_takes_the_answer(data, key, field, readings)
         assert getattr(read(data, **{key: answer})[0], field) == expected
 
 
+def test_dated_orders_can_all_be_here_now():
+    assert [(p.arrival, p.due) for p in read(FORMS["iso dates"], start="latest")] == [(0, 24), (0, 306), (0, 12)]
+
+
 def test_bad_values_are_listed_together_by_row_and_column():
     with pytest.raises(BadValues) as bad:
         read(f"title\nid,{SIDES},volume\na,-1,9,9,1\nb,9,wide,9,1\na,9,9,9,1\nc,9,9,9,730\nd,9,9,,nan\ne,9,9,9,1,5")

@@ -61,3 +61,24 @@ def test_a_failure_reaches_the_visitor():
 
     job = Lane(1, 5, 1e6, 60).request("key", work, 1)
     assert job.done.wait(60) and job.error == "No solver"
+
+
+def test_a_solve_that_nobody_waits_for_gives_way():
+    def solve(job):
+        started.set()
+        job.cancel.wait(60)
+        yield
+
+    lane, started, gate = Lane(1, 5, 1e6, 60), threading.Event(), threading.Event()
+    gate.set()
+    old = lane.request("old", solve, "gone")
+    assert started.wait(60)
+    old.watchers.clear()
+    assert lane.request("new", gated(gate, []), "here").done.wait(60) and old.abandoned
+
+
+def test_cancelling_a_job_that_never_ran_finishes_it():
+    lane = Lane(0, 5, 1e6, 60)
+    job = lane.request("key", gated(threading.Event(), []), "a")
+    lane.leave(job, "a")
+    assert job.done.is_set()

@@ -5,7 +5,7 @@ import pytest
 
 from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
 from amcore.model.demand import PATTERNS
-from amcore.model.ledger import Ledger, replay
+from amcore.model.ledger import Ledger
 from amcore.model.state import Decision, Placement
 from amcore.samples import SAMPLE_FOLDER, SAMPLES, sample_csv
 from tests.helpers import SHOPS, assert_valid, closed_form, hours_and_cost, part
@@ -25,7 +25,7 @@ def test_slot_by_slot_profit_equals_the_closed_form(shop, policy):
 
 def test_an_order_due_within_its_arrival_slot_is_fined_from_its_due_date():
     scenario = Scenario(Shop(5), (part("a", arrival=1.2, due=1.5), part("b", arrival=4.5, due=4.75)))
-    assert replay(scenario, {}, "idle").profit == pytest.approx(-30 * (3.5 + 0.25))
+    assert simulate(scenario, "pcr:1").profit == pytest.approx(-30 * (3.5 + 0.25))
 
 
 def test_a_batch_starts_inside_the_slot_in_which_the_machine_comes_free():
@@ -84,6 +84,8 @@ def test_a_history_gives_its_rate_and_its_parts():
     drawn = generate(Shop(200, demand=demand), 1).parts
     assert demand.rate == 0.5 and {p.length for p in drawn} == {p.length for p in past}
     assert [p.due - p.arrival for p in drawn] == pytest.approx([7] * len(drawn))
+    urgent = Demand.from_history(tuple(part(i, arrival=i * 3.7, due=i * 3.7) for i in range(10)))
+    assert all(p.due >= p.arrival for seed in range(20) for p in generate(Shop(demand=urgent), seed).parts)
     with pytest.raises(InputError, match="own future orders"):
         Demand.from_history(past, past)
 

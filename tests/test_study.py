@@ -64,7 +64,7 @@ def test_a_cancelled_study_counts_only_whole_instances():
         rows.append(row)
         if len(rows) == 5:
             cancel.set()
-    assert len(rows) < 8
+    assert len(rows) < 8 and summary.by_instance(study, rows[:1]).empty
     rows = sorted(rows, key=lambda row: row["instance"])[1:]
     counts = summary.by_instance(study, rows).groupby("instance").size()
     assert set(counts) == {2} and 2 * len(counts) < len(rows) + 1

@@ -94,6 +94,17 @@ def labels(kind: str, axes: Mapping[str, Any], **style: Any) -> Any:
     return marks(kind).mark_text(**{"color": INK, "fontSize": 12, **style}).encode(text="text:N", **axes)
 
 
+@template
+def _notice_spec() -> Any:
+    axes = {"x": x(), "y": y()}
+    return alt.layer(frame(**axes), labels("text", axes, color=GREY, fontSize=15))
+
+
+def notice(text: str, height: int) -> Figure:
+    """Stands in for a chart with nothing to show, so that the page keeps its shape."""
+    return Figure(_notice_spec(), [*extent((-1, 1), (-1, 1)), {"kind": "text", "x": 0, "y": 0, "text": text}], height)
+
+
 def picker() -> Any:
     """Clicking a mark reports its row's `pick`."""
     return alt.selection_point(name="pick", fields=["pick"], toggle=False)
@@ -108,10 +119,12 @@ def policy_colour(spec: str) -> str:
 
 
 def short(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """Cut in the middle, since ids tend to differ at their ends."""
+    tail = max(most // 3, 1)
+    return text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
 
 
 def batch_name(parts: Iterable[Part], most: int = 30) -> str:
-    ids = [part.id for part in parts]
+    ids = [short(part.id, 20) for part in parts]
     names = f"Build {', '.join(ids)}"
     return "Wait" if not ids else names if len(names) <= most else short(f"Build {len(ids)}: {', '.join(ids)}", most)

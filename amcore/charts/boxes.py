@@ -25,7 +25,7 @@ from amcore.charts.base import (
 
 @template
 def _spec() -> Any:
-    axes = {"x": x("RDI: 0% is the worst policy on an instance, 100% the best", format="%"), "y": y(down=True)}
+    axes = {"x": x("RDI (0% worst, 100% best)", format="%"), "y": y(down=True)}
     return alt.layer(
         frame(**axes),
         marks("range").mark_rule(color=INK).encode(**axes, x2="x2:Q"),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import altair as alt
 
-from amcore.charts.base import GREY, INK, Figure, Row, colour, extent, frame, labels, marks, template, tip, x, y
+from amcore.charts.base import GREY, INK, Figure, Row, colour, extent, frame, labels, marks, notice, template, tip, x, y
 
 
 class Estimate(NamedTuple):
@@ -14,8 +14,9 @@ class Estimate(NamedTuple):
     value: float
     margin: float
     colour: str
-    solid: float | None = None  # draws a bar, whose part up to here is darker
+    solid: float | None = None  # draws a bar, whose part up to here is solid
     tip: str = ""
+    dot: float | None = None  # if not at the value
 
 
 @template
@@ -24,7 +25,8 @@ def _spec(title: str) -> Any:
     span = {**axes, "x2": "x2:Q", "tooltip": tip()}
     return alt.layer(
         frame(**axes),
-        marks("zero").mark_rule(color=GREY, strokeDash=(3, 3)).encode(x=axes["x"]),
+        marks("guide").mark_rule(color=GREY, opacity=0.25).encode(y=axes["y"]),
+        marks("zero").mark_rule(color=GREY, opacity=0.4).encode(x=axes["x"]),
         marks("bar").mark_rule(strokeWidth=14, opacity=0.45).encode(**span, color=colour()),
         marks("solid").mark_rule(strokeWidth=14).encode(**span, color=colour()),
         marks("whisker").mark_rule(color=INK, strokeWidth=1.5).encode(**span),
@@ -35,6 +37,8 @@ def _spec(title: str) -> Any:
 
 def estimates(options: Sequence[Estimate], title: str, height: int) -> Figure:
     rows: list[Row] = [{"kind": "zero", "x": 0.0}] * any(option.solid is None for option in options)
+    if not options:
+        return notice("No choice to weigh in this epoch", height)
     ends = [0.0]
     for i, option in enumerate(options):
         margin = 0.0 if math.isnan(option.margin) else option.margin
@@ -42,7 +46,8 @@ def estimates(options: Sequence[Estimate], title: str, height: int) -> Figure:
         ends += [option.value - margin, option.value + margin, option.solid or 0.0]
         rows.append({"kind": "whisker", "x": option.value - margin, "x2": option.value + margin, **common})
         if option.solid is None:
-            rows.append({"kind": "dot", "x": option.value, **common})
+            ends.append(dot := option.value if option.dot is None else option.dot)
+            rows += [{"kind": "guide", "y": i}, {"kind": "dot", "x": dot, **common}]
         else:
             rows.append({"kind": "bar", "x": option.solid, "x2": option.value, **common})
             rows.append({"kind": "solid", "x": 0.0, "x2": option.solid, **common})

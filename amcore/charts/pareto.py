@@ -17,6 +17,7 @@ from amcore.charts.base import (
     frame,
     labels,
     marks,
+    notice,
     picker,
     template,
     tip,
@@ -51,6 +52,9 @@ def _spec(currency: str) -> Any:
 
 
 def pareto(points: Sequence[Point], currency: str, chosen: Point | None, shown: Point | None) -> Figure:
+    if not points:
+        return notice("No batch can be started now", 320)
+
     def row(kind: str, point: Point) -> Row:
         return {"kind": kind, "x": point.net, "y": point.cost_per_part}
 

@@ -13,8 +13,8 @@ SIDE = 250  # pixels
 
 
 @template
-def _spec(length: float, width: float, side: int) -> Any:
-    scale = side / max(length, width)
+def _spec(length: float, width: float) -> Any:
+    scale = SIDE / max(length, width)
     axes = {
         "x": alt.X("x:Q")
         .scale(domain=(0, length), nice=False)
@@ -37,10 +37,11 @@ def plate(
     layout: Layout,
     colours: Colours,
     skyline: Sequence[tuple[float, float, float]] = (),
-    side: int = SIDE,
+    worked_at: float = -1.0,
 ) -> Figure:
+    """The skyline's segment over `worked_at` is red."""
     rows: list[Row] = [{"kind": "plate", "x": 0.0, "y": 0.0, "x2": machine.length, "y2": machine.width}]
-    scale = side / max(machine.length, machine.width)
+    scale = SIDE / max(machine.length, machine.width)
     for spot in layout:
         part, (across, up) = spot.part, spot.size
         about = (
@@ -54,9 +55,7 @@ def plate(
         if min(across, up) * scale > 14:
             middle = {"x": spot.x + across / 2, "y": spot.y + up / 2 + 6 * (len(lines) - 1) / scale}
             rows.append({"kind": "name", **middle, "text": "\n".join(lines), "tip": about})
-    lowest = min(skyline, key=lambda segment: segment[2], default=None)
-    for segment in skyline:
-        left, width, level = segment
-        shade = RED if segment == lowest else INK
+    for left, width, level in skyline:
+        shade = RED if left <= worked_at < left + width else INK
         rows.append({"kind": "skyline", "x": left, "x2": left + width, "y": level, "colour": shade})
-    return Figure(_spec(machine.length, machine.width, side), rows, 0)
+    return Figure(_spec(machine.length, machine.width), rows, 0)

@@ -96,5 +96,5 @@ def timeline(
         for kind, time in (("arrival", part.arrival), ("due", part.due)):
             if left <= time <= right:
                 rows.append({"kind": kind, "x": time, "opacity": 1.0 if part in kept else 0.35, **common})
-        rows.append({"kind": "name", "x": max(part.arrival, left), "y": row, "text": short(part.id, 8)})
+        rows.append({"kind": "name", "x": max(part.arrival, left), "y": row, "text": short(part.id, 11)})
     return Figure(_spec(), rows + extent((left, right), (-2.2, max(len(parts), least_rows) - 0.3)), height)

@@ -40,7 +40,7 @@ def _spec() -> Any:
         frame(**axes),
         marks("edge").mark_rule().encode(**edge, color=colour(), strokeWidth=alt.StrokeWidth("width:Q", scale=None)),
         marks("rollout").mark_rule(color=ORANGE, strokeWidth=2.5, strokeDash=(6, 4)).encode(**axes, x2="x2:Q"),
-        labels("earned", axes, align="right", dy=-11, fontWeight="bold"),
+        labels("earned", axes, align="right", dy=21, fontWeight="bold"),
         marks("ring")
         .mark_point(strokeWidth=4, opacity=1)
         .encode(**axes, shape=shape, size=size, stroke=colour(alt.Stroke)),
@@ -50,6 +50,7 @@ def _spec() -> Any:
         .add_params(picker()),
         labels("inside", axes, color="#111", fontSize=10),
         labels("above", axes, dy=-18, dx=12, align="right", fontSize=11),
+        labels("below", axes, dy=19, dx=12, align="right", fontSize=11),
         labels("folded", axes, dx=12, align="left", fontSize=10, color=GREY),
     )
 
@@ -99,7 +100,11 @@ def tree(
             rows.append({"kind": "inside", **at, "text": f"{'+' * square}{node.size}"})
         if level < 2:
             rows.append(
-                {"kind": "above", **at, "text": f"{name}: {node.value:,.0f}" if level and node.visits else name}
+                {
+                    "kind": "below" if row > spots[nodes[0].key][1] else "above",
+                    **at,
+                    "text": f"{name}: {node.value:,.0f}" if level and node.visits else name,
+                }
             )
         if node.hidden and not any(other.parent == node.key for other in nodes):
             rows.append({"kind": "folded", **at, "text": "…"})

@@ -37,7 +37,9 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--sheet", help="the workbook's sheet")
     group.add_argument("--decimal", choices=DECIMALS)
     group.add_argument("--dates", choices=DATE_ORDERS)
-    group.add_argument("--start", metavar="DATE", help="hour 0, such as '2026-03-02 08:00'")
+    group.add_argument(
+        "--start", metavar="DATE", help="hour 0, such as '2026-03-02 08:00', or 'latest' if all orders are here now"
+    )
     group.add_argument("--column", action="append", default=[], metavar="FIELD=HEADER")
     group.add_argument("--unit", action="append", default=[], metavar="FIELD=UNIT")
     parser.add_argument("--history", type=Path, metavar="FILE", help="past orders to estimate demand from")

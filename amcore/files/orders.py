@@ -35,7 +35,7 @@ def read_table(table: Table, shop: Shop, answers: Answers) -> Orders:
     skipped = [number for number, row in table.rows if _is_remark(row, columns)]
     rows = [(number, row) for number, row in table.rows if not _is_remark(row, columns)]
     if not rows:
-        raise InputError("There are no orders below the header")
+        raise InputError("The table holds no orders")
     if len(rows) > limits.MAX_PARTS:
         raise InputError(f"There are {len(rows):,} orders; the limit is {limits.MAX_PARTS:,} parts")
     values = Values(rows, columns, answers, table.source.endswith("comma-separated"))
@@ -124,5 +124,5 @@ def _copies(name: str, row: dict[str, float]) -> list[Part]:
 
 def _estimate_notes(parts: tuple[Part, ...]) -> list[str]:
     counts = {field: sum(field in part.estimated for part in parts) for field in ESTIMABLE}
-    filled = [f"{field} of {count}" for field, count in counts.items() if count]
-    return [f"Estimated from the paper's formulas: {', '.join(filled)} of the {len(parts)} parts."] if filled else []
+    filled = [f"{field} ({count})" for field, count in counts.items() if count]
+    return [f"Values estimated from the paper's formulas: {', '.join(filled)}."] if filled else []

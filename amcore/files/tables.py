@@ -123,9 +123,9 @@ def _table(rows: list[Row], source: str) -> Table:
         raise InputError("No header row was found. One row must name the columns: at least length, width and height")
     names = [" ".join(str(cell).split()) or f"column {i + 1}" for i, cell in enumerate(top[at][1])]
     units = rows[at + 1][1] if at + 1 < len(rows) else []
-    if sum(map(headers.is_unit, units)) >= 2 and not any(re.match(r"[-\d]", str(cell)) for cell in units):
+    if sum(map(headers.is_unit, units)) >= 2 and not any(re.match(r"-?\d", str(cell)) for cell in units):
         names = [
-            f"{name} ({unit.strip('()[]')})" if unit else name
+            f"{name} ({unit.strip('()[]')})" if headers.is_unit(unit) and not headers.recognise(name).unit else name
             for name, unit in zip(names, [*map(str, units), *[""] * len(names)])
         ]
         rows = rows[: at + 1] + rows[at + 2 :]

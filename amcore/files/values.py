@@ -1,6 +1,6 @@
 """A table's numeric columns in hours, mm and mm³, with all that is wrong with them."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 from amcore.files import cells
@@ -13,6 +13,8 @@ from amcore.limits import InputError
 DECIMALS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("day-first", "month-first")
 DAY_ZERO = datetime(1899, 12, 30)
+LATEST = "latest"  # as a start: every order is here now
+DATED = "date and time"
 TIMES = ("arrival", "due")
 
 
@@ -42,7 +44,15 @@ class Values:
     def _convert_day_numbers(self, field: str) -> None:
         """A spreadsheet that loses a date's format leaves its count of days since 1899."""
         column = self.columns.get(field)
-        if not column or column.unit or not (field == "arrival" or "date" in column.header.lower() or self.notes):
+        if (
+            not column
+            or column.unit
+            or not (
+                field == "arrival"
+                or "date" in column.header.lower()
+                or any(map(cells.is_date, self._cells.get("arrival", {}).values()))
+            )
+        ):
             return
         try:
             days = {row: float(str(cell).replace(",", ".")) for row, cell in self._cells[field].items()}
@@ -70,6 +80,8 @@ class Values:
                 self.by_row[row][field] = (value if factor == 1 else float(f"{value * factor:.13g}")) + 0.0
             except ValueError as error:
                 self.faults.append(Fault(row, self.columns[field].header, str(error)))
+        if len(currencies) == 1:
+            self.notes.append(f"Prices are marked {currencies.pop()}. Nothing is converted: set the costs to match.")
 
     def _decimal(self, field: str) -> str:
         """The column's own cells decide first, then the rest of the file, then the user."""
@@ -94,7 +106,7 @@ class Values:
     def _read_dates(self, fields: list[str]) -> None:
         day_first, moments = self._day_first(fields), dict[tuple[int, str], datetime]()
         for field in fields:
-            self.units[field] = "date and time"
+            self.units[field] = DATED
             for row, cell in self._cells[field].items():
                 try:
                     if not cells.is_date(cell):
@@ -112,10 +124,14 @@ class Values:
         for (row, field), moment in moments.items():
             self.by_row[row][field] = max(0.0, round((moment - start).total_seconds() / 3600, 9))
         if early := sum(moment < start for moment in moments.values()):
-            self.notes.append(f"{early} dates lie before hour 0 and count as hour 0; earlier fines are left out.")
+            self.notes.append(f"Dates before hour 0 ({early} here) count as hour 0; earlier fines are left out.")
+        if any(field == "due" and moment.time() == time() for (_, field), moment in moments.items()):
+            self.notes.append("A due date without a time means the start of that day, 00:00.")
 
     def _start(self, arrivals: list[datetime], dated: list[str]) -> datetime:
-        if text := self.answers.get("start"):
+        if (text := self.answers.get("start")) == LATEST and arrivals:
+            return max(arrivals)
+        if text:
             try:
                 return cells.moment(datetime.fromisoformat(text.strip()).isoformat(), False)
             except ValueError:

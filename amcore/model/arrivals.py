@@ -98,8 +98,9 @@ def generate(shop: Shop, seed: int = 1) -> Scenario:
     for row in range(initial):
         draw_part(record, source, rows, row, 0.0)
     count = draw_arrivals(record, source, rows, initial, 0.0, shop.horizon)
-    rows["due"] += (later := np.ceil(rows["arrival"] * 100) / 100) - rows["arrival"]
-    rows["arrival"] = later  # up, so that no part joins an earlier epoch
+    lead = np.maximum(rows["due"] - rows["arrival"], 0)
+    rows["arrival"] = np.ceil(rows["arrival"] * 100) / 100  # up, so that no part joins an earlier epoch
+    rows["due"] = rows["arrival"] + lead
     rounded = (lambda value: value) if shop.demand.history else (lambda value: round(value, 2))
     parts = (
         Part(f"P{i + 1}", **{name: rounded(float(row[name])) for name in NUMBERS}) for i, row in enumerate(rows[:count])

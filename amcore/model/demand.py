@@ -71,7 +71,9 @@ class Demand:
         first = min((part.arrival for part in parts), default=0.0)
         later = [part.arrival - first for part in parts if part.arrival > first]
         if not later:
-            raise InputError("A history needs orders with different arrival times to estimate a rate from")
+            raise InputError(
+                "A history needs a column of arrival times, not all equal; map it if it was not recognised"
+            )
         return cls(((len(later) / max(later), 0.0, 0.0), (0.0, 0.0, 0.0)), history=parts)
 
     @property

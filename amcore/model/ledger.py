@@ -1,6 +1,5 @@
 """The transition and the accounts. Online, offline and human schedules all pass through here."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -15,7 +14,6 @@ from amcore.model.shop import Machine, Shop
 from amcore.model.state import Build, Decision, Layout, State
 
 Status = Literal["started", "postponed", "busy", "empty"]
-Schedule = Mapping[int, Layout]  # by the epoch at which the batch is chosen
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,10 +47,6 @@ class Run:
     @cached_property
     def builds(self) -> tuple[Build, ...]:
         return tuple(epoch.build for epoch in self.epochs if epoch.build)
-
-    @property
-    def schedule(self) -> Schedule:
-        return {build.epoch: build.layout for build in self.builds}
 
     @property
     def finished(self) -> bool:
@@ -163,9 +157,10 @@ class Ledger:
 
     def _check(self, layout: Layout) -> None:
         chosen = {spot.part for spot in layout}
+        ids = {part.id for part in chosen}
         if self.finished or self.state.busy:
             raise ValueError(f"The machine cannot start a batch at epoch {self.state.epoch}")
-        if len(chosen) < len(layout) or not chosen <= set(self.state.queue):
+        if len(chosen) < len(layout) or chosen != {part for part in self.state.queue if part.id in ids}:
             raise ValueError(f"The batch at epoch {self.state.epoch} holds a part that is not waiting")
         if not is_valid(self.scenario.shop.machine, layout):
             raise ValueError(f"The parts of the batch at epoch {self.state.epoch} overlap or leave the plate")
@@ -179,11 +174,3 @@ def is_valid(machine: Machine, layout: Layout, tolerance: float = 1e-6) -> bool:
     apart = before | before.T | np.eye(len(layout), dtype=bool)
     inside = (low >= -tolerance).all() and (high - tolerance <= (machine.length, machine.width)).all()
     return bool(apart.all() and inside)
-
-
-def replay(scenario: Scenario, schedule: Schedule, policy: str, reason: str = "") -> Run:
-    """The run that starts these batches and otherwise waits."""
-    ledger = Ledger(scenario)
-    while not ledger.finished:
-        ledger.apply(Decision(schedule.get(ledger.state.epoch, ()), reason))
-    return ledger.run(policy)

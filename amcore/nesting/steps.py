@@ -19,6 +19,7 @@ class Step(NamedTuple):
     move: Move
     layout: Layout
     skyline: list[tuple[float, float, float]]  # x, width, level
+    worked_at: float  # the left end of the segment that this move changed
     part: Part | None = None
 
 
@@ -29,11 +30,13 @@ def packing_steps(shop: Shop, parts: Sequence[Part]) -> list[Step]:
 
     def note(move: Move, part: Part | None = None) -> None:
         layout = skyline.read_layout(shop, [parts[i] for i in placed], packer.spots[placed])
-        steps.append(Step(move, layout, packer.skyline[:segments].tolist(), part))
+        steps.append(Step(move, layout, packer.skyline[:segments].tolist(), worked_at, part))
 
+    worked_at = 0.0
     note("start")
     while left:
         low = skyline.lowest(packer.skyline, segments)
+        worked_at = float(packer.skyline[low]["x"])
         pick, across, up = skyline.best_fit(packer.unplaced, left, packer.skyline[low]["width"])
         if pick == NONE:
             skyline.lift(packer.skyline, segments, low)

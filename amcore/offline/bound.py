@@ -45,6 +45,8 @@ class Relaxation:
         size, stalled = 1.0, 0
         for _ in range(steps):
             sound = _longest_path(trial, self.scan, self._sets, self._next, uses)
+            if clock.stopped:
+                return
             value = idle_profit(problem) + float(trial.prices.sum() + trial.to_go[0])
             stalled += 1
             if (sound, -value) > (self.sound, -self.value):
@@ -57,7 +59,7 @@ class Relaxation:
             direction = 0.6 * direction + slope
             if not direction.any() or self.value <= known + 1e-6 or size < 0.002:
                 return
-            if clock.stopped or clock.elapsed > until:
+            if clock.elapsed > until:
                 return
             step = size * (self.value - known) / max(float(direction @ direction), 1.0)
             trial.prices[:] = np.maximum(trial.prices + step * direction, 0)
@@ -69,6 +71,9 @@ def _longest_path(problem: Problem, scan: Scan, sets: Array, following: Array, u
     shop, to_go, sound = problem.shop, problem.to_go, True
     problem.control.optimistic = True
     for tick in range(len(to_go) - 2, -1, -1):
+        if problem.stop[0]:
+            problem.control.optimistic = False
+            return False
         start = tick * shop.slot / TICKS
         to_go[tick], following[tick] = to_go[tick + 1], tick + 1
         count = charge_prices(problem, scan, tick // TICKS, start, 0.0)

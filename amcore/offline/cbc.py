@@ -11,6 +11,7 @@ from amcore.offline.runner import run_cbc
 # Columns for each part, and the effort of a packing check.
 ROUNDS = ((12, 200_000), (60, 2_000_000), (250, 20_000_000), (1_000, 20_000_000))
 MOST_COLUMNS = 15_000
+SECONDS_TO_BUILD = 5e-5  # a column; a model that there is no time to solve is not built
 
 
 def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
@@ -28,7 +29,7 @@ def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
         most = min(MOST_COLUMNS, per_part * max(len(scenario.parts), 10))
         gap = max(0.0, relaxation.value - best.profit) + best.tolerance
         columns, complete = columns_within(problem, keeping(problem, scan, min(most, 2_000)), gap, most)
-        if clock.stopped:
+        if clock.stopped or clock.left < len(columns) * SECONDS_TO_BUILD:
             break
         offered = list(dict.fromkeys([*columns, *used_by_best()]))
         model = FlowModel(problem, offered)

@@ -43,6 +43,8 @@ def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
     for number, (width, batches, steps, effort) in enumerate(PASSES):
         problem.control["steps"], problem.control["effort"] = steps, effort
         relaxation.improve(best.profit, 60 * (number + 1), clock, clock.left / 8)
+        if clock.stopped:
+            break
         lost, found = _beam(problem, keeping(problem, scan, batches), width, best.profit - idle + best.tolerance / 2)
         reached = idle + found[0] if found else -math.inf
         if found:
@@ -51,8 +53,6 @@ def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
             bound = min(bound, relaxation.bound, max(idle + lost, reached, best.profit))
         if bound <= best.profit + best.tolerance:
             return best.solution("optimal", bound)
-        if clock.stopped:
-            break
     return best.solution(clock.status("unproven"), bound)
 
 

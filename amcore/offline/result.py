@@ -3,11 +3,11 @@
 import threading
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from amcore.jit import indices
-from amcore.model.ledger import Ledger, Run, replay
+from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
 from amcore.model.state import Decision, Layout
 from amcore.simulation import advance
@@ -81,9 +81,12 @@ class Incumbent:
         self.scenario, self.method, self.clock = scenario, method, clock
         ledger = Ledger(scenario)
         for _ in advance(ledger, "deadline", 0):
-            if clock.left < -0.5:
+            if clock.left < -0.3:
                 break
-        self.run = replay(scenario, ledger.run(method).schedule, method, REASON)
+        while not ledger.finished:
+            ledger.apply(Decision())
+        epochs = (replace(epoch, decision=Decision(epoch.decision.layout, REASON)) for epoch in ledger.epochs)
+        self.run = Run(scenario, method, tuple(epochs))
         self.profit = self.run.profit
         self.tolerance = 1e-3 + 1e-7 * sum(part.price for part in scenario.parts)
 

@@ -53,11 +53,11 @@ def cbc_path() -> str:
 
 def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
     """Solve, and load any solution into the problem's variables."""
+    if clock.stopped:
+        return Outcome(False, False, None)
     with tempfile.TemporaryDirectory(prefix="amcore-") as folder:
         model, answer, log = (Path(folder, name) for name in ("model.mps", "answer.txt", "log.txt"))
         variables, variable_names, row_names, _ = milp.writeMPS(str(model), rename=1)
-        if clock.stopped:
-            return Outcome(False, False, None)
         seconds = max(0.05, clock.left * 0.97 - 0.2)
         command = [cbc_path(), model.name, "-sec", f"{seconds:.2f}", "-timeMode", "elapsed", "-ratio", "0"]
         command += [

@@ -45,8 +45,10 @@ def beside(study: Study, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
                 ours = table[(table["policy"] == policy) & table["instance"].isin(same)]
                 row["Ours"] = round(ours["profit"].mean())
             rows.append(row)
-    label = f"Mean profit on the same {len(same)} of the paper's instances"
-    label = label if same else "Published mean profit on OTHER instances, the paper's 27, so not directly comparable"
+    label = f"Mean profit in CNY on the same {len(same)} of the paper's instances"
+    label = (
+        label if same else "Published mean profit in CNY on OTHER instances, the paper's 27, so not directly comparable"
+    )
     if "milp" in map(_SAME_AS.get, study.policies):
         solved = [entry["profit"] for entry in entries if entry["solved"]]
         ratio = (

@@ -19,6 +19,8 @@ def by_instance(study: Study, rows: Sequence[Row]) -> pd.DataFrame:
         return pd.DataFrame()
     runs = pd.DataFrame(rows).astype({"value": float, "ms_per_decision": float}).fillna({"value": 0.0})
     runs = runs[runs.groupby(KEYS)["profit"].transform("size") == sum(map(study.seeds_of, study.policies))]
+    if runs.empty:
+        return runs
     table = runs.groupby([*KEYS, "policy"], as_index=False).agg(
         profit=("profit", "mean"), ms=("ms_per_decision", "mean"), status=("status", "first")
     )
@@ -74,7 +76,7 @@ def readable(study: Study, summary: pd.DataFrame, reference: str | None = None) 
         study.setting: text("value", "g") if study.setting else None,
         "Policy": summary["policy"],
         "Instances": summary["instances"],
-        "Mean profit": interval("profit", "margin", ",.0f"),
+        f"Mean profit ({study.instances[0].shop.costs.currency})": interval("profit", "margin", ",.0f"),
         f"Gain over {reference}": interval("gain", "gain_margin", "+,.0f").where(summary["policy"] != reference, ""),
         "RDI": text("rdi", ".0%"),
         "Proven optima": summary["proven"] if summary["proven"].any() else None,

@@ -71,9 +71,8 @@ def batches_at(shop: Shop, state: State, decision: Decision) -> Batches:
 
 def pareto_panel(shop: Shop, state: State, batches: Batches) -> None:
     figure = pareto(batches.points, shop.costs.currency, batches.chosen, batches.clicked)
-    show.draw(figure, "pareto", "Net profit against cost per part for each batch", clickable=True)
+    show.draw(figure, "pareto", "Net profit against cost per part for each batch", clickable=bool(batches.points))
     if not batches.points:
-        st.caption("No batch can be started now.")
         return
     listed = count(batches.total, "batch")
     if len(state.queue) > FULL_LISTING:

@@ -101,7 +101,7 @@ def ranking_panel(results: Results, currency: str) -> None:
             "content",
         )
     notes = [
-        f"Money is in {currency}. RDI: 100% is the best online policy here, 0% the worst.",
+        f"Money is in {currency}. RDI (relative deviation index): 100% is the best online policy here, 0% the worst.",
         "Ratio: offline optimum ÷ profit.",
     ]
     notes += ["A random policy shows its mean here, and its first seed in the charts."] * any(

@@ -26,7 +26,7 @@ def _name(state: State, members: tuple[int, ...], most: int = 26) -> str:
 
 def values_panel(shop: Shop, state: State, evidence: object) -> None:
     """The chart stays in place when it is empty, so that stepping does not move the page."""
-    currency, options, caption = shop.costs.currency, [], "There is no choice in this epoch, so nothing is weighed."
+    currency, options, caption = shop.costs.currency, [], "“Decision »” jumps to the next real choice."
     axis = f"Profit from here on ({currency})"
     if isinstance(evidence, TreeSummary):
         best = evidence.best
@@ -36,15 +36,16 @@ def values_panel(shop: Shop, state: State, evidence: object) -> None:
             about = (
                 f"{_name(state, b.members, 80)}: {b.immediate:,.0f} now + {b.future:,.0f} later, spread {b.spread:,.0f}"
             )
-            options.append(Estimate(label, b.value, b.spread, ORANGE if b == best else BLUE, b.immediate, about))
-        caption = "Dark: this hour. Light: later, on average. Line: ± the spread of the futures."
+            options.append(Estimate(label, b.value, b.spread, BLUE if b.members else ORANGE, b.immediate, about))
+        caption = "Solid: this hour. Faint: later, on average. Line: ± the spread of the futures."
     elif isinstance(evidence, Race):
         axis = f"Gain over the choice ({currency})"
         for i, c in enumerate(evidence.candidates):
             chosen, name = i == evidence.chosen, f"{LETTERS[i]}: " * bool(i) + _name(state, c.members, 24)
-            label = f"✓ {name}" if chosen else f"{name}: {c.sampled:+,.0f} ± {c.margin:,.0f}"
-            options.append(Estimate(label, c.sampled, c.margin, ORANGE if chosen else BLUE))
-        caption = "Paired on the same futures, with 95% intervals. Letters mark the Pareto plot."
+            label = f"✓ {name}" if chosen else f"{name}: {c.blended:+,.0f}"
+            about = f"{name}: {c.sampled:+,.0f} ± {c.margin:,.0f} on {c.futures} futures, {c.learned:+,.0f} learned"
+            options.append(Estimate(label, c.sampled, c.margin, BLUE if c.members else ORANGE, None, about, c.blended))
+        caption = "Line: 95% interval on shared futures. Dot: blended with a learned guess, which decides."
     show.draw(estimates(options, axis, 320), "values", "The value of each decision that was considered")
     st.caption(caption)
 
@@ -53,7 +54,7 @@ def evidence_table(state: State, evidence: object) -> None:
     if isinstance(evidence, TreeSummary):
         rows = [
             {
-                "Decision": _name(state, b.members, 60),
+                "Decision": _name(state, b.members, 30),
                 "Visits": b.visits,
                 "Immediate": b.immediate,
                 "Future": b.future,
@@ -63,10 +64,11 @@ def evidence_table(state: State, evidence: object) -> None:
             for b in sorted(evidence.branches, key=lambda branch: -branch.value)
         ]
         show.table(rows, dict.fromkeys(("Visits", "Immediate", "Future", "Total", "Spread"), "%,.0f"))
+        st.caption("Visits follow the ranking, not the size of the gap: UCT scales the values from 0 to 1.")
     elif isinstance(evidence, Race):
         rows = [
             {
-                "Decision": _name(state, c.members, 60),
+                "Decision": _name(state, c.members, 30),
                 "Futures": c.futures,
                 "Learned": c.learned,
                 "Sampled": c.sampled,

@@ -10,7 +10,7 @@ from amcore.lessons import LESSONS
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
 from amcore.settings import as_text
-from amcore.ui import session
+from amcore.ui import session, work
 from amcore.ui.options import title
 from amcore.ui.show import plain
 from amcore.ui.widgets import bind, control, jump
@@ -46,7 +46,7 @@ section [data-testid="stVerticalBlock"] {gap: 0.6rem}
 def page(name: str, question: str) -> Iterator[None]:
     st.set_page_config(f"{name} · Print or Wait", "🖨️", "wide", 290)
     st.html(_STYLE)
-    session.start()
+    session.start(name)
     links = st.container(horizontal=True, gap="xsmall", key="links")
 
     def draw_links() -> None:
@@ -64,24 +64,28 @@ def page(name: str, question: str) -> Iterator[None]:
         for notice in st.session_state.get("notices", []):
             st.warning(plain(notice), icon=":material/warning:")
         if (lesson := session.get("lesson")) and name in ("Simulator", "Compare"):
-            st.caption(f"**{lesson}.** {LESSONS[lesson].point} Compare shows both.")
+            st.markdown(f":violet-badge[{lesson}] {LESSONS[lesson].point}" + " See Compare." * (name != "Compare"))
     shown = len(st.session_state.get("notices", []))
     yield
     del st.session_state.setdefault("notices", [])[:shown]
     if session.query() != before:
         draw_links()
     session.write_url()
+    work.release()
 
 
 def _sidebar(page_name: str) -> None:
     st.subheader("🖨️ Print or Wait", anchor=False)
     uploads = session.own()
     fixed = bool(session.get("sample")) and uploads.parts is None
-    if uploads.parts is None:
+    if page_name == "Study":
+        st.caption("A study has its own orders, over all three patterns and horizons.")
+    elif uploads.parts is None:
         control("sample", words=lambda name: name or "Random, from the seed")
     else:
         st.caption(f"Your {len(uploads.parts)} orders from {plain(uploads.name)}. They do not travel in a link.")
-        jump("Use generated orders", {}, session.Own())
+        jump("Use generated orders", {}, uploads._replace(parts=None))
+    fixed |= page_name == "Study"
     control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))
     left, right = st.columns(2)
     with left:

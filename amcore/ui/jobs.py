@@ -29,7 +29,7 @@ class Job:
         self.started: float | None = None
         self.done, self.cancel = threading.Event(), threading.Event()
         self.watchers: dict[Hashable, float] = {}  # when each visitor last asked
-        self.queued = False
+        self.queued = self.abandoned = False
         self.steps: Iterator[None] = work(self)
 
 
@@ -44,6 +44,7 @@ class Lane:
         self._jobs: OrderedDict[Hashable, Job] = OrderedDict()
         self._queue: deque[Job] = deque()
         self._lock, self._working = threading.Lock(), 0
+        self._running: Job | None = None
 
     def request(
         self, key: Hashable, work: Callable[[Job], Iterator[None]], visitor: Hashable, held: Job | None = None
@@ -63,6 +64,7 @@ class Lane:
                     threading.Thread(target=self._serve, daemon=True).start()
             if not job.done.is_set():
                 job.watchers[visitor] = time.monotonic()
+                self._make_way()
             self._jobs[key] = job
             self._jobs.move_to_end(key)
             self._evict()
@@ -74,14 +76,22 @@ class Lane:
             job.watchers.pop(visitor, None)
             if not job.done.is_set() and not self._wanted(job):
                 job.cancel.set()
-                if job.started is None and job in self._queue:
+                if job in self._queue:
                     self._queue.remove(job)
                     job.queued = False
+                if not job.queued:
                     job.done.set()
 
     def ahead_of(self, job: Job) -> int:
         with self._lock:
             return self._queue.index(job) + 1 if job in self._queue else 0
+
+    def _make_way(self) -> None:
+        """A solve or a study takes a single turn, so one that nobody waits for is stopped for those queued."""
+        job = self._running
+        if self._threads == 1 and self._queue and job and not self._wanted(job) and not job.cancel.is_set():
+            job.abandoned = True
+            job.cancel.set()
 
     def _wanted(self, job: Job) -> bool:
         return time.monotonic() - max(job.watchers.values(), default=-1e18) < self._patience
@@ -97,7 +107,7 @@ class Lane:
             job.started = job.started or time.monotonic()
             finished = self._take_turn(job)
             with self._lock:
-                job.queued = not finished
+                job.queued, self._running = not finished, None
                 if finished:
                     job.done.set()
                     self._evict()
@@ -108,7 +118,8 @@ class Lane:
         with self._lock:
             while self._queue:
                 job = self._queue.popleft()
-                if self._wanted(job) or job.cancel.is_set():
+                if self._wanted(job):
+                    self._running = job
                     return job
                 job.queued = False
             self._working -= 1
@@ -132,5 +143,5 @@ class Lane:
 
 
 RUNS = Lane(threads=2, most_queued=400, most_weight=50_000, patience=5)
-SOLVES = Lane(threads=1, most_queued=30, most_weight=10_000, patience=10)
+SOLVES = Lane(threads=1, most_queued=30, most_weight=10_000, patience=5)
 STUDIES = Lane(threads=1, most_queued=4, most_weight=20_000, patience=120)

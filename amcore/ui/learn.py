@@ -137,15 +137,16 @@ def nesting() -> None:
     with text:
         st.markdown(
             "Do these parts fit on one plate? The search asks that millions of times, so it uses a quick method. "
-            "It keeps only the **skyline**, the outline of what is placed, and works on its lowest segment (red)."
+            "It keeps only the **skyline**, the outline of what is placed, and works on its lowest segment. "
+            "Red marks the one just changed."
         )
-        at = st.slider("Step", 0, max(len(steps) - 1, 1), min(3, len(steps) - 1), key=f"learn-step-{len(steps)}")
+        at = st.slider("Step", 0, max(len(steps) - 1, 1), min(2, len(steps) - 1), key=f"learn-step-{len(steps)}")
         step = steps[min(at, len(steps) - 1)]
         done = " All parts are placed." * (step is steps[-1] and step.move != "fail")
         st.info(_MOVES[step.move].format(step.part.id if step.part else "") + done)
     with figure:
         show.draw(
-            plate(scenario.shop.machine, step.layout, part_colours(scenario), step.skyline),
+            plate(scenario.shop.machine, step.layout, part_colours(scenario), step.skyline, step.worked_at),
             "figure",
             "The plate and its skyline",
         )

@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from amcore import limits
 from amcore.charts.base import batch_name, part_colours
 from amcore.files import export
 from amcore.files.orders import Orders, read_table
@@ -16,6 +15,7 @@ from amcore.model.demand import PROFILES, Demand
 from amcore.model.ledger import Ledger, plan_build
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
+from amcore.model.shop import require_fit
 from amcore.policies.base import count, money
 from amcore.policies.lookahead.review import advise
 from amcore.ui import session, show, upload, work
@@ -31,15 +31,23 @@ def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
         unnamed = demand.history or demand.profile not in PROFILES.values()
         own = session.Own(opened.saved.parts, file.name, demand if unnamed else None)
         return st.button("Use this scenario", type="primary") and _take(opened.settings | {"seed": opened.seed}, own)
-    machine = session.shop().machine
-    parts = tuple(part for part in orders.parts if machine.holds(part))
-    if large := [part.id for part in orders.parts if not machine.holds(part)]:
-        st.error(plain(f"Too large for the machine: {limits.listing(large)}. Enlarge the machine, or leave them out."))
+    parts, label = _fitting(orders, "Use these orders")
     settings = {"horizon": covering_horizon(parts)} | opened.settings
     st.caption(f"The horizon will be {settings['horizon']:g} h. You can change it in the sidebar.")
-    label = f"Use the other {count(len(parts), 'part')}" if large else "Use these orders"
     own = session.own()._replace(parts=parts, name=file.name)
     return st.button(label, type="primary", disabled=not parts) and _take(settings, own)
+
+
+def _fitting(orders: Orders, label: str) -> tuple[tuple[Part, ...], str]:
+    """The parts that the machine holds, and the label of the button that takes them."""
+    machine = session.shop().machine
+    try:
+        require_fit(machine, orders.parts)
+    except InputError as error:
+        st.error(plain(f"{error}. Enlarge the machine, or leave them out."))
+        parts = tuple(filter(machine.holds, orders.parts))
+        return parts, f"Use the other {count(len(parts), 'part')}"
+    return orders.parts, label
 
 
 def _take(settings: dict[str, Any], own: session.Own) -> bool:
@@ -49,15 +57,14 @@ def _take(settings: dict[str, Any], own: session.Own) -> bool:
 
 
 def use_history(file: Upload, opened: Opened, orders: Orders) -> bool:
+    parts, label = _fitting(orders, "Use this history")
     try:
-        demand = Demand.from_history(orders.parts, session.scenario().parts)
+        demand = Demand.from_history(parts, session.scenario().parts)
     except InputError as error:
         upload.complain(error)
         return False
     st.markdown(f"That is **{24 * demand.rate:.1f} orders a day**.")
-    return st.button("Use this history", type="primary") and _take(
-        {"rate-scale": 1.0}, session.own()._replace(demand=demand)
-    )
+    return st.button(label, type="primary") and _take({"rate-scale": 1.0}, session.own()._replace(demand=demand))
 
 
 def editor(scenario: Scenario) -> None:
@@ -162,6 +169,10 @@ def advice_panel(scenario: Scenario) -> None:
         st.caption(
             f"The orders that are here at hour 0. Waiting means deciding again in {shop.slot:g} h. The interval is 95%."
         )
+        if later := len(scenario.parts) - len(state.queue):
+            st.caption(
+                f"Left out, as arriving later: {count(later, 'order')}. Empty an arrival to count it as here now."
+            )
         if advice.layout:
             schedule_downloads([plan_build(shop, state, advice.layout)])
 

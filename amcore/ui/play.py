@@ -24,12 +24,21 @@ from amcore.ui.show import plain
 
 RIVALS = ("pwa", "pwb:3", "pcr:0.2", "deadline", "mcts", "lookahead", "exact")
 WORST_SHOWN = 3
+KEPT_GAMES = 3
 
 
 def current_game(scenario: Scenario) -> Game:
-    if "game" not in st.session_state or st.session_state["game"].scenario != scenario:
-        st.session_state["game"], st.session_state["unticked"] = Game(scenario), set()
-    game: Game = st.session_state["game"]
+    """A change of settings starts a new game, but changing them back returns to the old one."""
+    state = st.session_state
+    games: dict[Scenario, Game] = state.setdefault("games", {})
+    if "game" not in state or state["game"].scenario != scenario:
+        if "game" in state and state["game"].moves:
+            games[state["game"].scenario] = state["game"]
+            st.toast("New settings, so a new game. Change them back to go on with the old one.")
+        state["game"], state["unticked"] = games.pop(scenario, None) or Game(scenario), set()
+        for old in list(games)[:-KEPT_GAMES]:
+            del games[old]
+    game: Game = state["game"]
     return game
 
 
@@ -138,7 +147,7 @@ def end_screen(game: Game) -> None:
     with st.container():
         done = [work.wait_for(partial(work.run_job, scenario, rival, seed), f"Running {rival}") for rival in RIVALS]
     rivals = [run for job in done if (run := work.run_of(job))]
-    runs = sorted([own, *rivals], key=lambda run: -round(run.profit, 2))
+    runs = sorted([*rivals[-1:], own, *rivals[:-1]], key=lambda run: -round(run.profit, 2))
     beaten = sum(own.profit > run.profit + 0.005 for run in rivals if run.policy != "exact")
     text = f"**You earned {plain(money(shop, own.profit))}** and beat {beaten} of the {len(RIVALS) - 1} policies."
     if best := done[-1].result:
@@ -178,5 +187,5 @@ def _costliest(game: Game, seed: int) -> None:
             f"**Hour {each.state.time:g}:** you chose “{played}”. "
             f"“{better}” was worth about **{plain(money(shop, each.loss))}** more (± {each.margin:,.0f})."
         )
-    found = f"{len(clear)} of your {count(len(choices), 'decision')} clearly lost money."
+    found = f"{len(clear)} of your {count(len(choices), 'hourly choice')} clearly lost money."
     st.caption(f"{found} They are judged on sampled futures, by what you could know at the time, not by hindsight.")

@@ -95,7 +95,9 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
     hour = leaf["epoch"] * shop.slot
     if phase == SELECTION:
         if len(step.path_at(phase)) == 1:
-            return "The tree is only its root: the queue as it is now. There is nothing to select yet."
+            return (
+                "The tree is only its root: the queue as it is now. There is nothing to select yet: press “Next phase”."
+            )
         first = step.before.choices[path[1][1]]
         why = "it has the highest UCT score" if first["visits"] else "it is untried, and those go first, at random"
         return f"Walk down from the root. “{batch_name(step.batch(path[1]))}” is taken first, because {why}."

@@ -1,5 +1,6 @@
 """One visitor's options and own orders, kept in step with the URL."""
 
+import time
 import uuid
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,6 +22,7 @@ from amcore.settings import SETTINGS, as_text, make_shop
 from amcore.study.design import parse_sweep
 from amcore.ui.options import DEFAULTS, OPTIONS, options_for, policy_list
 
+LAG = 0.7  # seconds
 _REREAD = "open"  # marks a link whose options replace the visitor's, as they do in a new browser
 _SHOP_CHANGES = {*SETTINGS, "seed", "sample"}
 
@@ -33,10 +35,16 @@ class Own(NamedTuple):
     demand: Demand | None = None  # a history, or a profile that has no name
 
 
-def start() -> None:
-    """Read the URL on a visitor's first run. Later ones trust the session: the browser's URL may lag."""
+def start(page: str) -> None:
+    """Read the URL on a visitor's first run, after a marked link, and after the browser's Back button.
+
+    Otherwise the session is right: the browser's URL may lag behind a click.
+    """
     state, query = st.session_state, st.query_params.to_dict()
-    if "options" in state and _REREAD not in query:
+    written, when = state.get("url", (query, 0.0))
+    untouched = state.get("page") == page and time.monotonic() - max(when, state.get("updated", 0.0)) > LAG
+    state["page"] = page
+    if "options" in state and _REREAD not in query and not (untouched and query != written):
         return
     state["options"], wanted = dict(DEFAULTS), {}
     if query.get("orders") == "own" and own() == Own():
@@ -89,6 +97,7 @@ def notify(message: str) -> None:
 
 def update(changes: Mapping[str, Any], uploads: Own | None = None) -> bool:
     """Apply all of the changes, or none and say why."""
+    st.session_state["updated"] = time.monotonic()
     old, uploads = values(), own() if uploads is None else uploads
     changed = {name for name, value in changes.items() if value != old[name]}
     new = old
@@ -128,6 +137,8 @@ def query(**changes: Any) -> dict[str, str]:
 def write_url() -> None:
     if st.query_params.to_dict() != (wanted := query()):
         st.query_params.from_dict(wanted)
+    if st.session_state.get("url", (None,))[0] != wanted:
+        st.session_state["url"] = wanted, time.monotonic()
 
 
 def shop() -> Shop:

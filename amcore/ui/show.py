@@ -38,8 +38,17 @@ def heading(text: str, help: str | None = None) -> None:
 
 def table(rows: Any, formats: dict[str, str] | None = None, height: Any = "auto") -> None:
     """Cells are shown as plain text. `formats` are Streamlit's number formats, by column."""
-    config = {name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()}
-    st.dataframe(pd.DataFrame(rows), hide_index=True, column_config=config, height=height, placeholder="")
+    config: dict[str, Any] = {
+        name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()
+    }
+    table = pd.DataFrame(rows)
+    for name in (
+        table.select_dtypes(exclude="number") if len(table.columns) > 6 else ()
+    ):  # or a wide table cuts them short
+        config[name] = st.column_config.Column(
+            width=int(min(20 + 6.6 * max(table[name].fillna("").astype(str).str.len().max(), len(name)), 260))
+        )
+    st.dataframe(table, hide_index=True, column_config=config, height=height, placeholder="")
 
 
 def download(label: str, text: Any, file_name: str) -> None:

@@ -150,7 +150,9 @@ def _results(study: Study, job: Job) -> None:
             show.table(summary.readable(study, means), height="content" if len(means) < 13 else 390)
         st.caption(
             "± is a 95% confidence interval over instances. Gains are paired by instance, "
-            "which makes them far surer than the means. RDI ranks the online policies on each instance."
+            "which makes them far surer than the means. RDI, the relative deviation index, "
+            "ranks the online policies on each instance. "
+            "Numbers after a name are its parameters; for mcts, budget:θ:outcome threshold."
         )
         if study.setting:
             _sweep_charts(study, means, currency)
@@ -213,5 +215,10 @@ def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
         )
         with column:
             show.draw(lines(series, style, 340), f"sweep-{value}", f"{title} against the swept setting")
+    if study.setting in ("fine", "operator-cost"):
+        st.caption(
+            "Freshly generated orders are priced by the paper's formula, so they pay more where this cost is higher. "
+            "Samples and files keep their prices."
+        )
     if study.policies[0] == "pwa":
         st.caption("pwa never waits, so waiting pays wherever a policy's gain over it lies above zero.")

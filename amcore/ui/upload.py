@@ -11,8 +11,10 @@ from amcore.files.errors import Ambiguous, BadValues
 from amcore.files.headers import FIELDS, UNITS
 from amcore.files.orders import Orders
 from amcore.files.reader import Opened, open_file, read_orders
+from amcore.files.values import DATED, LATEST
 from amcore.limits import InputError
 from amcore.model.part import NUMBERS, Part
+from amcore.policies.base import count
 from amcore.ui import session, show
 from amcore.ui.show import plain
 
@@ -60,6 +62,8 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
             opened = upload.opened()
             orders = read_orders(opened, session.shop(), upload.answers)
             _preview(opened, orders)
+            if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
+                _hour_zero(upload)
         except Ambiguous as doubt:
             _ask(upload, doubt)
         except InputError as error:
@@ -75,7 +79,7 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
 
 def complain(error: InputError) -> None:
     if isinstance(error, BadValues):
-        st.error("Some values cannot be used. The orders in use have not changed.")
+        st.warning("The orders in use have not changed, and will not until these values are put right.")
         show.table([{"Row": row, "Column": column, "Problem": problem} for row, column, problem in error.faults])
     else:
         st.error(plain(f"{error}. The orders in use have not changed."))
@@ -112,9 +116,15 @@ def _ask(upload: Upload, doubt: Ambiguous) -> None:
         st.text_input("Your answer", **_answer(upload, doubt.key, "ask"))
 
 
+def _hour_zero(upload: Upload) -> None:
+    choices = {"": "The first order: replay them as they arrived", LATEST: "The latest order: all are waiting now"}
+    at = int(upload.answers.get("start") == LATEST)
+    st.radio("Hour 0 is", choices, at, choices.__getitem__, horizontal=True, **_answer(upload, "start"))
+
+
 def _preview(opened: Opened, orders: Orders) -> None:
     source = opened.table.source if opened.table else "a saved scenario, with its machine, costs and demand"
-    st.markdown(f"**{orders.rows:,} rows, {len(orders.parts):,} parts**, read as {plain(source)}.")
+    st.markdown(f"**{count(orders.rows, 'row')}, {count(len(orders.parts), 'part')}**, read as {plain(source)}.")
     read = [
         f"{name} ← “{column.header}”" + f" in {column.unit}" * bool(column.unit)
         for name, column in orders.columns.items()

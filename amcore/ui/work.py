@@ -17,7 +17,7 @@ from amcore.ui import jobs, session
 from amcore.ui.jobs import Job, Lane
 from amcore.ui.show import plain
 
-HELD = 12  # jobs that a visitor keeps even if the shared cache lets them go
+HELD = 6  # jobs that a visitor keeps even if the shared cache lets them go
 COMPILING = (
     "The engine is being compiled to machine code. That happens once after the server starts, and takes about 15 s."
 )
@@ -29,6 +29,9 @@ _Result = TypeVar("_Result")
 def request(lane: Lane, key: Hashable, work: Callable[[Job], Iterator[None]], hold: bool = True) -> Job:
     held: OrderedDict[Hashable, Job] = st.session_state.setdefault("held", OrderedDict())
     own = held.get(key)
+    own = None if own and own.abandoned else own
+    if hold:
+        st.session_state.setdefault("asked", set()).add(key)
     if own and (own.cancel.is_set() or own.error):
         return own  # until the visitor asks to try again
     try:
@@ -40,9 +43,15 @@ def request(lane: Lane, key: Hashable, work: Callable[[Job], Iterator[None]], ho
     if hold:
         held[key] = job
         held.move_to_end(key)
-        while len(held) > HELD:
-            held.popitem(last=False)
     return job
+
+
+def release() -> None:
+    """After a page is drawn, let go of older jobs, but never of one that it asked for."""
+    held, asked = st.session_state.get("held", {}), st.session_state.pop("asked", set())
+    for key in list(held)[:-HELD]:
+        if key not in asked:
+            del held[key]
 
 
 def cancel(lane: Lane, job: Job) -> None:

@@ -108,5 +108,5 @@ def _reason(shop: Shop, race: Race) -> str:
     rival = max(others, key=lambda candidate: candidate.blended)
     return (
         f"{'waiting' if builds else 'the best batch now'} is expected to earn {money(shop, abs(rival.blended))} less, "
-        f"by the learned score and {count(rival.futures, 'shared future')}"
+        f"by a learned guess and {count(rival.futures, 'shared future')}"
     )

@@ -102,4 +102,5 @@ def _reason(shop: Shop, summary: TreeSummary) -> str:
     if not others:
         return f"{text}; the budget ran out before the alternative was tried"
     rival = "waiting" if best.members else "the best batch now"
-    return f"{text}, against {money(shop, max(branch.value for branch in others))} for {rival}"
+    second = max(branch.value for branch in others)
+    return f"{text}, against {money(shop, second)} for {rival}" + ", so either will do" * (best.value - second < 1)
