@@ -272,7 +272,7 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
     decision = said(page)
 
     other = visit(f"Orders?{urlparse(page.url).query.replace('fine=40', '')}")
-    assert "007" not in other.locator(".st-key-editor").text_content()
+    assert "<b>" not in other.locator(".st-key-editor").text_content()
     upload(other, saved, "saved.json")
     press(other, "Use this scenario")
     go(other, "Simulator")

@@ -127,4 +127,6 @@ def short(text: str, most: int) -> str:
 def batch_name(parts: Iterable[Part], most: int = 30) -> str:
     ids = [short(part.id, 20) for part in parts]
     names = f"Build {', '.join(ids)}"
-    return "Wait" if not ids else names if len(names) <= most else short(f"Build {len(ids)}: {', '.join(ids)}", most)
+    if len(names) > most:
+        names = f"Build {len(ids)}: {', '.join(ids)}"
+    return "Wait" if not ids else names if len(names) <= most else names[: most - 1] + "…"

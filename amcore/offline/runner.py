@@ -1,5 +1,6 @@
 """Running CBC on a PuLP problem under our own clock, since CBC overruns its limit and PuLP cannot stop it."""
 
+import atexit
 import contextlib
 import os
 import re
@@ -85,6 +86,7 @@ def _wait_for(command: list[str], folder: str, log: Path, clock: Clock) -> bool:
     """Whether CBC ended well by itself. It never outlives this call."""
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    atexit.register(process.kill)  # a server that stops does not unwind its threads
     try:
         while not clock.cancelled and clock.left > -1 and _resident_bytes(process.pid) < CBC_MEMORY:
             with contextlib.suppress(subprocess.TimeoutExpired):
@@ -93,6 +95,7 @@ def _wait_for(command: list[str], folder: str, log: Path, clock: Clock) -> bool:
     finally:
         process.kill()
         process.wait()
+        atexit.unregister(process.kill)
 
 
 def _resident_bytes(pid: int) -> int:

@@ -160,7 +160,7 @@ def pruning() -> None:
         "So it keeps only the **Pareto front**: the batches that no other beats on both profit and cost per part. "
         "These are the ten parts of the paper's Appendix C, with heights of our own."
     )
-    waiting = st.slider("Parts waiting", 1, 10, 7, key="learn-queue")
+    waiting = st.slider("Parts waiting", 1, 10, 10, key="learn-queue")
     left, right = st.columns(2)
     series = [
         Line("Feasible batches", ORANGE, [(len(menu.queue), len(menu)) for menu in menus]),

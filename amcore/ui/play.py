@@ -93,13 +93,13 @@ def hint(game: Game) -> None:
 
 def queue_panel(game: Game) -> None:
     show.heading("Tick the parts to build")
-    unticked = st.session_state["unticked"]
+    unticked, turn_id = st.session_state["unticked"], hash(game)
     with st.container(height=330 if len(game.state.queue) > 7 else "content", border=False, key="parts"):
         for part in game.state.queue:
             size = f"{part.length:.0f} × {part.width:.0f} × {part.height:.0f} mm"
             label = f"**{plain(part.id)}** {size}, due at {part.due:.1f} h, pays {part.price:,.0f}"
             flip = partial(unticked.symmetric_difference_update, {part.id})
-            st.checkbox(label, part.id not in unticked, f"tick-{hash((game, part))}", on_change=flip)
+            st.checkbox(label, part.id not in unticked, f"tick-{turn_id}-{hash(part)}", on_change=flip)
 
 
 def batch_panel(game: Game, layout: Layout, problem: str) -> None:

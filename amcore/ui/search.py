@@ -190,6 +190,7 @@ def rollout_panel(step: Iteration, phase: int) -> None:
             for start, end, profit, size in step.rollout_builds.tolist()
         ]
         show.table(rows, {"Start (h)": "%.1f", "End (h)": "%.1f", "Profit": "%,.0f"}, min(38 + 35 * len(rows), 178))
+        st.caption("Fines on parts outside these batches come on top.")
 
 
 def node_panel(shop: Shop, step: Iteration, phase: int, clicked: Key | None, colours: Colours) -> None:

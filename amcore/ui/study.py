@@ -73,6 +73,9 @@ def _instances(source: str) -> tuple[Instance, ...]:
     if uploads := st.file_uploader("Order files or saved scenarios", accept_multiple_files=True):
         st.session_state["study-files"] = [(file.name, file.getvalue()) for file in uploads[: MOST_UPLOADS + 1]]
     files = st.session_state.get("study-files", [])
+    if not files and session.own().parts:
+        st.caption("Until you upload files here, the study runs on your orders from the Orders page.")
+        return design.given_instances([(session.own().name, session.scenario())])
     if not 0 < len(files) <= MOST_UPLOADS:
         raise InputError(f"Upload 1 to {MOST_UPLOADS} files to run the study on")
     if st.session_state.get("study-read", (None,))[0] != (files, settings):
@@ -146,6 +149,8 @@ def _results(study: Study, job: Job) -> None:
     table = summary.by_instance(study, rows)
     if len(table):
         means, currency = summary.summarise(study, table), study.instances[0].shop.costs.currency
+        if study.setting:
+            _sweep_charts(study, means, currency)
         with st.container(key="summary"):
             show.table(summary.readable(study, means), height="content" if len(means) < 13 else 390)
         st.caption(
@@ -154,9 +159,7 @@ def _results(study: Study, job: Job) -> None:
             "ranks the online policies on each instance. "
             "Numbers after a name are its parameters; for mcts, budget:θ:outcome threshold."
         )
-        if study.setting:
-            _sweep_charts(study, means, currency)
-        else:
+        if not study.setting:
             _policy_charts(study, table, means, currency)
             _tuning_charts(study, table)
             label, figures = published.beside(study, table)

@@ -69,7 +69,7 @@ def policy_picker(name: str, shown: Sequence[str] | None = None) -> list[str]:
     chosen = policy_list(session.get(name)) if shown is None else list(shown)
     offered, option = list(dict.fromkeys([*POLICIES, *METHODS, *chosen])), OPTIONS[name]
     bound = bind(f"option-{name}", chosen, lambda specs: {name: ",".join(spec.strip() for spec in specs)})
-    st.multiselect(option.label, offered, chosen, title, accept_new_options=True, help=option.help, **bound)
+    st.multiselect(option.label, offered, chosen, title, accept_new_options=True, wrap=True, help=option.help, **bound)
     return chosen
 
 
