@@ -4,7 +4,7 @@ import copy
 import re
 from typing import Any
 
-import pandas as pd
+import pyarrow as pa
 import streamlit as st
 
 from amcore.charts.base import Figure
@@ -20,10 +20,10 @@ def draw(figure: Figure, key: str, alt: str, clickable: bool = False) -> None:
     """The chart stands in a container with the CSS class `st-key-KEY`."""
     size: dict[str, Any] = {"width": "stretch", "height": figure.height} if figure.height else {"width": "content"}
     events: dict[str, Any] = {"on_select": "rerun", "selection_mode": "pick"} if clickable else {}
+    columns = sorted({name for row in figure.rows for name in row})
+    marks = pa.table({name: [row.get(name) for row in figure.rows] for name in columns})  # quicker than pandas
     with st.container(key=key):
-        st.vega_lite_chart(
-            pd.DataFrame(figure.rows), copy.copy(figure.spec), key=f"{key}-chart", alt=alt, **size, **events
-        )
+        st.vega_lite_chart(marks, copy.copy(figure.spec), key=f"{key}-chart", alt=alt, **size, **events)
 
 
 def picked(key: str) -> str:
@@ -38,6 +38,8 @@ def heading(text: str, help: str | None = None) -> None:
 
 def table(rows: Any, formats: dict[str, str] | None = None, height: Any = "auto") -> None:
     """Cells are shown as plain text. `formats` are Streamlit's number formats, by column."""
+    import pandas as pd  # slow to import, and a new server's first words should not wait for it
+
     config: dict[str, Any] = {
         name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()
     }

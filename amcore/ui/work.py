@@ -103,14 +103,16 @@ def run_of(job: Job) -> Run | None:
 
 def wait_for(ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] = lambda _: False) -> Job:
     """Show progress until the job is done, or has `enough`. A click elsewhere interrupts the wait."""
-    job, bar, began = ask(), st.empty(), time.monotonic()
-    while not job.done.wait(0.1):
+    job, bar, began, drawn = ask(), st.empty(), time.monotonic(), 0.0
+    while not job.done.wait(0.04):
         waited = time.monotonic() - began
-        if enough(job) and waited > 0.4:
+        if enough(job):
             break
         stalled = waited > 1 and not job.progress
         text = f"{label}… {COMPILING}" if stalled and label not in _WARM else f"{label}…"
-        bar.progress(job.progress or waited / (waited + 10), text)
+        if waited > drawn + 0.2:
+            bar.progress(job.progress or waited / (waited + 10), text)
+            drawn = waited
         job = ask()
     bar.empty()
     _WARM.add(label)
