@@ -17,7 +17,7 @@ def queued_at_once(plate: float) -> Scenario:
 
 
 CASES = {
-    "1,440 hours": generate(Shop(1440), 1),
+    "1,440 hours": generate(Shop(1440), 2),
     "5 × demand": generate(Shop(144, demand=Demand.named(scale=5)), 1),
     "100 small parts": queued_at_once(200),
     "100 tiny parts": queued_at_once(70),

@@ -30,6 +30,14 @@ def test_best_fit_layouts_are_valid_and_agree_with_the_quick_check(shop):
     assert 100 < packed < 350
 
 
+@pytest.mark.parametrize("shop", PLATES)
+def test_four_parts_within_half_the_plate_always_pack(shop):
+    rng, half = np.random.default_rng(5), (min(shop.machine.length, shop.machine.width) - shop.machine.gap) / 2
+    for _ in range(3000):
+        sides = half * rng.uniform(0.2, 1.3, (4, 2)).clip(max=1)
+        assert nest(shop, [part(i, *row) for i, row in enumerate(sides)])
+
+
 def test_best_fit_takes_the_widest_then_the_deepest_and_lifts_what_is_left():
     parts = [part("a", 90, 120), part("b", 120, 60), part("c", 70, 50)]
     spots = [(s.x, s.y, s.rotated) for s in nest(Shop(), parts)]

@@ -65,7 +65,7 @@ def test_a_batch_that_best_fit_cannot_pack_is_used(method):
 
 def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
     monkeypatch.setattr(exact, "PASSES", ((100, 100, 10_000, 2),))
-    monkeypatch.setattr(cbc, "ROUNDS", ((100, 2),))
+    monkeypatch.setattr(cbc, "ROUNDS", ((100, 10_000, 2),))
     searched, modelled = solve_offline(PINWHEEL, "exact"), solve_offline(PINWHEEL, "cbc")
     assert searched.status == "unproven" and searched.bound > searched.run.profit
     assert (modelled.status, modelled.bound) == ("restricted", None)

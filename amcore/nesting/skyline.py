@@ -53,7 +53,8 @@ def fits(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
         longest = max(longest, parts[i].length, parts[i].width)
     if area > shop.room * (1 + EPS):
         return False
-    if len(members) <= 3 and 2 * longest + shop.gap <= min(shop.length, shop.width):
+    # Each of the first four parts finds room on the floor or on a first-row part, if none passes half the plate.
+    if len(members) <= 4 and 2 * longest + shop.gap <= min(shop.length, shop.width):
         return True
     return lay_out(shop, parts, members, packer)
 

@@ -11,7 +11,8 @@ from amcore.model.shop import Shop
 from amcore.offline.cbc import solve_cbc
 from amcore.offline.exact import solve_exact
 from amcore.offline.paper_model import solve_paper
-from amcore.offline.result import Clock, Solution
+from amcore.offline.result import Clock, Solution, starters
+from amcore.simulation import compile_policy
 
 METHODS = {"cbc": solve_cbc, "cbc-paper": solve_paper, "exact": solve_exact}
 TITLES = {"cbc": "Offline, CBC", "cbc-paper": "Offline, Appendix A", "exact": "Offline, exact search"}
@@ -25,6 +26,8 @@ def solve_offline(
         raise InputError(f"Unknown offline method {method[:40]!r}; choose from {', '.join(METHODS)}")
     seconds = limits.TIME_LIMIT.check(time_limit)
     _compile(method)
+    for policy in starters(scenario):
+        compile_policy(policy.split(":")[0])
     with Clock(seconds, cancel) as clock:
         return METHODS[method](scenario, clock)
 

@@ -4,12 +4,18 @@ from amcore.model.scenario import Scenario
 from amcore.offline.bound import Relaxation
 from amcore.offline.columns import Column, columns_within
 from amcore.offline.flow_model import FlowModel
-from amcore.offline.problem import keeping, layout_of, new_problem
+from amcore.offline.problem import MOST_EFFORT, keeping, layout_of, new_problem
 from amcore.offline.result import Clock, Incumbent, Solution, Status
 from amcore.offline.runner import run_cbc
 
-# Columns for each part, and the effort of a packing check.
-ROUNDS = ((12, 200_000), (60, 2_000_000), (250, 20_000_000), (1_000, 20_000_000))
+# Columns for each part, steps of a scan, effort of a packing check.
+ROUNDS = (
+    (5, 300, 500),
+    (15, 20_000, 200_000),
+    (60, 100_000, 2_000_000),
+    (250, 500_000, MOST_EFFORT),
+    (1_000, 2_500_000, MOST_EFFORT),
+)
 MOST_COLUMNS = 15_000
 SECONDS_TO_BUILD = 5e-5  # a column; a model that there is no time to solve is not built
 
@@ -23,8 +29,8 @@ def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
         return [Column(b.epoch, tuple(sorted(row_of[part.id] for part in b.parts))) for b in best.run.builds]
 
     offered, proven = used_by_best(), False
-    for number, (per_part, effort) in enumerate(ROUNDS):
-        problem.control["effort"], problem.control["steps"] = effort, 20_000 * 5**number
+    for per_part, steps, effort in ROUNDS:
+        problem.control["effort"], problem.control["steps"] = effort, steps
         relaxation.improve(best.profit, 300, clock, clock.left / 6)
         most = min(MOST_COLUMNS, per_part * max(len(scenario.parts), 10))
         gap = max(0.0, relaxation.value - best.profit) + best.tolerance

@@ -24,7 +24,8 @@ from amcore.offline.result import Clock, Incumbent, Solution
 
 # Labels kept at an epoch, batches kept for a label, steps of a scan, effort of a packing check.
 PASSES = (
-    (4, 4, 2_000, 20_000),
+    (2, 3, 150, 300),
+    (8, 6, 2_000, 5_000),
     (40, 16, 20_000, 20_000),
     (400, 128, 200_000, 200_000),
     (4_000, 1_024, 2_000_000, 2_000_000),

@@ -20,7 +20,7 @@ MEANINGS: dict[Status, str] = {
     "time-limit": "the best found within the time limit; not proven optimal",
     "cancelled": "the best found before it was cancelled; not proven optimal",
     "unproven": "not proven optimal: a packing check stayed undecided, or the search outgrew its memory",
-    "too-large": "the model is too large to build, so this is the deadline rule's schedule",
+    "too-large": "the model is too large to build, so this is an online policy's schedule",
 }
 REASON = "the offline schedule, which knows every future order, says so"
 
@@ -74,19 +74,33 @@ class Clock:
         return "cancelled" if self.cancelled else "time-limit" if self.stopped else otherwise
 
 
+def starters(scenario: Scenario) -> tuple[str, ...]:
+    """The online policies to start from. In a flooded shop the methods may not get far, and the rule is poor."""
+    flooded = len(scenario.parts) > 15 + 0.4 * scenario.shop.horizon
+    return ("deadline", "lookahead:8") if flooded else ("deadline",)
+
+
+def _online(scenario: Scenario, policy: str, method: str, clock: Clock) -> Run:
+    """The policy's schedule, as far as it got in time."""
+    ledger = Ledger(scenario)
+    for _ in advance(ledger, policy, 0):
+        if clock.left < -0.3 or (clock.cancelled and policy != "deadline"):
+            break
+    while not ledger.finished:
+        ledger.apply(Decision())
+    epochs = (replace(epoch, decision=Decision(epoch.decision.layout, REASON)) for epoch in ledger.epochs)
+    return Run(scenario, method, tuple(epochs))
+
+
 class Incumbent:
-    """The best valid schedule so far. It starts as the deadline rule's, so that there always is one."""
+    """The best valid schedule so far. It starts as an online policy's, so that there always is one."""
 
     def __init__(self, scenario: Scenario, method: str, clock: Clock) -> None:
         self.scenario, self.method, self.clock = scenario, method, clock
-        ledger = Ledger(scenario)
-        for _ in advance(ledger, "deadline", 0):
-            if clock.left < -0.3:
-                break
-        while not ledger.finished:
-            ledger.apply(Decision())
-        epochs = (replace(epoch, decision=Decision(epoch.decision.layout, REASON)) for epoch in ledger.epochs)
-        self.run = Run(scenario, method, tuple(epochs))
+        runs = (
+            _online(scenario, p, method, clock) for i, p in enumerate(starters(scenario)) if not (i and clock.stopped)
+        )
+        self.run = max(runs, key=lambda run: run.profit)
         self.profit = self.run.profit
         self.tolerance = 1e-3 + 1e-7 * sum(part.price for part in scenario.parts)
 

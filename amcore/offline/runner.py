@@ -18,7 +18,8 @@ from amcore.limits import InputError
 from amcore.offline.result import Clock
 
 STRICTLY = 1e-6  # a start must lie before the end of its slot
-CBC_MEMORY = 230_000_000  # bytes; with this process's own, that stays under 500 MB
+MEMORY = 470_000_000  # bytes, for CBC and this process together
+LEAST_MEMORY = 100_000_000  # for CBC, however large this process is
 
 
 class Outcome(NamedTuple):
@@ -84,11 +85,12 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
 
 def _wait_for(command: list[str], folder: str, log: Path, clock: Clock) -> bool:
     """Whether CBC ended well by itself. It never outlives this call."""
+    allowed = max(MEMORY - _resident_bytes(os.getpid()), LEAST_MEMORY)
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
     atexit.register(process.kill)  # a server that stops does not unwind its threads
     try:
-        while not clock.cancelled and clock.left > -1 and _resident_bytes(process.pid) < CBC_MEMORY:
+        while not clock.cancelled and clock.left > -1 and _resident_bytes(process.pid) < allowed:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 return process.wait(0.05) == 0
         return False

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from itertools import islice
 
 import streamlit as st
 
@@ -13,16 +14,16 @@ from amcore.ui.jobs import Job
 from amcore.ui.panels import decision_epochs
 from amcore.ui.widgets import bind, jump
 
-OPENING_WITHIN = 72  # epochs
+OPENING_WITHIN = 20  # real decisions, so that the page need not wait for the whole run
 SPEEDS = {"Slow": 2.0, "Normal": 1.0, "Fast": 0.4}  # seconds an epoch
 
 
 def opening(run: Run) -> int | None:
     """A decision worth looking at: the first real batch, or else the longest queue. None while unknown."""
-    choices = [epoch for epoch in run.epochs[:OPENING_WITHIN] if epoch.state.has_choice]
+    choices = list(islice((epoch for epoch in run.epochs if epoch.state.has_choice), OPENING_WITHIN))
     if rich := next((epoch for epoch in choices if epoch.build and len(epoch.state.queue) >= 4), None):
         return rich.state.epoch
-    if not run.finished and len(run.epochs) < OPENING_WITHIN:
+    if not run.finished and len(choices) < OPENING_WITHIN:
         return None
     return max(choices, key=lambda e: (len(e.state.queue), bool(e.build))).state.epoch if choices else 0
 

@@ -12,7 +12,7 @@ from amcore.policies.mcts.tree import Scratch, Tree
 def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: Record, waiting: int) -> float:
     """The profit from the leaf to the horizon of the `waiting` parts in `scratch.queue` and those to come.
 
-    It jumps over epochs without a choice, and calls HeuSelect again only when the queue has changed.
+    It jumps over epochs without a choice, and calls HeuSelect again only when it is needed and the queue has changed.
     """
     parts, queue, used = tree.parts, scratch.queue, tree.head.parts
     epoch, free_at, began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
@@ -30,12 +30,16 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
             used, size, real = used + 1, 0, next_arrival(shop, source.rng, real)
         if epoch >= shop.epochs:
             return profit - fines_between(shop, parts, queue[:waiting], began, shop.horizon)
+        if imagined <= now:  # arrivals have no memory, so this clock restarts only once it has been passed
+            imagined = next_arrival(shop, source.rng, now)
+        fines = fines_between(shop, parts, queue[:waiting], now, now + shop.slot)
+        if not fines and imagined > now + shop.slot:  # Eqs. 34 and 35 tie, whatever the batch
+            epoch += 1
+            continue
         if not size:
             size, net, hours = _best_batch(shop, parts, queue[:waiting], scratch.packer)
 
         later = net
-        if imagined <= now:  # arrivals have no memory, so this clock restarts only once it has been passed
-            imagined = next_arrival(shop, source.rng, now)
         if imagined <= now + shop.slot:
             trial, row = scratch.trial, used
             length = copy_into(trial, queue[:waiting])
@@ -46,7 +50,7 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
             later = _best_batch(shop, parts, trial[:length], scratch.packer)[1]
 
         # Eqs. 34 and 35, with this slot's fine on the side of postponing only.
-        if later - fines_between(shop, parts, queue[:waiting], now, now + shop.slot) < net:
+        if later - fines < net:
             free_at = max(free_at, now) + hours
             earned = net - fines_between(shop, parts, queue[:size], began, free_at)
             if len(scratch.log):
