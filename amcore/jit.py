@@ -44,7 +44,7 @@ def _cache_folder() -> str | None:
 _CACHE = _cache_folder()
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, **more: bool) -> _Function:
     """Compile a function that allocates nothing: Python hands it every array that it needs.
 
     That lets numba drop reference counting (`_nrt`), which otherwise dominates small functions.
@@ -52,9 +52,14 @@ def kernel(function: _Function) -> _Function:
     theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE or ""
     try:
         options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-        return cast(_Function, numba.njit(cache=_CACHE is not None, **options)(function))
+        return cast(_Function, numba.njit(cache=_CACHE is not None, **options, **more)(function))
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def inner(function: _Function) -> _Function:
+    """A kernel that only other kernels may call. Without an entry from Python it compiles faster."""
+    return kernel(function, no_cpython_wrapper=True)
 
 
 def fields(floats: str = "", ints: str = "", **shaped: int) -> np.dtype[np.void]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import NONE, Array, Record, fields, indices, kernel, variable
+from amcore.jit import NONE, Array, Record, fields, indices, inner, kernel, variable
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
@@ -77,7 +77,7 @@ class Menu:
         return int(self.batches["net"].argmax())
 
 
-@kernel
+@inner
 def span(batch: Record) -> slice:
     """Where a batch's members are listed."""
     return slice(batch.first, batch.first + batch.count)
@@ -91,7 +91,7 @@ def list_batches(shop: Record, parts: Array, queue: Array, listing: Listing, pac
     return _list_all(shop, parts, queue, listing, packer)
 
 
-@kernel
+@inner
 def _list_all(shop: Record, parts: Array, queue: Array, listing: Listing, packer: Packer) -> int:
     """Algorithm 6. Counting masks down meets every set before its subsets, which inherit its witness."""
     witness_of, members = listing.witness_of, listing.members
@@ -114,7 +114,7 @@ def _list_all(shop: Record, parts: Array, queue: Array, listing: Listing, packer
     return found
 
 
-@kernel
+@inner
 def shortlist(shop: Record, parts: Array, queue: Array, listing: Listing, packer: Packer) -> int:
     """For long queues: fill a plate by each of five priorities, and offer it whole and cut short."""
     found = variable(0)
@@ -141,7 +141,7 @@ def prioritise(parts: Array, order: Array, keys: Array, priority: int) -> None:
     sort_by(keys, order)
 
 
-@kernel
+@inner
 def repeats(batches: Array, row: int) -> bool:
     """Whether an earlier batch has the same size, profit and duration."""
     new = batches[row]
@@ -152,7 +152,7 @@ def repeats(batches: Array, row: int) -> bool:
     return False
 
 
-@kernel
+@inner
 def describe(shop: Record, parts: Array, members: Array, batch: Record, first: int, count: int, witness: int) -> None:
     batch.first, batch.count, batch.witness = first, count, witness
     revenue, batch.cost, batch.hours = price_batch(shop, parts, members[span(batch)])

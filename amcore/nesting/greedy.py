@@ -1,6 +1,6 @@
 """Filling one plate from a queue in order of priority."""
 
-from amcore.jit import EPS, Array, Record, kernel
+from amcore.jit import EPS, Array, Record, inner, kernel
 from amcore.nesting.skyline import Packer, fits
 
 EXTRA_TRIES = 6
@@ -11,7 +11,7 @@ def by_density(parts: Array) -> Array:
     return (-parts["density"]).argsort(kind="stable")
 
 
-@kernel
+@inner
 def _prefix_by_area(shop: Record, parts: Array, queue: Array) -> int:
     count, area = 0, 0.0
     while count < len(queue) and area + parts[queue[count]].area <= shop.room * (1 + EPS):
@@ -29,7 +29,7 @@ def heu_select(shop: Record, parts: Array, queue: Array, packer: Packer) -> int:
     return count
 
 
-@kernel
+@inner
 def insert_by_density(parts: Array, queue: Array, count: int, part: int) -> int:
     """Add a part to a queue that is kept in HeuSelect's order, and return the new length."""
     i = count
@@ -64,7 +64,7 @@ def fill(shop: Record, parts: Array, order: Array, packer: Packer) -> int:
     return count
 
 
-@kernel
+@inner
 def sort_by(keys: Array, order: Array) -> None:
     """Sort `order` by `keys[order]`, ascending, in place. Shell's method, as numba's own sort allocates."""
     step = 1
@@ -80,7 +80,7 @@ def sort_by(keys: Array, order: Array) -> None:
         step //= 3
 
 
-@kernel
+@inner
 def copy_into(target: Array, source: Array) -> int:
     """Slice assignment without numba's temporary array. Returns the length."""
     for i in range(len(source)):
@@ -88,7 +88,7 @@ def copy_into(target: Array, source: Array) -> int:
     return len(source)
 
 
-@kernel
+@inner
 def remove(queue: Array, count: int, batch: Array) -> int:
     """Take a batch out of a queue, keep the order of the rest, and return the new length."""
     kept = 0

@@ -8,22 +8,30 @@ import streamlit as st
 
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
 from amcore.offline import METHODS
 from amcore.ui import session, work
 from amcore.ui.jobs import Job
+from amcore.ui.options import DEFAULTS
 from amcore.ui.panels import decision_epochs
 from amcore.ui.widgets import bind, jump
 
-OPENING_WITHIN = 20  # real decisions, so that the page need not wait for the whole run
+# How many real decisions the page waits for, to open on a good one. All visitors share the default run.
+OPENING_WITHIN, DEFAULT_OPENING_WITHIN = 10, 24
 SPEEDS = {"Slow": 2.0, "Normal": 1.0, "Fast": 0.4}  # seconds an epoch
 
 
 def opening(run: Run) -> int | None:
     """A decision worth looking at: the first real batch, or else the longest queue. None while unknown."""
-    choices = list(islice((epoch for epoch in run.epochs if epoch.state.has_choice), OPENING_WITHIN))
+    within = (
+        DEFAULT_OPENING_WITHIN
+        if session.get("seed") == DEFAULTS["seed"] and run.scenario.shop == Shop()
+        else OPENING_WITHIN
+    )
+    choices = list(islice((epoch for epoch in run.epochs if epoch.state.has_choice), within))
     if rich := next((epoch for epoch in choices if epoch.build and len(epoch.state.queue) >= 4), None):
         return rich.state.epoch
-    if not run.finished and len(choices) < OPENING_WITHIN:
+    if not run.finished and len(choices) < within:
         return None
     return max(choices, key=lambda e: (len(e.state.queue), bool(e.build))).state.epoch if choices else 0
 

@@ -104,7 +104,7 @@ def run_of(job: Job) -> Run | None:
 def wait_for(ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] = lambda _: False) -> Job:
     """Show progress until the job is done, or has `enough`. A click elsewhere interrupts the wait."""
     job, bar, began, drawn = ask(), st.empty(), time.monotonic(), 0.0
-    while not job.done.wait(0.04):
+    while not job.done.wait(0.03 if drawn < 1 else 0.3):  # eager polling would slow the compiler down
         waited = time.monotonic() - began
         if enough(job):
             break

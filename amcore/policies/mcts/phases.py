@@ -2,7 +2,7 @@
 
 import math
 
-from amcore.jit import NONE, Array, Record, kernel, variable
+from amcore.jit import NONE, Array, Record, inner, kernel, variable
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random
 from amcore.model.formulas import epoch_of, fines_between
@@ -35,7 +35,7 @@ def has_room(tree: Tree, scratch: Scratch) -> bool:
     )
 
 
-@kernel
+@inner
 def traverse(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning) -> tuple[int, int, float]:
     """Walk to a leaf, and leave its queue in `scratch.queue`.
 
@@ -61,7 +61,7 @@ def traverse(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning
     return node, waiting, fines_between(shop, tree.parts, building, leaf.epoch * shop.slot, leaf.free_at)
 
 
-@kernel
+@inner
 def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, queue: Array, building: Array) -> None:
     """Add "postpone", then the batches on the Pareto front, or all of them if not `pruned`."""
     head, state, listing = tree.head, tree.states[node], scratch.listing
@@ -82,7 +82,7 @@ def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, 
     state.choices = head.choices - state.first_choice
 
 
-@kernel
+@inner
 def _add_choice(tree: Tree, parent: int, members: Array, immediate: float, hours: float) -> None:
     head, choice = tree.head, tree.choices[tree.head.choices]
     choice.parent, choice.immediate, choice.hours, choice.first_outcome = parent, immediate, hours, NONE
@@ -91,7 +91,7 @@ def _add_choice(tree: Tree, parent: int, members: Array, immediate: float, hours
     head.choices += 1
 
 
-@kernel
+@inner
 def select(choices: Array, state: Record, exploration: float, rng: Array) -> int:
     """An untried decision at random, or else the best by UCT."""
     first, end = state.first_choice, state.first_choice + state.choices
@@ -135,7 +135,7 @@ def uct_terms(choice: Record, low: float, high: float, log_visits: float, explor
     return (value(choice) - low) / (high - low + TINY), exploration * math.sqrt(2 * log_visits / choice.visits)
 
 
-@kernel
+@inner
 def sample_outcome(shop: Record, tree: Tree, source: Sampler, picked: int) -> int:
     """Draw the next slot's arrivals. Only "nothing arrived" can repeat, and then gains weight."""
     head, choice = tree.head, tree.choices[picked]
@@ -157,7 +157,7 @@ def sample_outcome(shop: Record, tree: Tree, source: Sampler, picked: int) -> in
     return node
 
 
-@kernel
+@inner
 def revisit(states: Array, choice: Record, rng: Array) -> int:
     """One of the outcomes seen so far, as often as it was sampled."""
     node, ticket = choice.first_outcome, int(random(rng) * choice.samples)
@@ -166,7 +166,7 @@ def revisit(states: Array, choice: Record, rng: Array) -> int:
     return node
 
 
-@kernel
+@inner
 def backpropagate(tree: Tree, node: int, profit: float) -> None:
     while True:
         state = tree.states[node]

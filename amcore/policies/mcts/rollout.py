@@ -1,6 +1,6 @@
 """The rollout and its one-step-lookahead policy (Algorithm 3, Section 4.2)."""
 
-from amcore.jit import EPS, Array, Record, kernel
+from amcore.jit import EPS, Array, Record, inner
 from amcore.model.arrivals import Sampler, draw_part, next_arrival
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
@@ -8,7 +8,7 @@ from amcore.nesting.skyline import Packer
 from amcore.policies.mcts.tree import Scratch, Tree
 
 
-@kernel
+@inner
 def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: Record, waiting: int) -> float:
     """The profit from the leaf to the horizon of the `waiting` parts in `scratch.queue` and those to come.
 
@@ -61,7 +61,7 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
         epoch += 1
 
 
-@kernel
+@inner
 def _best_batch(shop: Record, parts: Array, queue: Array, packer: Packer) -> tuple[int, float, float]:
     """HeuSelect's batch: size, net profit and hours."""
     size = heu_select(shop, parts, queue, packer)
