@@ -64,10 +64,10 @@ def under_pressure(report: Report) -> None:
 
 
 def appendix_a() -> None:
-    for horizon in (24, 36, 48, 60, 72):
-        for seed in (1, 2, 3):
+    for horizon in (12, 18, 24, 36):
+        for seed in (1, 2):
             scenario = generate(Shop(horizon), seed)
-            paper, best = solve_offline(scenario, "cbc-paper"), solve_offline(scenario, "exact").run.profit
+            paper, best = solve_offline(scenario, "cbc-paper", 30), solve_offline(scenario, "exact").run.profit
             print(
                 f"{horizon} h, {len(scenario.parts)} parts: {paper.status} in {paper.seconds:.1f} s, "
                 f"{paper.run.profit:,.0f} of {best:,.0f}",
