@@ -191,7 +191,7 @@ def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
 
 def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server):
     page = visit("Learn")
-    page.goto(f"{server}/Compare?compare=cbc-paper,pwa,mcts:20&repeats=20&time-limit=300")
+    page.goto(f"{server}/Compare?horizon=36&compare=cbc-paper,pwa,mcts:20&repeats=20&time-limit=300")
     expect(marks(page, "lanes", "rect").first).to_be_attached()
     assert "Hour" in said(visit("?horizon=36&seed=77"))
     press(page, "Stop cbc-paper")

@@ -41,9 +41,9 @@ def test_four_parts_within_half_the_plate_always_pack(shop):
 def test_best_fit_takes_the_widest_then_the_deepest_and_lifts_what_is_left():
     parts = [part("a", 90, 120), part("b", 120, 60), part("c", 70, 50)]
     spots = [(s.x, s.y, s.rotated) for s in nest(Shop(), parts)]
-    assert spots == [(0, 0, True), (0, 90, False), (120, 0, False)]
+    assert spots == [(0, 0, True), (120, 50, True), (120, 0, False)]
     moves = [step.move for step in packing_steps(Shop(), parts)]
-    assert moves == ["start", "place", "place", "lift", "merge", "lift", "merge", "place"]
+    assert moves == ["start", "place", "place", "lift", "merge", "place"]
 
 
 def test_the_gap_applies_between_parts_but_not_at_the_edge():

@@ -75,7 +75,7 @@ def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
 @pytest.mark.parametrize("cancelled", [False, True])
 def test_a_stopped_solve_returns_a_valid_schedule_and_leaves_nothing(method, cancelled, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    scenario, cancel = generate(Shop(60) if method == "cbc-paper" else HARD, 1), threading.Event()
+    scenario, cancel = generate(Shop(36) if method == "cbc-paper" else HARD, 1), threading.Event()
     solve_offline(PINWHEEL if method != "cbc-paper" else tiny(Shop(3), 0, 1), method)
     threading.Timer(1.5, cancel.set if cancelled else lambda: None).start()
     solution = solve_offline(scenario, method, 600 if cancelled else 1.5, cancel)

@@ -124,14 +124,12 @@ def solve_paper(scenario: Scenario, clock: Clock) -> Solution:
     best, model = Incumbent(scenario, "cbc-paper", clock), PaperModel(scenario)
     if sum(6 + 5 * n + 5 * n * (n - 1) // 2 for n in model.available) > MOST_ROWS:
         return best.solution("too-large", None)
-    bound, proven = None, False
+    bound, proven, out_of_time = None, False, False
     if (milp := model.build(clock)) is not None:
         outcome = run_cbc(milp, clock)
         if outcome.solved:
             best.offer(model.batches())
-        bound = outcome.bound
+        bound, out_of_time = outcome.bound, outcome.ended and not outcome.proven
         proven = outcome.proven and bound is not None and abs(bound - best.profit) <= 10 * best.tolerance
-    status = (
-        "optimal" if proven else clock.status("time-limit" if clock.left < 0.05 * clock.elapsed + 0.3 else "unproven")
-    )
+    status = "optimal" if proven else clock.status("time-limit" if out_of_time else "unproven")
     return best.solution(status, bound, lambda: PaperModel(scenario).build())

@@ -26,6 +26,7 @@ class Outcome(NamedTuple):
     solved: bool  # the problem's variables hold a whole-number solution
     proven: bool
     bound: float | None  # on the profit
+    ended: bool = True  # by itself, not by our hand
 
 
 def new_model(name: str) -> tuple[Any, Any]:
@@ -56,7 +57,7 @@ def cbc_path() -> str:
 def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
     """Solve, and load any solution into the problem's variables."""
     if clock.stopped:
-        return Outcome(False, False, None)
+        return Outcome(False, False, None, ended=False)
     with tempfile.TemporaryDirectory(prefix="amcore-") as folder:
         model, answer, log = (Path(folder, name) for name in ("model.mps", "answer.txt", "log.txt"))
         variables, variable_names, row_names, _ = milp.writeMPS(str(model), rename=1)
@@ -73,7 +74,7 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
             answer.name,
         ]
         if not _wait_for(command, folder, log, clock) or not answer.exists():
-            return Outcome(False, False, None)
+            return Outcome(False, False, None, ended=False)
         reader = pulp.COIN_CMD(path=command[0], msg=False)
         _, values, *_, status = reader.readsol_MPS(str(answer), milp, variables, variable_names, row_names)
         milp.assignVarsVals(values)
