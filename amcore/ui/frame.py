@@ -61,13 +61,12 @@ def page(name: str, question: str) -> Iterator[None]:
     with st.sidebar:
         _sidebar(name)
     with st.container():
-        for notice in st.session_state.get("notices", []):
+        for notice in session.notices():
             st.warning(plain(notice), icon=":material/warning:")
         if (lesson := session.get("lesson")) and name in ("Simulator", "Compare"):
             st.markdown(f":violet-badge[{lesson}] {LESSONS[lesson].point}" + " See Compare." * (name != "Compare"))
-    shown = len(st.session_state.get("notices", []))
     yield
-    del st.session_state.setdefault("notices", [])[:shown]
+    st.session_state["notices-read"] = len(st.session_state.get("notices", []))
     if session.query() != before:
         draw_links()
     session.write_url()

@@ -91,6 +91,16 @@ def visitor() -> str:
     return str(st.session_state.setdefault("visitor", uuid.uuid4().hex))
 
 
+def notices() -> list[str]:
+    """Those not yet read. They outlast a redraw that the visitor did not ask for."""
+    state = st.session_state
+    unread: list[str] = state.setdefault("notices", [])
+    read = state.pop("notices-read", 0)
+    if not state.pop("redraw", False):
+        del unread[:read]
+    return unread
+
+
 def notify(message: str) -> None:
     st.session_state.setdefault("notices", []).append(message)
 

@@ -40,7 +40,9 @@ def current_run(scenario: Scenario, policy: str) -> tuple[Job, Run, int]:
     """The run, at least as far as the epoch to show, and that epoch. The last "epoch" is the horizon."""
     wanted, last = session.get("epoch"), scenario.shop.epochs
     if wanted is not None and wanted > last:
-        st.warning(f"The link's epoch was ignored. Epoch {wanted} lies past the horizon, which is epoch {last}.")
+        notice = f"The link's epoch was ignored. Epoch {wanted} lies past the horizon, which is epoch {last}."
+        st.warning(notice)
+        session.notify(notice)
         wanted = None
 
     def enough(job: Job) -> bool:

@@ -155,6 +155,7 @@ def keep_watching(ask: Callable[[], Sequence[Job]], finished: int, label: str) -
     def watch() -> None:
         every = ask()
         if sum(job.done.is_set() for job in every) != finished:
+            st.session_state["redraw"] = True
             st.rerun()
         st.progress(sum(1.0 if job.done.is_set() else job.progress for job in every) / len(every), f"{label}…")
 
