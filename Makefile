@@ -31,5 +31,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/.dev: requirements.txt pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev]' $(PIP_FLAGS)
 	touch $@ .venv/.app

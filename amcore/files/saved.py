@@ -33,7 +33,8 @@ def loads(text: str) -> tuple[Scenario, int]:
     try:
         shop = _record(Shop, document.get("shop"))
         demand = _record(Demand, shop["demand"])
-        shop["demand"] = Demand(**demand | {"history": _parts(demand["history"])})
+        demand["history"] = _parts(demand["history"])
+        shop["demand"] = Demand(**demand)
         shop["machine"] = Machine(**_record(Machine, shop["machine"]))
         shop["costs"] = Costs(**_record(Costs, shop["costs"]))
         return Scenario(Shop(**shop), _parts(document.get("parts"))), int(limits.SEED.check(document.get("seed")))

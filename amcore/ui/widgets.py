@@ -49,7 +49,8 @@ def control(
     """The usual widget for an option. `shown` stands in for its value, and `also` changes along with it."""
     label, _, allowed, help = OPTIONS[name]
     value = session.get(name) if shown is None else shown
-    bound = bind(f"option-{name}", value, lambda new: {name: new, **(also or {})}) | {"help": help or None} | style
+    bound = bind(f"option-{name}", value, lambda new: {name: new, **(also or {})})
+    bound.update({"help": help or None}, **style)
     if isinstance(allowed, Range) and allowed.whole:
         st.number_input(label, int(allowed.low), int(allowed.high), int(value), **bound)
     elif isinstance(allowed, Range):
