@@ -15,7 +15,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 samples: .venv/.app
-	$(BIN)/python -m amcore.samples
+	$(BIN)/python -m amcore.files.samples
 
 bench: .venv/.dev
 	for name in search_speed offline policies scale; do $(BIN)/python -m benchmarks.$$name || exit 1; done

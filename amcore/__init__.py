@@ -3,8 +3,8 @@
 The names in `__all__` are the public interface. Everything in the submodules is internal.
 """
 
+from amcore.base.limits import InputError
 from amcore.files.reader import read_scenario
-from amcore.limits import InputError
 from amcore.model.arrivals import generate
 from amcore.model.demand import Demand
 from amcore.model.ledger import Run

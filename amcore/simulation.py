@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from functools import cache
 
-from amcore import limits
+from amcore.base import limits
 from amcore.model.ledger import Ledger, Run
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from amcore.jit import Array
+from amcore.base.jit import Array
 from amcore.model.arrivals import generate
 from amcore.model.demand import PATTERNS, PROFILES, Demand
 from amcore.model.ledger import Ledger

@@ -4,7 +4,7 @@ from statistics import fmean
 
 import pandas as pd
 
-from amcore.stats import mean_and_margin
+from amcore.base.stats import mean_and_margin
 from amcore.study import summary
 from amcore.study.design import PRESETS, Study, fresh_instances, given_instances
 from amcore.study.execute import execute

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from amcore.lessons import LESSONS
+from amcore.teaching.lessons import LESSONS
 from amcore.ui import frame, learn, session, show, widgets
 
 with frame.page("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from amcore.limits import InputError
+from amcore.base.limits import InputError
 from amcore.ui import frame, show, study
 
 with frame.page(

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from amcore import Shop, generate, read_scenario, simulate
-from amcore.lessons import LESSONS
+from amcore.teaching.lessons import LESSONS
 from amcore.ui.options import TOPICS
 from tests.browsing import PAGES, ROOT, marks, serve, settle
 
@@ -293,7 +293,7 @@ def test_the_wheel_serves_every_page_and_the_samples(visit, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     env = {"PYTHONPATH": str(tmp_path / "site")}
-    where = [sys.executable, "-c", "from amcore.samples import APP_FOLDER; print(APP_FOLDER)"]
+    where = [sys.executable, "-c", "from amcore.files.samples import APP_FOLDER; print(APP_FOLDER)"]
     assert str(tmp_path) in subprocess.check_output(where, cwd=tmp_path, env=os.environ | env, text=True)
     with serve((sys.executable, "-m", "amcore", "app"), tmp_path, env) as (url, _, _):
         page = visit("?sample=H36-uniform-S2&budget=50&compare=pwa", url)

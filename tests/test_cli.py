@@ -4,7 +4,7 @@ import pytest
 
 from amcore import read_scenario, simulate
 from amcore.cli import main
-from amcore.settings import make_shop
+from amcore.model.settings import make_shop
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from amcore import Demand, Scenario, Shop
-from amcore.game import Game, regret, try_batch
+from amcore.teaching.game import Game, regret, try_batch
 from tests.helpers import part
 
 SCENARIO = Scenario(Shop(20, demand=Demand.named(scale=0)), (part("a", due=0), part("b", arrival=6.5)))

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
+from amcore.files.samples import SAMPLE_FOLDER, SAMPLES, sample_csv
 from amcore.model.demand import PATTERNS
 from amcore.model.ledger import Ledger
 from amcore.model.state import Decision, Placement
-from amcore.samples import SAMPLE_FOLDER, SAMPLES, sample_csv
 from tests.helpers import SHOPS, assert_valid, closed_form, hours_and_cost, part
 
 

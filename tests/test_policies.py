@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
-from amcore.lessons import LESSONS
 from amcore.model.ledger import Ledger
+from amcore.model.settings import make_shop
 from amcore.policies import POLICIES, make_policy
 from amcore.policies.lookahead.review import advise
-from amcore.settings import make_shop
+from amcore.teaching.lessons import LESSONS
 from tests.helpers import SHOPS, assert_valid, closed_form, part, random_parts
 
 QUICK = {"mcts": "mcts:200", "mcts-unpruned": "mcts-unpruned:200", "lookahead": "lookahead:24"}

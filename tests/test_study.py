@@ -6,10 +6,10 @@ import pytest
 from distributed import LocalCluster
 
 from amcore import Shop, generate, simulate, solve_offline
+from amcore.base.stats import mean_and_margin, t_quantile
 from amcore.cli import main
-from amcore.comparison import first_difference, ranking
-from amcore.stats import mean_and_margin, t_quantile
 from amcore.study import design, published, summary
+from amcore.study.comparison import first_difference, ranking
 from amcore.study.design import PRESETS, Study
 from amcore.study.execute import execute
 

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from amcore.base.limits import InputError
 from amcore.cli import commands, study
-from amcore.limits import InputError
 
 
 class _Parser(argparse.ArgumentParser):

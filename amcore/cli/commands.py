@@ -6,19 +6,19 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from amcore import limits
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.cli import options
 from amcore.files.export import orders_csv, run_json
-from amcore.limits import InputError
+from amcore.files.samples import APP_FOLDER
 from amcore.model.arrivals import generate
 from amcore.model.ledger import Run
+from amcore.model.settings import make_shop
 from amcore.offline import METHODS, solve_offline
 from amcore.offline.result import MEANINGS
 from amcore.offline.runner import model_text
 from amcore.policies import POLICIES, make_policy
 from amcore.policies.base import count
-from amcore.samples import APP_FOLDER
-from amcore.settings import make_shop
 from amcore.simulation import simulate
 
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous
-from amcore.files.headers import FIELDS
 from amcore.files.reader import Loaded, load, open_file, read_bytes, read_orders
-from amcore.files.values import DATE_ORDERS, DECIMALS
-from amcore.limits import InputError
+from amcore.files.sheets.headers import FIELDS
+from amcore.files.sheets.values import DATE_ORDERS, DECIMALS
 from amcore.model.demand import Demand
-from amcore.settings import SETTINGS, as_text, make_shop
+from amcore.model.settings import SETTINGS, as_text, make_shop
 
 _ANSWERS = ("encoding", "sheet", "decimal", "dates", "start")
 

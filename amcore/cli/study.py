@@ -7,9 +7,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from amcore import limits
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.cli import options
-from amcore.limits import InputError
 from amcore.study import design, journal
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
 from amcore.study.execute import Pace, execute

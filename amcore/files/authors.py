@@ -2,10 +2,10 @@
 
 import re
 
+from amcore.base.limits import InputError
 from amcore.files.errors import BadValues, Fault
-from amcore.files.headers import recognise
-from amcore.files.tables import Table
-from amcore.limits import InputError
+from amcore.files.sheets.headers import recognise
+from amcore.files.sheets.tables import Table
 from amcore.model.part import NUMBERS
 
 _TITLE = re.compile(r"(?:Within|在)\s*(\d[\d.]{0,9})\s*(?:hours|小时)\D{0,40}(\d{1,9})?", re.IGNORECASE)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from amcore.limits import InputError
+from amcore.base.limits import InputError
 
 # What the user has settled about a file: "encoding", "sheet", "decimal", "dates", "start",
 # "column:FIELD" and "unit:FIELD".

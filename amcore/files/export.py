@@ -8,8 +8,8 @@ from typing import Any
 
 from amcore.model.ledger import Run
 from amcore.model.part import NUMBERS, Part
+from amcore.model.settings import as_text
 from amcore.model.state import Build
-from amcore.settings import as_text
 
 ORDER_HEADER = (
     "id",

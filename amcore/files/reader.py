@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from amcore import limits
-from amcore.files import authors, saved, tables
+from amcore.base import limits
+from amcore.base.limits import InputError
+from amcore.files import authors, saved
 from amcore.files.errors import Answers
-from amcore.files.orders import Orders, estimate, read_table
-from amcore.files.text import decode
-from amcore.limits import InputError
+from amcore.files.sheets import tables
+from amcore.files.sheets.orders import Orders, estimate, read_table
+from amcore.files.sheets.text import decode
 from amcore.model.demand import PATTERNS
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
+from amcore.model.settings import make_shop, settings_of
 from amcore.model.shop import Shop
-from amcore.settings import make_shop, settings_of
 
 PAPER_HORIZONS = (36, 72, 144)
 

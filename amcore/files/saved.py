@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict, fields
 from typing import Any
 
-from amcore import limits
-from amcore.limits import InputError
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario

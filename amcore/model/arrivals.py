@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore import limits
-from amcore.jit import Array, Record, kernel
+from amcore.base import limits
+from amcore.base.jit import Array, Record, kernel
 from amcore.model.chance import random, stream
 from amcore.model.demand import HOURS_PER_WEEK
 from amcore.model.formulas import PART, part_records, quote, shop_record

@@ -8,7 +8,7 @@ import hashlib
 
 import numpy as np
 
-from amcore.jit import Array, kernel
+from amcore.base.jit import Array, kernel
 
 
 def stream(*key: object) -> Array:

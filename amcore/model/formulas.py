@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from amcore.jit import EPS, Array, Record, fields, kernel
+from amcore.base.jit import EPS, Array, Record, fields, kernel
 from amcore.model.demand import HOURS_PER_WEEK
 from amcore.model.part import NUMBERS, Part
 from amcore.model.shop import Shop

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from amcore.jit import Array
+from amcore.base.jit import Array
 from amcore.model.formulas import epoch_after, fine, fines_between, part_records, price_batch, shop_record
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario

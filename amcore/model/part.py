@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from amcore import limits
-from amcore.limits import InputError
+from amcore.base import limits
+from amcore.base.limits import InputError
 
 NUMBERS = ("arrival", "length", "width", "height", "volume", "support", "due", "price")
 SIDES = ("length", "width", "height")

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from amcore import limits
-from amcore.limits import InputError
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.model.part import Part
 from amcore.model.shop import Shop, require_fit
 

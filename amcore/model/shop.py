@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from amcore import limits
-from amcore.limits import InputError
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.model.demand import Demand
 from amcore.model.part import Part
 

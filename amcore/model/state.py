@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from amcore.jit import EPS
+from amcore.base.jit import EPS
 from amcore.model.part import Part
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import NONE, Array, Record, fields, indices, inner, kernel, variable
+from amcore.base.jit import NONE, Array, Record, fields, indices, inner, kernel, variable
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import EPS, NONE, Array, Record, fields, kernel
+from amcore.base.jit import EPS, NONE, Array, Record, fields, kernel
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop

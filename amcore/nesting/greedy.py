@@ -1,6 +1,6 @@
 """Filling one plate from a queue in order of priority."""
 
-from amcore.jit import EPS, Array, Record, inner, kernel
+from amcore.base.jit import EPS, Array, Record, inner, kernel
 from amcore.nesting.skyline import Packer, fits
 
 EXTRA_TRIES = 6

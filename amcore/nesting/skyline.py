@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import EPS, NONE, Array, Record, fields, kernel, variable
+from amcore.base.jit import EPS, NONE, Array, Record, fields, kernel, variable
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop

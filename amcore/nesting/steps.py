@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from amcore.jit import EPS, NONE
+from amcore.base.jit import EPS, NONE
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop

@@ -3,8 +3,8 @@
 import threading
 from functools import cache
 
-from amcore import limits
-from amcore.limits import InputError
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from amcore.jit import Array, indices, kernel
+from amcore.base.jit import Array, indices, kernel
 from amcore.offline.problem import (
     TICKS,
     Problem,

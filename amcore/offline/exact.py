@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from amcore.jit import EPS, NONE, Array, indices
+from amcore.base.jit import EPS, NONE, Array, indices
 from amcore.model.scenario import Scenario
 from amcore.offline.bound import Relaxation
 from amcore.offline.labels import LABEL, drop_beaten, extend

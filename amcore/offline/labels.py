@@ -2,7 +2,7 @@
 
 import math
 
-from amcore.jit import Array, Record, fields, kernel, variable
+from amcore.base.jit import Array, Record, fields, kernel, variable
 from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, tick_of
 
 # A partial schedule. The parts it has built are a bit set in a parallel array.

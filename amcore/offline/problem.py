@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import EPS, Array, Record, fields, indices, kernel, variable
+from amcore.base.jit import EPS, Array, Record, fields, indices, kernel, variable
 from amcore.model.chance import scramble
 from amcore.model.formulas import batch_hours, fine, fixed_cost, part_records, shop_record
 from amcore.model.ledger import arrived_by

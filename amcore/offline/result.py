@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from amcore.jit import indices
+from amcore.base.jit import indices
 from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
 from amcore.model.state import Decision, Layout

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from amcore.limits import InputError
+from amcore.base.limits import InputError
 from amcore.offline.result import Clock
 
 STRICTLY = 1e-6  # a start must lie before the end of its slot

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from amcore import limits
-from amcore.limits import InputError
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.policies import deadline
 from amcore.policies.base import Policy
 from amcore.policies.lookahead.policy import Lookahead

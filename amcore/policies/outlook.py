@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from amcore.jit import Record, fields, kernel
+from amcore.base.jit import Record, fields, kernel
 from amcore.model.arrivals import draw_part, sampler
 from amcore.model.demand import HOURS_PER_WEEK
 from amcore.model.formulas import PART, batch_hours, fixed_cost, shop_record

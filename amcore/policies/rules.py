@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from amcore import limits
-from amcore.jit import EPS
+from amcore.base import limits
+from amcore.base.jit import EPS
 from amcore.model.formulas import epoch_of, shop_record
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State

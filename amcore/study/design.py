@@ -7,19 +7,19 @@ from functools import cached_property
 from itertools import islice, product
 from typing import Any, NamedTuple
 
-from amcore import limits
-from amcore.files.orders import estimate
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.files.reader import PAPER_HORIZONS
-from amcore.limits import InputError
+from amcore.files.samples import SAMPLES, sample
+from amcore.files.sheets.orders import estimate
 from amcore.model.arrivals import generate
 from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario
+from amcore.model.settings import make_shop
 from amcore.model.shop import Shop
 from amcore.offline import METHODS
 from amcore.policies import kind_of, make_policy
 from amcore.policies.mcts.search import TreeSearch
-from amcore.samples import SAMPLES, sample
-from amcore.settings import make_shop
 
 FIRST_FRESH_SEED = 101
 SWEEPS = {

@@ -9,11 +9,11 @@ from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
+from amcore.base.limits import InputError
 from amcore.files.export import totals
-from amcore.limits import InputError
 from amcore.model.ledger import Ledger
+from amcore.model.settings import pattern_of
 from amcore.offline import METHODS, solve_offline
-from amcore.settings import pattern_of
 from amcore.simulation import advance
 from amcore.study.design import Task
 

@@ -4,8 +4,8 @@ import csv
 import io
 from pathlib import Path
 
+from amcore.base.limits import InputError
 from amcore.files.export import csv_lines, unguarded
-from amcore.limits import InputError
 from amcore.study.design import Study
 from amcore.study.execute import Row
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from amcore.model.part import NUMBERS
 from amcore.model.scenario import Scenario
-from amcore.settings import settings_of
+from amcore.model.settings import settings_of
 from amcore.study.design import Study
 
 _SAME_AS = {"mcts:3000:10:5": "mcts", "pwb": "pwb:3", "pcr": "pcr:0.2", "exact": "milp", "cbc": "milp"}

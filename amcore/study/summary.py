@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from amcore.base.stats import mean_and_margin, relative_deviation
 from amcore.offline import METHODS
-from amcore.stats import mean_and_margin, relative_deviation
 from amcore.study.design import Study
 from amcore.study.execute import Row
 

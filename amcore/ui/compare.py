@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from amcore import comparison
 from amcore.charts.base import batch_name, part_colours, policy_colour
 from amcore.charts.lanes import STATUS_COLOURS, machine_lanes, status_lanes
 from amcore.charts.lines import Line, Style, lines
@@ -19,6 +18,7 @@ from amcore.offline import METHODS
 from amcore.offline.result import MEANINGS, Solution
 from amcore.offline.runner import model_text
 from amcore.policies import kind_of
+from amcore.study import comparison
 from amcore.ui import jobs, options, session, show, work
 from amcore.ui.frame import PAGES
 from amcore.ui.jobs import Job

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 import streamlit as st
 
 from amcore.files.reader import PAPER_HORIZONS
-from amcore.lessons import LESSONS
+from amcore.model.settings import as_text
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
-from amcore.settings import as_text
+from amcore.teaching.lessons import LESSONS
 from amcore.ui import session, work
 from amcore.ui.options import title
 from amcore.ui.show import plain

@@ -11,7 +11,7 @@ from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
-from amcore.limits import InputError
+from amcore.base.limits import InputError
 
 TURN = 0.05  # seconds
 

@@ -4,20 +4,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from amcore import examples
+from amcore.base.limits import InputError
 from amcore.charts.base import BLUE, GREY, ORANGE, part_colours
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.pareto import Point, pareto
 from amcore.charts.plate import plate
 from amcore.charts.process import process
 from amcore.charts.timeline import timeline
-from amcore.files.orders import estimate
-from amcore.limits import InputError
+from amcore.files.sheets.orders import estimate
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Shop
 from amcore.nesting.batches import Menu
 from amcore.nesting.steps import packing_steps
+from amcore.teaching import examples
 from amcore.ui import show
 from amcore.ui.panels import TIMELINE_KEY
 from amcore.ui.show import plain

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from amcore import limits
-from amcore.lessons import LESSONS
-from amcore.limits import Range
+from amcore.base import limits
+from amcore.base.limits import Range
+from amcore.files.samples import SAMPLES
+from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS, TITLES
 from amcore.policies import POLICIES, kind_of, make_policy
-from amcore.samples import SAMPLES
-from amcore.settings import SETTINGS, Setting, as_text, number
 from amcore.study.design import PRESETS, SWEEPS
+from amcore.teaching.lessons import LESSONS
 
 MOST_LISTED = 14
 TOPICS = ("batching", "waiting", "process", "nesting", "pruning", "glossary")

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from amcore.base.limits import InputError
 from amcore.charts.base import batch_name, part_colours
 from amcore.files import export
-from amcore.files.orders import Orders, read_table
 from amcore.files.reader import Opened, covering_horizon, horizon_notes
-from amcore.files.tables import Table
-from amcore.limits import InputError
+from amcore.files.sheets.orders import Orders, read_table
+from amcore.files.sheets.tables import Table
 from amcore.model.demand import PROFILES, Demand
 from amcore.model.ledger import Ledger, plan_build
 from amcore.model.part import Part

@@ -9,7 +9,6 @@ import streamlit as st
 from amcore.charts.base import Colours, batch_name, policy_colour
 from amcore.charts.estimates import Estimate, estimates
 from amcore.charts.lanes import machine_lanes
-from amcore.game import PLAYER, Game, regret, try_batch
 from amcore.model.ledger import build_fines, plan_build
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
@@ -18,6 +17,7 @@ from amcore.model.state import Layout, State
 from amcore.offline.result import MEANINGS
 from amcore.policies.base import count, money
 from amcore.policies.lookahead.policy import Lookahead
+from amcore.teaching.game import PLAYER, Game, regret, try_batch
 from amcore.ui import options, session, show, work
 from amcore.ui.panels import plate_panel, schedule_downloads
 from amcore.ui.show import plain

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from amcore.files.orders import estimate
-from amcore.lessons import LESSONS
-from amcore.limits import InputError
+from amcore.base.limits import InputError
+from amcore.files.samples import SAMPLES, sample
+from amcore.files.sheets.orders import estimate
 from amcore.model.arrivals import generate
 from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
+from amcore.model.settings import SETTINGS, as_text, make_shop
 from amcore.model.shop import Shop, require_fit
-from amcore.samples import SAMPLES, sample
-from amcore.settings import SETTINGS, as_text, make_shop
 from amcore.study.design import parse_sweep
+from amcore.teaching.lessons import LESSONS
 from amcore.ui.options import DEFAULTS, OPTIONS, options_for, policy_list
 
 LAG = 0.7  # seconds

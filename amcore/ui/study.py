@@ -7,16 +7,16 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
+from amcore.base.limits import InputError
 from amcore.charts.base import SERIES, policy_colour
 from amcore.charts.boxes import rdi_boxes
 from amcore.charts.estimates import Estimate, estimates
 from amcore.charts.lines import Line, Style, lines
 from amcore.files.reader import load
-from amcore.limits import InputError
+from amcore.model.settings import SETTINGS, as_text
 from amcore.policies import make_policy
 from amcore.policies.base import count
 from amcore.policies.mcts.search import TreeSearch
-from amcore.settings import SETTINGS, as_text
 from amcore.study import design, published, summary
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
 from amcore.study.execute import Pace, Row, cores, execute

@@ -6,13 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from amcore.files.columns import NO_COLUMN
+from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous, BadValues
-from amcore.files.headers import FIELDS, UNITS
-from amcore.files.orders import Orders
 from amcore.files.reader import Opened, open_file, read_orders
-from amcore.files.values import DATED, LATEST
-from amcore.limits import InputError
+from amcore.files.sheets.columns import NO_COLUMN
+from amcore.files.sheets.headers import FIELDS, UNITS
+from amcore.files.sheets.orders import Orders
+from amcore.files.sheets.values import DATED, LATEST
 from amcore.model.part import NUMBERS, Part
 from amcore.policies.base import count
 from amcore.ui import session, show

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from amcore.limits import Range
+from amcore.base.limits import Range
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
 from amcore.ui import session

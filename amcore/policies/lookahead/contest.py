@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from amcore.jit import Array, Record, kernel
+from amcore.base.jit import Array, Record, kernel
 from amcore.model.arrivals import Sampler, draw_arrivals, most_arrivals, sampler
 from amcore.model.chance import random
 from amcore.model.formulas import part_records, shop_record

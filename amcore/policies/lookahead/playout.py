@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from amcore.jit import EPS, Array, Record, indices, kernel, variable
+from amcore.base.jit import EPS, Array, Record, indices, kernel, variable
 from amcore.model.formulas import epoch_after, epoch_of, fine, fines_between, price_batch
 from amcore.nesting.batches import BY_DUE, BY_MARGIN, BY_SCAN, prioritise
 from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs

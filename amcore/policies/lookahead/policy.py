@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore import limits
-from amcore.jit import Array
+from amcore.base import limits
+from amcore.base.jit import Array
+from amcore.base.stats import t_quantile
 from amcore.model.formulas import price_batch
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
@@ -15,7 +16,6 @@ from amcore.nesting.exact import nest_exactly
 from amcore.policies.base import count, money
 from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
 from amcore.policies.lookahead.score import fitted_weights
-from amcore.stats import t_quantile
 
 BATCHES = 3
 FIRST_ROUND = 24

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from amcore.base.stats import mean_and_margin
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, State
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
 from amcore.policies.lookahead.policy import Lookahead, Race
 from amcore.policies.lookahead.score import fitted_weights
-from amcore.stats import mean_and_margin
 
 ADVICE_FUTURES = 1_000
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import EPS, Array, Record, kernel
+from amcore.base.jit import EPS, Array, Record, kernel
 from amcore.model.formulas import batch_hours, epoch_of, fine, fixed_cost
 from amcore.policies.outlook import expected_arrivals
 

@@ -2,7 +2,7 @@
 
 import math
 
-from amcore.jit import NONE, Array, Record, inner, kernel, variable
+from amcore.base.jit import NONE, Array, Record, inner, kernel, variable
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random
 from amcore.model.formulas import epoch_of, fines_between

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.jit import NONE, Array
+from amcore.base.jit import NONE, Array
 from amcore.model.part import NUMBERS, Part
 from amcore.model.shop import Shop
 from amcore.model.state import State

@@ -1,6 +1,6 @@
 """The rollout and its one-step-lookahead policy (Algorithm 3, Section 4.2)."""
 
-from amcore.jit import EPS, Array, Record, inner
+from amcore.base.jit import EPS, Array, Record, inner
 from amcore.model.arrivals import Sampler, draw_part, next_arrival
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from amcore import limits
-from amcore.jit import NONE, Array, indices
+from amcore.base import limits
+from amcore.base.jit import NONE, Array, indices
 from amcore.model.arrivals import most_arrivals, sampler
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.shop import Shop

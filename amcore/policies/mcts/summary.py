@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from amcore.jit import NONE
+from amcore.base.jit import NONE
 from amcore.policies.mcts.tree import ROOT, Tree
 
 DRAWN_BRANCHES = 5

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from amcore.jit import Array, Record, fields
+from amcore.base.jit import Array, Record, fields
 from amcore.nesting.batches import Listing
 from amcore.nesting.skyline import Packer
 

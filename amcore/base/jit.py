@@ -21,13 +21,13 @@ NONE = -1  # the index of nothing
 variable: Callable[[int], int] = cast(Any, np.int64)
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 
 
 def _cache_folder() -> str | None:
     """A writable folder named after all compiled sources, since numba misses edits to a callee's file."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"amcore.jit" in text or b"@kernel" in text))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"amcore.base.jit" in text or b"@kernel" in text))
     home = Path(os.path.expanduser("~"), ".cache", "amcore")
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     for base in [Path(chosen)] if chosen else [_PACKAGE / "__pycache__", home]:

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from dateutil import parser as date_parser
 
-from amcore.files.headers import tidy_unit
+from amcore.files.sheets.headers import tidy_unit
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<before>[^\d\s.,+-]{0,4})\s*(?P<sign2>-?)"

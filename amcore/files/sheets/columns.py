@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
+from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous, Answers
-from amcore.files.headers import FIELDS, UNITS, recognise, tidy_unit
-from amcore.limits import InputError
+from amcore.files.sheets.headers import FIELDS, UNITS, recognise, tidy_unit
 from amcore.model.part import SIDES
 
 NO_COLUMN = "none"

@@ -8,10 +8,10 @@ import zipfile
 from itertools import islice
 from typing import Any, NamedTuple
 
-from amcore import limits
-from amcore.files import headers
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous, Answers
-from amcore.limits import InputError
+from amcore.files.sheets import headers
 
 MOST_ROWS = 50_000  # empty ones included
 HEADER_WITHIN = 40

@@ -3,12 +3,12 @@
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from amcore.files import cells
-from amcore.files.columns import Column, unit_of
+from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous, Answers, Fault
-from amcore.files.headers import UNITS
-from amcore.files.tables import Row
-from amcore.limits import InputError
+from amcore.files.sheets import cells
+from amcore.files.sheets.columns import Column, unit_of
+from amcore.files.sheets.headers import UNITS
+from amcore.files.sheets.tables import Row
 
 DECIMALS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("day-first", "month-first")

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+from amcore.base.stats import relative_deviation
 from amcore.files.export import totals
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.offline.result import Solution
 from amcore.simulation import simulate
-from amcore.stats import relative_deviation
 
 BUFFERS = tuple(range(16))
 SHARES = tuple(range(0, 101, 5))  # per cent

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from amcore import limits
-from amcore.limits import InputError, Range
+from amcore.base import limits
+from amcore.base.limits import InputError, Range
 from amcore.model.demand import PATTERNS, PROFILES, Demand, Rates
 from amcore.model.shop import Costs, Machine, Shop
 

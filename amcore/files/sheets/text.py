@@ -4,8 +4,8 @@ import codecs
 import re
 from collections.abc import Callable
 
+from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous, Answers
-from amcore.limits import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),

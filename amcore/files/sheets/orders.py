@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from amcore import limits
-from amcore.files.columns import Column, assign
+from amcore.base import limits
+from amcore.base.limits import InputError
 from amcore.files.errors import Answers, BadValues, Fault
 from amcore.files.export import unguarded
-from amcore.files.tables import Row, Table
-from amcore.files.values import Values
-from amcore.limits import InputError
+from amcore.files.sheets.columns import Column, assign
+from amcore.files.sheets.tables import Row, Table
+from amcore.files.sheets.values import Values
 from amcore.model.arrivals import FILL_HIGH, FILL_LOW, SUPPORT_HIGH
 from amcore.model.formulas import part_records, quote, shop_record
 from amcore.model.part import ESTIMABLE, SIDES, Part, faults

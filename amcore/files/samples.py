@@ -1,4 +1,4 @@
-"""Where the app and its sample instances are, and how the samples are made: `python -m amcore.samples`."""
+"""Where the app and its sample instances are, and how the samples are made: `python -m amcore.files.samples`."""
 
 from functools import cache
 from pathlib import Path
@@ -8,10 +8,10 @@ from amcore.files.reader import PAPER_HORIZONS, read_scenario
 from amcore.model.arrivals import generate
 from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario
-from amcore.settings import make_shop
+from amcore.model.settings import make_shop
 
-_INSTALLED = Path(__file__).with_name("_app")
-APP_FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parent.parent
+_INSTALLED = Path(__file__).parents[1] / "_app"
+APP_FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[2]
 SAMPLE_FOLDER = APP_FOLDER / "sample_instances"
 
 SAMPLES = {

@@ -1,0 +1,1 @@
+"""Order sheets: from text or cells to parts."""

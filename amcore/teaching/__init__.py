@@ -1,0 +1,1 @@
+"""Named scenarios, worked examples and the game."""
