@@ -5,16 +5,20 @@ import streamlit as st
 from amcore.charts.base import part_colours
 from amcore.offline.result import MEANINGS, Solution
 from amcore.policies.mcts.summary import TreeSummary
-from amcore.ui import batches, evidence, frame, options, panels, session, show, simulator, stepper, work
+from amcore.ui.shell import background, display, options, page, session
+from amcore.ui.shell import parts as panels
+from amcore.ui.shell import runs as stepper
+from amcore.ui.simulator import batches, evidence
+from amcore.ui.simulator import panels as simulator
 
-with frame.page(
+with page.layout(
     "Simulator",
     "Orders for a metal 3D printer arrive at random. **Print now, or wait for a fuller plate?** "
     "Waiting shares the set-up cost, but late parts are fined.",
 ):
     policy = options.full_spec(session.get("policy"), session.values())
     with st.container():
-        scenario = work.scenario()
+        scenario = background.scenario()
         job, run, k = stepper.current_run(scenario, policy)
     shop, colours, epoch = scenario.shop, part_colours(scenario), simulator.epoch_at(run, k)
     state, decision = epoch.state, epoch.decision
@@ -31,16 +35,18 @@ with frame.page(
     values, plate, front = st.columns([1.15, 1, 1.15])
     with values:
         if simulator.weighs_futures(policy):
-            show.heading("Tree statistics" if policy.startswith("mcts") else "The candidates' race")
+            display.heading("Tree statistics" if policy.startswith("mcts") else "The candidates' race")
             evidence.values_panel(shop, state, decision.evidence)
         else:
-            show.heading(options.title(policy))
+            display.heading(options.title(policy))
             st.markdown(simulator.rule_text(policy))
     with plate:
-        show.heading("Build plate")
+        display.heading("Build plate")
         simulator.plate_view(run, epoch, menu, colours)
     with front:
-        show.heading("Pareto frontier", "A batch is on the front if no other both nets more and costs less per part.")
+        display.heading(
+            "Pareto frontier", "A batch is on the front if no other both nets more and costs less per part."
+        )
         batches.pareto_panel(shop, state, menu)
 
     left, right = st.columns(2)
@@ -48,10 +54,10 @@ with frame.page(
         simulator.timeline_view(run, k, colours)
         simulator.accounts_view(run, k)
     with right:
-        show.heading("Queue")
+        display.heading("Queue")
         panels.queue_table(state.queue, state.time)
         if decision.evidence:
-            show.heading("The decisions in numbers")
+            display.heading("The decisions in numbers")
             evidence.evidence_table(state, decision.evidence)
         if isinstance(decision.evidence, TreeSummary):
             simulator.tree_view(decision.evidence)
@@ -59,4 +65,6 @@ with frame.page(
     if run.finished:
         panels.schedule_downloads(run.builds)
     else:
-        work.keep_watching(lambda: [work.run_job(scenario, policy, session.get("seed"))], 0, "Working out later epochs")
+        background.keep_watching(
+            lambda: [background.run_job(scenario, policy, session.get("seed"))], 0, "Working out later epochs"
+        )

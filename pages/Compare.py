@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from amcore.ui import compare, frame, options, session, widgets, work
+from amcore.ui.compare import panels as compare
+from amcore.ui.shell import background, options, page, session, widgets
 
-with frame.page("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
+with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
     left, right = st.columns([5, 1], vertical_alignment="bottom")
     with left:
         names = widgets.policy_picker("compare")
@@ -13,7 +14,7 @@ with frame.page("Compare", "**Which policy earns most on these orders,** and how
             widgets.control(name)
     policies = list(dict.fromkeys(options.full_spec(name, session.values()) for name in names))
     with st.container():
-        scenario = work.scenario()
+        scenario = background.scenario()
         results = compare.progress(scenario, policies)
         if not policies:
             st.info("Pick at least one policy.")

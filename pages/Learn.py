@@ -3,9 +3,10 @@
 import streamlit as st
 
 from amcore.teaching.lessons import LESSONS
-from amcore.ui import frame, learn, session, show, widgets
+from amcore.ui import learn
+from amcore.ui.shell import display, page, session, widgets
 
-with frame.page("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
+with page.layout("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
     topic = session.get("topic")
     st.pills(
         "Topic",
@@ -19,11 +20,11 @@ with frame.page("Learn", "**The ideas behind the simulator,** each with a figure
     with st.container(border=True, key=f"topic-{topic}"):
         learn.TOPICS[topic][1]()
 
-    show.heading("Named scenarios: each opens in the Simulator and makes one point")
+    display.heading("Named scenarios: each opens in the Simulator and makes one point")
     with st.container(horizontal=True, gap="xsmall"):
         for name, lesson in LESSONS.items():
             if st.button(name, help=lesson.point):
-                frame.open_lesson(name)
+                page.open_lesson(name)
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "

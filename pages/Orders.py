@@ -3,17 +3,19 @@
 import streamlit as st
 
 from amcore.files import export, saved
-from amcore.ui import frame, orders, session, show, upload, work
+from amcore.ui.orders import panels as orders
+from amcore.ui.orders import upload
+from amcore.ui.shell import background, display, page, session
 
-with frame.page(
+with page.layout(
     "Orders", "**What about your own orders and machine?** Whatever you set here is used on the other pages."
 ):
     with st.container():
-        scenario, seed = work.scenario(), session.get("seed")
+        scenario, seed = background.scenario(), session.get("seed")
     with st.container(horizontal=True):
-        show.download("Template", export.TEMPLATE, "orders-template.csv")
-        show.download("Orders (CSV)", lambda: export.orders_csv(scenario.parts), "orders.csv")
-        show.download("Save scenario (JSON)", lambda: saved.dumps(scenario, seed), "scenario.json")
+        display.download("Template", export.TEMPLATE, "orders-template.csv")
+        display.download("Orders (CSV)", lambda: export.orders_csv(scenario.parts), "orders.csv")
+        display.download("Save scenario (JSON)", lambda: saved.dumps(scenario, seed), "scenario.json")
         orders.bring_back()
     table, machine, demand, advice = st.tabs(
         ["Orders", "Machine and costs", "Demand model", "Build now or wait?"], key="orders-tab", on_change="rerun"
@@ -23,17 +25,17 @@ with frame.page(
             "CSV, TSV, XLSX, the authors' text layout, or a saved scenario. Only length, width and height are needed."
         )
         upload.uploader("upload", label, orders.use_orders)
-        show.heading(f"The {len(scenario.parts):,} orders in use")
+        display.heading(f"The {len(scenario.parts):,} orders in use")
         st.caption(
             "Edit a cell, or add a row at the end. An empty cell is estimated; an empty arrival means “here now”."
         )
         orders.editor(scenario)
         orders.remarks(scenario)
     with machine:
-        show.heading("Machine")
-        orders.controls(frame.MACHINE)
-        show.heading("Costs")
-        orders.controls(frame.COSTS)
+        display.heading("Machine")
+        orders.controls(page.MACHINE)
+        display.heading("Costs")
+        orders.controls(page.COSTS)
     with demand:
         orders.demand_panel()
     with advice:

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from amcore.base.limits import InputError
-from amcore.ui import frame, show, study
+from amcore.ui.shell import display, page
+from amcore.ui.study import panels as study
 
-with frame.page(
+with page.layout(
     "Study",
     "**Does that hold over many instances?** A study uses the sidebar's demand, machine and costs.",
 ):
     try:
         study.run_panel(study.choose())
     except InputError as error:
-        st.warning(show.plain(f"{error}."))
+        st.warning(display.plain(f"{error}."))

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from amcore import Shop, generate, read_scenario, simulate
 from amcore.teaching.lessons import LESSONS
-from amcore.ui.options import TOPICS
+from amcore.ui.shell.options import TOPICS
 from tests.browsing import PAGES, ROOT, marks, serve, settle
 
 expect.set_options(timeout=30_000)

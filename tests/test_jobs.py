@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from amcore import InputError
-from amcore.ui.jobs import Busy, Lane
+from amcore.server.jobs import Busy, Lane
 
 
 def gated(gate, calls):

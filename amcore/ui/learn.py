@@ -18,9 +18,9 @@ from amcore.model.shop import Costs, Shop
 from amcore.nesting.batches import Menu
 from amcore.nesting.steps import packing_steps
 from amcore.teaching import examples
-from amcore.ui import show
-from amcore.ui.panels import TIMELINE_KEY
-from amcore.ui.show import plain
+from amcore.ui.shell import display
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.parts import TIMELINE_KEY
 
 MOST_EDITED = 20
 
@@ -43,7 +43,7 @@ def batching() -> None:
         Line("Powder and laser time", GREY, [(n, parts["own_cost"][0]) for n, _ in each], dashed=True),
     ]
     with figure:
-        show.draw(
+        display.draw(
             lines(series, Style("Parts in the batch (each 60 × 60 × 100 mm)", "CNY per part", dots=True), 330),
             "figure",
             "Cost per part falls with batch size",
@@ -73,14 +73,14 @@ def waiting() -> None:
             "Here you can see the best wait. A real operator cannot, because P3 and P4 have not been ordered yet."
         )
     with figure:
-        show.draw(
+        display.draw(
             timeline(run, scenario.shop.epochs, part_colours(scenario), height=190, least_rows=4),
             "figure",
             "The four parts over time",
         )
         st.caption(TIMELINE_KEY)
         curve = Line("Profit", BLUE, [(wait, each.profit) for wait, each in enumerate(runs)])
-        show.draw(
+        display.draw(
             lines([curve], Style("Hours waited", "Profit (CNY)", dots=True), 220, hours),
             "curve",
             "Profit against waiting",
@@ -102,7 +102,9 @@ def decision_process() -> None:
         )
         hour = st.slider("Hour of the four-part example", 0, 14, 1, key="learn-hour")
     with figure:
-        show.draw(process(run.epochs[hour], run.epochs[hour + 1].state), "figure", "One epoch of the decision process")
+        display.draw(
+            process(run.epochs[hour], run.epochs[hour + 1].state), "figure", "One epoch of the decision process"
+        )
 
 
 _MOVES = {
@@ -145,7 +147,7 @@ def nesting() -> None:
         done = " All parts are placed." * (step is steps[-1] and step.move != "fail")
         st.info(_MOVES[step.move].format(step.part.id if step.part else "") + done)
     with figure:
-        show.draw(
+        display.draw(
             plate(scenario.shop.machine, step.layout, part_colours(scenario), step.skyline, step.worked_at),
             "figure",
             "The plate and its skyline",
@@ -172,13 +174,13 @@ def pruning() -> None:
         for net, cost, n, front in batches[["net", "cost", "count", "on_front"]].tolist()
     ]
     with left:
-        show.draw(
+        display.draw(
             lines(series, Style("Parts waiting", "Batches (log scale)", dots=True, log_y=True), 320, waiting),
             "figure",
             "Batches against queue length",
         )
     with right:
-        show.draw(pareto(points, "CNY", None, None), "front", "The batches and their Pareto front")
+        display.draw(pareto(points, "CNY", None, None), "front", "The batches and their Pareto front")
     st.caption(
         f"With {waiting} waiting, {len(batches):,} batches fit, and the front (blue) holds {batches['on_front'].sum()}."
     )

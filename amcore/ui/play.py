@@ -18,9 +18,9 @@ from amcore.offline.result import MEANINGS
 from amcore.policies.base import count, money
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.teaching.game import PLAYER, Game, regret, try_batch
-from amcore.ui import options, session, show, work
-from amcore.ui.panels import plate_panel, schedule_downloads
-from amcore.ui.show import plain
+from amcore.ui.shell import background, display, options, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.parts import plate_panel, schedule_downloads
 
 RIVALS = ("pwa", "pwb:3", "pcr:0.2", "deadline", "mcts", "lookahead", "exact")
 WORST_SHOWN = 3
@@ -87,12 +87,12 @@ def _advice(shop: Shop, state: State, seed: int) -> str:
 
 
 def hint(game: Game) -> None:
-    advice = work.computed("Thinking", _advice, game.scenario.shop, game.state, session.get("seed"), weight=1)
+    advice = background.computed("Thinking", _advice, game.scenario.shop, game.state, session.get("seed"), weight=1)
     st.success(plain(advice), icon=":material/lightbulb:")
 
 
 def queue_panel(game: Game) -> None:
-    show.heading("Tick the parts to build")
+    display.heading("Tick the parts to build")
     unticked, turn_id = st.session_state["unticked"], hash(game)
     with st.container(height=330 if len(game.state.queue) > 7 else "content", border=False, key="parts"):
         for part in game.state.queue:
@@ -103,7 +103,7 @@ def queue_panel(game: Game) -> None:
 
 
 def batch_panel(game: Game, layout: Layout, problem: str) -> None:
-    show.heading("If you build now")
+    display.heading("If you build now")
     if not layout:
         st.warning(problem or "Tick at least one part, or wait.")
         return
@@ -145,8 +145,11 @@ def end_screen(game: Game) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         restart_buttons(game)
     with st.container():
-        done = [work.wait_for(partial(work.run_job, scenario, rival, seed), f"Running {rival}") for rival in RIVALS]
-    rivals = [run for job in done if (run := work.run_of(job))]
+        done = [
+            background.wait_for(partial(background.run_job, scenario, rival, seed), f"Running {rival}")
+            for rival in RIVALS
+        ]
+    rivals = [run for job in done if (run := background.run_of(job))]
     runs = sorted([*rivals[-1:], own, *rivals[:-1]], key=lambda run: -round(run.profit, 2))
     beaten = sum(own.profit > run.profit + 0.005 for run in rivals if run.policy != "exact")
     text = f"**You earned {plain(money(shop, own.profit))}** and beat {beaten} of the {len(RIVALS) - 1} policies."
@@ -165,10 +168,12 @@ def end_screen(game: Game) -> None:
             )
             for place, run in enumerate(runs, 1)
         ]
-        show.draw(estimates(bars, f"Profit ({shop.costs.currency})", 420), "ranking", "You and the policies by profit")
+        display.draw(
+            estimates(bars, f"Profit ({shop.costs.currency})", 420), "ranking", "You and the policies by profit"
+        )
     with right:
         _costliest(game, seed)
-        show.draw(
+        display.draw(
             machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")]),
             "lanes",
             "Your builds beside the best",
@@ -178,9 +183,11 @@ def end_screen(game: Game) -> None:
 
 def _costliest(game: Game, seed: int) -> None:
     shop = game.scenario.shop
-    show.heading("The decisions that cost you most")
+    display.heading("The decisions that cost you most")
     choices = [(shop, e.state, e.decision.layout, seed) for e in game.run.epochs if e.state.has_choice]
-    clear = [each for each in work.computed_each("Reviewing", regret, choices) if each.loss > max(each.margin, 0.5)]
+    clear = [
+        each for each in background.computed_each("Reviewing", regret, choices) if each.loss > max(each.margin, 0.5)
+    ]
     for each in sorted(clear, key=lambda each: -each.loss)[:WORST_SHOWN]:
         played, better = (plain(batch_name((s.part for s in layout), 40)) for layout in (each.played, each.better))
         st.markdown(

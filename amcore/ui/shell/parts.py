@@ -12,14 +12,14 @@ from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Build, Layout
 from amcore.policies.base import count
-from amcore.ui import show
+from amcore.ui.shell import display
 
 TIMELINE_KEY = "● arrival, thin line waiting, bar building, ◆ due date, :red[red] late."
 
 
 def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "", key: str = "plate") -> None:
     """`caption` is Markdown."""
-    show.draw(plate(shop.machine, layout, colours), key, "The build plate seen from above")
+    display.draw(plate(shop.machine, layout, colours), key, "The build plate seen from above")
     if layout:
         share, height = sum(s.part.area for s in layout) / shop.machine.area, max(s.part.height for s in layout)
         caption += f" {count(len(layout), 'part')}, {share:.0%} of the area, {height:.0f} mm high."
@@ -41,13 +41,13 @@ def queue_table(parts: Sequence[Part], now: float) -> None:
         }
         for part in parts
     ]
-    show.table(rows, {"Waited (h)": "%.1f", "Due in (h)": "%.1f", "Price": "%,.0f"}, min(38 + 35 * len(rows), 283))
+    display.table(rows, {"Waited (h)": "%.1f", "Due in (h)": "%.1f", "Price": "%,.0f"}, min(38 + 35 * len(rows), 283))
 
 
 def schedule_downloads(builds: Sequence[Build]) -> None:
     with st.container(horizontal=True):
-        show.download("Schedule (CSV)", lambda: export.schedule_csv(builds), "schedule.csv")
-        show.download("Positions (CSV)", lambda: export.positions_csv(builds), "positions.csv")
+        display.download("Schedule (CSV)", lambda: export.schedule_csv(builds), "schedule.csv")
+        display.download("Positions (CSV)", lambda: export.positions_csv(builds), "positions.csv")
 
 
 def decision_epochs(run: Run) -> list[int]:

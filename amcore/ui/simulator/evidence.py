@@ -10,8 +10,8 @@ from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING
 from amcore.policies.base import count
 from amcore.policies.lookahead.policy import Race
 from amcore.policies.mcts.summary import TreeSummary
-from amcore.ui import show
-from amcore.ui.batches import LETTERS
+from amcore.ui.shell import display
+from amcore.ui.simulator.batches import LETTERS
 
 MOST_BARS = 5
 SHORTLIST = (
@@ -46,7 +46,7 @@ def values_panel(shop: Shop, state: State, evidence: object) -> None:
             about = f"{name}: {c.sampled:+,.0f} ± {c.margin:,.0f} on {c.futures} futures, {c.learned:+,.0f} learned"
             options.append(Estimate(label, c.sampled, c.margin, BLUE if c.members else ORANGE, None, about, c.blended))
         caption = "Line: 95% interval on shared futures. Dot: blended with a learned guess, which decides."
-    show.draw(estimates(options, axis, 320), "values", "The value of each decision that was considered")
+    display.draw(estimates(options, axis, 320), "values", "The value of each decision that was considered")
     st.caption(caption)
 
 
@@ -63,7 +63,7 @@ def evidence_table(state: State, evidence: object) -> None:
             }
             for b in sorted(evidence.branches, key=lambda branch: -branch.value)
         ]
-        show.table(rows, dict.fromkeys(("Visits", "Immediate", "Future", "Total", "Spread"), "%,.0f"))
+        display.table(rows, dict.fromkeys(("Visits", "Immediate", "Future", "Total", "Spread"), "%,.0f"))
         st.caption("Visits follow the ranking, not the size of the gap: UCT scales the values from 0 to 1.")
     elif isinstance(evidence, Race):
         rows = [
@@ -77,7 +77,7 @@ def evidence_table(state: State, evidence: object) -> None:
             }
             for c in evidence.candidates
         ]
-        show.table(rows, dict.fromkeys(("Learned", "Sampled", "±", "Blended"), "%,.0f"))
+        display.table(rows, dict.fromkeys(("Learned", "Sampled", "±", "Blended"), "%,.0f"))
         st.caption(
             "Gains over the chosen decision. A learned score gives a first guess and the futures a second. "
             "Their blend, weighted by precision, decides. Clear losers are dropped after few futures."

@@ -18,12 +18,13 @@ from amcore.offline import METHODS
 from amcore.offline.result import MEANINGS, Solution
 from amcore.offline.runner import model_text
 from amcore.policies import kind_of
+from amcore.server import jobs
+from amcore.server.jobs import Job
 from amcore.study import comparison
-from amcore.ui import jobs, options, session, show, work
-from amcore.ui.frame import PAGES
-from amcore.ui.jobs import Job
-from amcore.ui.panels import plate_panel
-from amcore.ui.show import plain
+from amcore.ui.shell import background, display, options, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.page import PAGES
+from amcore.ui.shell.parts import plate_panel
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ def ask(scenario: Scenario, policies: Sequence[str]) -> dict[str, list[Job]]:
         repeats = session.get("repeats") if policy not in METHODS and kind_of(policy).random else 1
         return range(session.get("seed"), session.get("seed") + repeats)
 
-    return {policy: [work.run_job(scenario, policy, seed % 2**32) for seed in seeds(policy)] for policy in policies}
+    return {
+        policy: [background.run_job(scenario, policy, seed % 2**32) for seed in seeds(policy)] for policy in policies
+    }
 
 
 def progress(scenario: Scenario, policies: Sequence[str]) -> Results:
@@ -54,13 +57,15 @@ def progress(scenario: Scenario, policies: Sequence[str]) -> Results:
     pending = [policy for policy in asked if len(done[policy]) < len(asked[policy])]
     if pending:
         finished, label = sum(map(len, done.values())), plain(f"Running {', '.join(pending)}")
-        work.keep_watching(lambda: [job for some in ask(scenario, policies).values() for job in some], finished, label)
+        background.keep_watching(
+            lambda: [job for some in ask(scenario, policies).values() for job in some], finished, label
+        )
     for policy, (job, *_) in asked.items():
         if job.error or job.cancel.is_set():
             st.warning(plain(f"{policy}: {job.error or 'stopped'}."))
-            st.button(f"Run {plain(policy)} again", on_click=work.forget, args=(job,))
+            st.button(f"Run {plain(policy)} again", on_click=background.forget, args=(job,))
         elif policy in METHODS and policy in pending:
-            st.button(f"Stop {policy} and keep its best", on_click=work.cancel, args=(jobs.SOLVES, job))
+            st.button(f"Stop {policy} and keep its best", on_click=background.cancel, args=(jobs.SOLVES, job))
     results = {
         policy: [job.result for job in some if job.result and not job.error]
         for policy, some in done.items()
@@ -95,7 +100,7 @@ def ranking_panel(results: Results, currency: str) -> None:
         for row in rows
     ]
     with st.container(key="ranking"):
-        show.table(
+        display.table(
             shown,
             dict.fromkeys(("Profit", "Revenue", "Production", "Fines"), "%,.0f") | dict.fromkeys(_SHARES, "%.0f%%"),
             "content",
@@ -130,11 +135,11 @@ _RATIO_NOTES = {
 def lanes_panel(scenario: Scenario, runs: Sequence[Run]) -> None:
     builds = {f"{run.policy}|{build.epoch}": build for run in runs for build in run.builds}
     fullest = max(builds, key=lambda name: len(builds[name].layout), default="")
-    pick = show.picked("lanes") if show.picked("lanes") in builds else fullest
+    pick = display.picked("lanes") if display.picked("lanes") in builds else fullest
     left, right = st.columns([2, 1])
     with left:
-        show.heading("The machine under each policy")
-        show.draw(machine_lanes(runs, pick), "lanes", "Each policy's builds over time", clickable=True)
+        display.heading("The machine under each policy")
+        display.draw(machine_lanes(runs, pick), "lanes", "Each policy's builds over time", clickable=True)
         st.caption(
             "Numbers are parts in the batch; click one to see its plate. "
             "A batch that starts before the horizon (dashed) earns in full, so good schedules start one late."
@@ -148,18 +153,18 @@ def lanes_panel(scenario: Scenario, runs: Sequence[Run]) -> None:
 def curves_panel(runs: Sequence[Run]) -> None:
     left, right = st.columns(2)
     with left:
-        show.heading("Profit over time")
-        show.draw(profit_curves(runs), "curves", "Each policy's cumulative profit")
+        display.heading("Profit over time")
+        display.draw(profit_curves(runs), "curves", "Each policy's cumulative profit")
     with right:
         key = ", ".join(f':color[■]{{foreground="{shade}"}} {name}' for name, shade in STATUS_COLOURS.items())
-        show.heading("Status and queue, epoch by epoch")
-        show.draw(status_lanes(runs), "status", "Each policy's status and queue length at every epoch")
+        display.heading("Status and queue, epoch by epoch")
+        display.draw(status_lanes(runs), "status", "Each policy's status and queue length at every epoch")
         st.caption(f"Height is the queue's length. {key}.")
 
 
 def parting_panel(runs: Sequence[Run]) -> None:
     by_name = {run.policy: run for run in runs}
-    show.heading("Where do two policies part ways?")
+    display.heading("Where do two policies part ways?")
     with st.container(horizontal=True):
         pair = [
             by_name[st.selectbox(label, by_name, i, format_func=options.title, width=280)]
@@ -176,14 +181,14 @@ def parting_panel(runs: Sequence[Run]) -> None:
 
 
 def tuning_panel(scenario: Scenario, runs: Sequence[Run]) -> None:
-    show.heading("How much do the rules depend on tuning?")
+    display.heading("How much do the rules depend on tuning?")
     sweeps = (
         ("pwb", "Waiting buffer (h)", comparison.BUFFERS, 1),
         ("pcr", "Capacity threshold (% of the plate)", comparison.SHARES, 100),
     )
     for column, (rule, axis, settings, scale) in zip(st.columns(2), sweeps):
         with column:
-            profits = work.computed_each(
+            profits = background.computed_each(
                 "Trying each setting", comparison.profit_of, [(scenario, f"{rule}:{x / scale}") for x in settings]
             )
             series = [Line(rule, policy_colour(rule), list(zip(settings, profits)))]
@@ -198,7 +203,7 @@ def tuning_panel(scenario: Scenario, runs: Sequence[Run]) -> None:
                 if not run.policy.startswith(("pw", "pcr"))
             ]
             style = Style(axis, f"Profit ({scenario.shop.costs.currency})", dots=True)
-            show.draw(lines(series, style), f"tuning-{rule}", f"Profit against {axis}")
+            display.draw(lines(series, style), f"tuning-{rule}", f"Profit against {axis}")
 
 
 def downloads(results: Results) -> None:
@@ -206,8 +211,8 @@ def downloads(results: Results) -> None:
     offline = {s.run.policy: {"status": s.status, "bound": s.bound, "seconds": s.seconds} for s in results.solutions}
     schedules = [export.run_json(run) | offline.get(run.policy, {}) for run in results.drawn]
     with st.container(horizontal=True):
-        show.download("Ranking (CSV)", lambda: export.records_csv(rows), "ranking.csv")
-        show.download(
+        display.download("Ranking (CSV)", lambda: export.records_csv(rows), "ranking.csv")
+        display.download(
             "Ranking and schedules (JSON)",
             lambda: json.dumps({"ranking": rows, "schedules": schedules}),
             "comparison.json",
@@ -215,7 +220,7 @@ def downloads(results: Results) -> None:
         for solution in results.solutions:
             for form in ("lp", "mps") if (model := solution.model) else ():
                 name = solution.run.policy
-                show.download(
+                display.download(
                     f"{name} model ({form.upper()})",
                     lambda model=model, form=form: model_text(model(), form),
                     f"{name}.{form}",

@@ -17,7 +17,7 @@ from amcore.nesting.exact import nest_exactly
 from amcore.policies.base import count
 from amcore.policies.lookahead.contest import PACKING_EFFORT
 from amcore.policies.lookahead.policy import Race
-from amcore.ui import show
+from amcore.ui.shell import display
 
 MOST_POINTS = 1_200
 LETTERS = "WABCDEFG"  # of lookahead's candidates; the first one waits
@@ -58,7 +58,7 @@ def batches_at(shop: Shop, state: State, decision: Decision) -> Batches:
             points[members] = (points.get(members) or point(members, candidate.net, candidate.cost))._replace(
                 label=letter
             )
-    pick = show.picked("pareto")
+    pick = display.picked("pareto")
     clicked = next((members for members, each in points.items() if each.pick == pick), ())
     if clicked and clicked != chosen:
         layout = (
@@ -71,7 +71,7 @@ def batches_at(shop: Shop, state: State, decision: Decision) -> Batches:
 
 def pareto_panel(shop: Shop, state: State, batches: Batches) -> None:
     figure = pareto(batches.points, shop.costs.currency, batches.chosen, batches.clicked)
-    show.draw(figure, "pareto", "Net profit against cost per part for each batch", clickable=bool(batches.points))
+    display.draw(figure, "pareto", "Net profit against cost per part for each batch", clickable=bool(batches.points))
     if not batches.points:
         return
     listed = count(batches.total, "batch")

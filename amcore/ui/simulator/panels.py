@@ -12,13 +12,13 @@ from amcore.offline import METHODS
 from amcore.policies import kind_of
 from amcore.policies.base import count, money
 from amcore.policies.mcts.summary import TreeSummary
-from amcore.ui import session, show
-from amcore.ui.batches import Batches
-from amcore.ui.evidence import tree_size
-from amcore.ui.frame import PAGES
-from amcore.ui.panels import TIMELINE_KEY, plate_panel
-from amcore.ui.show import plain
-from amcore.ui.widgets import bind
+from amcore.ui.shell import display, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.page import PAGES
+from amcore.ui.shell.parts import TIMELINE_KEY, plate_panel
+from amcore.ui.shell.widgets import bind
+from amcore.ui.simulator.batches import Batches
+from amcore.ui.simulator.evidence import tree_size
 
 TREE_KEY = "■ before a decision (+n: orders just arrived), ● after it (n: parts built; pale: wait)."
 
@@ -78,25 +78,25 @@ def plate_view(run: Run, epoch: Epoch, batches: Batches, colours: Colours) -> No
 
 def timeline_view(run: Run, epoch: int, colours: Colours) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        show.heading("Orders and builds")
+        display.heading("Orders and builds")
         bound = bind("future", session.get("future") == "yes", lambda on: {"future": "yes" if on else "no"})
         future = st.toggle("Show the future", session.get("future") == "yes", **bound)
-    show.draw(timeline(run, epoch, colours, future), "timeline", "Each order from arrival to completion")
+    display.draw(timeline(run, epoch, colours, future), "timeline", "Each order from arrival to completion")
     st.caption(TIMELINE_KEY + f" At most {MOST_ROWS} recent orders are drawn." * (len(run.scenario.parts) > MOST_ROWS))
 
 
 def tree_view(summary: TreeSummary) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        show.heading("The top of the tree")
+        display.heading("The top of the tree")
         st.page_link(
             PAGES["Search"], label="Replay this search", icon=":material/replay:", query_params=session.query()
         )
-    show.draw(tree(summary.top), "tree", "The first levels of the search tree")
+    display.draw(tree(summary.top), "tree", "The first levels of the search tree")
     st.caption(f"{TREE_KEY} {tree_size(summary)}")
 
 
 def accounts_view(run: Run, epoch: int) -> None:
     so_far, shop = Run(run.scenario, run.policy, run.epochs[: epoch + 1]), run.scenario.shop
-    show.heading(f"Profit so far: {plain(money(shop, so_far.profit))}")
-    show.draw(accounts(run, epoch), "accounts", "Revenue, production cost, fines and profit so far")
+    display.heading(f"Profit so far: {plain(money(shop, so_far.profit))}")
+    display.draw(accounts(run, epoch), "accounts", "Revenue, production cost, fines and profit so far")
     st.caption(f"Revenue {so_far.revenue:,.0f} − production {so_far.production_cost:,.0f} − fines {so_far.fines:,.0f}.")

@@ -20,11 +20,11 @@ from amcore.policies.mcts.replay import BACKPROPAGATION, EXPANSION, PHASES, ROLL
 from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.mcts.summary import Key, children, fitting_outline
 from amcore.policies.mcts.tree import ROOT
-from amcore.ui import session, show, work
-from amcore.ui.panels import decision_epochs, plate_panel, queue_table
-from amcore.ui.show import plain
-from amcore.ui.simulator import TREE_KEY
-from amcore.ui.widgets import bind, control, jump
+from amcore.ui.shell import background, display, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.parts import decision_epochs, plate_panel, queue_table
+from amcore.ui.shell.widgets import bind, control, jump
+from amcore.ui.simulator.panels import TREE_KEY
 
 TRIALS = ("budget", "exploration", "outcomes")
 OTHER_SEEDS = 20
@@ -132,7 +132,7 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
 
 
 def clicked_node(step: Iteration, phase: int, token: str) -> Key | None:
-    pick = show.picked("search-tree").split("|")
+    pick = display.picked("search-tree").split("|")
     if len(pick) == 3 and pick[0] == token and pick[2].isdigit():
         shown = step.after if phase >= SAMPLING or (phase == EXPANSION and pick[1] == "choice") else step.before
         if pick[1] in ("state", "choice") and int(pick[2]) < shown.head[f"{pick[1]}s"]:
@@ -145,7 +145,7 @@ def tree_panel(step: Iteration, phase: int, clicked: Key | None, token: str) -> 
     to_clicked = replay.path_to(shown, clicked) if clicked else []
     nodes = fitting_outline(shown, 17, {*path, *to_clicked}, {*path[-3:], *to_clicked[-2:]})
     earned = float(step.after.head["rollout_value"]) if phase >= ROLLOUT else None
-    show.draw(
+    display.draw(
         tree(nodes, path, clicked, token, 400, earned),
         "search-tree",
         "The search tree with this iteration's path",
@@ -159,7 +159,7 @@ def tree_panel(step: Iteration, phase: int, clicked: Key | None, token: str) -> 
 def uct_panel(shop: Shop, step: Iteration, phase: int, clicked: Key | None, exploration: float) -> None:
     shown = step.after if phase == BACKPROPAGATION else step.tree_at(min(phase, EXPANSION))
     square = clicked if clicked and clicked[0] == "state" and clicked[1] < len(shown.states) else TOP
-    show.heading(f"UCT scores at {'the root' if square == TOP else 'the clicked square'}")
+    display.heading(f"UCT scores at {'the root' if square == TOP else 'the clicked square'}")
     scores, path = replay.scores(shown, square, exploration), step.path_at(phase) if phase < BACKPROPAGATION else []
     if not scores:
         st.caption("This square has no decisions yet.")
@@ -175,7 +175,7 @@ def uct_panel(shop: Shop, step: Iteration, phase: int, clicked: Key | None, expl
         }
         for s in scores
     ]
-    show.table(rows, {"Q": "%.0f"} | dict.fromkeys(("Q̄", "Bonus", "Score"), "%.2f"), min(38 + 35 * len(rows), 178))
+    display.table(rows, {"Q": "%.0f"} | dict.fromkeys(("Q̄", "Bonus", "Score"), "%.2f"), min(38 + 35 * len(rows), 178))
     visits = int(shown.states[square[1]]["visits"])
     text = "Q is the mean profit over n visits, and Q̄ scales it from 0 (worst) to 1 (best). "
     text += f"Score = Q̄ + {exploration:g} × √(2 ln {visits:,} ÷ n)."
@@ -184,12 +184,12 @@ def uct_panel(shop: Shop, step: Iteration, phase: int, clicked: Key | None, expl
 
 def rollout_panel(step: Iteration, phase: int) -> None:
     if phase >= ROLLOUT and len(step.rollout_builds):
-        show.heading("The rollout's batches")
+        display.heading("The rollout's batches")
         rows = [
             {"Start (h)": start, "End (h)": end, "Parts": size, "Profit": profit}
             for start, end, profit, size in step.rollout_builds.tolist()
         ]
-        show.table(rows, {"Start (h)": "%.1f", "End (h)": "%.1f", "Profit": "%,.0f"}, min(38 + 35 * len(rows), 178))
+        display.table(rows, {"Start (h)": "%.1f", "End (h)": "%.1f", "Profit": "%,.0f"}, min(38 + 35 * len(rows), 178))
         st.caption("Fines on parts outside these batches come on top.")
 
 
@@ -199,7 +199,7 @@ def node_panel(shop: Shop, step: Iteration, phase: int, clicked: Key | None, col
     square = step.after.states[path[-1 if key[0] == "state" else -2][1]]
     now = square["epoch"] * shop.slot
     where = f"{'before' if key[0] == 'state' else 'after'} the decision of hour {now:g}"
-    show.heading(f"{'The clicked node' if clicked else 'The end of the path'}: {where}")
+    display.heading(f"{'The clicked node' if clicked else 'The end of the path'}: {where}")
     latest = next((circle for circle in reversed(path[1::2]) if step.batch(circle)), None)
     on_plate = step.batch(latest) if latest and (latest == key or square["free_at"] > now + 1e-9) else []
     layout = nest_exactly(shop, on_plate, 1_000_000)[1] if on_plate else ()
@@ -215,7 +215,7 @@ def node_panel(shop: Shop, step: Iteration, phase: int, clicked: Key | None, col
 
 def convergence_panel(policy: TreeSearch, shop: Shop, state: State, seed: int, iteration: int) -> None:
     points: dict[tuple[int, ...], list[tuple[float, float]]] = {}
-    for done, branches in work.computed("Searching", replay.convergence, policy, shop, state, seed):
+    for done, branches in background.computed("Searching", replay.convergence, policy, shop, state, seed):
         for branch in branches:
             points.setdefault(branch.members, []).append((done, branch.value))
     series = [
@@ -226,9 +226,9 @@ def convergence_panel(policy: TreeSearch, shop: Shop, state: State, seed: int, i
         )
         for i, members in enumerate(sorted(points), () not in points)
     ]
-    show.heading("The root's values converge")
+    display.heading("The root's values converge")
     style = Style("Iterations (log scale)", f"Mean profit ({shop.costs.currency})", log_x=True)
-    show.draw(lines(series, style, 280, iteration), "convergence", "Each root decision's mean profit by iteration")
+    display.draw(lines(series, style, 280, iteration), "convergence", "Each root decision's mean profit by iteration")
 
 
 def _choice(policy: TreeSearch, shop: Shop, state: State, seed: int) -> str:
@@ -237,13 +237,13 @@ def _choice(policy: TreeSearch, shop: Shop, state: State, seed: int) -> str:
 
 
 def stability_panel(policy: TreeSearch, shop: Shop, state: State, seed: int) -> None:
-    show.heading("How stable is the decision?")
-    own = work.computed("Searching", _choice, policy, shop, state, seed, weight=1)
+    display.heading("How stable is the decision?")
+    own = background.computed("Searching", _choice, policy, shop, state, seed, weight=1)
     st.markdown(f"With these settings the search decides: **{plain(own)}**.")
     if st.toggle(f"Search again with {OTHER_SEEDS} other seeds", key="stability", persist_state="session"):
         seeds = [seed + 1 + i for i in range(OTHER_SEEDS)]
         votes = Counter(
-            work.computed_each("Searching again", _choice, [(policy, shop, state, other) for other in seeds])
+            background.computed_each("Searching again", _choice, [(policy, shop, state, other) for other in seeds])
         )
-        show.table([{"Decision": name, "Searches": times} for name, times in votes.most_common()])
+        display.table([{"Decision": name, "Searches": times} for name, times in votes.most_common()])
         st.caption(f"{votes[own]} of {OTHER_SEEDS} agree. A split vote means that noise outweighs the gap in value.")

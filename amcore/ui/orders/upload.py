@@ -15,8 +15,8 @@ from amcore.files.sheets.orders import Orders
 from amcore.files.sheets.values import DATED, LATEST
 from amcore.model.part import NUMBERS, Part
 from amcore.policies.base import count
-from amcore.ui import session, show
-from amcore.ui.show import plain
+from amcore.ui.shell import display, session
+from amcore.ui.shell.display import plain
 
 HEADINGS = {
     "id": "id",
@@ -80,7 +80,7 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
 def complain(error: InputError) -> None:
     if isinstance(error, BadValues):
         st.warning("The orders in use have not changed, and will not until these values are put right.")
-        show.table([{"Row": row, "Column": column, "Problem": problem} for row, column, problem in error.faults])
+        display.table([{"Row": row, "Column": column, "Problem": problem} for row, column, problem in error.faults])
     else:
         st.error(plain(f"{error}. The orders in use have not changed."))
 
@@ -89,7 +89,7 @@ def parts_table(parts: tuple[Part, ...], height: Any = "auto") -> None:
     def cell(part: Part, name: str) -> str:
         return "≈ " * (name in part.estimated) + f"{getattr(part, name):,.2f}".rstrip("0").rstrip(".")
 
-    show.table(
+    display.table(
         [{"id": part.id, **{HEADINGS[name]: cell(part, name) for name in NUMBERS}} for part in parts], height=height
     )
     if any(part.estimated for part in parts):

@@ -10,11 +10,11 @@ from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.offline import METHODS
-from amcore.ui import session, work
-from amcore.ui.jobs import Job
-from amcore.ui.options import DEFAULTS
-from amcore.ui.panels import decision_epochs
-from amcore.ui.widgets import bind, jump
+from amcore.server.jobs import Job
+from amcore.ui.shell import background, session
+from amcore.ui.shell.options import DEFAULTS
+from amcore.ui.shell.parts import decision_epochs
+from amcore.ui.shell.widgets import bind, jump
 
 # How many real decisions the page waits for, to open on a good one. All visitors share the default run.
 OPENING_WITHIN, DEFAULT_OPENING_WITHIN = 10, 24
@@ -46,18 +46,18 @@ def current_run(scenario: Scenario, policy: str) -> tuple[Job, Run, int]:
         wanted = None
 
     def enough(job: Job) -> bool:
-        run = work.run_of(job)
+        run = background.run_of(job)
         return run is not None and (opening(run) is not None if wanted is None else len(run.epochs) > wanted)
 
     def ask() -> Job:
-        return work.run_job(scenario, policy, session.get("seed"))
+        return background.run_job(scenario, policy, session.get("seed"))
 
     job = ask()
     if job.cancel.is_set() and job.result is None:
-        work.forget(job)
+        background.forget(job)
     if job.done.is_set() or wanted is None or not enough(job):
-        job = work.wait_for(ask, "Solving" if policy in METHODS else "Running the policy", enough)
-    run = work.run_of(job)
+        job = background.wait_for(ask, "Solving" if policy in METHODS else "Running the policy", enough)
+    run = background.run_of(job)
     assert run is not None
     epoch = opening(run) or 0 if wanted is None else wanted
     if epoch != session.get("epoch"):

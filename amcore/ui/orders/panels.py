@@ -18,11 +18,12 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import require_fit
 from amcore.policies.base import count, money
 from amcore.policies.lookahead.review import advise
-from amcore.ui import session, show, upload, work
-from amcore.ui.panels import plate_panel, queue_table, schedule_downloads
-from amcore.ui.show import plain
-from amcore.ui.upload import HEADINGS, Upload
-from amcore.ui.widgets import control, jump
+from amcore.ui.orders import upload
+from amcore.ui.orders.upload import HEADINGS, Upload
+from amcore.ui.shell import background, display, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.parts import plate_panel, queue_table, schedule_downloads
+from amcore.ui.shell.widgets import control, jump
 
 
 def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
@@ -109,7 +110,7 @@ def remarks(scenario: Scenario) -> None:
     for note in horizon_notes(scenario):
         st.warning(plain(note))
     if any(part.estimated for part in scenario.parts):
-        show.heading("As used, with the gaps filled")
+        display.heading("As used, with the gaps filled")
         upload.parts_table(scenario.parts)
 
 
@@ -143,7 +144,7 @@ def advice_panel(scenario: Scenario) -> None:
     if not state.has_choice:
         st.info("No order is here at hour 0. Leave an order's arrival empty to put it in today's queue.")
         return
-    advice = work.computed("Thinking", advise, shop, state, session.get("seed"))
+    advice = background.computed("Thinking", advise, shop, state, session.get("seed"))
     batch = f"“{batch_name((spot.part for spot in advice.layout), 100)}”"
     gain = f"{money(shop, abs(advice.gain))} (± {advice.margin:,.0f})"
     if not advice.layout:

@@ -17,14 +17,15 @@ from amcore.model.settings import SETTINGS, as_text
 from amcore.policies import make_policy
 from amcore.policies.base import count
 from amcore.policies.mcts.search import TreeSearch
+from amcore.server import jobs
+from amcore.server.jobs import Job
 from amcore.study import design, published, summary
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
 from amcore.study.execute import Pace, Row, cores, execute
 from amcore.study.journal import study_csv
-from amcore.ui import jobs, session, show, widgets, work
-from amcore.ui.jobs import Job
-from amcore.ui.options import OPTIONS, policy_list
-from amcore.ui.show import plain
+from amcore.ui.shell import background, display, session, widgets
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.options import OPTIONS, policy_list
 
 UNASKED_SECONDS = 3.0  # a longer study waits for a click
 LONGEST_SECONDS = 3600.0  # a shared server leaves longer ones to the command line
@@ -106,7 +107,9 @@ def _ask(study: Study) -> Job:
                 job.weight = len(rows)
         yield from ()  # one turn: a study keeps its own threads busy, so the next one has to wait
 
-    return work.request(jobs.SOLVES if _seconds(study) < UNASKED_SECONDS else jobs.STUDIES, study.fingerprint, run)
+    return background.request(
+        jobs.SOLVES if _seconds(study) < UNASKED_SECONDS else jobs.STUDIES, study.fingerprint, run
+    )
 
 
 def _seconds(study: Study) -> float:
@@ -126,11 +129,11 @@ def run_panel(study: Study) -> None:
     if job.done.is_set():
         if job.error or job.cancel.is_set():
             st.warning(plain(job.error or "Cancelled. These are the instances that were finished."))
-            st.button("Run it again", on_click=work.forget, args=(job,))
+            st.button("Run it again", on_click=background.forget, args=(job,))
         _results(study, job)
         return
     lane = jobs.SOLVES if seconds < UNASKED_SECONDS else jobs.STUDIES
-    st.button("Cancel", on_click=work.cancel, args=(lane, job))
+    st.button("Cancel", on_click=background.cancel, args=(lane, job))
 
     @st.fragment(run_every=1)
     def watch() -> None:
@@ -152,7 +155,7 @@ def _results(study: Study, job: Job) -> None:
         if study.setting:
             _sweep_charts(study, means, currency)
         with st.container(key="summary"):
-            show.table(summary.readable(study, means), height="content" if len(means) < 13 else 390)
+            display.table(summary.readable(study, means), height="content" if len(means) < 13 else 390)
         st.caption(
             "± is a 95% confidence interval over instances. Gains are paired by instance, "
             "which makes them far surer than the means. RDI, the relative deviation index, "
@@ -164,22 +167,22 @@ def _results(study: Study, job: Job) -> None:
             _tuning_charts(study, table)
             label, figures = published.beside(study, table)
             if len(figures):
-                show.heading("Beside the paper (Wu and Yu, 2026)")
+                display.heading("Beside the paper (Wu and Yu, 2026)")
                 st.caption(label)
-                show.table(figures, {"Published": "%,d", "Ours": "%,d"}, "content")
+                display.table(figures, {"Published": "%,d", "Ours": "%,d"}, "content")
     if rows:
-        show.download("Every run (CSV)", lambda: study_csv(study, rows), "study.csv")
+        display.download("Every run (CSV)", lambda: study_csv(study, rows), "study.csv")
 
 
 def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, currency: str) -> None:
     left, right = st.columns(2)
     height = 70 + 42 * max(len(means), 3)
     with left:
-        show.heading(f"Gain over {plain(study.policies[0])}")
+        display.heading(f"Gain over {plain(study.policies[0])}")
         gains = [
             Estimate(row.policy, row.gain, row.gain_margin, policy_colour(row.policy)) for row in means.itertuples()
         ]
-        show.draw(
+        display.draw(
             estimates(gains, f"Paired gain with its 95% interval ({currency})", height), "gains", "Each policy's gain"
         )
     with right:
@@ -188,8 +191,8 @@ def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, curre
             for policy in study.policies
             if (values := table[table["policy"] == policy]["rdi"].dropna().tolist())
         }
-        show.heading("RDI over the instances")
-        show.draw(rdi_boxes(rdis, height), "rdi", "A box plot of each policy's RDI")
+        display.heading("RDI over the instances")
+        display.draw(rdi_boxes(rdis, height), "rdi", "A box plot of each policy's RDI")
 
 
 def _tuning_charts(study: Study, table: pd.DataFrame) -> None:
@@ -203,7 +206,7 @@ def _tuning_charts(study: Study, table: pd.DataFrame) -> None:
         if levels.nunique() > 1:
             line = Line("Mean RDI (%)", SERIES[0], list((100 * own.groupby(levels)["rdi"].mean()).items()))
             with column:
-                show.draw(lines([line], Style(OPTIONS[name].label, "RDI (%)", dots=True)), name, f"RDI by {name}")
+                display.draw(lines([line], Style(OPTIONS[name].label, "RDI (%)", dots=True)), name, f"RDI by {name}")
 
 
 def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
@@ -217,7 +220,7 @@ def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
             SWEEPS[study.setting][0].label, f"{title} ({currency})", dots=True, log_x=study.setting == "budget"
         )
         with column:
-            show.draw(lines(series, style, 340), f"sweep-{value}", f"{title} against the swept setting")
+            display.draw(lines(series, style, 340), f"sweep-{value}", f"{title} against the swept setting")
     if study.setting in ("fine", "operator-cost"):
         st.caption(
             "Freshly generated orders are priced by the paper's formula, so they pay more where this cost is higher. "

@@ -9,8 +9,8 @@ import streamlit as st
 from amcore.base.limits import Range
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
-from amcore.ui import session
-from amcore.ui.options import OPTIONS, policy_list, title
+from amcore.ui.shell import session
+from amcore.ui.shell.options import OPTIONS, policy_list, title
 
 WORDS = {
     "uniform": "Even mix of sizes",

@@ -12,10 +12,11 @@ from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS, solve_offline
 from amcore.policies import kind_of
+from amcore.server import jobs
+from amcore.server.jobs import Job, Lane
 from amcore.simulation import advance
-from amcore.ui import jobs, session
-from amcore.ui.jobs import Job, Lane
-from amcore.ui.show import plain
+from amcore.ui.shell import session
+from amcore.ui.shell.display import plain
 
 HELD = 6  # jobs that a visitor keeps even if the shared cache lets them go
 COMPILING = (

@@ -10,10 +10,10 @@ from amcore.model.settings import as_text
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
 from amcore.teaching.lessons import LESSONS
-from amcore.ui import session, work
-from amcore.ui.options import title
-from amcore.ui.show import plain
-from amcore.ui.widgets import bind, control, jump
+from amcore.ui.shell import background, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.options import title
+from amcore.ui.shell.widgets import bind, control, jump
 
 PAGES = {
     "Simulator": "app.py",
@@ -43,7 +43,7 @@ section [data-testid="stVerticalBlock"] {gap: 0.6rem}
 
 
 @contextmanager
-def page(name: str, question: str) -> Iterator[None]:
+def layout(name: str, question: str) -> Iterator[None]:
     st.set_page_config(f"{name} · Print or Wait", "🖨️", "wide", 290)
     st.html(_STYLE)
     session.start(name)
@@ -70,7 +70,7 @@ def page(name: str, question: str) -> Iterator[None]:
     if session.query() != before:
         draw_links()
     session.write_url()
-    work.release()
+    background.release()
 
 
 def _sidebar(page_name: str) -> None:

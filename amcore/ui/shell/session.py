@@ -20,7 +20,7 @@ from amcore.model.settings import SETTINGS, as_text, make_shop
 from amcore.model.shop import Shop, require_fit
 from amcore.study.design import parse_sweep
 from amcore.teaching.lessons import LESSONS
-from amcore.ui.options import DEFAULTS, OPTIONS, options_for, policy_list
+from amcore.ui.shell.options import DEFAULTS, OPTIONS, options_for, policy_list
 
 LAG = 0.7  # seconds
 _REREAD = "open"  # marks a link whose options replace the visitor's, as they do in a new browser

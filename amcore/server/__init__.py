@@ -1,0 +1,1 @@
+"""What all visitors share: jobs and their caches. Nothing here knows Streamlit."""

@@ -1,0 +1,1 @@
+"""What every page stands on: session, URL, navigation, sidebar and widgets."""
