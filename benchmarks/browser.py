@@ -11,7 +11,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.common import Report
 from benchmarks.memory import PeakMemory
-from tests.browsing import FLAGS, PAGES, ROOT, chromium, marks, serve, settle
+from tests.browser.driver import FLAGS, PAGES, ROOT, chromium, marks, serve, settle
 
 VISITORS = 20
 

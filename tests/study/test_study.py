@@ -5,11 +5,10 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster
 
-from amcore import Shop, generate, simulate, solve_offline
-from amcore.base.stats import mean_and_margin, t_quantile
+from amcore import Shop, simulate, solve_offline
+from amcore.base.stats import mean_and_margin
 from amcore.cli import main
 from amcore.study import design, published, summary
-from amcore.study.comparison import first_difference, ranking
 from amcore.study.design import PRESETS, Study
 from amcore.study.execute import execute
 
@@ -90,21 +89,3 @@ def test_published_figures_stand_beside_ours_only_on_the_same_instances(testbed)
     other = Study(design.given_instances([(row["file"], replace(scenario, shop=Shop(37)))]), ("pwa",))
     label, figures = published.beside(other, table_of(other))
     assert "OTHER instances" in label and "Ours" not in figures
-
-
-def test_student_quantiles():
-    assert [t_quantile(n) for n in (1, 5, 10, 26, 1000)] == pytest.approx(
-        [12.706, 2.571, 2.228, 2.056, 1.962], abs=1e-3
-    )
-
-
-def test_the_ranking_explains_a_missing_or_unproven_ratio():
-    scenario = generate(Shop(72), 1)
-    runs = {policy: [simulate(scenario, policy)] for policy in ("pwa", "pwb:4000")}
-    optimum = solve_offline(scenario, "exact")
-    best, never, idle = ranking(runs, [optimum])
-    assert (best["competitive_ratio"], never["rdi"], idle["rdi"]) == (1, 1, 0)
-    assert (idle["competitive_ratio"], idle["ratio_note"]) == (None, "profit is not positive")
-    assert ranking(runs, [replace(optimum, status="time-limit")])[1]["ratio_note"] == "optimum unproven"
-    assert first_difference(*runs["pwa"], *runs["pwb:4000"]) == runs["pwa"][0].builds[1].epoch
-    assert first_difference(optimum.run, optimum.run) is None

@@ -6,10 +6,8 @@ import pytest
 
 from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
 from amcore.model.ledger import Ledger
-from amcore.model.settings import make_shop
 from amcore.policies import POLICIES, make_policy
 from amcore.policies.lookahead.review import advise
-from amcore.teaching.lessons import LESSONS
 from tests.helpers import SHOPS, assert_valid, closed_form, part, random_parts
 
 QUICK = {"mcts": "mcts:200", "mcts-unpruned": "mcts-unpruned:200", "lookahead": "lookahead:24"}
@@ -112,36 +110,3 @@ def test_advice_gives_the_known_gain_where_nothing_is_random():
 def test_a_bad_policy_is_refused(spec):
     with pytest.raises(InputError):
         make_policy(spec)
-
-
-def lesson_runs(name):
-    lesson = LESSONS[name]
-    scenario = generate(make_shop(lesson.settings), lesson.seed)
-    return [simulate(scenario, policy, lesson.seed) for policy in (lesson.policy, lesson.rival)]
-
-
-def test_lesson_waiting_pays():
-    search, never = lesson_runs("Waiting pays")
-    assert search.profit > 2 * never.profit > 0 and len(search.builds) < len(never.builds)
-
-
-def test_lesson_waiting_hurts():
-    waiting, never = lesson_runs("Waiting hurts")
-    assert waiting.profit < 0 < never.profit
-
-
-def test_lesson_a_fixed_threshold_fails():
-    rule, never = lesson_runs("A fixed threshold fails")
-    assert rule.profit < never.profit and rule.fines > 3 * never.fines
-    normal = generate(Shop(144), LESSONS["A fixed threshold fails"].seed)
-    assert simulate(normal, rule.policy).profit > simulate(normal, "pwa").profit
-
-
-def test_lesson_the_end_of_the_horizon():
-    *earlier, last = lesson_runs("The end of the horizon")[0].builds
-    assert last.epoch == 35 and len(last.layout) > max(len(build.layout) for build in earlier)
-
-
-def test_lesson_more_choice_worse_choices():
-    unpruned, pruned = lesson_runs("More choice, worse choices")
-    assert unpruned.profit < 0.8 * pruned.profit and len(unpruned.builds) > len(pruned.builds)

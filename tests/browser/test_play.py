@@ -1,0 +1,25 @@
+from playwright.sync_api import expect
+
+from tests.browser.actions import button, press, said
+from tests.browser.driver import marks, settle
+
+
+def test_a_whole_game(visit):
+    page = visit("Play?horizon=36")
+    press(page, "Hint")
+    expect(page.get_by_text("Lookahead, which cannot see")).to_be_visible()
+    press(page, "Wait 1 h")
+    press(page, "Undo")
+    assert "Hour 0 of 36" in said(page)
+    page.locator(".st-key-parts label").first.click()
+    settle(page)
+    expect(marks(page, "plate", "rect")).to_have_count(page.locator(".st-key-parts label").count())
+    press(page, "Skip to next arrival")
+    assert "Hour 0 of 36" in said(visit("Play?horizon=36")) and "Hour 0 " not in said(page)
+    for _ in range(36):
+        if "You earned" in said(page):
+            break
+        press(page, "Build" if button(page, "Build").is_enabled() else "Wait 1 h")
+    assert "With perfect foresight" in said(page)
+    expect(page.locator(".st-key-ranking")).to_contain_text("You:")
+    expect(page.get_by_text("was worth about").first).to_be_visible()

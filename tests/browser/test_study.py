@@ -1,0 +1,14 @@
+from playwright.sync_api import expect
+
+from tests.browser.actions import download, press
+
+
+def test_a_long_study_asks_first_and_can_be_cancelled(visit):
+    page = visit("Study?study=table2")
+    expect(page.get_by_text("270 runs on 27 instances will take about")).to_be_visible()
+    page.get_by_role("button", name="Run the study").click()
+    expect(page.locator(".st-key-summary")).to_be_visible()
+    press(page, "Cancel")
+    expect(page.get_by_text("Cancelled.")).to_be_visible()
+    expect(page.get_by_text("on OTHER instances")).to_be_visible()
+    assert 10 < len(download(page, "Every run").read_text().splitlines()) < 271

@@ -1,0 +1,20 @@
+from dataclasses import replace
+
+from amcore import simulate
+from amcore.files import export
+from amcore.files.reader import load
+from tests.files.forms import CLEAN, read
+
+
+def test_exported_text_cannot_run_as_a_formula_and_reads_back():
+    parts = tuple(
+        replace(CLEAN[0], id=name, arrival=i) for i, name in enumerate(["=1+1", "+x", "-y", "@z", "'=q", 'a,"b'])
+    )
+    written = export.orders_csv(parts)
+    assert read(written) == parts
+    builds = simulate(load(written.encode(), "", {}, {}).scenario, "pwa").builds
+    for table in (written, export.schedule_csv(builds), export.positions_csv(builds)):
+        assert "'=1+1" in table and not any(
+            cell.startswith(tuple("=+-@")) for cell in table.replace("\n", ",").split(",")
+        )
+    assert len(read(export.TEMPLATE)) == 4

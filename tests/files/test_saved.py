@@ -1,0 +1,56 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from amcore import Costs, Demand, InputError, Machine, Shop, generate, simulate
+from amcore.files import saved
+from amcore.files.reader import load
+from tests.files.forms import (
+    CLEAN,
+    DATA,
+    read,
+)
+
+
+def test_a_saved_scenario_gives_identical_results():
+    demand = replace(Demand.from_history(CLEAN), profile=(0.5, 1.5), looseness=2)
+    scenario = generate(Shop(24, Machine(250, 180, 120, 3), Costs(80, currency="€"), demand, 0.5), 1)
+    loaded = load(saved.dumps(scenario, 9).encode(), "saved.json", {}, {})
+    assert (loaded.scenario, loaded.seed) == (scenario, 9)
+    assert simulate(loaded.scenario, "mcts:50", 9).builds == simulate(scenario, "mcts:50", 9).builds
+
+
+def test_a_file_of_every_format_version_opens_whole():
+    for version in range(1, saved.VERSION + 1):
+        scenario, seed = saved.loads((DATA / f"scenario-v{version}.json").read_text(encoding="utf-8"))
+        shop = scenario.shop
+        assert (shop.machine, shop.costs, shop.horizon, shop.slot) == (
+            Machine(250, 180, 120, 3),
+            Costs(80, currency="€"),
+            24,
+            0.5,
+        )
+        assert (seed, shop.demand.history, shop.demand.profile, shop.demand.looseness) == (9, CLEAN, (0.5, 1.5), 2)
+        assert [(p.id, len(p.estimated)) for p in scenario.parts] == [
+            ("housing", 4),
+            ("bracket#1", 0),
+            ("bracket#2", 0),
+            ("nozzle", 3),
+        ]
+    with pytest.raises(InputError, match="format version 99"):
+        saved.loads(json.dumps({"format": saved.FORMAT, "version": 99}))
+
+
+def test_a_saved_scenario_with_any_value_replaced_gives_a_result_or_a_message():
+    document, refused = json.loads((DATA / "scenario-v1.json").read_text(encoding="utf-8")), 0
+    shop = document["shop"]
+    for record in (document, shop, shop["machine"], shop["costs"], shop["demand"], document["parts"][0]):
+        for key, kept in list(record.items()):
+            for record[key] in (None, "x", -1, 10**400, True, [], [[]], [1], {}, float("nan")):
+                try:
+                    read(json.dumps(document))
+                except InputError:
+                    refused += 1
+            record[key] = kept
+    assert refused > 300

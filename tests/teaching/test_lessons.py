@@ -1,0 +1,36 @@
+from amcore import Shop, generate, simulate
+from amcore.model.settings import make_shop
+from amcore.teaching.lessons import LESSONS
+
+
+def lesson_runs(name):
+    lesson = LESSONS[name]
+    scenario = generate(make_shop(lesson.settings), lesson.seed)
+    return [simulate(scenario, policy, lesson.seed) for policy in (lesson.policy, lesson.rival)]
+
+
+def test_lesson_waiting_pays():
+    search, never = lesson_runs("Waiting pays")
+    assert search.profit > 2 * never.profit > 0 and len(search.builds) < len(never.builds)
+
+
+def test_lesson_waiting_hurts():
+    waiting, never = lesson_runs("Waiting hurts")
+    assert waiting.profit < 0 < never.profit
+
+
+def test_lesson_a_fixed_threshold_fails():
+    rule, never = lesson_runs("A fixed threshold fails")
+    assert rule.profit < never.profit and rule.fines > 3 * never.fines
+    normal = generate(Shop(144), LESSONS["A fixed threshold fails"].seed)
+    assert simulate(normal, rule.policy).profit > simulate(normal, "pwa").profit
+
+
+def test_lesson_the_end_of_the_horizon():
+    *earlier, last = lesson_runs("The end of the horizon")[0].builds
+    assert last.epoch == 35 and len(last.layout) > max(len(build.layout) for build in earlier)
+
+
+def test_lesson_more_choice_worse_choices():
+    unpruned, pruned = lesson_runs("More choice, worse choices")
+    assert unpruned.profit < 0.8 * pruned.profit and len(unpruned.builds) > len(pruned.builds)
