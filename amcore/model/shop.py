@@ -100,6 +100,10 @@ class Shop:
         require_fit(self.machine, self.demand.history, "in the demand history ")
 
     @property
+    def currency(self) -> str:
+        return self.costs.currency
+
+    @property
     def epochs(self) -> int:
         return round(self.horizon / self.slot)
 

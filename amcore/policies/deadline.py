@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from amcore.base.words import money
 from amcore.model.formulas import epoch_of, fines_between, part_records, price_batch, shop_record
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.batches import Menu
 from amcore.nesting.greedy import fill
 from amcore.nesting.skyline import FULL_PLATE, nest, new_packer
-from amcore.policies.base import money
 from amcore.policies.outlook import expected_arrivals, outlook_of
 
 DESCRIPTION = (
@@ -38,11 +38,14 @@ class Deadline:
         all_fits = parts["area"].sum() / record["room"] + coming <= FULL_PLATE
         held = fines_between(record, parts, plate, end, shop.horizon)
         if all_fits and held < typical["fixed"]:
-            return Decision(reason=f"the last build can take these parts for {money(shop, held)} more in fines")
+            return Decision(
+                reason=f"the last build can take these parts for {money(held, shop.currency)} more in fines"
+            )
 
         fines = fines_between(record, parts, plate, end, end + shop.slot)
         saving = expected_arrivals(typical, state.time, state.slot_end) * typical["fixed"] / (len(plate) + 1)
-        weighed = f"waiting adds {money(shop, fines)} in fines and is expected to save {money(shop, saving)}"
+        weighed = f"waiting adds {money(fines, shop.currency)} in fines"
+        weighed += f" and is expected to save {money(saving, shop.currency)}"
         if len(plate) < len(parts):
             reason = "the plate is full"
         elif epoch_of(record, end + shop.slot) >= shop.epochs:
@@ -58,5 +61,5 @@ def _last_build(shop: Shop, state: State) -> Decision:
     menu = Menu(shop, state.queue)
     best = menu.most_profitable()
     net = menu.batches[best]["net"]
-    reason = f"this is the final epoch, and the most profitable batch nets {money(shop, net)}"
+    reason = f"this is the final epoch, and the most profitable batch nets {money(net, shop.currency)}"
     return Decision(menu.layout(best) if net > 0 else (), reason, menu.bounded)

@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 from amcore.base import limits
 from amcore.base.jit import EPS
+from amcore.base.words import money
 from amcore.model.formulas import epoch_of, shop_record
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.batches import Menu
 from amcore.nesting.skyline import nest
-from amcore.policies.base import money
 
 
 def _build_best(shop: Shop, state: State, trigger: str) -> Decision:
     menu = Menu(shop, state.queue)
     best = menu.most_profitable()
-    reason = f"{trigger}, and the most profitable batch nets {money(shop, menu.batches[best]['net'])}"
+    reason = f"{trigger}, and the most profitable batch nets {money(menu.batches[best]['net'], shop.currency)}"
     return Decision(menu.layout(best), reason, menu.bounded)
 
 

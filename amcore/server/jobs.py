@@ -22,6 +22,7 @@ class Busy(Exception):
 
 class Job:
     def __init__(self, work: Callable[["Job"], Iterator[None]]) -> None:
+        self.token = object()  # names this job's result in a cache key, without keeping it alive
         self.result: Any = None  # the work may publish partial results here
         self.progress = 0.0
         self.weight = 1.0  # roughly kilobytes of result

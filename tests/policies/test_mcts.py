@@ -48,7 +48,7 @@ def test_without_randomness_a_decisions_value_is_its_true_profit():
 def test_recording_and_stages_do_not_change_the_search():
     run = simulate(generate(Shop(36), 3), "mcts:400", 7)
     for epoch in (epoch for epoch in run.epochs if epoch.state.has_choice):
-        watched = replay.watch(POLICY, run.scenario.shop, epoch.state, 7, POLICY.budget)
+        *_, watched = replay.watch(POLICY, run.scenario.shop, epoch.state, 7, [1, 2, 57, POLICY.budget])
         assert summarise(watched.after) == epoch.decision.evidence
         assert set(replay.convergence(POLICY, run.scenario.shop, epoch.state, 7)[-1][1]) <= set(
             epoch.decision.evidence.branches
@@ -57,7 +57,7 @@ def test_recording_and_stages_do_not_change_the_search():
 
 @pytest.mark.parametrize("iteration", [1, 2, 9, 40, 41, 333])
 def test_the_replayed_path_follows_the_uct_terms_shown(iteration):
-    step = replay.watch(POLICY, SHOP, STATE, 1, iteration)
+    [step] = replay.watch(POLICY, SHOP, STATE, 1, [iteration])
     scores = replay.scores(step.before, ("state", 0), POLICY.exploration)
     if scores and all(score.visits for score in scores):
         values = [score.value for score in scores]

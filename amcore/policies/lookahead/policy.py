@@ -9,11 +9,11 @@ import numpy as np
 from amcore.base import limits
 from amcore.base.jit import Array
 from amcore.base.stats import t_quantile
+from amcore.base.words import count, money
 from amcore.model.formulas import price_batch
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.exact import nest_exactly
-from amcore.policies.base import count, money
 from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
 from amcore.policies.lookahead.score import fitted_weights
 
@@ -106,7 +106,5 @@ def _reason(shop: Shop, race: Race) -> str:
     if not others:
         return "a build started now would block the last one, in the final hour"
     rival = max(others, key=lambda candidate: candidate.blended)
-    return (
-        f"{'waiting' if builds else 'the best batch now'} is expected to earn {money(shop, abs(rival.blended))} less, "
-        f"by a learned guess and {count(rival.futures, 'shared future')}"
-    )
+    other, loss = "waiting" if builds else "the best batch now", money(abs(rival.blended), shop.currency)
+    return f"{other} is expected to earn {loss} less; both were tried on the same {count(rival.futures, 'future')}"

@@ -1,7 +1,9 @@
 """Watching the real search: it is run again up to an iteration, and looked at before and after."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +38,7 @@ class Iteration:
     after: Tree
     rollout_builds: Array  # ROLLOUT_BUILD
 
-    @property
+    @cached_property
     def path(self) -> list[Key]:
         return path_to(self.after, ("state", int(self.after.head["leaf"])))
 
@@ -44,10 +46,20 @@ class Iteration:
     def expanded(self) -> bool:
         return bool(self.after.head["choices"] > self.before.head["choices"])
 
-    @property
+    @cached_property
     def sampled(self) -> bool:
         """False only where the walk ran into the horizon among known outcomes."""
         return bool(self.after.choices["samples"].sum() > self.before.choices["samples"].sum())
+
+    @cached_property
+    def deepest(self) -> list[int]:
+        """For each square, the last epoch in the tree under it."""
+        states = self.after.states
+        epochs = states["epoch"].tolist()
+        above = self.after.choices["parent"][states["parent"][1:]].tolist()
+        for row in range(len(epochs) - 1, 0, -1):  # a square comes after its parent
+            epochs[above[row - 1]] = max(epochs[above[row - 1]], epochs[row])
+        return list(epochs)
 
     def path_at(self, phase: int) -> list[Key]:
         unreached = (self.sampled + self.expanded, self.sampled, 0)[min(phase, SAMPLING)]
@@ -59,45 +71,44 @@ class Iteration:
         states, choices = self.after.states.copy(), self.after.choices.copy()
         for new, old in ((states, self.before.states), (choices, self.before.choices)):
             for name in ("visits", "total"):
-                new[name] = np.pad(old[name], (0, len(new) - len(old)))
+                new[name][: len(old)], new[name][len(old) :] = old[name], 0
         if phase == EXPANSION:
             choices["first_outcome"] = NONE
             choices["first_outcome"][: len(self.before.choices)] = self.before.choices["first_outcome"]
         return self.after._replace(states=states, choices=choices)
 
-    def part(self, row: int) -> Part:
-        known = self.state.queue + self.state.building
-        if row < len(known):
-            return known[row]
-        return Part(f"new {row - len(known) + 1}", **{name: self.after.parts[row][name] for name in NUMBERS})
-
     def batch(self, key: Key) -> list[Part]:
-        return list(map(self.part, self._members(key[1])))
+        met = self._parts_met(key)
+        return [met[row] for row in self._members(key[1])]
 
     def queue(self, key: Key) -> list[Part]:
-        rows = list(range(len(self.state.queue)))
-        for kind, index in path_to(self.after, key):
-            if kind == "state":
-                first, count = self.after.states[["first_arrival", "arrivals"]][index].tolist()
-                rows += range(first, first + count)
-            else:
-                taken = self._members(index)
-                rows = [row for row in rows if row not in taken]
-        return list(map(self.part, rows))
+        built = {row for _, choice in path_to(self.after, key)[1::2] for row in self._members(choice)}
+        return [part for row, part in self._parts_met(key).items() if row not in built]
+
+    def _parts_met(self, key: Key) -> dict[int, Part]:
+        """By row: the real queue, and then the orders imagined on the way to this node."""
+        parts, states = dict(enumerate(self.state.queue)), self.after.states
+        for _, square in path_to(self.after, key)[2::2]:
+            first = int(states["first_arrival"][square])
+            for row in range(first, first + states["arrivals"][square]):
+                name = f"new {len(parts) - len(self.state.queue) + 1}"
+                parts[row] = Part(name, **{field: self.after.parts[row][field] for field in NUMBERS})
+        return parts
 
     def _members(self, choice: int) -> list[int]:
         first, count = self.after.choices[["first", "count"]][choice].tolist()
         return sorted(self.after.members[first : first + count].tolist())
 
 
-def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iteration: int) -> Iteration:
-    """The given iteration, counted from 1."""
+def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iterations: Iterable[int]) -> Iterator[Iteration]:
+    """The given iterations, which ascend and count from 1."""
     search = Search(policy, shop, state, seed, record=True)
-    search.run(iteration - 1)
-    before = _snapshot(search.tree)
-    search.run(iteration)
-    builds = search.scratch.log[: search.tree.head["rollout_builds"]].copy()
-    return Iteration(state, before, _snapshot(search.tree), builds)
+    for iteration in iterations:
+        search.run(iteration - 1)
+        before = _snapshot(search.tree)
+        search.run(iteration)
+        builds = search.scratch.log[: search.tree.head["rollout_builds"]].copy()
+        yield Iteration(state, before, _snapshot(search.tree), builds)
 
 
 def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[tuple[int, tuple[Branch, ...]]]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from amcore.base import limits
 from amcore.base.jit import NONE, Array, indices
+from amcore.base.words import count, money
 from amcore.model.arrivals import most_arrivals, sampler
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.shop import Shop
@@ -13,7 +14,6 @@ from amcore.model.state import Decision, State
 from amcore.nesting.batches import SIZES, Menu, new_listing
 from amcore.nesting.greedy import by_density
 from amcore.nesting.skyline import nest, new_packer
-from amcore.policies.base import count, money
 from amcore.policies.mcts.phases import grow, has_room
 from amcore.policies.mcts.summary import TreeSummary, summarise
 from amcore.policies.mcts.tree import CHOICE, HEAD, ROLLOUT_BUILD, ROOT, STATE, Scratch, Tree, Tuning
@@ -98,9 +98,11 @@ class Search:
 def _reason(shop: Shop, summary: TreeSummary) -> str:
     best = summary.best
     others = [b for b in summary.branches if bool(b.members) != bool(best.members)]
-    text = f"over {count(summary.iterations, 'simulated future')} this earns {money(shop, best.value)} from here on"
+    futures = count(summary.iterations, "simulated future")
+    text = f"over {futures} this earns {money(best.value, shop.currency)} from here on"
     if not others:
         return f"{text}; the budget ran out before the alternative was tried"
     rival = "waiting" if best.members else "the best batch now"
     second = max(branch.value for branch in others)
-    return f"{text}, against {money(shop, second)} for {rival}" + ", so either will do" * (best.value - second < 1)
+    text += f", against {money(second, shop.currency)} for {rival}"
+    return f"{text}, so either will do" if best.value - second < 1 else text

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from amcore.base.jit import NONE
@@ -96,38 +97,49 @@ def children(tree: Tree, key: Key) -> list[Key]:
 def fitting_outline(
     tree: Tree, leaves: int, path: Collection[Key] = (), opened: Collection[Key] = (), most_levels: int = 8
 ) -> tuple[Node, ...]:
-    """The deepest outline that has at most this many leaves, and at least the root's decisions and their outcomes."""
-    nodes = outline(tree, 2, path, opened)
+    """The deepest outline that has at most this many leaves, and at least the root's decisions and their outcomes.
+
+    It holds the nodes on `path` and the children of `opened` too. Parents come first, and the weakest are folded away.
+    """
+
+    @cache
+    def ranked(key: Key) -> list[Node]:
+        def rank(node: Node) -> tuple[bool, bool, bool, float]:
+            return node.key in path, node.size == 0, node.visits > 0, node.value if key[0] == "state" else node.visits
+
+        return sorted(_nodes(tree, children(tree, key), key), key=rank, reverse=True)
+
+    def outline(levels: int) -> tuple[Node, ...]:
+        nodes, pending = [], [(root, 0)]
+        while pending:
+            node, level = pending.pop()
+            below = ranked(node.key)
+            if level < levels or node.key in opened:
+                shown = below[: DRAWN_CHILDREN if level else DRAWN_BRANCHES]
+            else:
+                shown = [child for child in below[:DRAWN_CHILDREN] if child.key in path]
+            nodes.append(node._replace(hidden=len(below) - len(shown)))
+            pending += [(child, level + 1) for child in sorted(shown, reverse=True)]
+        return tuple(nodes)
+
+    [root] = _nodes(tree, [("state", ROOT)], None)
+    nodes = outline(2)
     for levels in range(3, most_levels + 1):
-        deeper = outline(tree, levels, path, opened)
+        deeper = outline(levels)
         if len(deeper) - len({node.parent for node in deeper}) + 1 > leaves:
             break
         nodes = deeper
     return nodes
 
 
-def outline(tree: Tree, levels: int, path: Collection[Key] = (), opened: Collection[Key] = ()) -> tuple[Node, ...]:
-    """The top `levels`, the nodes on `path` and the children of `opened`: parents first, the weakest folded away."""
-    nodes: list[Node] = []
-
-    def statistics(key: Key) -> tuple[int, float, int]:
-        row = (tree.states if key[0] == "state" else tree.choices)[key[1]]
-        mean = float(row["total"]) / max(int(row["visits"]), 1)
-        if key[0] == "state":
-            return int(row["visits"]), mean, int(row["arrivals"])
-        return int(row["visits"]), mean + float(row["immediate"]), int(row["count"])
-
-    def rank(key: Key) -> tuple[bool, bool, bool, float]:
-        visits, value, size = statistics(key)
-        return key in path, size == 0, visits > 0, value if key[0] == "choice" else visits
-
-    pending: list[tuple[Key, Key | None, int]] = [(("state", ROOT), None, 0)]
-    while pending:
-        key, parent, level = pending.pop()
-        below = children(tree, key)
-        shown = [child for child in below if child in path]
-        if level < levels or key in opened:
-            shown = sorted(below, key=rank, reverse=True)[: DRAWN_CHILDREN if level else DRAWN_BRANCHES]
-        nodes.append(Node(key, parent, *statistics(key), hidden=len(below) - len(shown)))
-        pending += [(child, key, level + 1) for child in sorted(shown, reverse=True)]
-    return tuple(nodes)
+def _nodes(tree: Tree, keys: list[Key], parent: Key | None) -> list[Node]:
+    """Siblings, which are all squares or all circles."""
+    rows = [row for _, row in keys]
+    if parent and parent[0] == "state":
+        columns = [tree.choices[name][rows].tolist() for name in ("visits", "total", "count", "immediate")]
+    else:
+        columns = [*(tree.states[name][rows].tolist() for name in ("visits", "total", "arrivals")), [0.0] * len(rows)]
+    return [
+        Node(key, parent, visits, total / max(visits, 1) + immediate, size, 0)
+        for key, visits, total, size, immediate in zip(keys, *columns)
+    ]
