@@ -4,7 +4,7 @@ import streamlit as st
 
 from amcore.teaching.lessons import LESSONS
 from amcore.ui import learn
-from amcore.ui.shell import display, page, session, widgets
+from amcore.ui.shell import display, navigation, page, session, widgets
 
 with page.layout("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
     topic = session.get("topic")
@@ -24,7 +24,7 @@ with page.layout("Learn", "**The ideas behind the simulator,** each with a figur
     with st.container(horizontal=True, gap="xsmall"):
         for name, lesson in LESSONS.items():
             if st.button(name, help=lesson.point):
-                page.open_lesson(name)
+                navigation.open_lesson(name, "Learn")
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "

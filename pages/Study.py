@@ -4,13 +4,13 @@ import streamlit as st
 
 from amcore.base.limits import InputError
 from amcore.ui.shell import display, page
-from amcore.ui.study import panels as study
+from amcore.ui.study import choice, running
 
 with page.layout(
     "Study",
     "**Does that hold over many instances?** A study uses the sidebar's demand, machine and costs.",
 ):
     try:
-        study.run_panel(study.choose())
+        running.run_panel(choice.choose())
     except InputError as error:
         st.warning(display.plain(f"{error}."))

@@ -1,5 +1,6 @@
 """Uploading a file: ask what is ambiguous, show what was understood, and use it only when told to."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.base.words import count
 from amcore.files.errors import Ambiguous, BadValues
 from amcore.files.reader import Opened, open_file, read_orders
 from amcore.files.sheets.columns import NO_COLUMN
@@ -14,9 +16,9 @@ from amcore.files.sheets.headers import FIELDS, UNITS
 from amcore.files.sheets.orders import Orders
 from amcore.files.sheets.values import DATED, LATEST
 from amcore.model.part import NUMBERS, Part
-from amcore.policies.base import count
 from amcore.ui.shell import display, session
 from amcore.ui.shell.display import plain
+from amcore.ui.shell.visit import remembered
 
 HEADINGS = {
     "id": "id",
@@ -46,16 +48,22 @@ class Upload:
         return self._read[1]
 
 
+@dataclass
+class _Uploads:
+    files: dict[str, Upload] = field(default_factory=dict)  # by uploader
+    taken: Counter[str] = field(default_factory=Counter)  # a new count gives a new, empty uploader
+
+
 def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]) -> None:
     """`use` draws the button that takes the file, and says whether it was taken."""
-    state = st.session_state
-    file = st.file_uploader(label, key=f"{key}-{state.get(f'{key}-round', 0)}")
+    state = remembered(_Uploads)
+    file = st.file_uploader(label, key=f"{key}-{state.taken[key]}")
     if file is None:
-        state.pop(key, None)
+        state.files.pop(key, None)
         return
-    if key not in state or state[key].file_id != file.file_id:
-        state[key] = Upload(file.name, file.getvalue(), file.file_id)
-    upload: Upload = state[key]
+    if key not in state.files or state.files[key].file_id != file.file_id:
+        state.files[key] = Upload(file.name, file.getvalue(), file.file_id)
+    upload = state.files[key]
     opened = orders = None
     with st.container(border=True, key=f"{key}-preview"):
         try:
@@ -73,7 +81,7 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
         if upload.answers:
             st.button("Forget my answers", key=f"{key}-forget", on_click=upload.answers.clear, type="tertiary")
         if opened and orders and use(upload, opened, orders):
-            state[f"{key}-round"] = state.get(f"{key}-round", 0) + 1
+            state.taken[key] += 1
             st.rerun()
 
 
@@ -87,7 +95,8 @@ def complain(error: InputError) -> None:
 
 def parts_table(parts: tuple[Part, ...], height: Any = "auto") -> None:
     def cell(part: Part, name: str) -> str:
-        return "≈ " * (name in part.estimated) + f"{getattr(part, name):,.2f}".rstrip("0").rstrip(".")
+        text = f"{getattr(part, name):,.2f}".rstrip("0").rstrip(".")
+        return f"≈ {text}" if name in part.estimated else text
 
     display.table(
         [{"id": part.id, **{HEADINGS[name]: cell(part, name) for name in NUMBERS}} for part in parts], height=height
@@ -126,7 +135,7 @@ def _preview(opened: Opened, orders: Orders) -> None:
     source = opened.table.source if opened.table else "a saved scenario, with its machine, costs and demand"
     st.markdown(f"**{count(orders.rows, 'row')}, {count(len(orders.parts), 'part')}**, read as {plain(source)}.")
     read = [
-        f"{name} ← “{column.header}”" + f" in {column.unit}" * bool(column.unit)
+        f"{name} ← “{column.header}”" + (f" in {column.unit}" if column.unit else "")
         for name, column in orders.columns.items()
     ]
     for line in (["; ".join(read) + "."] if read else []) + list(orders.notes):

@@ -4,6 +4,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
 import streamlit as st
@@ -17,6 +18,7 @@ from amcore.server.jobs import Job, Lane
 from amcore.simulation import advance
 from amcore.ui.shell import session
 from amcore.ui.shell.display import plain
+from amcore.ui.shell.visit import remembered, visit
 
 HELD = 6  # jobs that a visitor keeps even if the shared cache lets them go
 COMPILING = (
@@ -27,16 +29,22 @@ _WARM: set[str] = set()  # the labels of work that has been done before, and so 
 _Result = TypeVar("_Result")
 
 
+@dataclass
+class _Holdings:
+    held: OrderedDict[Hashable, Job] = field(default_factory=OrderedDict)
+    asked: set[Hashable] = field(default_factory=set)  # by the page being drawn
+
+
 def request(lane: Lane, key: Hashable, work: Callable[[Job], Iterator[None]], hold: bool = True) -> Job:
-    held: OrderedDict[Hashable, Job] = st.session_state.setdefault("held", OrderedDict())
+    held = remembered(_Holdings).held
     own = held.get(key)
     own = None if own and own.abandoned else own
     if hold:
-        st.session_state.setdefault("asked", set()).add(key)
+        remembered(_Holdings).asked.add(key)
     if own and (own.cancel.is_set() or own.error):
         return own  # until the visitor asks to try again
     try:
-        job = lane.request(key, work, session.visitor(), own)
+        job = lane.request(key, work, visit().id, own)
     except jobs.Busy:
         st.warning("The server's queue is full. Please try again in a minute.", icon=":material/hourglass_top:")
         st.button("Try again")
@@ -49,26 +57,27 @@ def request(lane: Lane, key: Hashable, work: Callable[[Job], Iterator[None]], ho
 
 def release() -> None:
     """After a page is drawn, let go of older jobs, but never of one that it asked for."""
-    held, asked = st.session_state.get("held", {}), st.session_state.pop("asked", set())
-    for key in list(held)[:-HELD]:
-        if key not in asked:
-            del held[key]
+    holdings = remembered(_Holdings)
+    for key in list(holdings.held)[:-HELD]:
+        if key not in holdings.asked:
+            del holdings.held[key]
+    holdings.asked.clear()
 
 
 def cancel(lane: Lane, job: Job) -> None:
     """Stop waiting. If others wait for the same job it goes on, and this visitor keeps a stopped copy."""
-    lane.leave(job, session.visitor())
+    lane.leave(job, visit().id)
     if not job.cancel.is_set() and not job.done.is_set():
         copy = Job(lambda _: iter(()))
         copy.result, copy.progress = job.result, job.progress
         copy.cancel.set()
         copy.done.set()
-        held = st.session_state["held"]
+        held = remembered(_Holdings).held
         held.update({key: copy for key, other in held.items() if other is job})
 
 
 def forget(job: Job) -> None:
-    held = st.session_state["held"]
+    held = remembered(_Holdings).held
     for key in [key for key, other in held.items() if other is job]:
         del held[key]
 
@@ -100,6 +109,11 @@ def run_job(scenario: Scenario, policy: str, seed: int) -> Job:
 
 def run_of(job: Job) -> Run | None:
     return cast(Run | None, getattr(job.result, "run", job.result))
+
+
+def finished_run(job: Job) -> Run | None:
+    run = run_of(job)
+    return run if run and run.finished else None
 
 
 def wait_for(ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] = lambda _: False) -> Job:
@@ -156,8 +170,7 @@ def keep_watching(ask: Callable[[], Sequence[Job]], finished: int, label: str) -
     def watch() -> None:
         every = ask()
         if sum(job.done.is_set() for job in every) != finished:
-            st.session_state["redraw"] = True
-            st.rerun()
+            session.redraw()
         st.progress(sum(1.0 if job.done.is_set() else job.progress for job in every) / len(every), f"{label}…")
 
     watch()

@@ -1,13 +1,17 @@
 """Putting text and charts on the page."""
 
-import copy
 import re
 from typing import Any
 
 import pyarrow as pa
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from amcore.charts.base import Figure
+from amcore.charts.base import INK, TYPE_SIZE, Figure
+from amcore.ui.shell import session
+
+PRESENTER_TYPE_SIZE = 16
+_NARROW_TABLE = 6  # columns
 
 
 def plain(text: str) -> str:
@@ -16,20 +20,41 @@ def plain(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
 
 
+def _type_size() -> int:
+    return PRESENTER_TYPE_SIZE if session.get("presenter") == "yes" else TYPE_SIZE
+
+
+def typeset(spec: dict[str, Any]) -> dict[str, Any]:
+    """The chart with the page's size of type, in the full colour of its text."""
+    size = _type_size()
+    guides = {"labelFontSize": size, "titleFontSize": size, "labelColor": INK, "titleColor": INK}
+    margins = spec.get("padding", dict.fromkeys(("left", "right", "top", "bottom"), 4))
+    return spec | {
+        "config": {"text": {"fontSize": size}, "axis": guides | {"labelPadding": 4}, "legend": guides},
+        "params": [{"name": "em", "value": size}, *spec.get("params", ())],
+        "padding": {side: margin * size / TYPE_SIZE for side, margin in margins.items()},
+    }
+
+
 def draw(figure: Figure, key: str, alt: str, clickable: bool = False) -> None:
     """The chart stands in a container with the CSS class `st-key-KEY`."""
-    size: dict[str, Any] = {"width": "stretch", "height": figure.height} if figure.height else {"width": "content"}
+    height = round(figure.height * _type_size() / TYPE_SIZE)
     events: dict[str, Any] = {"on_select": "rerun", "selection_mode": "pick"} if clickable else {}
     columns = sorted({name for row in figure.rows for name in row})
     marks = pa.table({name: [row.get(name) for row in figure.rows] for name in columns})  # quicker than pandas
     with st.container(key=key):
-        st.vega_lite_chart(marks, copy.copy(figure.spec), key=f"{key}-chart", alt=alt, **size, **events)
+        st.vega_lite_chart(marks, typeset(figure.spec), key=f"{key}-chart", alt=alt, height=height, **events)
 
 
 def picked(key: str) -> str:
     """The `pick` of the mark last clicked in a clickable chart."""
     points = (st.session_state.get(f"{key}-chart") or {}).get("selection", {}).get("pick") or [{}]
     return str(points[0].get("pick") or "")
+
+
+def meanwhile(what: str) -> DeltaGenerator:
+    """A place for progress and notices, so that what follows keeps its place whether there are any or not."""
+    return st.container(key=f"while-{what}")
 
 
 def heading(text: str, help: str | None = None) -> None:
@@ -44,12 +69,10 @@ def table(rows: Any, formats: dict[str, str] | None = None, height: Any = "auto"
         name: st.column_config.NumberColumn(format=form) for name, form in (formats or {}).items()
     }
     table = pd.DataFrame(rows)
-    for name in (
-        table.select_dtypes(exclude="number") if len(table.columns) > 6 else ()
-    ):  # or a wide table cuts them short
-        config[name] = st.column_config.Column(
-            width=int(min(20 + 6.6 * max(table[name].fillna("").astype(str).str.len().max(), len(name)), 260))
-        )
+    if len(table.columns) > _NARROW_TABLE:  # or its text columns would be cut short
+        for name in table.select_dtypes(exclude="number"):
+            letters = max(table[name].fillna("").astype(str).str.len().max(), len(name))
+            config[name] = st.column_config.Column(width=int(min(letters + 3, 40) * _type_size() / 2))
     st.dataframe(table, hide_index=True, column_config=config, height=height, placeholder="")
 
 

@@ -35,13 +35,19 @@ OPTIONS: dict[str, Setting] = {
     "time-limit": number(Range("Offline time limit (s)", 1, 300), 60.0),
     "epoch": Setting("Epoch", None, Range("Epoch", 0, limits.MAX_EPOCHS, whole=True)),
     "future": Setting("Show the future", "no", ("no", "yes")),
+    "presenter": Setting("Presenter", "no", ("no", "yes")),
     # Search
-    "step": Setting("Step", 0, Range("Search step", 0, 5 * limits.BUDGET.high, whole=True)),
+    "step": Setting("Step", None, Range("Search step", 0, 5 * limits.BUDGET.high, whole=True)),
     **{f"try-{name}": PARAMETERS[name]._replace(default=None) for name in _HELP},
     "try-seed": Setting("Search seed", None, limits.SEED),
     # Compare
-    "compare": Setting("Policies", "mcts,pwa,pwb,pcr,cbc", help="Pick, or type one with a parameter, such as pwb:9."),
+    "compare": Setting(
+        "Policies", "mcts,lookahead,pwa,pwb,pcr,cbc", help="Pick, or type one with a parameter, such as pwb:9."
+    ),
     "repeats": number(Range(limits.REPEATS.label, 1, 20, whole=True), 3),
+    "race": Setting("Race", ""),
+    # Play
+    "moves": Setting("Moves", ""),
     # Study
     "study": Setting("Study", "quick", tuple(PRESETS)),
     "instances": Setting("Instances", "samples", ("samples", "fresh", "upload")),

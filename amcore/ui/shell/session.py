@@ -1,11 +1,10 @@
 """One visitor's options and own orders, kept in step with the URL."""
 
 import time
-import uuid
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NoReturn
 
 import streamlit as st
 
@@ -13,26 +12,18 @@ from amcore.base.limits import InputError
 from amcore.files.samples import SAMPLES, sample
 from amcore.files.sheets.orders import estimate
 from amcore.model.arrivals import generate
-from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.settings import SETTINGS, as_text, make_shop
 from amcore.model.shop import Shop, require_fit
 from amcore.study.design import parse_sweep
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching.lessons import LESSONS, OPENING
 from amcore.ui.shell.options import DEFAULTS, OPTIONS, options_for, policy_list
+from amcore.ui.shell.visit import Own, remembered, visit
 
 LAG = 0.7  # seconds
 _REREAD = "open"  # marks a link whose options replace the visitor's, as they do in a new browser
 _SHOP_CHANGES = {*SETTINGS, "seed", "sample"}
-
-
-class Own(NamedTuple):
-    """What the visitor uploaded. It lives in their session only."""
-
-    parts: tuple[Part, ...] | None = None
-    name: str = ""
-    demand: Demand | None = None  # a history, or a profile that has no name
 
 
 def start(page: str) -> None:
@@ -40,13 +31,14 @@ def start(page: str) -> None:
 
     Otherwise the session is right: the browser's URL may lag behind a click.
     """
-    state, query = st.session_state, st.query_params.to_dict()
-    written, when = state.get("url", (query, 0.0))
-    untouched = state.get("page") == page and time.monotonic() - max(when, state.get("updated", 0.0)) > LAG
-    state["page"] = page
-    if "options" in state and _REREAD not in query and not (untouched and query != written):
+    state, query = visit(), st.query_params.to_dict()
+    went_back = state.page == page and time.monotonic() - state.touched > LAG and state.url not in (None, query)
+    state.page = page
+    if state.options and _REREAD not in query and not went_back:
         return
-    state["options"], wanted = dict(DEFAULTS), {}
+    state.options, wanted = dict(DEFAULTS), {}
+    if page == "Simulator" and not query.keys() & {*OPTIONS, "orders", _REREAD}:
+        wanted = lesson_options(OPENING) | {"lesson": "", "compare": DEFAULTS["compare"]}
     if query.get("orders") == "own" and own() == Own():
         notify(
             "Uploaded orders do not travel in a link, so these are generated ones. Load the file on the Orders page."
@@ -58,22 +50,22 @@ def start(page: str) -> None:
         except InputError as error:
             notify(f"The link's {name} was ignored. {error}.")
     if _problem(DEFAULTS | wanted, own()) is None:
-        state["options"] |= wanted
+        state.options |= wanted
         return
     for last_try in (False, True):  # one value may be valid only together with a later one
         for name, value in wanted.items():
-            if (problem := _problem(state["options"] | {name: value}, own())) is None:
-                state["options"][name] = value
+            if (problem := _problem(state.options | {name: value}, own())) is None:
+                state.options[name] = value
             elif last_try:
                 notify(f"The link's {name} was ignored. {problem}.")
 
 
 def values() -> dict[str, Any]:
-    return dict(st.session_state["options"])
+    return dict(visit().options)
 
 
 def get(name: str) -> Any:
-    return st.session_state["options"][name]
+    return visit().options[name]
 
 
 def shown(name: str) -> Any:
@@ -83,45 +75,45 @@ def shown(name: str) -> Any:
 
 
 def own() -> Own:
-    found: Own = st.session_state.get("own", Own())
-    return found
-
-
-def visitor() -> str:
-    return str(st.session_state.setdefault("visitor", uuid.uuid4().hex))
+    return visit().own
 
 
 def notices() -> list[str]:
     """Those not yet read. They outlast a redraw that the visitor did not ask for."""
-    state = st.session_state
-    unread: list[str] = state.setdefault("notices", [])
-    read = state.pop("notices-read", 0)
-    if not state.pop("redraw", False):
-        del unread[:read]
-    return unread
+    state = visit()
+    if not state.redrawing:
+        del state.notices[: state.notices_read]
+    state.notices_read, state.redrawing = 0, False
+    return state.notices
 
 
 def notify(message: str) -> None:
-    st.session_state.setdefault("notices", []).append(message)
+    visit().notices.append(message)
+
+
+def redraw() -> NoReturn:
+    """Run the whole page again, keeping its notices."""
+    visit().redrawing = True
+    st.rerun()
 
 
 def update(changes: Mapping[str, Any], uploads: Own | None = None) -> bool:
     """Apply all of the changes, or none and say why."""
-    st.session_state["updated"] = time.monotonic()
+    visit().touched = time.monotonic()
     old, uploads = values(), own() if uploads is None else uploads
     changed = {name for name, value in changes.items() if value != old[name]}
     new = old
     if changed & _SHOP_CHANGES or uploads != own():
-        new = new | {"epoch": None, "step": 0, "lesson": ""}
+        new = new | {"epoch": None, "step": None, "lesson": "", "moves": ""}
     elif "epoch" in changed:
-        new = new | {"step": 0}
+        new = new | {"step": None}
     new = new | dict(changes)
     if problem := _problem(new, uploads):
         notify(f"{problem}. Nothing was changed.")
         return False
     if own().parts is not None and uploads.parts is None:
-        st.session_state["set-aside"] = {name: old[name] for name in _SHOP_CHANGES}, own()
-    st.session_state["options"], st.session_state["own"] = new, uploads
+        visit().set_aside = {name: old[name] for name in _SHOP_CHANGES}, own()
+    visit().options, visit().own = new, uploads
     return True
 
 
@@ -141,27 +133,40 @@ def query(**changes: Any) -> dict[str, str]:
     found = {
         name: as_text(value) for name, value in (values() | changes).items() if value not in (DEFAULTS[name], None)
     }
-    return found | ({"orders": "own"} if own() != Own() else {}) | ({_REREAD: "1"} if changes else {})
+    if own() != Own():
+        found["orders"] = "own"
+    if changes:
+        found[_REREAD] = "1"
+    return found
 
 
 def write_url() -> None:
-    if st.query_params.to_dict() != (wanted := query()):
+    state, wanted = visit(), query()
+    if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)
-    if st.session_state.get("url", (None,))[0] != wanted:
-        st.session_state["url"] = wanted, time.monotonic()
+    if state.url != wanted:
+        state.url, state.touched = wanted, time.monotonic()
 
 
 def shop() -> Shop:
     return _shop(values(), own())
 
 
+@dataclass
+class _OwnScenario:
+    """Filling the gaps of many orders is too slow to repeat at each click."""
+
+    source: tuple[Shop, tuple[Part, ...]] | None = None
+    scenario: Scenario | None = None
+
+
 def scenario() -> Scenario:
     uploads = own()
     if uploads.parts is not None:
-        if st.session_state.get("own-scenario", (None,))[0] != (key := (shop(), uploads.parts)):
-            st.session_state["own-scenario"] = key, Scenario(shop(), estimate(uploads.parts, shop()))
-        found: Scenario = st.session_state["own-scenario"][1]
-        return found
+        latest, source = remembered(_OwnScenario), (shop(), uploads.parts)
+        if latest.scenario is None or latest.source != source:
+            latest.source, latest.scenario = source, Scenario(shop(), estimate(uploads.parts, shop()))
+        return latest.scenario
     return Scenario(shop(), sample(get("sample")).parts) if get("sample") else _generated(shop(), get("seed"))
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from amcore.offline import METHODS
 from amcore.policies import POLICIES
 from amcore.ui.shell import session
 from amcore.ui.shell.options import OPTIONS, policy_list, title
+from amcore.ui.shell.visit import Own, remembered
 
 WORDS = {
     "uniform": "Even mix of sizes",
@@ -25,6 +27,11 @@ WORDS = {
 STEPS = {"share": 0.1, "rate-scale": 0.25, "slot": 0.25, "powder-cost": 0.0005}
 
 
+@dataclass
+class _Versions:
+    by_widget: Counter[str] = field(default_factory=Counter)
+
+
 def bind(name: str, shown: Any, changes: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
     """Arguments for a widget whose default is `shown` and which, when edited, applies `changes` of its value.
 
@@ -32,7 +39,7 @@ def bind(name: str, shown: Any, changes: Callable[[Any], Mapping[str, Any]]) -> 
     then reports the old widget's value, which is ignored, instead of undoing the change.
     """
     state = st.session_state
-    versions = state.setdefault("widget-versions", Counter())
+    versions = remembered(_Versions).by_widget
     if state.get(f"{name}-{versions[name]}", shown) != shown:
         versions[name] += 1
     key = f"{name}-{versions[name]}"
@@ -62,22 +69,31 @@ def control(
         st.text_input(label, value, **bound)
 
 
+def switch(name: str) -> None:
+    """A toggle for an option that is "yes" or "no"."""
+    on, option = session.get(name) == "yes", OPTIONS[name]
+    bound = bind(f"option-{name}", on, lambda new: {name: "yes" if new else "no"})
+    st.toggle(option.label, on, help=option.help or None, **bound)
+
+
 def _words(choice: str) -> str:
     return WORDS.get(choice, choice)
 
 
-def policy_picker(name: str, shown: Sequence[str] | None = None) -> list[str]:
+def policy_picker(name: str, shown: Sequence[str] | None = None, **style: Any) -> list[str]:
     chosen = policy_list(session.get(name)) if shown is None else list(shown)
     offered, option = list(dict.fromkeys([*POLICIES, *METHODS, *chosen])), OPTIONS[name]
     bound = bind(f"option-{name}", chosen, lambda specs: {name: ",".join(spec.strip() for spec in specs)})
-    st.multiselect(option.label, offered, chosen, title, accept_new_options=True, wrap=True, help=option.help, **bound)
+    st.multiselect(
+        option.label, offered, chosen, title, accept_new_options=True, wrap=True, help=option.help, **bound, **style
+    )
     return chosen
 
 
 def jump(
     label: str,
     changes: Mapping[str, Any] | Callable[[], Mapping[str, Any]],
-    uploads: session.Own | None = None,
+    uploads: Own | None = None,
     **style: Any,
 ) -> None:
     """A button that changes options. A function is asked at the click, so that fast clicks add up."""

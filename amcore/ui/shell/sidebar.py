@@ -1,0 +1,82 @@
+"""The scenario's controls."""
+
+from typing import Literal
+
+import streamlit as st
+
+from amcore.files.reader import PAPER_HORIZONS
+from amcore.model.settings import as_text
+from amcore.offline import METHODS
+from amcore.policies import POLICIES
+from amcore.teaching.lessons import LESSONS
+from amcore.ui.shell import session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.navigation import open_lesson
+from amcore.ui.shell.options import title
+from amcore.ui.shell.widgets import bind, control, jump
+
+DEMAND = ("rate-scale", "profile", "looseness", "rates")
+MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")
+COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser", "currency")
+
+
+def draw(page_name: str) -> None:
+    st.subheader(":material/print: Print or Wait", anchor=False)
+    uploads = session.own()
+    fixed = bool(session.get("sample")) and uploads.parts is None
+    if page_name == "Study":
+        st.caption("A study has its own orders, over all three patterns and horizons.")
+    elif uploads.parts is None:
+        control("sample", words=lambda name: name or "Random, from the seed")
+    else:
+        st.caption(f"Your {len(uploads.parts)} orders from {plain(uploads.name)}. They do not travel in a link.")
+        jump("Use generated orders", {}, uploads._replace(parts=None))
+    fixed |= page_name == "Study"
+    control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))
+    left, right = st.columns(2)
+    with left:
+        _horizon(session.shown("horizon"), disabled=fixed)
+    with right:
+        control("seed")
+    policy = session.get("policy")
+    if page_name in ("Simulator", "Search"):
+        control("policy", words=title)
+        with st.expander("Policy settings"):
+            for name in ["time-limit"] if policy in METHODS else dict(POLICIES[policy].parameters):
+                control(name)
+            st.caption("Sees every order in advance." if policy in METHODS else POLICIES[policy].summary)
+    if page_name != "Orders":
+        for label, names in (("Demand", DEMAND), ("Machine", MACHINE), ("Costs", COSTS)):
+            with st.expander(label, key=f"open-{label}", on_change="rerun") as section:
+                for name in names if section.open else ():
+                    control(name)
+    lesson_menu(page_name, "stretch")
+    st.caption(
+        "The address bar holds all settings: copy it to share this view. Uploaded orders do not travel in a link."
+    )
+
+
+def lesson_menu(page_name: str, width: Literal["stretch", "content"]) -> None:
+    if chosen := st.menu_button("Named scenarios", list(LESSONS), icon=":material/school:", width=width):
+        open_lesson(chosen, page_name)
+
+
+def _horizon(hours: float, disabled: bool) -> None:
+    def changes(text: str) -> dict[str, float]:
+        try:
+            return {"horizon": float(text.removesuffix("h").replace(",", "."))}
+        except ValueError:
+            session.notify(f"The horizon must be a number of hours, not {text[:40]!r}.")
+            return {}
+
+    offered = [as_text(each) for each in sorted({*PAPER_HORIZONS, hours})]
+    bound = bind("option-horizon", as_text(hours), changes)
+    st.selectbox(
+        "Horizon (h)",
+        offered,
+        offered.index(as_text(hours)),
+        accept_new_options=True,
+        disabled=disabled,
+        help="Pick one, or type your own.",
+        **bound,
+    )

@@ -1,0 +1,86 @@
+"""Choosing a study: its policies, instances and sweep."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from amcore.base.limits import InputError
+from amcore.files.reader import load
+from amcore.model.scenario import Scenario
+from amcore.model.settings import SETTINGS, as_text
+from amcore.study import design
+from amcore.study.design import PRESETS, SWEEPS, Instance, Study
+from amcore.ui.shell import session, widgets
+from amcore.ui.shell.options import policy_list
+from amcore.ui.shell.visit import remembered
+
+MOST_UPLOADS = 100
+SOURCES = {"samples": "The 27 samples", "fresh": "Freshly generated", "upload": "Upload files"}
+
+
+@dataclass
+class _Files:
+    uploaded: list[tuple[str, bytes]] = field(default_factory=list)
+    read_with: tuple[list[tuple[str, bytes]], dict[str, Any]] | None = None  # the files and settings behind the rest
+    scenarios: list[tuple[str, Scenario]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def choose() -> Study:
+    """Draw the controls, and return the study that they describe."""
+    preset, sweeping = PRESETS[session.get("study")], session.get("study") == "sweep"
+    fresh_only = sweeping and session.get("sweep") == "rate-scale"
+    source, repeats = "fresh" if fresh_only else session.get("instances"), session.get("study-repeats") or preset.seeds
+    with st.container(horizontal=True):
+        widgets.control(
+            "study",
+            words=lambda name: PRESETS[name].title,
+            also={"study-policies": "", "study-repeats": None},
+            width=350,
+        )
+        widgets.control("instances", source, SOURCES.__getitem__, width=190, disabled=fresh_only)
+        if source == "fresh":
+            widgets.control("count", width=170)
+        widgets.control("study-repeats", repeats, width=190)
+        if sweeping:
+            widgets.control("sweep", words=lambda name: SWEEPS[name][0].label, also={"sweep-values": ""}, width=240)
+            widgets.control(
+                "sweep-values", width=240, placeholder=" ".join(map(as_text, SWEEPS[session.get("sweep")][1]))
+            )
+    policies = widgets.policy_picker("study-policies", policy_list(session.get("study-policies")) or preset.policies)
+    sweep = design.parse_sweep(f"{session.get('sweep')}={session.get('sweep-values')}") if sweeping else ("", ())
+    return Study(_instances(source), tuple(policies), repeats, *sweep, time_limit=session.get("time-limit"))
+
+
+def _instances(source: str) -> tuple[Instance, ...]:
+    changed = {name: session.get(name) for name, setting in SETTINGS.items() if session.get(name) != setting.default}
+    settings = {name: value for name, value in changed.items() if name not in ("horizon", "pattern")}
+    if source == "samples":
+        return design.sample_instances(settings)
+    if source == "fresh":
+        return design.fresh_instances(session.get("count"), settings, design.FIRST_FRESH_SEED + session.get("seed") - 1)
+    state = remembered(_Files)
+    if uploads := st.file_uploader("Order files or saved scenarios", accept_multiple_files=True):
+        state.uploaded = [(file.name, file.getvalue()) for file in uploads[: MOST_UPLOADS + 1]]
+    files = state.uploaded
+    if not files and session.own().parts:
+        st.caption("Until you upload files here, the study runs on your orders from the Orders page.")
+        return design.given_instances([(session.own().name, session.scenario())])
+    if not 0 < len(files) <= MOST_UPLOADS:
+        raise InputError(f"Upload 1 to {MOST_UPLOADS} files to run the study on")
+    if state.read_with != (files, settings):
+        scenarios, notes = [], []
+        for name, data in files:
+            try:
+                loaded = load(data, name, settings, {})
+                scenarios.append((name, loaded.scenario))
+                notes += [f"{name}: {note}" for note in loaded.notes]
+            except InputError as error:
+                notes.append(f"{name} is LEFT OUT: {error}. Settle it on the Orders page and save it as a scenario.")
+        state.read_with, state.scenarios, state.notes = (files, settings), scenarios, notes
+    scenarios, notes = state.scenarios, state.notes
+    if notes:
+        with st.expander(f"{len(scenarios)} of {len(files)} files read, with notes", len(scenarios) < len(files)):
+            st.text("\n".join(notes))
+    return design.given_instances(scenarios)
