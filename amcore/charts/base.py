@@ -1,15 +1,16 @@
 """What all charts share.
 
-A chart is an Altair template and a table of marks. Templates are built once and hold no data, so stepping
-sends only new rows and the browser keeps its chart. User text is only ever a value in those rows.
+A chart is an Altair template and a table of marks. Templates are built once and hold no data, so the player can
+feed them new rows. User text is only ever a value in those rows. Expressions may use `em`, the size of the type.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import altair as alt
 
+from amcore.base.words import short
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 
@@ -22,7 +23,8 @@ GREY = "#8c939d"
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#2f86c9", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 SERIES = (BLUE, GREEN, PURPLE, SKY, RED, "#999933", "#aa4499", "#a6761d")
 PART_COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#c9a0dc", "#d9b38c")
-IMAGINED = "#cfd4da"
+IMAGINED, LATE, DARK = "#cfd4da", "#c62828", "#111"
+TYPE_SIZE = 13  # pixels; the least that a back row can read
 _POLICY_COLOURS = {
     "mcts": BLUE,
     "mcts-unpruned": SKY,
@@ -31,7 +33,7 @@ _POLICY_COLOURS = {
     "pwa": RED,
     "pwb": ORANGE,
     "pcr": PURPLE,
-    "you": "#aa4499",
+    "you": "#c9a0dc",
 }
 
 
@@ -50,14 +52,27 @@ def template(build: Callable[..., Any]) -> Callable[..., dict[str, Any]]:
     return spec
 
 
+def padded(chart: Any, left: float = 0.2, right: float = 0.2, top: float = 0.2, bottom: float = 0.2) -> Any:
+    """Fixed margins, in em, so that the plot stays in place whatever its rows."""
+    sides = {"left": left, "right": right, "top": top, "bottom": bottom}
+    margins = {side: size * TYPE_SIZE for side, size in sides.items()}
+    return chart.properties(padding=margins, autosize=alt.AutoSizeParams(type="none", contains="padding"))
+
+
+def expr(text: str) -> Any:
+    return alt.ExprRef(expr=text)
+
+
 def marks(kind: str) -> Any:
     """The layer that draws the rows of this kind."""
     return alt.Chart().transform_filter(alt.datum.kind == kind)
 
 
 def x(title: str | None = None, log: bool = False, **axis: Any) -> Any:
-    scale = alt.Scale(zero=False, nice=False, type="log" if log else "linear")
-    return alt.X("x:Q", scale=scale, axis=alt.Axis(title=title, titlePadding=4, **axis) if title else None)
+    scale = alt.Scale(type="log", nice=False) if log else alt.Scale(zero=False, nice=False)
+    return alt.X(
+        "x:Q", scale=scale, axis=alt.Axis(title=title, titlePadding=4, labelFlush=20, **axis) if title else None
+    )
 
 
 def y(title: str | None = None, down: bool = False, **axis: Any) -> Any:
@@ -81,28 +96,23 @@ def frame(**axes: Any) -> Any:
 def extent(xs: Iterable[float], ys: Iterable[float], pad_x: float = 0.0, pad_y: float = 0.0) -> list[Row]:
     """Padding is a share of the range."""
 
-    def padded(values: Iterable[float], pad: float) -> tuple[float, float]:
+    def widened(values: Iterable[float], pad: float) -> tuple[float, float]:
         every = list(values) or [0.0]
         low, high = min(every), max(every)
         room = (high - low) * pad if high - low > 1e-9 else max(abs(high) * 0.1, 1.0)
         return low - room, high + room
 
-    return [{"kind": "extent", "x": a, "y": b} for a, b in zip(padded(xs, pad_x), padded(ys, pad_y))]
+    return [{"kind": "extent", "x": a, "y": b} for a, b in zip(widened(xs, pad_x), widened(ys, pad_y))]
 
 
 def labels(kind: str, axes: Mapping[str, Any], **style: Any) -> Any:
-    return marks(kind).mark_text(**{"color": INK, "fontSize": 12, **style}).encode(text="text:N", **axes)
+    return marks(kind).mark_text(**{"color": INK, **style}).encode(text="text:N", **axes)
 
 
-@template
-def _notice_spec() -> Any:
-    axes = {"x": x(), "y": y()}
-    return alt.layer(frame(**axes), labels("text", axes, color=GREY, fontSize=15))
-
-
-def notice(text: str, height: int) -> Figure:
-    """Stands in for a chart with nothing to show, so that the page keeps its shape."""
-    return Figure(_notice_spec(), [*extent((-1, 1), (-1, 1)), {"kind": "text", "x": 0, "y": 0, "text": text}], height)
+def notice() -> Any:
+    """The layer that says why a chart has nothing to show."""
+    centre = {"x": expr("width / 2"), "y": expr("height / 2")}
+    return marks("notice").mark_text(color=INK, lineBreak="\n", **centre).encode(text="text:N")
 
 
 def picker() -> Any:
@@ -118,15 +128,20 @@ def policy_colour(spec: str) -> str:
     return _POLICY_COLOURS.get(spec.split(":")[0], GREY)
 
 
-def short(text: str, most: int) -> str:
-    """Cut in the middle, since ids tend to differ at their ends."""
-    tail = max(most // 3, 1)
-    return text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
-
-
-def batch_name(parts: Iterable[Part], most: int = 30) -> str:
-    ids = [short(part.id, 20) for part in parts]
-    names = f"Build {', '.join(ids)}"
-    if len(names) > most:
-        names = f"Build {len(ids)}: {', '.join(ids)}"
-    return "Wait" if not ids else names if len(names) <= most else names[: most - 1] + "…"
+def batch_name(parts: Iterable[Part], most: int = 30, queue: Sequence[Part] = ()) -> str:
+    """Given the `queue`, a large batch is named by what it leaves out, which is what tells it from its rivals."""
+    batch = list(parts)
+    if not batch:
+        return "Wait"
+    taken = {part.id for part in batch}
+    left = [short(part.id, 20) for part in queue if part.id not in taken]
+    listed = ", ".join(short(part.id, 20) for part in batch)
+    if queue and not left and len(batch) > 2:
+        name = f"Build all {len(batch)}"
+    elif 0 < len(left) < len(batch) - 1:
+        name = f"Build all but {', '.join(left)}"
+    elif len(listed) + len("Build ") > most:
+        name = f"Build {len(batch)}: {listed}"
+    else:
+        name = f"Build {listed}"
+    return name if len(name) <= most else name[: most - 1] + "…"

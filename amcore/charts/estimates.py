@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import altair as alt
 
-from amcore.charts.base import GREY, INK, Figure, Row, colour, extent, frame, labels, marks, notice, template, tip, x, y
+from amcore.charts.base import GREY, INK, Figure, Row, colour, expr, extent, frame, marks, template, tip, x, y
 
 
 class Estimate(NamedTuple):
@@ -14,46 +14,32 @@ class Estimate(NamedTuple):
     value: float
     margin: float
     colour: str
-    solid: float | None = None  # draws a bar, whose part up to here is solid
-    tip: str = ""
-    dot: float | None = None  # if not at the value
 
 
 @template
 def _spec(title: str) -> Any:
     axes = {"x": x(title, tickCount=5), "y": y(down=True)}
-    span = {**axes, "x2": "x2:Q", "tooltip": tip()}
     return alt.layer(
         frame(**axes),
-        marks("guide").mark_rule(color=GREY, opacity=0.25).encode(y=axes["y"]),
-        marks("zero").mark_rule(color=GREY, opacity=0.4).encode(x=axes["x"]),
-        marks("bar").mark_rule(strokeWidth=14, opacity=0.45).encode(**span, color=colour()),
-        marks("solid").mark_rule(strokeWidth=14).encode(**span, color=colour()),
-        marks("whisker").mark_rule(color=INK, strokeWidth=1.5).encode(**span),
-        marks("dot").mark_circle(size=110, opacity=1).encode(**axes, color=colour(), tooltip=tip()),
-        labels("label", {**axes, "tooltip": tip()}, align="left", dy=-17),
+        marks("zero").mark_rule(color=GREY).encode(x=axes["x"]),
+        marks("whisker").mark_rule(color=INK, strokeWidth=1.5).encode(**axes, x2="x2:Q"),
+        marks("dot").mark_circle(size=130, opacity=1).encode(**axes, color=colour(), tooltip=tip()),
+        marks("label")
+        .mark_text(color=INK, x=0, align="left", dy=expr("-1.3 * em"), limit=expr("width"))
+        .encode(y=axes["y"], text="text:N"),
     )
 
 
 def estimates(options: Sequence[Estimate], title: str, height: int) -> Figure:
-    rows: list[Row] = [{"kind": "zero", "x": 0.0}] * any(option.solid is None for option in options)
-    if not options:
-        return notice("No choice to weigh in this epoch", height)
+    rows: list[Row] = [{"kind": "zero", "x": 0.0}]
     ends = [0.0]
     for i, option in enumerate(options):
         margin = 0.0 if math.isnan(option.margin) else option.margin
-        common = {"y": i, "colour": option.colour, "tip": option.tip or option.label}
-        ends += [option.value - margin, option.value + margin, option.solid or 0.0]
-        rows.append({"kind": "whisker", "x": option.value - margin, "x2": option.value + margin, **common})
-        if option.solid is None:
-            ends.append(dot := option.value if option.dot is None else option.dot)
-            rows += [{"kind": "guide", "y": i}, {"kind": "dot", "x": dot, **common}]
-        else:
-            rows.append({"kind": "bar", "x": option.solid, "x2": option.value, **common})
-            rows.append({"kind": "solid", "x": 0.0, "x2": option.solid, **common})
-    corners = extent(ends, (-0.75, max(len(options), 3) - 0.55), 0.03)
-    for i, option in enumerate(options):
-        rows.append(
-            {"kind": "label", "x": corners[0]["x"], "y": i, "text": option.label, "tip": option.tip or option.label}
-        )
-    return Figure(_spec(title), rows + corners, height)
+        low, high, about = option.value - margin, option.value + margin, f"{option.label}: {option.value:+,.0f}"
+        ends += [low, high]
+        rows += [
+            {"kind": "whisker", "x": low, "x2": high, "y": i},
+            {"kind": "dot", "x": option.value, "y": i, "colour": option.colour, "tip": f"{about} ± {margin:,.0f}"},
+            {"kind": "label", "y": i, "text": about},
+        ]
+    return Figure(_spec(title), rows + extent(ends, (-0.7, len(options) - 0.6), 0.03), height)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import altair as alt
 
-from amcore.charts.base import INK, Figure, Row, extent, frame, marks, template, tip, x, y
+from amcore.charts.base import INK, Figure, Row, expr, extent, frame, marks, template, tip, x, y
 
 
 class Line(NamedTuple):
@@ -15,6 +15,8 @@ class Line(NamedTuple):
     points: Sequence[tuple[float, float]]
     margins: Sequence[float] = ()
     dashed: bool = False
+    joined: bool = True
+    marked: Sequence[tuple[float, float, str]] = ()  # points that are ringed and named
 
 
 class Style(NamedTuple):
@@ -24,6 +26,7 @@ class Style(NamedTuple):
     steps: bool = False
     log_x: bool = False
     log_y: bool = False
+    legend: bool = True
 
 
 @template
@@ -35,13 +38,13 @@ def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any
         title=None,
         orient="top",
         columns=2 if max(map(len, names), default=0) > 16 else 4,
-        labelLimit=190,
+        labelLimit=expr("14 * em"),
         symbolType="stroke",
         symbolStrokeWidth=3,
         symbolOpacity=1,
         offset=4,
     )
-    shade = alt.Color("name:N", scale=alt.Scale(domain=names, range=colours), legend=legend)
+    shade = alt.Color("name:N", scale=alt.Scale(domain=names, range=colours), legend=legend if style.legend else None)
     curve = {"interpolate": "step-after" if style.steps else "linear", "strokeWidth": 2}
     return alt.layer(
         frame(**axes),
@@ -50,6 +53,8 @@ def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any
         marks("dashed").mark_line(**curve, strokeDash=(6, 4)).encode(**axes, color=shade),
         marks("dot").mark_circle(size=45, opacity=1).encode(**axes, color=shade, tooltip=tip()),
         marks("cursor").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
+        marks("marked").mark_point(size=260, stroke=INK, strokeWidth=2, opacity=1).encode(**axes),
+        marks("marked").mark_text(color=INK, fontWeight=600, dy=expr("1.5 * em")).encode(**axes, text="text:N"),
     )
 
 
@@ -60,19 +65,21 @@ def lines(
     rows: list[Row] = [] if cursor is None else [{"kind": "cursor", "x": cursor}]
     for line in series:
         for a, b in line.points:
-            rows.append({"kind": "dashed" if line.dashed else "solid", "name": line.name, "x": a, "y": b})
+            if line.joined:
+                rows.append({"kind": "dashed" if line.dashed else "solid", "name": line.name, "x": a, "y": b})
             if style.dots:
                 rows.append(
                     {"kind": "dot", "name": line.name, "x": a, "y": b, "tip": f"{line.name} at {a:g}: {b:,.0f}"}
                 )
+        rows += [{"kind": "marked", "x": a, "y": b, "text": text} for a, b, text in line.marked]
         for (a, b), margin in zip(line.points, line.margins):
             if not math.isnan(margin):
                 rows.append({"kind": "margin", "name": line.name, "x": a, "y": b - margin, "y2": b + margin})
     xs = [*span, *(row["x"] for row in rows)]
     ys = [row[key] for row in rows for key in ("y", "y2") if key in row]
-    corners = extent(xs, ys, 0.02 * style.dots, 0.06)
+    corners = extent(xs, ys, 0.02 if style.dots else 0, 0.1)
     for axis, values, log in (("x", xs, style.log_x), ("y", ys, style.log_y)):
         if log:
-            corners[0][axis], corners[1][axis] = min(values), max(values) * 1.1
+            corners[0][axis], corners[1][axis] = min(values, default=1), max(values, default=1) * 1.1
     names, colours = tuple(line.name for line in series), tuple(line.colour for line in series)
     return Figure(_spec(style, names, colours), rows + corners, height)

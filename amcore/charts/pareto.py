@@ -1,5 +1,6 @@
 """Net profit against cost per part, over the feasible batches."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,17 +14,20 @@ from amcore.charts.base import (
     Figure,
     Row,
     colour,
+    expr,
     extent,
     frame,
     labels,
     marks,
     notice,
-    picker,
+    padded,
     template,
     tip,
     x,
     y,
 )
+
+CLOSE = 0.07  # of the chart
 
 
 class Point(NamedTuple):
@@ -37,35 +41,48 @@ class Point(NamedTuple):
 
 @template
 def _spec(currency: str) -> Any:
-    axes = {"x": x(f"Net profit ({currency})", tickCount=5), "y": y(f"Cost per part ({currency})", tickCount=5)}
-    return alt.layer(
+    axes = {
+        "x": x(f"Net profit ({currency}) →", tickCount=expr("width / 70")),
+        "y": y(f"← Cost per part ({currency})", tickCount=5, format="~s"),
+    }
+    layers = alt.layer(
         frame(**axes),
         marks("front").mark_line(color=BLUE, strokeWidth=1.5, strokeDash=(4, 3)).encode(**axes),
         marks("chosen").mark_point(shape="diamond", size=420, stroke=ORANGE, strokeWidth=2.5, opacity=1).encode(**axes),
         marks("shown").mark_point(size=230, stroke=INK, strokeWidth=1.5, opacity=1).encode(**axes),
-        labels("label", axes, dy=-16, fontWeight="bold"),
+        labels("label", axes, dx=expr("datum.side * 1.1 * em"), dy=expr("datum.side * 1.1 * em"), fontWeight="bold"),
         marks("batch")
-        .mark_circle(size=95, opacity=0.85, cursor="pointer")
-        .encode(**axes, color=colour(), tooltip=tip())
-        .add_params(picker()),
+        .mark_circle(size=120, opacity=0.85, cursor="pointer")
+        .encode(**axes, color=colour(), tooltip=tip()),
+        notice(),
     )
+    return padded(layers, left=4.3, right=0.8, bottom=3)
 
 
 def pareto(points: Sequence[Point], currency: str, chosen: Point | None, shown: Point | None) -> Figure:
-    if not points:
-        return notice("No batch can be started now", 320)
-
     def row(kind: str, point: Point) -> Row:
         return {"kind": kind, "x": point.net, "y": point.cost_per_part}
 
-    rows = extent((p.net for p in points), (p.cost_per_part for p in points), 0.1, 0.14)
+    rows = extent((p.net for p in points), (p.cost_per_part for p in points), 0.12, 0.16)
     for point in sorted(points, key=lambda point: point.on_front):
         about = f"{point.name}: nets {point.net:,.0f}, costs {point.cost_per_part:,.0f} a part"
         rows.append(
             row("batch", point) | {"pick": point.pick, "colour": BLUE if point.on_front else GREY, "tip": about}
         )
-        rows += [row("front", point)] * point.on_front + [row("label", point) | {"text": point.label}] * bool(
-            point.label
+        if point.on_front:
+            rows.append(row("front", point))
+    # Nothing lies below and to the right of the front. Of two close labels, one goes to the other side.
+    width, height = (rows[1][axis] - rows[0][axis] for axis in "xy")
+    before, side = None, 1
+    for point in sorted((point for point in points if point.label), key=lambda point: point.net):
+        close = (
+            before
+            and math.hypot((point.net - before.net) / width, (point.cost_per_part - before.cost_per_part) / height)
+            < CLOSE
         )
+        before, side = point, -side if close else 1
+        rows.append(row("label", point) | {"text": point.label, "side": side})
+    if not points:
+        rows.append({"kind": "notice", "text": "No order has come yet"})
     rows += [row(kind, point) for kind, point in (("chosen", chosen), ("shown", shown)) if point]
     return Figure(_spec(currency), rows, 320)

@@ -1,61 +1,108 @@
-"""The build plate, to scale."""
+"""The build plate, to scale in whatever room it is given."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
 
-from amcore.charts.base import GREY, IMAGINED, INK, RED, Colours, Figure, Row, colour, marks, short, template, tip
+from amcore.base.words import count, short
+from amcore.charts.base import (
+    BLUE,
+    DARK,
+    GREY,
+    IMAGINED,
+    INK,
+    LATE,
+    RED,
+    Colours,
+    Figure,
+    Row,
+    colour,
+    expr,
+    marks,
+    padded,
+    template,
+    tip,
+)
 from amcore.model.shop import Machine
 from amcore.model.state import Layout
 
-SIDE = 250  # pixels
+PLATE_KEY = "↕\u00a0height in mm, ↻\u00a0turned."
+HEIGHT = 270
+LETTERS_ACROSS = 32  # of the whole plate, at its usual size
 
 
 @template
 def _spec(length: float, width: float) -> Any:
-    scale = SIDE / max(length, width)
+    zoom = f"min(width / {length}, height / {width})"  # pixels to the mm
+    left = f"(width - {length} * {zoom}) / 2"
     axes = {
-        "x": alt.X("x:Q")
-        .scale(domain=(0, length), nice=False)
-        .axis(title="x (mm)", grid=False, tickCount=4, titlePadding=4),
-        "y": alt.Y("y:Q")
-        .scale(domain=(0, width), nice=False)
-        .axis(title="y (mm)", grid=False, tickCount=4, titlePadding=4),
+        "x": alt.X("x:Q", axis=None).scale(domain=(0, length), range=[expr(left), expr(f"width - {left}")], nice=False),
+        "y": alt.Y("y:Q", axis=None).scale(domain=(0, width), range=[expr(f"{width} * {zoom}"), 0], nice=False),
     }
     box = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
-    return alt.layer(
-        marks("plate").mark_rect(fill=GREY, fillOpacity=0.15, stroke=GREY).encode(**box),
-        marks("part").mark_rect(stroke="#333", strokeWidth=1).encode(**box, color=colour(), tooltip=tip()),
-        marks("name").mark_text(color="#111", fontSize=11, lineBreak="\n").encode(**axes, text="text:N", tooltip=tip()),
-        marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
-    ).properties(width=max(round(length * scale), 1), height=max(round(width * scale), 1), autosize="pad")
+    across, up = f"(datum.x2 - datum.x) * {zoom}", f"(datum.y2 - datum.y) * {zoom}"
+
+    def label(text: str, least_lines: float, dy: str) -> Any:
+        return (
+            marks("part")
+            .transform_filter(f"{across} > 1.4 * em && {up} > {least_lines} * em")
+            .mark_text(dx=expr(f"{across} / 2"), dy=expr(f"{dy} - {up} / 2"), limit=expr(across), aria=False)
+            .encode(**axes, text=f"{text}:N", color=alt.Color("ink:N", scale=None))
+        )
+
+    below = {"yOffset": 8, "y2Offset": 8, "strokeWidth": 7}
+    return padded(
+        alt.layer(
+            marks("plate").mark_rect(fill=GREY, fillOpacity=0.15, stroke=GREY).encode(**box),
+            marks("part").mark_rect(stroke="#333", strokeWidth=1).encode(**box, color=colour(), tooltip=tip()),
+            label("name", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
+            label("detail", 2.4, "0.6 * em"),
+            marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
+            marks("progress").mark_rule(**below).encode(**axes, x2="x2:Q", color=colour()),
+        ),
+        bottom=1,
+    )
 
 
-def plate(
-    machine: Machine,
-    layout: Layout,
-    colours: Colours,
-    skyline: Sequence[tuple[float, float, float]] = (),
-    worked_at: float = -1.0,
-) -> Figure:
-    """The skyline's segment over `worked_at` is red."""
+def plate(machine: Machine, layout: Layout, colours: Colours, now: float = 0.0, done: float | None = None) -> Figure:
+    """Parts that were due before `now` are red. A bar under the plate shows the share of the build that is `done`."""
     rows: list[Row] = [{"kind": "plate", "x": 0.0, "y": 0.0, "x2": machine.length, "y2": machine.width}]
-    scale = SIDE / max(machine.length, machine.width)
     for spot in layout:
         part, (across, up) = spot.part, spot.size
-        about = (
-            f"{part.id}: {part.length:.1f} × {part.width:.1f} mm, {part.height:.1f} mm high, due at {part.due:.1f} h"
-        )
-        about += ", turned 90°" * spot.rotated
+        about = f"{part.id}: {part.length:.1f} × {part.width:.1f} mm, {part.height:.1f} mm high"
+        about += f", due at {part.due:.1f} h"
+        detail = f"↕{part.height:.0f}"
+        if spot.rotated:
+            about, detail = f"{about}, turned 90°", f"{detail} ↻"
+        name = short(part.id, max(4, int(LETTERS_ACROSS * across / max(machine.length, machine.width))))
+        look = {"colour": colours.get(part.id, IMAGINED), "ink": DARK, "detail": detail}
+        if part.due < now:
+            look = {"colour": LATE, "ink": "#fff", "detail": "late"}
         corners = {"x": spot.x, "y": spot.y, "x2": spot.x + across, "y2": spot.y + up}
-        rows.append({"kind": "part", **corners, "colour": colours.get(part.id, IMAGINED), "tip": about})
-        lines = [short(part.id, max(3, int(across * scale / 7))) + " ↻" * spot.rotated]
-        lines += [f"↕{part.height:.0f}"] * (up * scale > 30)
-        if min(across, up) * scale > 14:
-            middle = {"x": spot.x + across / 2, "y": spot.y + up / 2 + 6 * (len(lines) - 1) / scale}
-            rows.append({"kind": "name", **middle, "text": "\n".join(lines), "tip": about})
-    for left, width, level in skyline:
-        shade = RED if left <= worked_at < left + width else INK
-        rows.append({"kind": "skyline", "x": left, "x2": left + width, "y": level, "colour": shade})
-    return Figure(_spec(machine.length, machine.width), rows, 0)
+        rows.append({"kind": "part", **corners, **look, "name": name, "tip": about})
+    if done is not None:
+        for share, shade in ((1.0, f"{GREY}55"), (done, BLUE)):
+            rows.append({"kind": "progress", "x": 0.0, "x2": share * machine.length, "y": 0.0, "colour": shade})
+    return Figure(_spec(machine.length, machine.width), rows, HEIGHT)
+
+
+def plate_facts(machine: Machine, layout: Layout) -> str:
+    share = sum(spot.part.area for spot in layout) / machine.area
+    size = f"{machine.length:g} × {machine.width:g} mm".replace(" ", "\u00a0")
+    return f"{count(len(layout), 'part')} on {share:.0%} of {size}."
+
+
+def with_skyline(figure: Figure, skyline: Sequence[tuple[float, float, float]], worked_at: float) -> Figure:
+    """The segment over `worked_at` is red."""
+    rows = [
+        {
+            "kind": "skyline",
+            "x": left,
+            "x2": left + width,
+            "y": level,
+            "colour": RED if left <= worked_at < left + width else INK,
+        }
+        for left, width, level in skyline
+    ]
+    return figure._replace(rows=figure.rows + rows)

@@ -4,7 +4,7 @@ from typing import Any
 
 import altair as alt
 
-from amcore.charts.base import IMAGINED, INK, Figure, Row, colour, extent, frame, labels, marks, template, x, y
+from amcore.charts.base import IMAGINED, INK, Figure, Row, colour, expr, extent, frame, labels, marks, template, x, y
 from amcore.charts.tree import BUILD, WAIT
 from amcore.model.ledger import Epoch
 from amcore.model.part import Part
@@ -21,8 +21,8 @@ def _spec() -> Any:
         marks("node")
         .mark_point(filled=True, size=900, opacity=1, stroke="#444")
         .encode(**axes, shape=alt.Shape("shape:N", scale=None), fill=colour(alt.Fill)),
-        labels("state", axes, align="left", dx=28, dy=-6, fontSize=14, lineBreak="\n"),
-        labels("step", axes, align="left", dx=28, fontSize=14, fontWeight="bold"),
+        labels("state", axes, align="left", dx=28, dy=-6, fontSize=expr("em + 1"), lineBreak="\n"),
+        labels("step", axes, align="left", dx=28, fontSize=expr("em + 1"), fontWeight="bold"),
     )
 
 

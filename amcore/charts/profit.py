@@ -1,37 +1,57 @@
 """Profit over time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
-from amcore.charts.base import BLUE, GREEN, ORANGE, RED, Figure, policy_colour
+from amcore.charts.base import GREEN, LATE, ORANGE, SKY, Figure, policy_colour
 from amcore.charts.lines import Line, Style, lines
 from amcore.model.ledger import Run
 
+MOST_STEPS = 150  # of a line that is redrawn at every epoch
 
-def _running(run: Run, amounts: Iterable[float]) -> list[tuple[float, float]]:
+
+class Totals(NamedTuple):
+    """After each epoch."""
+
+    revenue: list[float]
+    production: list[float]
+    fines: list[float]
+    profit: list[float]
+
+    @classmethod
+    def of(cls, run: Run) -> "Totals":
+        return cls(
+            list(accumulate(epoch.build.revenue if epoch.build else 0.0 for epoch in run.epochs)),
+            list(accumulate(epoch.build.cost if epoch.build else 0.0 for epoch in run.epochs)),
+            list(accumulate(epoch.fines for epoch in run.epochs)),
+            list(accumulate(epoch.profit for epoch in run.epochs)),
+        )
+
+
+def _steps(totals: Sequence[float], slot: float, stride: int = 1, sign: int = 1) -> list[tuple[float, float]]:
     """Only the epochs at which the total changes, and the last."""
-    totals, slot = list(accumulate(amounts)), run.scenario.shop.slot
-    changes = [(k * slot, total) for k, total in enumerate(totals) if k == 0 or total != totals[k - 1]]
-    return [*changes, (len(totals) * slot, totals[-1])] if totals else [(0.0, 0.0)]
+    changes = (k for k in range(0, len(totals), stride) if k == 0 or totals[k] != totals[k - stride])
+    return [*((k * slot, round(sign * totals[k], 2)) for k in changes), (len(totals) * slot, sign * totals[-1])]
 
 
-def accounts(run: Run, epoch: int) -> Figure:
+def accounts(run: Run, totals: Totals, epoch: int) -> Figure:
     """Revenue, production cost, fines and profit, up to and including this epoch."""
-    shop, epochs = run.scenario.shop, run.epochs[: epoch + 1]
+    shop = run.scenario.shop
+    stride = 1 + shop.epochs // MOST_STEPS
+    kinds = (("Revenue", SKY, 1), ("Production", ORANGE, -1), ("Fines", LATE, -1), ("Profit", GREEN, 1))
     series = [
-        Line("Revenue", GREEN, _running(run, (e.build.revenue if e.build else 0.0 for e in epochs)), dashed=True),
-        Line("Production", ORANGE, _running(run, (-e.build.cost if e.build else 0.0 for e in epochs)), dashed=True),
-        Line("Fines", RED, _running(run, (-e.fines for e in epochs)), dashed=True),
-        Line("Profit", BLUE, _running(run, (e.profit for e in epochs))),
+        Line(name, shade, _steps(total[: epoch + 1], shop.slot, stride, sign), dashed=name != "Profit")
+        for (name, shade, sign), total in zip(kinds, totals)
     ]
-    return lines(series, Style("Time (h)", f"So far ({shop.costs.currency})", steps=True), span=(0, shop.horizon))
+    return lines(series, Style("Time (h)", f"So far ({shop.currency})", steps=True), span=(0, shop.horizon))
 
 
-def profit_curves(runs: Sequence[Run]) -> Figure:
+def profit_curves(runs: Sequence[Run], names: Mapping[str, str], height: int) -> Figure:
     """A policy that appears twice, with other parameters, is dashed the second time."""
     shop, shades = runs[0].scenario.shop, [policy_colour(run.policy) for run in runs]
     series = [
-        Line(run.policy, shade, _running(run, (e.profit for e in run.epochs)), dashed=shade in shades[:i])
+        Line(names[run.policy], shade, _steps(Totals.of(run).profit, shop.slot), dashed=shade in shades[:i])
         for i, (run, shade) in enumerate(zip(runs, shades))
     ]
-    return lines(series, Style("Time (h)", f"Profit so far ({shop.costs.currency})", steps=True), 340)
+    return lines(series, Style("Time (h)", f"Profit so far ({shop.currency})", steps=True, legend=False), height)

@@ -4,20 +4,22 @@ from typing import Any
 
 import altair as alt
 
+from amcore.base.words import short
 from amcore.charts.base import (
     BLUE,
     GREY,
     INK,
-    RED,
+    LATE,
     Colours,
     Figure,
     Row,
     colour,
+    expr,
     extent,
     frame,
     labels,
     marks,
-    short,
+    padded,
     template,
     tip,
     x,
@@ -25,8 +27,37 @@ from amcore.charts.base import (
 )
 from amcore.model.ledger import Run
 
+TIMELINE_KEY = "● arrival, thin line waiting, bar building, ◆ due date, red late."
 MOST_ROWS = 22
 WINDOW = 144  # hours shown of a longer horizon
+PAST = 0.7  # the share of that window before now
+MACHINE_ROW = -1.3
+
+
+def window(run: Run, epoch: int) -> tuple[float, float]:
+    """The hours on show. A build that has started and runs past the horizon is shown whole."""
+    horizon = run.scenario.shop.horizon
+    left = max(0.0, min(epoch * run.scenario.shop.slot - WINDOW * PAST, horizon - WINDOW))
+    ends = [build.end for build in run.builds[-1:] if build.epoch <= epoch and build.end > horizon]
+    return left, max([min(horizon, left + WINDOW), *ends])
+
+
+def after_horizon(time: Any) -> list[Any]:
+    """The layers that shade the time after the horizon."""
+    words = {"color": INK, "align": "left", "baseline": "top", "dx": 2, "y": 1}
+    return [
+        marks("after").mark_rect(color=GREY, opacity=0.18).encode(x=time, x2="x2:Q"),
+        marks("after")
+        .transform_filter("datum.named")
+        .mark_text(**words, text="◂ horizon", limit=expr("max(width - scale('x', datum.x) - 4, 1)"))
+        .encode(x=time),
+    ]
+
+
+def overrun(horizon: float, left: float, right: float) -> list[Row]:
+    """The rows for `after_horizon`. A sliver gets no name."""
+    named = (right - horizon) / (right - left) > 0.1
+    return [{"kind": "after", "x": horizon, "x2": right, "named": named}] if right > horizon else []
 
 
 @template
@@ -34,34 +65,34 @@ def _spec() -> Any:
     axes = {"x": x("Time (h)", tickCount=8), "y": y(down=True)}
     faded = {"tooltip": tip(), "opacity": alt.Opacity("opacity:Q", scale=None)}
     span = {**axes, "x2": "x2:Q", **faded}
-    return alt.layer(
+    layers = alt.layer(
         frame(**axes),
+        *after_horizon(axes["x"]),
         marks("wait").mark_rule(strokeWidth=2.5).encode(**span, color=colour()),
         marks("build").mark_rule(strokeWidth=10).encode(**span, color=colour()),
-        marks("late").mark_rule(strokeWidth=4, color=RED).encode(**span),
+        marks("late").mark_rule(strokeWidth=4, color=LATE).encode(**span),
         marks("arrival").mark_circle(size=45).encode(**axes, **faded, color=colour()),
         marks("due").mark_point(shape="diamond", size=45, filled=True, color=INK).encode(**axes, **faded),
         marks("now").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
-        marks("end").mark_rule(color=GREY).encode(x=axes["x"]),
-        labels("name", axes, align="right", dx=-6, fontSize=11),
+        labels("name", axes, align="right", dx=-6),
     )
+    return padded(layers, left=5.4, right=1, bottom=3)
 
 
-def timeline(
-    run: Run, epoch: int, colours: Colours, show_future: bool = False, height: int = 340, least_rows: int = 10
-) -> Figure:
+def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, least_rows: int = 10) -> Figure:
     """What is known at this epoch, its own decision included. The future, if asked for, is faded."""
     shop = run.scenario.shop
     now = epoch * shop.slot
-    left = max(0.0, min(now - WINDOW * 0.7, shop.horizon - WINDOW))
-    right = min(shop.horizon, left + WINDOW) + min(shop.horizon, WINDOW) * 0.12
+    left, right = window(run, epoch)
+    if show_future and right >= shop.horizon:
+        right = window(run, shop.epochs)[1]
     builds = [b for b in run.builds if (show_future or b.epoch <= epoch)]
-    build_of = {part.id: build for build in builds for part in build.parts}
-    rows: list[Row] = [{"kind": "now", "x": now}, {"kind": "name", "x": left, "y": -1.3, "text": "Machine"}]
-    rows += [{"kind": "end", "x": shop.horizon}] * (shop.horizon < right)
+    build_of = {spot.part.id: build for build in builds for spot in build.layout}
+    rows: list[Row] = [{"kind": "now", "x": now}, {"kind": "name", "x": left, "y": MACHINE_ROW, "text": "Machine"}]
+    rows += overrun(shop.horizon, left, right)
 
     def stretch(kind: str, start: float, end: float, known: float, **rest: Any) -> None:
-        for a, b, opacity in ((start, min(end, known), 1.0), (max(start, known), end, 0.35 * show_future)):
+        for a, b, opacity in ((start, min(end, known), 1.0), (max(start, known), end, 0.35 if show_future else 0)):
             if opacity and min(b, right) > max(a, left):
                 rows.append({"kind": kind, "x": max(a, left), "x2": min(b, right), "opacity": opacity, **rest})
 
@@ -72,7 +103,7 @@ def timeline(
             build.start,
             build.end - 0.15,
             right if build.epoch <= epoch else now,
-            y=-1.3,
+            y=MACHINE_ROW,
             colour=BLUE,
             tip=about,
         )
@@ -82,8 +113,8 @@ def timeline(
     ]
     coming = coming[: max(MOST_ROWS // 3, MOST_ROWS - len(arrived))]
     by_need = sorted(arrived, key=lambda part: build_of[part.id].end if part.id in build_of else 1e9)
-    kept = set(by_need[-(MOST_ROWS - len(coming)) :])
-    parts = [part for part in arrived if part in kept] + coming
+    kept = {part.id for part in by_need[-(MOST_ROWS - len(coming)) :]}
+    parts = [part for part in arrived if part.id in kept] + coming
     for row, part in enumerate(parts):
         own = build_of.get(part.id)
         known = right if own and own.epoch <= epoch else now
@@ -95,6 +126,7 @@ def timeline(
         stretch("late", part.due, min(own.end if own else shop.horizon, shop.horizon), known, **common)
         for kind, time in (("arrival", part.arrival), ("due", part.due)):
             if left <= time <= right:
-                rows.append({"kind": kind, "x": time, "opacity": 1.0 if part in kept else 0.35, **common})
-        rows.append({"kind": "name", "x": max(part.arrival, left), "y": row, "text": short(part.id, 11)})
-    return Figure(_spec(), rows + extent((left, right), (-2.2, max(len(parts), least_rows) - 0.3)), height)
+                rows.append({"kind": kind, "x": time, "opacity": 1.0 if part.id in kept else 0.35, **common})
+        rows.append({"kind": "name", "x": max(part.arrival, left), "y": row, "text": short(part.id, 9)})
+    lanes = max(len(parts), least_rows)
+    return Figure(_spec(), rows + extent((left, right), (-2.2, lanes - 0.3)), 80 + 20 * lanes)

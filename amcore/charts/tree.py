@@ -1,12 +1,15 @@
-"""The search tree from left to right: squares before a decision, circles after."""
+"""The search tree along the hours: squares before a decision, circles after."""
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
 
+from amcore.base.words import amount, count
 from amcore.charts.base import (
+    DARK,
     GREY,
     IMAGINED,
     INK,
@@ -15,11 +18,13 @@ from amcore.charts.base import (
     Figure,
     Row,
     colour,
+    expr,
     extent,
     frame,
     labels,
     marks,
-    picker,
+    notice,
+    padded,
     template,
     tip,
     x,
@@ -27,88 +32,126 @@ from amcore.charts.base import (
 )
 from amcore.policies.mcts.summary import Key, Node
 
+TREE_KEY = "■ before a decision (+n: orders just arrived), ● after it (n: parts built; pale: wait)."
 WAIT, BUILD = "#f3d9a4", SKY
-WIDE_LEVELS = 2  # these get room for labels; deeper ones are squeezed
+# Shares of the width. The root's decisions get room for their names, and deeper levels share the rest.
+FIRST_LEVELS = (0.0, 0.34, 0.41)
+WIDEST_STEP = 0.1
+SQUEEZE = 0.7  # below 1, each level gets less room than the one before
+HOUR_SPACING = 0.085
+NAME_ROWS = 2.2  # that the two lines of text at a root decision need
 
 
 @template
 def _spec() -> Any:
     axes = {"x": x(), "y": y(down=True)}
-    edge = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
-    shape, size = alt.Shape("shape:N", scale=None), alt.Size("size:Q", scale=None)
-    return alt.layer(
+    edge = {
+        **axes,
+        "x2": "x2:Q",
+        "y2": "y2:Q",
+        "color": colour(),
+        "strokeWidth": alt.StrokeWidth("width:Q", scale=None),
+    }
+    shape = alt.Shape("shape:N", scale=None)
+    side = "clamp(min(height * datum.tall - 1, width * datum.wide - 1), 5, 1.6 * em)"  # of a node, in pixels
+    layers = alt.layer(
         frame(**axes),
-        marks("edge").mark_rule().encode(**edge, color=colour(), strokeWidth=alt.StrokeWidth("width:Q", scale=None)),
-        marks("rollout").mark_rule(color=ORANGE, strokeWidth=2.5, strokeDash=(6, 4)).encode(**axes, x2="x2:Q"),
-        labels("earned", axes, align="right", dy=21, fontWeight="bold"),
-        marks("ring")
-        .mark_point(strokeWidth=4, opacity=1)
-        .encode(**axes, shape=shape, size=size, stroke=colour(alt.Stroke)),
+        marks("hour").mark_rule(color=GREY, opacity=0.2).encode(x=axes["x"]),
+        marks("hour").mark_text(color=INK, y=expr("-0.7 * em")).encode(x=axes["x"], text="text:N"),
+        marks("folded").mark_rule(opacity=0.3, strokeCap="round").encode(**edge, tooltip=tip()),
+        marks("edge").mark_rule(aria=False).encode(**edge),
         marks("node")
-        .mark_point(filled=True, opacity=1, stroke="#444", strokeWidth=0.7, cursor="pointer")
-        .encode(**axes, shape=shape, size=size, fill=colour(alt.Fill), tooltip=tip())
-        .add_params(picker()),
-        labels("inside", axes, color="#111", fontSize=10),
-        labels("above", axes, dy=-18, dx=12, align="right", fontSize=11),
-        labels("below", axes, dy=19, dx=12, align="right", fontSize=11),
-        labels("folded", axes, dx=12, align="left", fontSize=10, color=GREY),
+        .mark_point(
+            filled=True, opacity=1, cursor="pointer", size=expr(f"pow({side}, 2)"), strokeWidth=expr("datum.ring")
+        )
+        .encode(**axes, shape=shape, fill=colour(alt.Fill), stroke=alt.Stroke("outline:N", scale=None), tooltip=tip()),
+        marks("node")
+        .transform_filter(f"datum.text && {side} > em")
+        .mark_text(color=DARK, aria=False, dy=1)
+        .encode(**axes, text="text:N"),
+        labels(
+            "name",
+            axes,
+            align="left",
+            dx=expr("em"),
+            dy=expr("-0.8 * em"),
+            limit=expr(f"width * {FIRST_LEVELS[1]} - 1.6 * em"),
+        ),
+        labels("value", axes, align="left", dx=expr("em"), dy=expr("0.9 * em")),
+        notice(),
     )
+    return padded(layers, left=1.9, right=1.3, top=1.5)
+
+
+def no_tree(why: str) -> Figure:
+    return Figure(_spec(), [{"kind": "notice", "text": why}], 400)
 
 
 def tree(
     nodes: Sequence[Node],
+    now: float,
+    slot: float,
+    names: Mapping[Key, str],
     path: Sequence[Key] = (),
     picked: Key | None = None,
-    token: str = "",
-    height: int = 340,
-    rollout: float | None = None,
+    reach: Mapping[Key, int] | None = None,
 ) -> Figure:
-    """`rollout` is the profit of a rollout from the end of `path`. A node's `pick` is "token|kind|row"."""
-    spots, total = _positions(nodes), max(nodes[0].visits, 1)
-    depth, leaves = max(level for level, _ in spots.values()), max(row for _, row in spots.values()) + 1
-    small = leaves > height / 19
-
-    def across(level: int) -> float:
-        return min(level, WIDE_LEVELS) + max(level - WIDE_LEVELS, 0) * min(0.7, 8 / max(depth, 1))
-
-    right, spare = max(across(depth), 3) * (1.08 if rollout is None else 1.22), max(4 - leaves, 0) / 2
-    rows = extent((-0.35, right), (-0.9 - spare, leaves - 0.4 + spare))
-    if rollout is not None:
-        level, row = spots[path[-1]]
-        rows.append({"kind": "rollout", "x": across(level), "x2": right, "y": row})
-        rows.append({"kind": "earned", "x": right, "y": row, "text": f"rollout: {rollout:,.0f}"})
+    """`names` are those of the root's decisions. `reach` is the deepest level under each node that is folded."""
+    spots, reach, total = _positions(nodes), reach or {}, max(nodes[0].visits, 1)
+    depth = max([*(level for level, _ in spots.values()), *reach.values(), len(FIRST_LEVELS)])
+    deeper = depth - len(FIRST_LEVELS) + 1
+    step = min(WIDEST_STEP, (1 - FIRST_LEVELS[-1]) / deeper**SQUEEZE)
+    across = [*FIRST_LEVELS, *(round(FIRST_LEVELS[-1] + step * (i + 1) ** SQUEEZE, 4) for i in range(deeper + 1))]
+    leaves = max(row for _, row in spots.values()) + 1
+    spare = max(6 - leaves, 0) / 2 + 0.5
+    rows, labelled = extent((0, 1), (-spare - 0.2, leaves - 1 + spare + 0.2)), -1.0
+    for level in range(0, depth + 1, 2):
+        if across[level] - labelled >= HOUR_SPACING:
+            labelled, hour = across[level], round(now + level / 2 * slot, 2)
+            rows.append({"kind": "hour", "x": labelled, "text": f"{hour:g} h" if level else f"Hour {hour:g}"})
+    lit_edges: list[Row] = []  # drawn last, on top
     for node in nodes:
         level, row = spots[node.key]
-        square, lit = node.key[0] == "state", node.key in path
-        at: Row = {"x": across(level), "y": row, "shape": "square" if square else "circle"}
-        at["size"] = 150 if small or (level > WIDE_LEVELS and depth > 16) else 300
+        square, lit, at = node.key[0] == "state", node.key in path, {"x": across[level], "y": row}
         if node.parent:
-            start, width = spots[node.parent], 3.5 if lit else 0.7 + 4 * node.visits / total
-            line = {"x2": across(start[0]), "y2": start[1], "width": width, "colour": ORANGE if lit else GREY}
-            rows.append({"kind": "edge", **at, **line})
-        if lit or node.key == picked:
-            rows.append(
-                {"kind": "ring", **at, "size": at["size"] * 1.3, "colour": INK if node.key == picked else ORANGE}
-            )
-        name = _name(node)
-        about = f"{name}: {node.visits:,} visits" + (f", mean profit {node.value:,.0f}" if node.visits else "")
-        shade = IMAGINED if square else BUILD if node.size else WAIT
+            up_level, up_row = spots[node.parent]
+            look = {
+                "kind": "edge",
+                "colour": ORANGE if lit else GREY,
+                "width": 3 if lit else round(1 + 3 * node.visits / total, 1),
+            }
+            corner, edges = {"x2": across[up_level], "y2": row}, lit_edges if lit else rows
+            edges.append({**look, **at, **corner})
+            if up_row != row:
+                edges.append({**look, "width": 3 if lit else 1, "x": across[up_level], "y": up_row, **corner})
+        if node.key in reach:
+            below = {"x2": across[reach[node.key]], "y2": row, "width": round(2 + math.log2(node.visits + 1), 1)}
+            about = f"Folded: {count(node.visits, 'visit')}, down to hour {now + reach[node.key] // 2 * slot:g}"
+            rows.append({"kind": "folded", **at, **below, "colour": GREY, "tip": about})
+        name = names.get(node.key) or _name(node)
+        outline, ring = (INK, 3) if node.key == picked else (ORANGE, 2.5) if lit else ("#444", 0.7)
         rows.append(
-            {"kind": "node", **at, "colour": shade, "tip": about, "pick": f"{token}|{node.key[0]}|{node.key[1]}"}
+            {
+                "kind": "node",
+                **at,
+                "shape": "square" if square else "circle",
+                "colour": IMAGINED if square else BUILD if node.size else WAIT,
+                "outline": outline,
+                "ring": ring,
+                "tall": 1 if level < 2 else round(1 / (leaves + 2 * spare - 0.6), 3),
+                "wide": round(across[level + 1] - across[level], 3),
+                "text": f"{'+' if square else ''}{node.size}" if node.size else "",
+                "tip": f"{name}: {count(node.visits, 'visit')}"
+                + (f", mean profit {amount(node.value)}" if node.visits else ""),
+                "pick": f"{node.key[0]}|{node.key[1]}",
+            }
         )
-        if node.size:
-            rows.append({"kind": "inside", **at, "text": f"{'+' * square}{node.size}"})
-        if level < 2:
+        if level == 1:
+            rows.append({"kind": "name", "x": 0, "y": row, "text": name})
             rows.append(
-                {
-                    "kind": "below" if row > spots[nodes[0].key][1] else "above",
-                    **at,
-                    "text": f"{name}: {node.value:,.0f}" if level and node.visits else name,
-                }
+                {"kind": "value", "x": 0, "y": row, "text": f"mean {amount(node.value)}" if node.visits else "untried"}
             )
-        if node.hidden and not any(other.parent == node.key for other in nodes):
-            rows.append({"kind": "folded", **at, "text": "…"})
-    return Figure(_spec(), rows, height)
+    return Figure(_spec(), rows + lit_edges, 400)
 
 
 def _name(node: Node) -> str:
@@ -123,8 +166,21 @@ def _positions(nodes: Sequence[Node]) -> dict[Key, tuple[int, float]]:
     for node in nodes:
         below[node.parent].append(node.key)
         levels[node.key] = levels[node.parent] + 1
-    rows = {key: float(i) for i, key in enumerate(node.key for node in nodes if not below[node.key])}
-    for node in reversed(nodes):
-        if children := below[node.key]:
-            rows[node.key] = (rows[children[0]] + rows[children[-1]]) / 2
+    rows, free, named_at = dict[Key, float](), 0.0, -math.inf
+    for branch in below[nodes[0].key]:
+        family = [branch]
+        for key in family:
+            family += below[key]
+        members = set(family)
+        ordered = [node.key for node in nodes if node.key in members]
+        leaves = [key for key in ordered if not below[key]]
+        own = {key: free + i for i, key in enumerate(leaves)}
+        for key in reversed(ordered):
+            if below[key]:
+                own[key] = (own[below[key][0]] + own[below[key][-1]]) / 2
+        shift = max(named_at + NAME_ROWS - own[branch], 0)
+        rows |= {key: row + shift for key, row in own.items()}
+        free, named_at = free + len(leaves) + shift, own[branch] + shift
+    branches = below[nodes[0].key]
+    rows[nodes[0].key] = (rows[branches[0]] + rows[branches[-1]]) / 2 if branches else 0.0
     return {node.key: (levels[node.key], rows[node.key]) for node in nodes}

@@ -1,0 +1,124 @@
+"""The slim timeline: the queue, the machine and the profit so far, on one clock."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+
+from amcore.base.words import amount, count
+from amcore.charts.base import (
+    BLUE,
+    DARK,
+    GREEN,
+    GREY,
+    INK,
+    LATE,
+    ORANGE,
+    Colours,
+    Figure,
+    Row,
+    colour,
+    expr,
+    extent,
+    frame,
+    labels,
+    marks,
+    padded,
+    template,
+    tip,
+    x,
+    y,
+)
+from amcore.charts.timeline import after_horizon, overrun, window
+from amcore.model.ledger import Run
+
+# Each lane's floor and ceiling.
+QUEUE, MACHINE, PROFIT = (2.25, 3.25), (1.3, 2.0), (0.05, 1.05)
+MOST_POINTS = 150  # of a lane's line
+
+
+@template
+def _spec() -> Any:
+    axes = {
+        "x": x().axis(title=None, tickCount=expr("width / 80"), labelExpr="datum.label + ' h'", grid=False),
+        "y": y(),
+    }
+    box = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
+    steps = {"interpolate": "step-after", "aria": False}
+    on_left = "scale('x', datum.x) > width - 5 * em"
+    layers = alt.layer(
+        frame(**axes),
+        *after_horizon(axes["x"]),
+        marks("floor").mark_rule(color=GREY, opacity=0.5).encode(y=axes["y"]),
+        marks("queue").mark_area(**steps, color=ORANGE, opacity=0.55).encode(**axes, y2=alt.Y2Datum(QUEUE[0])),
+        marks("overdue").mark_area(**steps, color=LATE).encode(**axes, y2=alt.Y2Datum(QUEUE[0])),
+        marks("arrival")
+        .mark_circle(size=60, opacity=1, stroke="#444", strokeWidth=0.6)
+        .encode(**axes, color=colour(), tooltip=tip()),
+        marks("build").mark_rect(color=BLUE, opacity=0.3, cornerRadius=3, x2Offset=-1).encode(**box, tooltip=tip()),
+        marks("built").mark_rect(color="#6db3e8", cornerRadius=3, x2Offset=-1).encode(**box, tooltip=tip()),
+        marks("size")
+        .transform_filter("width * datum.share > em")
+        .mark_text()
+        .encode(**axes, text="text:N", color=colour()),
+        marks("profit").mark_line(**steps, color=GREEN, strokeWidth=2.5).encode(**axes),
+        marks("now").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
+        labels(
+            "latest", axes, align=expr(f"{on_left} ? 'right' : 'left'"), dx=expr(f"{on_left} ? -6 : 6"), fontWeight=600
+        ),
+        marks("lane").mark_text(color=INK, x=-8, align="right").encode(y=axes["y"], text="text:N"),
+    )
+    return padded(layers, left=4.5, right=1.2, bottom=1.6)
+
+
+def strip(
+    run: Run, epoch: int, profits: Sequence[float], colours: Colours, rival: tuple[Run, Sequence[float]] | None = None
+) -> Figure:
+    """`profits` are the totals after each epoch. With a `rival` and its profits, both get the same scales."""
+    shop, (other, other_profits) = run.scenario.shop, rival or (run, profits)
+    now, spans = epoch * shop.slot, [window(each, epoch) for each in (run, other)]
+    left, right = spans[0][0], max(end for _, end in spans)
+    latest = min(epoch, len(run.epochs) - 1)
+    first = min(round(left / shop.slot), latest)
+    shown = [*range(first, latest, 1 + (latest - first) // MOST_POINTS), latest]
+    rows: list[Row] = [*extent((left, right), (0, QUEUE[1])), {"kind": "now", "x": now}]
+    rows += overrun(shop.horizon, left, right)
+    for name, lane in (("Queue", QUEUE), ("Machine", MACHINE), ("Profit", PROFIT)):
+        rows.append({"kind": "lane", "y": sum(lane) / 2, "text": name})
+
+    def line(kind: str, heights: Sequence[float]) -> None:
+        for i, (k, height) in enumerate(zip(shown, heights)):
+            if not i or height != heights[i - 1]:
+                rows.append({"kind": kind, "x": max(k * shop.slot, left), "y": round(height, 3)})
+        rows.append({"kind": kind, "x": now, "y": round(heights[-1], 3)})
+
+    states = [run.epochs[k].state for k in shown]
+    longest = max(4, *(len(each.epochs[k].state.queue) for each in (run, other) for k in shown))
+    line("queue", [_within(QUEUE, len(state.queue), 0, longest) for state in states])
+    line("overdue", [_within(QUEUE, sum(p.due < state.time for p in state.queue), 0, longest) for state in states])
+    arrived = [part for part in run.scenario.parts if left <= part.arrival <= now]
+    for part in arrived[-MOST_POINTS:]:
+        about = f"{part.id} arrived at {part.arrival:.1f} h"
+        rows.append({"kind": "arrival", "x": part.arrival, "y": QUEUE[0], "colour": colours[part.id], "tip": about})
+
+    for build in (build for build in run.builds if build.epoch <= epoch and build.end > left):
+        start, end = max(build.start, left), min(build.end, right)
+        about = f"{count(len(build.layout), 'part')}, {build.start:.1f} to {build.end:.1f} h"
+        box = {"x": start, "y": MACHINE[0], "y2": MACHINE[1], "tip": about}
+        rows.append({"kind": "build", **box, "x2": end})
+        if now > start:
+            rows.append({"kind": "built", **box, "x2": min(end, now)})
+        middle, share = (start + end) / 2, round((end - start) / (right - left), 3)
+        size = {"text": str(len(build.layout)), "share": share, "colour": DARK if now > middle else INK}
+        rows.append({"kind": "size", "x": middle, "y": sum(MACHINE) / 2, **size})
+
+    totals, scale = [profits[k] for k in shown], [other_profits[k] for k in shown]
+    low, high = min(0, *totals, *scale), max(1, *totals, *scale)
+    line("profit", [_within(PROFIT, total, low, high) for total in totals])
+    rows += [{"kind": "floor", "y": QUEUE[0]}, {"kind": "floor", "y": _within(PROFIT, 0, low, high)}]
+    rows.append({"kind": "latest", "x": now, "y": sum(PROFIT) / 2, "text": amount(totals[-1])})
+    return Figure(_spec(), rows, 130)
+
+
+def _within(lane: tuple[float, float], value: float, low: float, high: float) -> float:
+    return lane[0] + (lane[1] - lane[0]) * (value - low) / (high - low)
