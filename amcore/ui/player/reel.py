@@ -1,0 +1,72 @@
+"""What a page hands the player, and how its frames are packed for the browser."""
+
+import base64
+import json
+import zlib
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from amcore.charts.base import Figure
+from amcore.ui.player.text import Text
+
+Views = dict[str, Figure | Text]
+
+
+class Frame(NamedTuple):
+    """Everything on show at one position. A chart keeps its spec through a reel; only its rows change."""
+
+    views: Views
+    picks: dict[str, Views] | None = None  # what a click on a mark replaces; None leaves clicks to the server
+
+
+class Button(NamedTuple):
+    """It moves `by` so many positions, or where it has `stops`, to the nearest of them in that direction."""
+
+    key: str
+    label: str
+    by: int
+    help: str = ""
+    stops: Sequence[int] | None = None
+    missing: str = ""  # said if there are no stops at all; such a button also wraps around
+
+
+@dataclass(frozen=True)
+class Reel:
+    key: Hashable  # equal keys give equal frames
+    frames: Callable[[Sequence[int], str], Iterator[Frame]]  # for ascending positions and a picked mark
+    last: int
+    known: int  # the last position that can be drawn yet
+    buttons: Sequence[Button]
+    unit: str  # what the slider counts
+    tour: Sequence[int] = ()  # if given, Play and a logarithmic slider visit only these positions
+    pauses: Sequence[int] = ()  # Play stops here
+    replay: str = "Replay"  # Play's label at the end
+
+
+@dataclass
+class Packed:
+    """Frames as compressed JSON, each holding only the views that differ from the frame before."""
+
+    text: str = ""
+    charts: dict[str, Figure] = field(default_factory=dict)  # without their rows
+
+
+def pack(positions: Sequence[int], frames: Iterator[Frame], into: Packed) -> Iterator[None]:
+    """Pauses after each frame."""
+    before: dict[str, Any] = {}
+    deltas = []
+    for position, frame in zip(positions, frames):
+        now = {**frame.views, "picks": frame.picks}
+        changed = {name: view for name, view in now.items() if name not in before or view != before[name]}
+        deltas.append(json.dumps([position, _plain(changed)], separators=(",", ":"), allow_nan=False))
+        into.charts |= {name: view._replace(rows=[]) for name, view in changed.items() if isinstance(view, Figure)}
+        before = now
+        yield
+    into.text = base64.b64encode(zlib.compress(f"[{','.join(deltas)}]".encode(), 3)).decode()
+
+
+def _plain(view: Any) -> Any:
+    if isinstance(view, dict):
+        return {name: _plain(each) for name, each in view.items()}
+    return view.rows if isinstance(view, Figure) else view
