@@ -1,15 +1,14 @@
 """Simulator: what does the policy do at each epoch, and why?"""
 
+from functools import partial
+
 import streamlit as st
 
-from amcore.charts.base import part_colours
+from amcore.charts.timeline import MOST_ROWS, TIMELINE_KEY
 from amcore.offline.result import MEANINGS, Solution
-from amcore.policies.mcts.summary import TreeSummary
-from amcore.ui.shell import background, display, options, page, session
-from amcore.ui.shell import parts as panels
-from amcore.ui.shell import runs as stepper
-from amcore.ui.simulator import batches, evidence
-from amcore.ui.simulator import panels as simulator
+from amcore.ui.player.stage import play
+from amcore.ui.shell import background, display, navigation, options, page, parts, runs, session, widgets
+from amcore.ui.simulator import frames, reel
 
 with page.layout(
     "Simulator",
@@ -17,54 +16,66 @@ with page.layout(
     "Waiting shares the set-up cost, but late parts are fined.",
 ):
     policy = options.full_spec(session.get("policy"), session.values())
-    with st.container():
+    with display.meanwhile("loading"):
         scenario = background.scenario()
-        job, run, k = stepper.current_run(scenario, policy)
-    shop, colours, epoch = scenario.shop, part_colours(scenario), simulator.epoch_at(run, k)
-    state, decision = epoch.state, epoch.decision
-    menu = batches.batches_at(shop, state, decision)
+        job, run, epoch = runs.current_run(scenario, policy)
+    weighs = frames.grows_tree(policy) or frames.races(policy)
 
-    stepper.controls(run, k)
-    with st.container(key="decision"):
-        st.info(simulator.sentence(run, epoch))
-        if decision.bounded:
-            st.caption(evidence.SHORTLIST)
-        if isinstance(job.result, Solution):
-            st.caption(f"This schedule is {MEANINGS[job.result.status]}.")
+    stage = play("simulator", "epoch", epoch, partial(reel.load, scenario, policy))
+    stage.text("decision")
+    strip, status = st.columns([2.1, 1])
+    with strip:
+        stage.chart("strip", "The queue, the machine and the profit over time")
+    with status:
+        stage.text("status")
 
-    values, plate, front = st.columns([1.15, 1, 1.15])
+    values, plate, front = st.columns([1.15, 0.95, 1.1])
     with values:
-        if simulator.weighs_futures(policy):
-            display.heading("Tree statistics" if policy.startswith("mcts") else "The candidates' race")
-            evidence.values_panel(shop, state, decision.evidence)
+        stage.text("values-heading")
+        if weighs:
+            stage.chart("values", "The value of each decision that was considered")
+            stage.text("values-caption")
         else:
-            display.heading(options.title(policy))
-            st.markdown(simulator.rule_text(policy))
+            stage.text("rule")
+            if isinstance(job.result, Solution):
+                st.caption(f"This schedule is {MEANINGS[job.result.status]}.")
     with plate:
-        display.heading("Build plate")
-        simulator.plate_view(run, epoch, menu, colours)
+        stage.text("plate-heading")
+        stage.chart("plate", "The build plate seen from above")
+        stage.text("plate-caption")
     with front:
-        display.heading(
-            "Pareto frontier", "A batch is on the front if no other both nets more and costs less per part."
-        )
-        batches.pareto_panel(shop, state, menu)
+        stage.text("pareto-heading")
+        stage.chart("pareto", "Net profit against cost per part for each batch")
+        stage.text("pareto-caption")
 
-    left, right = st.columns(2)
+    st.space("small")
+    left, right = st.columns(2, gap="medium")
     with left:
-        simulator.timeline_view(run, k, colours)
-        simulator.accounts_view(run, k)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            display.heading("Orders and builds")
+            widgets.switch("future")
+        stage.chart("timeline", "Each order from arrival to completion")
+        st.caption(f"{TIMELINE_KEY} At most {MOST_ROWS} recent orders are drawn.")
+        stage.text("sums")
+        stage.chart("accounts", "Revenue, production cost, fines and profit so far")
     with right:
+        if frames.grows_tree(policy):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                display.heading("The top of the tree")
+                st.page_link(
+                    navigation.PAGES["Search"],
+                    label="Replay this search",
+                    icon=":material/replay:",
+                    query_params=session.query(),
+                )
+            stage.chart("tree", "The first levels of the search tree")
+            stage.text("tree-caption")
+        if weighs:
+            stage.text("numbers-heading")
+            stage.text("numbers")
+        stage.text("shortlist")
         display.heading("Queue")
-        panels.queue_table(state.queue, state.time)
-        if decision.evidence:
-            display.heading("The decisions in numbers")
-            evidence.evidence_table(state, decision.evidence)
-        if isinstance(decision.evidence, TreeSummary):
-            simulator.tree_view(decision.evidence)
+        stage.text("queue")
 
-    if run.finished:
-        panels.schedule_downloads(run.builds)
-    else:
-        background.keep_watching(
-            lambda: [background.run_job(scenario, policy, session.get("seed"))], 0, "Working out later epochs"
-        )
+    if finished := background.finished_run(job):
+        parts.schedule_downloads(finished.builds)

@@ -32,23 +32,20 @@ def fingerprint(scenario: Scenario) -> str:
 
 
 def beside(study: Study, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
-    """A label, and the published means: with ours on the same instances, or else on their own."""
+    """A label, and the published means with ours. Both are empty unless some instances are the paper's own."""
     known = {
         i.name: figures().get(fingerprint(i.scenario)) for i in study.instances if i.scenario and not study.setting
     }
     same = {name: entry for name, entry in known.items() if entry and name in set(table["instance"])}
-    entries, rows = list((same or figures()).values()), []
+    if not same:
+        return "", pd.DataFrame()
+    entries, rows = list(same.values()), []
     for policy in study.policies:
         if (column := _SAME_AS.get(policy, policy)) in entries[0]["profit"]:
-            row = {"Policy": policy, "Published": round(fmean(entry["profit"][column] for entry in entries))}
-            if same:
-                ours = table[(table["policy"] == policy) & table["instance"].isin(same)]
-                row["Ours"] = round(ours["profit"].mean())
-            rows.append(row)
+            theirs = fmean(entry["profit"][column] for entry in entries)
+            ours = table[(table["policy"] == policy) & table["instance"].isin(same)]["profit"].mean()
+            rows.append({"Policy": policy, "Published": round(theirs), "Ours": round(ours)})
     label = f"Mean profit in CNY on the same {len(same)} of the paper's instances"
-    label = (
-        label if same else "Published mean profit in CNY on OTHER instances, the paper's 27, so not directly comparable"
-    )
     if "milp" in map(_SAME_AS.get, study.policies):
         solved = [entry["profit"] for entry in entries if entry["solved"]]
         ratio = (

@@ -1,7 +1,7 @@
 """A study's rows as means with confidence intervals, paired by instance."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -62,8 +62,8 @@ def summarise(study: Study, table: pd.DataFrame, reference: str | None = None) -
     return pd.DataFrame(rows)
 
 
-def readable(study: Study, summary: pd.DataFrame, reference: str | None = None) -> pd.DataFrame:
-    """The summary as text, without the columns that do not apply."""
+def readable(study: Study, summary: pd.DataFrame, names: Mapping[str, str] | None = None) -> pd.DataFrame:
+    """The summary as text, without the columns that do not apply. Policies go by their codes, or by `names`."""
 
     def text(column: str, form: str) -> pd.Series:
         return summary[column].map(lambda value: "" if pd.isna(value) else format(value, form))
@@ -71,13 +71,15 @@ def readable(study: Study, summary: pd.DataFrame, reference: str | None = None) 
     def interval(mean: str, margin: str, form: str) -> pd.Series:
         return (text(mean, form) + " ± " + text(margin, ",.0f")).str.removesuffix(" ± ")
 
-    reference = reference or study.policies[0]
+    reference, names = study.policies[0], names or {policy: policy for policy in study.policies}
     columns = {
         study.setting: text("value", "g") if study.setting else None,
-        "Policy": summary["policy"],
+        "Policy": summary["policy"].map(names),
         "Instances": summary["instances"],
-        f"Mean profit ({study.instances[0].shop.costs.currency})": interval("profit", "margin", ",.0f"),
-        f"Gain over {reference}": interval("gain", "gain_margin", "+,.0f").where(summary["policy"] != reference, ""),
+        f"Mean profit ({study.instances[0].shop.currency})": interval("profit", "margin", ",.0f"),
+        f"Gain over {names[reference]}": interval("gain", "gain_margin", "+,.0f").where(
+            summary["policy"] != reference, ""
+        ),
         "RDI": text("rdi", ".0%"),
         "Proven optima": summary["proven"] if summary["proven"].any() else None,
         "Share of optimum": text("share", ".1%"),

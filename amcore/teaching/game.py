@@ -1,10 +1,14 @@
 """A run in which a person decides."""
 
+import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
+from amcore.base.limits import InputError
 from amcore.model.ledger import Ledger, Run
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
@@ -61,6 +65,43 @@ class Game:
     def undo(self) -> "Game":
         return Game(self.scenario, self.moves[:-1])
 
+    @cached_property
+    def code(self) -> str:
+        """For a URL: the scenario's mark, then "w3" for three waits, or "b" and a mask of the queue for a build."""
+        choices, words = (epoch.state for epoch in self.run.epochs if epoch.state.has_choice), []
+        for move in self.moves:
+            state, *_ = islice(choices, len(move))
+            mask = sum(1 << state.queue.index(spot.part) for spot in move[0])
+            words.append(f"b{mask:x}" if mask else f"w{len(move)}")
+        return ".".join([_mark(self.scenario), *words]) if words else ""
+
+
+def restore(scenario: Scenario, code: str) -> Game:
+    """The game that has this code."""
+    mark, *words = code.split(".")
+    if code and mark != _mark(scenario):
+        raise InputError("The game in this link was played on other orders or settings")
+    ledger, moves, damaged = Ledger(scenario), [], InputError("The game in this link is damaged")
+    for word in words:
+        _to_next_choice(ledger)
+        queue = ledger.state.queue
+        if re.fullmatch(r"w[1-9][0-9]{0,3}", word):
+            move: tuple[Layout, ...] = ((),) * int(word[1:])
+        elif re.fullmatch("b[0-9a-f]+", word) and 0 < (mask := int(word[1:], 16)) < 1 << len(queue):
+            move = (try_batch(scenario.shop, [part for i, part in enumerate(queue) if mask >> i & 1])[0],)
+        else:
+            raise damaged
+        for layout in move:
+            if ledger.finished or (word[0] == "b" and not layout):
+                raise damaged
+            ledger.apply(Decision(layout))
+        moves.append(move)
+    return Game(scenario, tuple(moves))
+
+
+def _mark(scenario: Scenario) -> str:
+    return hashlib.sha256(repr(scenario).encode()).hexdigest()[:6]
+
 
 def _to_next_choice(ledger: Ledger) -> None:
     while not ledger.finished and not ledger.state.has_choice:
@@ -75,7 +116,7 @@ def try_batch(shop: Shop, parts: Sequence[Part]) -> tuple[Layout, str]:
         return layout, ""
     if share > 1:
         return (), f"These parts need {share:.0%} of the plate's area. Untick one."
-    gap = f" with {shop.machine.gap:g} mm between them" * bool(shop.machine.gap)
+    gap = f" with {shop.machine.gap:g} mm between them" if shop.machine.gap else ""
     cause = (
         f"their shapes do not fit together{gap}, however they are turned"
         if verdict == NO

@@ -1,4 +1,4 @@
-"""Named scenarios that each make one point. tests/test_policies.py checks that they still do."""
+"""Named scenarios that each make one point. The tests check that they still do."""
 
 from typing import Any, NamedTuple
 
@@ -12,15 +12,26 @@ class Lesson(NamedTuple):
     epoch: int  # where the point shows
 
 
+OPENING = "A real trade-off"  # what a bare link shows
+
 LESSONS = {
-    "Waiting pays": Lesson(
-        "A set-up is dear and due dates leave room, so the search waits for fuller plates. "
-        "It earns more than twice as much as never waiting.",
-        {"horizon": 72.0, "pattern": "small-dominant"},
-        2,
+    OPENING: Lesson(
+        "The queue overflows the plate, so no batch beats all the others. "
+        "The search weighs waiting against each batch on the Pareto front.",
+        {"horizon": 72.0},
+        23,
         "mcts",
         "pwa",
-        7,
+        42,
+    ),
+    "Waiting pays": Lesson(
+        "A set-up is dear and due dates leave room, so the search waits while the plate fills. "
+        "It earns more than twice as much as never waiting.",
+        {"horizon": 72.0, "pattern": "small-dominant"},
+        21,
+        "mcts",
+        "pwa",
+        0,
     ),
     "Waiting hurts": Lesson(
         "Here a set-up is cheap, due dates are tight and fines are high. "

@@ -1,82 +1,74 @@
-"""The Pareto plot of an epoch's batches, and the batch that a click on it picks."""
+"""A decision's batches on the Pareto plot, each with the layout that a click on it shows."""
 
-from functools import lru_cache
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import streamlit as st
 
+from amcore.base.words import count
 from amcore.charts.base import batch_name
-from amcore.charts.pareto import Point, pareto
-from amcore.model.ledger import plan_build
-from amcore.model.part import Part
+from amcore.charts.pareto import Point
+from amcore.model.ledger import Epoch, plan_build
 from amcore.model.shop import Shop
-from amcore.model.state import Decision, Layout, State
-from amcore.nesting.batches import FULL_LISTING, Menu
+from amcore.model.state import Layout
+from amcore.nesting.batches import Menu
 from amcore.nesting.exact import nest_exactly
-from amcore.policies.base import count
 from amcore.policies.lookahead.contest import PACKING_EFFORT
-from amcore.policies.lookahead.policy import Race
-from amcore.ui.shell import display
 
-MOST_POINTS = 1_200
-LETTERS = "WABCDEFG"  # of lookahead's candidates; the first one waits
+MOST_POINTS = 40  # more would squeeze the front into a corner
 
-_menu = lru_cache(maxsize=8)(Menu)
+Members = tuple[int, ...]  # positions in the queue
 
 
 class Batches(NamedTuple):
     points: list[Point]
-    total: int
+    layouts: dict[str, Layout]  # by pick
     chosen: Point | None
-    clicked: Point | None
-    layout: Layout  # of the clicked batch; or else the chosen, or the most profitable one
+    best: Layout  # the chosen batch, or else the most profitable one
+    caption: str
 
 
-def batches_at(shop: Shop, state: State, decision: Decision) -> Batches:
-    if not state.has_choice:
-        return Batches([], 0, None, None, ())
-    menu, token = _menu(shop, state.queue), f"{hash(state):x}"
-    stride = -(-len(menu) // MOST_POINTS)
-    rows = np.flatnonzero((np.arange(len(menu)) % stride == 0) | (menu.batches["on_front"] > 0)).tolist()
-    row_of = {menu.members(row): row for row in rows}
+def pick_of(members: Members) -> str:
+    return f"{sum(1 << position for position in members):x}"
 
-    def parts(members: tuple[int, ...]) -> list[Part]:
-        return [state.queue[i] for i in members]
 
-    def point(members: tuple[int, ...], net: float, cost: float, on_front: bool = False) -> Point:
-        return Point(f"{token}|{members}", batch_name(parts(members), 80), net, cost / len(members), bool(on_front))
-
-    points = {m: point(m, *menu.batches[["net", "cost", "on_front"]][row].tolist()) for m, row in row_of.items()}
-    # Exact packing finds batches that best-fit's list lacks.
+def batches_at(shop: Shop, epoch: Epoch, letters: Mapping[Members, str]) -> Batches:
+    """The front, the batches that have `letters`, the chosen one, and the most profitable of the rest."""
+    state, decision, menu = epoch.state, epoch.decision, Menu(shop, epoch.state.queue)
+    on_front = menu.batches["on_front"] > 0
+    rows = np.lexsort((-menu.batches["net"], ~on_front))[:MOST_POINTS].tolist()
+    layouts = {menu.members(row): menu.layout(row) for row in rows}
+    front = {menu.members(row) for row in rows if on_front[row]}
     chosen = tuple(sorted(state.queue.index(spot.part) for spot in decision.layout))
-    if chosen and chosen not in points:
-        build = plan_build(shop, state, decision.layout)
-        points[chosen] = point(chosen, build.revenue - build.cost, build.cost)
-    for letter, candidate in zip(LETTERS, decision.evidence.candidates if isinstance(decision.evidence, Race) else ()):
-        if members := candidate.members:
-            points[members] = (points.get(members) or point(members, candidate.net, candidate.cost))._replace(
-                label=letter
-            )
-    pick = display.picked("pareto")
-    clicked = next((members for members, each in points.items() if each.pick == pick), ())
-    if clicked and clicked != chosen:
-        layout = (
-            menu.layout(row_of[clicked]) if clicked in row_of else nest_exactly(shop, parts(clicked), PACKING_EFFORT)[1]
-        )
+    if chosen:
+        layouts[chosen] = decision.layout
+    for members in letters.keys() - layouts.keys():  # exact packing finds batches that best-fit's list lacks
+        layouts[members] = nest_exactly(shop, [state.queue[i] for i in members], PACKING_EFFORT)[1]
+    points = {}
+    for members, layout in layouts.items():
+        if layout:
+            build, name = plan_build(shop, state, layout), batch_name((state.queue[i] for i in members), 80)
+            net, each = round(build.revenue - build.cost, 2), round(build.cost / len(members), 2)
+            points[members] = Point(pick_of(members), name, net, each, members in front, letters.get(members, ""))
+    return Batches(
+        list(points.values()),
+        {point.pick: layouts[members] for members, point in points.items()},
+        points.get(chosen),
+        decision.layout or menu.layout(menu.most_profitable()),
+        _caption(menu, len(points)),
+    )
+
+
+def _caption(menu: Menu, shown: int) -> str:
+    front = np.flatnonzero(menu.batches["on_front"])
+    total = f"{len(menu):,} shortlisted" if menu.bounded else f"{len(menu):,}"
+    if len(menu.queue) == 1:
+        return "One point, because one part makes one batch."
+    if len(front) > 1:
+        kept = f"Pruning keeps them, of {total}" + (f" ({shown} drawn)." if shown < len(menu) else ".")
+        return f"A trade-off: no batch beats the {len(front)} blue ones on both counts. {kept}"
+    if menu.batches["count"][front[0]] == len(menu.queue):
+        why = "the whole queue fits, and that beats every smaller batch on both counts"
     else:
-        layout = decision.layout or menu.layout(menu.most_profitable())
-    return Batches(list(points.values()), len(menu), points.get(chosen), points.get(clicked), layout)
-
-
-def pareto_panel(shop: Shop, state: State, batches: Batches) -> None:
-    figure = pareto(batches.points, shop.costs.currency, batches.chosen, batches.clicked)
-    display.draw(figure, "pareto", "Net profit against cost per part for each batch", clickable=bool(batches.points))
-    if not batches.points:
-        return
-    listed = count(batches.total, "batch")
-    if len(state.queue) > FULL_LISTING:
-        listed = f"A shortlist of {listed}"
-    elif batches.total > MOST_POINTS:
-        listed = f"{len(batches.points):,} of {listed}"
-    st.caption(f"{listed}. :blue[●] front, :orange[◇] chosen. Click a point to see its plate.")
+        why = f"a batch of {count(int(menu.batches['count'][front[0]]), 'part')} beats all others on both counts"
+    return f"The front is one point: {why}. Pruning keeps 1 of {total}."

@@ -1,89 +1,131 @@
 """A policy's own statistics for one decision: the tree search's, or the lookahead's race."""
 
-import streamlit as st
+from string import ascii_uppercase
 
-from amcore.charts.base import BLUE, ORANGE, batch_name
-from amcore.charts.estimates import Estimate, estimates
+from amcore.base.words import amount, count
+from amcore.charts.base import BLUE, ORANGE, Figure, batch_name
+from amcore.charts.tree import TREE_KEY, no_tree, tree
+from amcore.charts.values import Option, values
+from amcore.model.ledger import Epoch
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING
-from amcore.policies.base import count
 from amcore.policies.lookahead.policy import Race
-from amcore.policies.mcts.summary import TreeSummary
-from amcore.ui.shell import display
-from amcore.ui.simulator.batches import LETTERS
+from amcore.policies.mcts.summary import DRAWN_BRANCHES, Branch, TreeSummary
+from amcore.ui.player.reel import Views
+from amcore.ui.player.text import Text, caption, line, table
+from amcore.ui.simulator.batches import Members, pick_of
 
-MOST_BARS = 5
-SHORTLIST = (
-    f"Listing every batch costs 2ⁿ, so a shortlist of batches was used for a long queue: over {FULL_LISTING} real "
-    f"parts, or over {DEEP_LISTING} in a simulated future. Every part stays in the queue."
-)
+MOST_TABLE_ROWS = 40
+NO_DECISION = "No decision yet"
 
 
-def _name(state: State, members: tuple[int, ...], most: int = 26) -> str:
-    return batch_name((state.queue[i] for i in members), most)
-
-
-def values_panel(shop: Shop, state: State, evidence: object) -> None:
-    """The chart stays in place when it is empty, so that stepping does not move the page."""
-    currency, options, caption = shop.costs.currency, [], "“Decision »” jumps to the next real choice."
-    axis = f"Profit from here on ({currency})"
+def letters(evidence: object) -> dict[Members, str]:
+    """What ties a batch's row of statistics to its point on the Pareto plot."""
     if isinstance(evidence, TreeSummary):
-        best = evidence.best
-        shown = sorted(evidence.branches, key=lambda b: (bool(b.members), -b.value))[:MOST_BARS]
-        for b in shown:
-            label = f"{'✓ ' * (b == best)}{_name(state, b.members, 24)}: {b.value:,.0f} · {b.visits:,} visits"
-            about = (
-                f"{_name(state, b.members, 80)}: {b.immediate:,.0f} now + {b.future:,.0f} later, spread {b.spread:,.0f}"
+        weighed = [branch.members for branch in _shown(evidence)]
+    else:
+        weighed = [candidate.members for candidate in evidence.candidates] if isinstance(evidence, Race) else []
+    return dict(zip(filter(None, weighed), ascii_uppercase))
+
+
+def _shown(summary: TreeSummary) -> list[Branch]:
+    """Waiting, and then the best batches."""
+    return sorted(summary.branches, key=lambda branch: (bool(branch.members), -branch.value))[:DRAWN_BRANCHES]
+
+
+def _name(state: State, members: Members, most: int = 26) -> str:
+    return batch_name((state.queue[i] for i in members), most, state.queue)
+
+
+def _lettered(state: State, members: Members, evidence: object) -> str:
+    return f"{letters(evidence)[members]}: {_name(state, members)}" if members else "Wait"
+
+
+def search_views(shop: Shop, epoch: Epoch | None) -> Views:
+    title = f"Mean profit from here on ({shop.currency}) →"
+    if epoch is None:
+        return {"values": values((), title, NO_DECISION), "tree": no_tree(NO_DECISION)}
+    state, summary = epoch.state, epoch.decision.evidence
+    options = []
+    for b in _shown(summary):
+        sums = f"{amount(b.immediate)} now {'−' if b.future < 0 else '+'} {amount(abs(b.future))} later"
+        about = f"{_name(state, b.members, 80)}: {sums}; the futures spread by ± {b.spread:,.0f}"
+        options.append(
+            Option(
+                _lettered(state, b.members, summary),
+                count(b.visits, "visit"),
+                b.value,
+                f"{amount(b.value)} = {sums}" if len(sums) < 24 else amount(b.value),
+                BLUE if b.members else ORANGE,
+                b.visits,
+                b == summary.best,
+                pick_of(b.members),
+                about,
             )
-            options.append(Estimate(label, b.value, b.spread, BLUE if b.members else ORANGE, b.immediate, about))
-        caption = "Solid: this hour. Faint: later, on average. Line: ± the spread of the futures."
-    elif isinstance(evidence, Race):
-        axis = f"Gain over the choice ({currency})"
-        for i, c in enumerate(evidence.candidates):
-            chosen, name = i == evidence.chosen, f"{LETTERS[i]}: " * bool(i) + _name(state, c.members, 24)
-            label = f"✓ {name}" if chosen else f"{name}: {c.blended:+,.0f}"
-            about = f"{name}: {c.sampled:+,.0f} ± {c.margin:,.0f} on {c.futures} futures, {c.learned:+,.0f} learned"
-            options.append(Estimate(label, c.sampled, c.margin, BLUE if c.members else ORANGE, None, about, c.blended))
-        caption = "Line: 95% interval on shared futures. Dot: blended with a learned guess, which decides."
-    display.draw(estimates(options, axis, 320), "values", "The value of each decision that was considered")
-    st.caption(caption)
-
-
-def evidence_table(state: State, evidence: object) -> None:
-    if isinstance(evidence, TreeSummary):
-        rows = [
-            {
-                "Decision": _name(state, b.members, 30),
-                "Visits": b.visits,
-                "Immediate": b.immediate,
-                "Future": b.future,
-                "Total": b.value,
-                "Spread": b.spread,
-            }
-            for b in sorted(evidence.branches, key=lambda branch: -branch.value)
-        ]
-        display.table(rows, dict.fromkeys(("Visits", "Immediate", "Future", "Total", "Spread"), "%,.0f"))
-        st.caption("Visits follow the ranking, not the size of the gap: UCT scales the values from 0 to 1.")
-    elif isinstance(evidence, Race):
-        rows = [
-            {
-                "Decision": _name(state, c.members, 30),
-                "Futures": c.futures,
-                "Learned": c.learned,
-                "Sampled": c.sampled,
-                "±": c.margin,
-                "Blended": c.blended,
-            }
-            for c in evidence.candidates
-        ]
-        display.table(rows, dict.fromkeys(("Learned", "Sampled", "±", "Blended"), "%,.0f"))
-        st.caption(
-            "Gains over the chosen decision. A learned score gives a first guess and the futures a second. "
-            "Their blend, weighted by precision, decides. Clear losers are dropped after few futures."
         )
+    ranked = sorted(summary.branches, key=lambda branch: -branch.value)[:MOST_TABLE_ROWS]
+    rows = (
+        [_name(state, b.members), *map(amount, (b.visits, b.immediate, b.future, b.value, b.spread))] for b in ranked
+    )
+    others = len(summary.branches) - len(options)
+    key = "The dot furthest right wins. A larger dot had more visits: simulated futures that began with it."
+    size = f"{count(summary.states, 'square')} and {count(summary.choices, 'circle')}"
+    return {
+        "values": values(options, title),
+        "values-caption": caption(f"{key} {others:,} worse are not drawn." if others else key),
+        "numbers": _numbers(
+            table(("Decision", "Visits", "Now", "Later", "Total", "Spread"), rows),
+            "Visits follow the ranking, not the size of the gap: the search scales the values from 0 to 1.",
+        ),
+        "tree": _top(shop, state, summary),
+        "tree-caption": caption(
+            f"{TREE_KEY} The whole tree has {size}, and reaches {count(summary.depth, 'epoch')} ahead."
+        ),
+    }
 
 
-def tree_size(summary: TreeSummary) -> str:
-    nodes = f"{count(summary.states, 'square')} and {count(summary.choices, 'circle')}"
-    return f"The whole tree has {nodes}, and reaches {count(summary.depth, 'epoch')} ahead."
+def _top(shop: Shop, state: State, summary: TreeSummary) -> Figure:
+    by_statistics = {(branch.visits, branch.value): branch.members for branch in summary.branches}
+    decisions = (node for node in summary.top if node.parent == summary.top[0].key and node.visits)
+    names = {node.key: _name(state, by_statistics[node.visits, node.value]) for node in decisions}
+    return tree(summary.top, state.time, shop.slot, names)
+
+
+def race_views(shop: Shop, epoch: Epoch | None) -> Views:
+    title = f"Gain over the choice ({shop.currency}) →"
+    if epoch is None:
+        return {"values": values((), title, NO_DECISION)}
+    state, race = epoch.state, epoch.decision.evidence
+    options, rows = [], []
+    for i, c in enumerate(race.candidates):
+        name, chosen = _lettered(state, c.members, race), i == race.chosen
+        options.append(
+            Option(
+                name,
+                count(c.futures, "future"),
+                c.blended,
+                "the choice" if chosen else amount(c.blended),
+                BLUE if c.members else ORANGE,
+                c.futures,
+                chosen,
+                pick_of(c.members),
+                f"{name}: {c.sampled:+,.0f} ± {c.margin:,.0f} on the futures, {c.learned:+,.0f} by the learned score",
+                (c.sampled - c.margin, c.sampled + c.margin),
+            )
+        )
+        rows.append([name, *map(amount, (c.futures, c.learned, c.sampled, c.margin, c.blended))])
+    return {
+        "values": values(options, title),
+        "values-caption": caption(
+            "All play the same random futures. Band: the 95% interval there. Dot: blended with a learned score."
+        ),
+        "numbers": _numbers(
+            table(("Decision", "Futures", "Learned", "Sampled", "±", "Blended"), rows),
+            "Gains over the chosen decision. A learned score gives one estimate and the futures a second. "
+            "Their blend, weighted by precision, decides. Clear losers are dropped after few futures.",
+        ),
+    }
+
+
+def _numbers(numbers: Text, remark: str) -> Text:
+    return line(numbers, caption(remark))

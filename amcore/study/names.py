@@ -1,0 +1,37 @@
+"""Policies in plain words, for charts and sentences."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from amcore.offline import METHODS
+from amcore.policies import kind_of, make_policy
+from amcore.policies.rules import CapacityRule, WaitingBuffer
+
+_SOLVERS = {"cbc": "CBC", "cbc-paper": "Appendix A", "exact": "exact search"}
+_PARAMETERS = {
+    "budget": "{:,} iterations",
+    "exploration": "θ = {:g}",
+    "outcomes": "{} draws",
+    "futures": "{:,} futures",
+}
+
+
+def plain_name(spec: str) -> str:
+    """It gives only those parameters of a search that differ from the defaults."""
+    if spec in METHODS:
+        return f"Perfect foresight ({_SOLVERS[spec]})"
+    policy, kind = make_policy(spec), kind_of(spec)
+    if isinstance(policy, WaitingBuffer):
+        return f"Wait {policy.hours:g} h after a build"
+    if isinstance(policy, CapacityRule):
+        return f"Wait for {100 * policy.share:g}% of a plate"
+    usual = kind.make()
+    changed = [name for name, _ in kind.parameters if getattr(policy, name) != getattr(usual, name)]
+    return ", ".join([kind.title, *(_PARAMETERS[name].format(getattr(policy, name)) for name in changed)])
+
+
+def plain_names(specs: Iterable[str]) -> dict[str, str]:
+    """Where two would read the same, their codes tell them apart."""
+    names = {spec: plain_name(spec) for spec in specs}
+    uses = Counter(names.values())
+    return {spec: name if uses[name] == 1 else f"{name} ({spec})" for spec, name in names.items()}

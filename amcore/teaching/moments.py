@@ -1,0 +1,43 @@
+"""Moments of a run that are worth a look."""
+
+from itertools import islice
+
+from amcore.model.ledger import Epoch, Run
+from amcore.model.shop import Shop
+from amcore.model.state import Decision, State
+from amcore.nesting.batches import Menu
+
+RICH_QUEUE = 4
+
+
+def epoch_at(run: Run, epoch: int) -> Epoch:
+    """At the horizon, a closing view: what was left waiting and no choice."""
+    if epoch < len(run.epochs):
+        return run.epochs[epoch]
+    horizon = run.scenario.shop.horizon
+    left = tuple(part for part in run.unbuilt if part.arrival <= horizon)
+    return Epoch(State(epoch, horizon, horizon, left, run.builds[-1] if run.builds else None), Decision(), None, 0.0)
+
+
+def decision_epochs(run: Run) -> list[int]:
+    return [epoch.state.epoch for epoch in run.epochs if epoch.state.has_choice]
+
+
+def latest_decision(run: Run, epoch: int) -> Epoch | None:
+    """The real choice at this epoch, or else the one before it."""
+    return next((each for each in reversed(run.epochs[: epoch + 1]) if each.state.has_choice), None)
+
+
+def opening(run: Run, within: int) -> int | None:
+    """Of the first decisions, the first real batch, or else the longest queue. None while that is unknown."""
+    choices = list(islice((epoch for epoch in run.epochs if epoch.state.has_choice), within))
+    if rich := next((epoch for epoch in choices if epoch.build and len(epoch.state.queue) >= RICH_QUEUE), None):
+        return rich.state.epoch
+    if not run.finished and len(choices) < within:
+        return None
+    return max(choices, key=lambda e: (len(e.state.queue), bool(e.build))).state.epoch if choices else 0
+
+
+def is_trade_off(shop: Shop, state: State) -> bool:
+    """Whether the Pareto front has more than one point."""
+    return state.has_choice and len(state.queue) > 1 and Menu(shop, state.queue).batches["on_front"].sum() > 1

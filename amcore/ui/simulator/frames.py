@@ -1,0 +1,169 @@
+"""Everything that the Simulator shows at one epoch."""
+
+from collections.abc import Iterator, Sequence
+
+from amcore.base.words import amount, count, money
+from amcore.charts.base import part_colours
+from amcore.charts.pareto import pareto
+from amcore.charts.plate import PLATE_KEY, plate, plate_facts
+from amcore.charts.profit import Totals, accounts
+from amcore.charts.strip import strip
+from amcore.charts.timeline import timeline
+from amcore.model.ledger import Epoch, Run
+from amcore.model.state import State
+from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING
+from amcore.offline import METHODS
+from amcore.policies import kind_of, make_policy
+from amcore.policies.lookahead.policy import Lookahead
+from amcore.policies.mcts.search import TreeSearch
+from amcore.study.names import plain_name
+from amcore.teaching.moments import epoch_at, latest_decision
+from amcore.ui.player.epochs import chips, machine_plate
+from amcore.ui.player.reel import Frame, Views
+from amcore.ui.player.text import Text, bold, caption, heading, line, table, tag
+from amcore.ui.simulator import evidence
+from amcore.ui.simulator.batches import Batches, batches_at
+
+MOST_QUEUE_ROWS = 40
+OFFLINE = "This schedule was chosen knowing every future order. No real operator can, so it serves as a yardstick."
+SHORTLIST = (
+    f"Listing every batch costs 2ⁿ, so a shortlist of batches was used for a long queue: over {FULL_LISTING} real "
+    f"parts, or over {DEEP_LISTING} in a simulated future. Every part stays in the queue."
+)
+
+
+def grows_tree(policy: str) -> bool:
+    return policy not in METHODS and isinstance(make_policy(policy), TreeSearch)
+
+
+def races(policy: str) -> bool:
+    return policy not in METHODS and isinstance(make_policy(policy), Lookahead)
+
+
+def frames(run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "") -> Iterator[Frame]:
+    shop, colours, totals = run.scenario.shop, part_colours(run.scenario), Totals.of(run)
+    weighed: _Weighed | None = None
+    for k in epochs:
+        epoch, decided = epoch_at(run, k), latest_decision(run, k)
+        if weighed is None or weighed.epoch is not decided:
+            weighed = _Weighed(run, decided)
+        state, past = epoch.state, decided is not None and decided is not epoch
+        dated = f"as of hour {decided.state.time:g}" if past and decided else ""
+        revenue, production, fines, profit = (total[min(k, len(run.epochs) - 1)] for total in totals)
+        sums = f"Revenue {amount(revenue)} − production {amount(production)} − fines {amount(fines)}"
+        views: Views = {
+            "clock": f"epoch {k}",
+            "decision": sentence(run, epoch),
+            "strip": strip(run, k, totals.profit, colours),
+            "status": line(
+                line("Profit so far ", tag("b", money(profit, shop.currency), style="big")),
+                line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),
+            ),
+            "values-heading": heading(weighed.title, dated, past),
+            "pareto-heading": heading("Pareto frontier", dated or "click a point", past),
+            **weighed.views,
+            **_plate(run, epoch, weighed),
+            "timeline": timeline(run, k, colours, show_future),
+            "accounts": accounts(run, totals, k),
+            "sums": line(bold(f"Profit so far: {money(profit, shop.currency)}"), caption(f"{sums}.")),
+            "queue": _queue(state),
+            "numbers-heading": heading("The decisions in numbers", dated),
+            "shortlist": caption(SHORTLIST if decided and decided.decision.bounded else ""),
+        }
+        yield Frame(views, weighed.picks)
+
+
+class _Weighed:
+    """The views of one real decision, which stay on show until the next."""
+
+    def __init__(self, run: Run, epoch: Epoch | None) -> None:
+        shop, colours = run.scenario.shop, part_colours(run.scenario)
+        self.epoch, self.picks = epoch, dict[str, Views]()
+        self.batches = Batches([], {}, None, (), "")
+        if epoch:
+            self.batches = batches_at(shop, epoch, evidence.letters(epoch.decision.evidence))
+        if grows_tree(run.policy):
+            self.title, self.views = "Tree statistics", evidence.search_views(shop, epoch)
+        elif races(run.policy):
+            self.title, self.views = "The candidates' race", evidence.race_views(shop, epoch)
+        else:
+            self.title, self.views = plain_name(run.policy), {"rule": _rule(run, epoch)}
+        points, chosen = self.batches.points, self.batches.chosen
+        self.views["pareto"] = pareto(points, shop.currency, chosen, None)
+        self.views["pareto-caption"] = caption(self.batches.caption)
+        for point in points:
+            layout = self.batches.layouts[point.pick]
+            sums = f"It nets {money(point.net, shop.currency)} and costs {amount(point.cost_per_part)} a part."
+            self.picks[point.pick] = {
+                "pareto": pareto(points, shop.currency, chosen, point),
+                "plate": plate(shop.machine, layout, colours),
+                "plate-heading": heading("Build plate", "the batch you clicked"),
+                "plate-caption": caption(f"{plate_facts(shop.machine, layout)} {sums}"),
+            }
+
+
+def _rule(run: Run, epoch: Epoch | None) -> Text:
+    rule = line(OFFLINE if run.policy in METHODS else kind_of(run.policy).summary)
+    if epoch is None:
+        return rule
+    did = f"built {count(len(epoch.build.layout), 'part')}" if epoch.build else "waited"
+    verdict = line(bold(f"At hour {epoch.state.time:g} it {did}"), f": {epoch.decision.reason}.")
+    return line(rule, tag("br"), verdict, tag("br"), caption("It grows no tree. Pick the tree search to see one."))
+
+
+def _plate(run: Run, epoch: Epoch, weighed: _Weighed) -> Views:
+    shop, state, colours = run.scenario.shop, epoch.state, part_colours(run.scenario)
+    build, idle = epoch.build or state.last_build, False
+    if state.has_choice and not epoch.build:
+        layout, note = weighed.batches.best, "the best batch, not started"
+        figure = plate(shop.machine, layout, colours, state.time)
+    elif build and (running := machine_plate(shop, epoch, colours)):
+        layout, figure = build.layout, running
+        note = "starting now" if epoch.build else f"printing, {build.end - state.time:.1f} h to go"
+    else:
+        layout, idle = build.layout if build else (), True
+        figure, note = plate(shop.machine, layout, colours), f"finished at hour {build.end:.1f}" if build else "empty"
+    return {
+        "plate": figure,
+        "plate-heading": heading("Build plate", note, idle),
+        "plate-caption": caption(f"{plate_facts(shop.machine, layout)} {PLATE_KEY}" if layout else ""),
+    }
+
+
+def sentence(run: Run, epoch: Epoch) -> Text:
+    shop, state, build = run.scenario.shop, epoch.state, epoch.build
+    waiting, style = count(len(state.queue), "part"), "quiet"
+    if state.epoch == shop.epochs:
+        sums = f"revenue {amount(run.revenue)} − production {amount(run.production_cost)} − fines {amount(run.fines)}"
+        lead, rest = f"The end: profit {money(run.profit, shop.currency)}", f" ({sums}), with {waiting} not built."
+    elif state.busy:
+        lead = "Nothing to decide:"
+        rest = f" the machine is busy until hour {state.free_at:.1f}, with {waiting} waiting."
+    elif not state.queue:
+        lead, rest = "Nothing to decide:", " the machine is free, but no order is waiting."
+    elif not build:
+        lead, rest, style = "Wait", f" with {waiting}: {epoch.decision.reason}.", "waits"
+    else:
+        lead, style = f"Build {len(build.layout)} of {waiting}", "builds"
+        rest = f" until hour {build.end:.1f}: {epoch.decision.reason}."
+        if build.end > shop.horizon:
+            rest += " It ends past the horizon, yet earns in full."
+    return line(line(bold(f"Hour {state.time:g}. {lead}"), rest), style=f"sentence {style}")
+
+
+def _queue(state: State) -> Text:
+    if not state.queue:
+        return caption("No order is waiting.")
+    rows = (
+        (
+            part.id,
+            f"{part.length:.0f} × {part.width:.0f} × {part.height:.0f}",
+            f"{state.time - part.arrival:.1f}",
+            f"{part.due - state.time:.1f}",
+            amount(part.price),
+        )
+        for part in state.queue[:MOST_QUEUE_ROWS]
+    )
+    more = len(state.queue) - MOST_QUEUE_ROWS
+    listed = table(("Part", "Size (mm)", "Waited (h)", "Due in (h)", "Price"), rows)
+    return line(listed, caption(f"And {more:,} more.")) if more > 0 else listed
