@@ -2,54 +2,57 @@
 
 import streamlit as st
 
-from amcore.charts.base import part_colours
+from amcore.charts.tree import TREE_KEY
 from amcore.policies import make_policy
-from amcore.policies.mcts import replay
 from amcore.policies.mcts.search import TreeSearch
-from amcore.ui.search import panels as search
-from amcore.ui.shell import background, display, options, page, session
-from amcore.ui.shell import parts as panels
-from amcore.ui.shell import runs as stepper
+from amcore.teaching.moments import decision_epochs
+from amcore.ui.player.stage import play
+from amcore.ui.search import frames, reel, settings
+from amcore.ui.shell import background, display, options, page, runs, session
 
-with page.layout(
-    "Search", "**How does the tree search reach a decision?** This is the real search, one phase at a time."
-):
+with page.layout("Search", ""):
     name = session.get("policy") if session.get("policy").startswith("mcts") else "mcts"
     spec = options.full_spec(name, session.values())
-    with st.container():
+    top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    top.markdown("**How does the tree search reach a decision?** This is the real search.", width="stretch")
+    with display.meanwhile("loading"):
         if name != session.get("policy"):
             st.caption("The chosen policy grows no tree, so this page follows the tree search on the same orders.")
         scenario = background.scenario()
-        _, run, epoch = stepper.current_run(scenario, spec)
-    if not panels.decision_epochs(run):
+        job, run, epoch = runs.current_run(scenario, spec)
+    if not decision_epochs(run):
         st.info("No order arrives in time to be built, so there is no decision to search.")
         st.stop()
-    own, shop = make_policy(spec), scenario.shop
+    own = make_policy(spec)
     assert isinstance(own, TreeSearch)
-    policy, seed = search.what_if(own)
+    with top:
+        state = settings.decision_picker(run, epoch)
+        policy, seed = settings.what_if(own)
+    search, last = frames.Watched(scenario, state, policy, seed), reel.last_step(policy.budget)
+    with display.meanwhile("searching"):
+        curves = background.computed("Searching", frames.convergence, policy, scenario.shop, state, seed)
 
-    iteration, phase = search.step_controls(policy.budget)
-    words, (left, right) = st.container(key="decision"), st.columns([3, 2])
+    step = last if session.get("step") is None else min(session.get("step"), last)
+    stage = play("search", "step", step, lambda: reel.reel(search, curves))
+    stage.text("decision")
+    left, right = st.columns([1.1, 1])
+    with left:
+        stage.chart("search-tree", "The search tree with this iteration's path")
+        stage.chart("rollout", "This iteration's future as a schedule")
+        st.caption(f"{TREE_KEY} Grey bands fold deeper branches. Below the tree: this iteration's builds.")
     with right:
-        state = search.decision_picker(run, epoch)
-        step = background.computed(
-            "Searching", replay.watch, policy, shop, state, seed, iteration, weight=iteration / 3
+        stage.text("uct-heading")
+        stage.chart("uct", "Each decision's value and bonus")
+        stage.text("why")
+        with st.container(horizontal=True, gap="xsmall", key="node-row"):
+            stage.text("node")
+            stage.chart("node-plate", "The plate at that node")
+        with st.container(horizontal=True, gap="xsmall", key="convergence-row"):
+            stage.chart("convergence", "Each root decision's mean profit by iteration")
+            stage.text("convergence-heading")
+        settings.vote(search)
+
+    if not run.finished:
+        background.keep_watching(
+            lambda: [background.run_job(scenario, spec, session.get("seed"))], 0, "Working out later decisions"
         )
-        token = f"{hash((policy, state, seed)):x}"
-        clicked = search.clicked_node(step, phase, token)
-        search.uct_panel(shop, step, phase, clicked, policy.exploration)
-        search.rollout_panel(step, phase)
-    with words:
-        st.markdown(f"**Iteration {iteration:,} of {policy.budget:,}** &nbsp; {search.phase_badges(phase)}")
-        st.info(display.plain(search.narration(shop, step, phase, policy)))
-    with left:
-        search.tree_panel(step, phase, clicked, token)
-    search.node_panel(shop, step, phase, clicked, part_colours(scenario))
-
-    display.heading("What if? These settings change this one search, not the run that led here.")
-    search.what_if_controls(policy, seed)
-    left, right = st.columns([3, 2])
-    with left:
-        search.convergence_panel(policy, shop, state, seed, iteration)
-    with right:
-        search.stability_panel(policy, shop, state, seed)

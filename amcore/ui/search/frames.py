@@ -1,0 +1,190 @@
+"""Everything that the Search page shows at one step. A step is one phase of one iteration."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from amcore.base.words import amount, count
+from amcore.charts import uct
+from amcore.charts.base import ORANGE, SERIES, Colours, Figure, batch_name, part_colours
+from amcore.charts.lines import Line, Style, lines
+from amcore.charts.plate import plate
+from amcore.charts.rollout import Bar, rollout
+from amcore.charts.tree import tree
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
+from amcore.model.state import State
+from amcore.nesting.exact import nest_exactly
+from amcore.policies.mcts import replay
+from amcore.policies.mcts.replay import BACKPROPAGATION, EXPANSION, PHASES, ROLLOUT, SAMPLING, Iteration
+from amcore.policies.mcts.search import TreeSearch
+from amcore.policies.mcts.summary import DRAWN_BRANCHES, Key, Node, children, fitting_outline
+from amcore.ui.player.epochs import chips
+from amcore.ui.player.reel import Frame, Views
+from amcore.ui.player.text import Text, bold, caption, line, tag
+from amcore.ui.search.words import TOP, decision_name, narration, why
+
+MOST_LEAVES = 17
+PACKING_EFFORT = 1_000_000
+
+
+@dataclass(frozen=True)
+class Watched:
+    """One search, which is run again for whichever steps are asked for."""
+
+    scenario: Scenario
+    state: State
+    policy: TreeSearch
+    seed: int
+
+    def frames(self, curves: Sequence[Line], steps: Sequence[int], pick: str) -> Iterator[Frame]:
+        shop, colours = self.scenario.shop, part_colours(self.scenario)
+        phases = {i + 1: [s % len(PHASES) for s in same] for i, same in groupby(steps, lambda s: s // len(PHASES))}
+        style = Style("Iterations (log scale)", "Mean profit", log_x=True, legend=False)
+        keys = (line(tag("span", style="key", colour=curve.colour), curve.name) for curve in curves)
+        legend = caption(bold("The means settle"), *keys)
+        for number, step in zip(phases, replay.watch(self.policy, shop, self.state, self.seed, phases)):
+            convergence = lines(curves, style, cursor=number)
+            for phase in phases[number]:
+                clicked = _clicked(step, phase, pick)
+                yield Frame(
+                    {
+                        "clock": f"iteration {number:,}",
+                        "decision": self._sentence(step, number, phase),
+                        "search-tree": _tree(shop, step, phase, clicked),
+                        "rollout": _schedule(shop, step, phase),
+                        **self._scores(step, phase, clicked),
+                        **_node(shop, step, phase, clicked, colours),
+                        "convergence": convergence,
+                        "convergence-heading": legend,
+                    }
+                )
+
+    def _sentence(self, step: Iteration, number: int, phase: int) -> Text:
+        badges = (
+            tag("span", f"{i + 1} {name}", style="chip phase now" if i == phase else "chip phase")
+            for i, name in enumerate(PHASES)
+        )
+        top = line(bold(f"Iteration {number:,} of {self.policy.budget:,}  "), *badges)
+        return line(top, line(narration(self.scenario.shop, step, phase, self.policy)), style="sentence")
+
+    def _scores(self, step: Iteration, phase: int, clicked: Key | None) -> Views:
+        """As selection saw them; or after the back-up, as the next selection will."""
+        updated, theta = phase == BACKPROPAGATION, self.policy.exploration
+        shown = step.after if updated else step.tree_at(min(phase, EXPANSION))
+        square = clicked if clicked and clicked[0] == "state" and clicked[1] < len(shown.states) else TOP
+        scores = replay.scores(shown, square, theta)
+        scored = bool(scores) and not math.isnan(scores[0].exploit)
+        taken = max(scores, key=lambda score: score.exploit + score.explore) if scored else None
+        drawn = sorted(scores, key=lambda s: (s is not taken, bool(shown.choices["count"][s.key[1]]), -s.visits))
+        drawn = sorted(drawn[:DRAWN_BRANCHES])
+        names, visits = {s.key: decision_name(step, s.key) for s in drawn}, int(shown.states[square[1]]["visits"])
+        bars = [
+            uct.Score(
+                names[s.key],
+                s.visits,
+                s.exploit if scored else 0,
+                s.explore if scored else 0,
+                s is taken,
+                f"Mean {amount(s.value)}, scaled to {s.exploit:.2f}. Bonus {s.explore:.2f}." if scored else "",
+            )
+            for s in drawn
+        ]
+        reason = why(scores, names, taken) if scores else "This square has no decisions yet."
+        if updated and taken and len(scores) > 1:
+            spent = step.after.head["iterations"] == self.policy.budget
+            reason = f"{'If it went on' if spent else 'Next time'}: {reason}"
+        where = "the root" if square == TOP else "the clicked square"
+        definition = caption(
+            bold("UCT"),
+            f" (upper confidence bound for trees) takes the longest bar at {where}: ",
+            tag("span", "value", style="chip", colour=uct.VALUE),
+            "the mean scaled from 0 to 1, plus a ",
+            tag("span", "bonus", style="chip", colour=uct.BONUS),
+            f"of {theta:g} × √(2 ln {max(visits, 1):,} ÷ tries).",
+        )
+        return {"uct-heading": definition, "uct": uct.uct(bars, "No decisions yet"), "why": line(reason, style="why")}
+
+
+def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[Line]:
+    """The mean profit of the root's best decisions as the search goes on."""
+    points: dict[tuple[int, ...], list[tuple[float, float]]] = {}
+    for done, branches in replay.convergence(policy, shop, state, seed):
+        for branch in branches:
+            points.setdefault(branch.members, []).append((done, round(branch.value, 1)))
+    shades = iter(SERIES)
+    return [
+        Line(
+            batch_name((state.queue[i] for i in members), 26, state.queue),
+            next(shades) if members else ORANGE,
+            points[members],
+        )
+        for members in sorted(points)
+    ]
+
+
+def _clicked(step: Iteration, phase: int, pick: str) -> Key | None:
+    kind, _, row = pick.partition("|")
+    shown = step.after if phase >= SAMPLING or (phase == EXPANSION and kind == "choice") else step.before
+    known = kind in ("state", "choice") and row.isdecimal() and int(row) < shown.head[f"{kind}s"]
+    return (kind, int(row)) if known else None
+
+
+def _tree(shop: Shop, step: Iteration, phase: int, clicked: Key | None) -> Figure:
+    path, shown = step.path_at(phase), step.tree_at(phase)
+    to_clicked = replay.path_to(shown, clicked) if clicked else []
+    opened = {*to_clicked[-2:], *(path[-3:] if phase < BACKPROPAGATION else ())}
+    nodes = fitting_outline(shown, MOST_LEAVES, {*path, *to_clicked}, opened)
+    names = {node.key: decision_name(step, node.key) for node in nodes if node.parent == TOP}
+    return tree(nodes, step.state.time, shop.slot, names, path, clicked, _reach(step, nodes))
+
+
+def _reach(step: Iteration, nodes: Sequence[Node]) -> Mapping[Key, int]:
+    """The deepest level under each node that is drawn without its children."""
+    parents, reach = {node.parent for node in nodes}, {}
+    for node in nodes:
+        if node.hidden and node.key not in parents:
+            squares = [node.key] if node.key[0] == "state" else children(step.after, node.key)
+            levels = 2 * (max(step.deepest[row] for _, row in squares) - step.state.epoch)
+            reach[node.key] = levels
+    return reach
+
+
+def _schedule(shop: Shop, step: Iteration, phase: int) -> Figure:
+    path, grown, bars = step.path_at(phase), step.after, []
+    for square, circle in zip(path[::2], path[1::2]):
+        start, choice = float(grown.states["free_at"][square[1]]), grown.choices[circle[1]]
+        if choice["count"]:
+            bars.append(
+                Bar(start, start + float(choice["hours"]), int(choice["count"]), float(choice["immediate"]), True)
+            )
+    if phase >= ROLLOUT:
+        bars += [Bar(start, end, size, profit, False) for start, end, profit, size in step.rollout_builds.tolist()]
+    leaf = step.state.time + (len(path) - 1) // 2 * shop.slot
+    return rollout(bars, step.state.time, leaf, shop.horizon, phase >= ROLLOUT)
+
+
+def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, colours: Colours) -> Views:
+    key = clicked or step.path_at(phase)[-1]
+    path, grown = replay.path_to(step.after, key), step.tree_at(phase)
+    square = step.after.states[path[-1 if key[0] == "state" else -2][1]]
+    now, busy = float(square["epoch"] * shop.slot), square["free_at"] > square["epoch"] * shop.slot + 1e-9
+    latest = next((circle for circle in reversed(path[1::2]) if step.batch(circle)), None)
+    layout = step.state.last_build.layout if busy and step.state.last_build else ()
+    if latest:
+        layout = nest_exactly(shop, step.batch(latest), PACKING_EFFORT)[1] if busy or latest == key else ()
+    row = (grown.states if key[0] == "state" else grown.choices)[key[1]]
+    statistics = count(int(row["visits"]), "visit")
+    if row["visits"]:
+        mean = row["total"] / row["visits"] + (row["immediate"] if key[0] == "choice" else 0)
+        statistics += f", mean {amount(mean)}"
+    where = f"{'before' if key[0] == 'state' else 'after'} the decision of hour {now:g}"
+    return {
+        "node": line(
+            caption(bold(f"{'The clicked node' if clicked else 'The end of the path'}: "), f"{where}; {statistics}."),
+            line("Queue: ", *chips(step.queue(key), colours, now, 8), style="chips"),
+            caption("“new” orders are imagined. Click any node."),
+        ),
+        "node-plate": plate(shop.machine, layout, colours),
+    }

@@ -1,0 +1,39 @@
+"""One search as a reel for the player."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from amcore.charts.lines import Line
+from amcore.policies.mcts.replay import PHASES
+from amcore.ui.player.reel import Button, Reel
+from amcore.ui.search.frames import Watched
+
+EVERY_ITERATION = 200  # the animation shows each one up to here
+LATER_STOPS = 48
+
+
+def last_step(budget: int) -> int:
+    return len(PHASES) * budget - 1
+
+
+def tour(budget: int) -> list[int]:
+    """The bare root, and then the end of each iteration that the animation shows."""
+    dense = min(budget, EVERY_ITERATION)
+    iterations = {*range(1, dense + 1), *np.geomspace(dense, budget, LATER_STOPS).round().astype(int).tolist()}
+    return [0, *map(last_step, sorted(iterations))]
+
+
+def reel(search: Watched, curves: Sequence[Line]) -> Reel:
+    last, phases = last_step(search.policy.budget), len(PHASES)
+    buttons = (
+        Button("reset", "Start", -1, "The bare root", (0,)),
+        Button("previous-iteration", "« Iteration", -phases),
+        Button("previous", "← Back", -1, "One phase back; also the left arrow key"),
+        Button("next", "Next phase →", 1, "Also the right arrow key"),
+        Button("next-iteration", "Iteration »", phases),
+        Button("end", "End", 1, "The grown tree", (last,)),
+    )
+    frames, stops = partial(search.frames, curves), tour(search.policy.budget)
+    return Reel(search, frames, last, last, buttons, "Iteration, on a logarithmic scale", stops, replay="Watch it grow")

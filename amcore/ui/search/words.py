@@ -1,0 +1,82 @@
+"""The Search page's sentences: what a phase does, and why a branch is taken."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from amcore.base.words import amount, count, money
+from amcore.charts.base import batch_name
+from amcore.model.shop import Shop
+from amcore.policies.mcts import replay
+from amcore.policies.mcts.replay import EXPANSION, ROLLOUT, SAMPLING, SELECTION, Iteration, Score
+from amcore.policies.mcts.search import TreeSearch
+from amcore.policies.mcts.summary import Key, children
+from amcore.policies.mcts.tree import ROOT
+
+TOP: Key = ("state", ROOT)
+
+
+def decision_name(step: Iteration, key: Key, most: int = 26) -> str:
+    if not step.after.choices["count"][key[1]]:
+        return "Wait"
+    square = ("state", int(step.after.choices["parent"][key[1]]))
+    return batch_name(step.batch(key), most, step.queue(square))
+
+
+def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> str:
+    path, tree = step.path, step.after
+    leaf, circle = tree.states[path[-1][1]], tree.choices[path[-2][1]]
+    hour, first = leaf["epoch"] * shop.slot, decision_name(step, path[1])
+    if phase == SELECTION:
+        if len(step.path_at(phase)) == 1:
+            return "The tree is only its root: the queue as it is now. There is nothing to select yet."
+        tried = step.before.choices[path[1][1]]["visits"]
+        why = "its value plus its bonus is highest" if tried else "it is untried, and those go first"
+        return f"Walk down from the root, along the orange path. “{first}” is taken, because {why}."
+    if phase == EXPANSION:
+        if not step.expanded:
+            return "Nothing to expand: every square on this path has its decisions already."
+        batches = len(children(tree, path[-3])) - 1
+        if not batches:
+            return "This square is new. Its machine is busy or its queue is empty, so it gets one decision only: wait."
+        source = " from the Pareto front" if policy.pruned else ""
+        listed = f"wait, and {count(batches, 'batch')}{source}"
+        return f"This square is new, so it gets its decisions: {listed}. One is picked at random."
+    if phase == SAMPLING:
+        if not step.sampled:
+            return "The walk has reached the horizon through known outcomes, so nothing is drawn."
+        came = f"{count(int(leaf['arrivals']), 'order')} came" if leaf["arrivals"] else "no order came"
+        text = f"Draw the arrivals up to hour {hour:g} (draw {circle['samples']} of {policy.outcomes}): {came}."
+        return f"{text} That was seen before, so its square gains weight." if leaf["weight"] > 1 else text
+    earned = tree.head["rollout_value"]
+    if phase == ROLLOUT:
+        outcome = f"{count(len(step.rollout_builds), 'batch')}, earning {money(earned, shop.currency)}"
+        return f"From hour {hour:g}, a quick rule plays one random future to the horizon: {outcome}."
+    scores = [score for score in replay.scores(tree, TOP, policy.exploration) if score.visits]
+    if tree.head["iterations"] == policy.budget:
+        best = max(scores, key=lambda score: score.value)
+        winner = f"“{decision_name(step, best.key)}”, with {money(best.value, shop.currency)}"
+        return f"The budget is spent. Each iteration added one imagined future, and the best mean wins: {winner}."
+    total = earned + sum(tree.choices[row]["immediate"] for _, row in path[1::2])
+    mean = next(score.value for score in scores if score.key == path[1])
+    return (
+        f"The rollout's {amount(earned)} travels up the path and picks up each decision's own profit: "
+        f"{money(total, shop.currency)} at the root. “{first}” now averages {amount(mean)}."
+    )
+
+
+def why(scores: Sequence[Score], names: Mapping[Key, str], taken: Score | None) -> str:
+    """Why UCT takes this decision. Without one, a decision is still untried."""
+    if len(scores) == 1:
+        return "There is nothing to choose here: the machine is busy, or no order waits."
+    if taken is None or math.isnan(taken.exploit):
+        return "Untried decisions go first, in random order. Scores count once each has had a try."
+    best, tries = (
+        max(scores, key=lambda score: score.value),
+        f"{taken.visits:,} {'try' if taken.visits == 1 else 'tries'}",
+    )
+    if taken.value >= best.value:
+        return f"“{names[taken.key]}” looks best after {tries}, and no rival's bonus makes up the gap."
+    return (
+        f"“{names[taken.key]}” looks worse ({amount(taken.value)} against {amount(best.value)}), "
+        f"but has had only {tries}, so its bonus wins it another."
+    )
