@@ -2,29 +2,40 @@
 
 import streamlit as st
 
-from amcore.ui.compare import panels as compare
-from amcore.ui.shell import background, options, page, session, widgets
+from amcore.ui.compare import panels, race, ranking
+from amcore.ui.compare.results import collect
+from amcore.ui.shell import background, display, options, page, session, widgets
 
 with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
-    left, right = st.columns([5, 1], vertical_alignment="bottom")
-    with left:
-        names = widgets.policy_picker("compare")
-    with right, st.popover("Parameters", width="stretch"):
-        for name in ("hours", "share", "repeats", "time-limit", "budget", "exploration", "outcomes", "futures"):
-            widgets.control(name)
+    verdict, ranked = st.container(), st.container()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        names = widgets.policy_picker("compare", label_visibility="collapsed")
+        with st.popover("Parameters"):
+            for name in ("hours", "share", "repeats", "time-limit", "budget", "exploration", "outcomes", "futures"):
+                widgets.control(name)
     policies = list(dict.fromkeys(options.full_spec(name, session.values()) for name in names))
-    with st.container():
+    with display.meanwhile("loading"):
         scenario = background.scenario()
-        results = compare.progress(scenario, policies)
+        results = collect(scenario, policies)
         if not policies:
             st.info("Pick at least one policy.")
 
-    if runs := results.drawn:
-        compare.ranking_panel(results, scenario.shop.costs.currency)
-        compare.lanes_panel(scenario, runs)
-        compare.curves_panel(runs)
-        with st.container():
-            if len(runs) > 1:
-                compare.parting_panel(runs)
-        compare.tuning_panel(scenario, runs)
-        compare.downloads(results)
+    if results.drawn:
+        currency = scenario.shop.currency
+        with verdict:
+            ranking.verdict(results, currency)
+        with ranked:
+            left, right = st.columns(2, gap="medium")
+            with left:
+                ranking.bars(results.ranking, results.names, currency)
+            with right:
+                panels.curves(results)
+            ranking.anecdote(results)
+        with st.container(border=len(policies) > 1):
+            if len(policies) > 1:
+                race.race_panel(results)
+        panels.lanes(scenario, results)
+        ranking.table(results, currency)
+        panels.statuses(results)
+        panels.tuning(scenario, results)
+        ranking.downloads(results)

@@ -8,6 +8,7 @@ from typing import Any
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.base.words import count
 from amcore.cli import options
 from amcore.files.export import orders_csv, run_json
 from amcore.files.samples import APP_FOLDER
@@ -18,7 +19,6 @@ from amcore.offline import METHODS, solve_offline
 from amcore.offline.result import MEANINGS
 from amcore.offline.runner import model_text
 from amcore.policies import POLICIES, make_policy
-from amcore.policies.base import count
 from amcore.simulation import simulate
 
 
@@ -113,5 +113,5 @@ def _report(args: Namespace, path: Path, run: Run, extra: dict[str, Any], remark
         line = json.dumps({"file": str(path), **run_json(run), **extra})
     else:
         built = f"{count(len(run.builds), 'batch')}, {count(len(run.unbuilt), 'part')} not built"
-        line = f"{path}  {run.policy}: profit {run.profit:,.2f} {run.scenario.shop.costs.currency}, {built}, {remark}"
+        line = f"{path}  {run.policy}: profit {run.profit:,.2f} {run.scenario.shop.currency}, {built}, {remark}"
     print(line, flush=True)

@@ -1,5 +1,7 @@
 """The Learn page's topics: a short text beside a live figure. All use the paper's machine and costs."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -8,9 +10,9 @@ from amcore.base.limits import InputError
 from amcore.charts.base import BLUE, GREY, ORANGE, part_colours
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.pareto import Point, pareto
-from amcore.charts.plate import plate
+from amcore.charts.plate import plate, with_skyline
 from amcore.charts.process import process
-from amcore.charts.timeline import timeline
+from amcore.charts.timeline import TIMELINE_KEY, timeline
 from amcore.files.sheets.orders import estimate
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.scenario import Scenario
@@ -20,7 +22,7 @@ from amcore.nesting.steps import packing_steps
 from amcore.teaching import examples
 from amcore.ui.shell import display
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.parts import TIMELINE_KEY
+from amcore.ui.shell.visit import remembered
 
 MOST_EDITED = 20
 
@@ -51,40 +53,45 @@ def batching() -> None:
         st.caption(f"Alone, this part costs {each[0][1]:,.0f} CNY. In a batch of four it costs {each[3][1]:,.0f}.")
 
 
+@dataclass
+class _Guesses:
+    hours: set[int] = field(default_factory=set)
+
+
 def waiting() -> None:
-    scenario = examples.four_parts()
+    scenario, tried = examples.four_parts(), remembered(_Guesses).hours
     runs = [examples.after_waiting(scenario, hours) for hours in range(15)]
     text, figure = st.columns([2, 3], gap="medium")
     with text:
         st.markdown(
-            "P1 and P2 are here now, and P3 and P4 come within four hours. "
-            "Start at once and you pay for **two** builds. "
-            "Wait, and **one** will do. Wait too long, and fines eat the saving."
+            "P1 and P2 are here now, and P3 and P4 are on their way. Start at once and you pay for **two** builds. "
+            "Wait, and **one** will do. Wait too long, and fines eat the saving.\n\n"
+            "**How long would you wait?** Guess first, and then try it."
         )
         hours = st.slider("Hours to wait before the first build", 0, len(runs) - 1, 0, key="learn-wait")
         run = runs[hours]
-        st.metric(
-            "Profit",
-            f"{run.profit:,.0f} CNY",
-            f"{run.profit - runs[0].profit:+,.0f} against not waiting" if hours else None,
-        )
-        st.markdown(
-            f"Revenue {run.revenue:,.0f} − production {run.production_cost:,.0f} − fines {run.fines:,.0f}.\n\n"
-            "Here you can see the best wait. A real operator cannot, because P3 and P4 have not been ordered yet."
-        )
+        tried.add(hours)
+        gain = f"{run.profit - runs[0].profit:+,.0f} against not waiting" if hours else None
+        st.metric("Profit", f"{run.profit:,.0f} CNY", gain)
+        st.markdown(f"Revenue {run.revenue:,.0f} − production {run.production_cost:,.0f} − fines {run.fines:,.0f}.")
+        if answered := st.toggle("Show the answer", key="learn-answer"):
+            best = max(range(len(runs)), key=lambda wait: runs[wait].profit)
+            st.markdown(
+                f"**Wait {best} hours,** until P4 is here. "
+                "A real operator cannot know that, because P3 and P4 have not been ordered yet."
+            )
     with figure:
-        display.draw(
-            timeline(run, scenario.shop.epochs, part_colours(scenario), height=190, least_rows=4),
-            "figure",
-            "The four parts over time",
-        )
+        schedule = timeline(run, scenario.shop.epochs, part_colours(scenario), least_rows=4)
+        display.draw(schedule, "figure", "The four parts over time")
         st.caption(TIMELINE_KEY)
-        curve = Line("Profit", BLUE, [(wait, each.profit) for wait, each in enumerate(runs)])
-        display.draw(
-            lines([curve], Style("Hours waited", "Profit (CNY)", dots=True), 220, hours),
-            "curve",
-            "Profit against waiting",
+        points = [(wait, each.profit) for wait, each in enumerate(runs)]
+        curves = (
+            [Line("Profit", BLUE, points)]
+            if answered
+            else [Line("Profit", BLUE, [points[wait] for wait in sorted(tried)], joined=False)]
         )
+        style = Style("Hours waited", "Profit (CNY)", dots=True, legend=False)
+        display.draw(lines(curves, style, 220, hours, (0, len(runs) - 1)), "curve", "Profit against waiting")
 
 
 def decision_process() -> None:
@@ -144,11 +151,13 @@ def nesting() -> None:
         )
         at = st.slider("Step", 0, max(len(steps) - 1, 1), min(2, len(steps) - 1), key=f"learn-step-{len(steps)}")
         step = steps[min(at, len(steps) - 1)]
-        done = " All parts are placed." * (step is steps[-1] and step.move != "fail")
+        done = " All parts are placed." if step is steps[-1] and step.move != "fail" else ""
         st.info(_MOVES[step.move].format(step.part.id if step.part else "") + done)
     with figure:
         display.draw(
-            plate(scenario.shop.machine, step.layout, part_colours(scenario), step.skyline, step.worked_at),
+            with_skyline(
+                plate(scenario.shop.machine, step.layout, part_colours(scenario)), step.skyline, step.worked_at
+            ),
             "figure",
             "The plate and its skyline",
         )
@@ -194,7 +203,7 @@ GLOSSARY = {
     "Postponement": "Choosing to wait although the machine is free and orders are waiting.",
     "Policy": "A way to decide from the present state alone, without knowing the future orders.",
     "Rollout": "One random future, played to the horizon by a quick rule to guess a state's value.",
-    "UCT": "The score that picks the next branch: its value so far, plus a bonus for being little tried.",
+    "UCT": "Upper confidence bound for trees: take the branch with the best value plus a bonus for being little tried.",
     "Exploration (θ)": "The weight of that bonus.",
     "Budget (B)": "Iterations of the search for each decision.",
     "Outcome threshold": "How often the arrivals after a decision are drawn before the search reuses earlier draws.",

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from amcore import Shop, generate, simulate, solve_offline
-from amcore.study.comparison import first_difference, ranking
+from amcore.study.comparison import partings, ranking
 
 
 def test_the_ranking_explains_a_missing_or_unproven_ratio():
@@ -12,5 +12,5 @@ def test_the_ranking_explains_a_missing_or_unproven_ratio():
     assert (best["competitive_ratio"], never["rdi"], idle["rdi"]) == (1, 1, 0)
     assert (idle["competitive_ratio"], idle["ratio_note"]) == (None, "profit is not positive")
     assert ranking(runs, [replace(optimum, status="time-limit")])[1]["ratio_note"] == "optimum unproven"
-    assert first_difference(*runs["pwa"], *runs["pwb:4000"]) == runs["pwa"][0].builds[1].epoch
-    assert first_difference(optimum.run, optimum.run) is None
+    assert partings(*runs["pwa"], *runs["pwb:4000"])[0] == runs["pwa"][0].builds[1].epoch
+    assert not partings(optimum.run, optimum.run)

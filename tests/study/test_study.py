@@ -88,4 +88,4 @@ def test_published_figures_stand_beside_ours_only_on_the_same_instances(testbed)
     assert "same 1 " in label and figures["Ours"][0] == figures["Published"][0] == round(float(row["pwa"]))
     other = Study(design.given_instances([(row["file"], replace(scenario, shop=Shop(37)))]), ("pwa",))
     label, figures = published.beside(other, table_of(other))
-    assert "OTHER instances" in label and "Ours" not in figures
+    assert not label and figures.empty

@@ -1,0 +1,118 @@
+"""Two policies on one clock."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+import streamlit as st
+
+from amcore.base.words import count, money
+from amcore.charts.base import batch_name, part_colours, policy_colour
+from amcore.charts.plate import plate
+from amcore.charts.profit import Totals
+from amcore.charts.strip import strip
+from amcore.model.ledger import Epoch, Run
+from amcore.study.comparison import partings
+from amcore.teaching.moments import epoch_at
+from amcore.ui.compare.results import Results
+from amcore.ui.player.epochs import BACK, NEXT, RESET, chips, machine_plate
+from amcore.ui.player.reel import Button, Frame, Reel, Views
+from amcore.ui.player.stage import play
+from amcore.ui.player.text import Text, bold, line, tag
+from amcore.ui.shell import options, runs, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.navigation import PAGES
+from amcore.ui.shell.widgets import bind
+
+SAME = "These two make the same decision at every epoch."
+
+
+def race_panel(results: Results) -> None:
+    chosen, ready = _pick_two(results.names), {run.policy: run for run in results.drawn}
+    if not all(policy in ready for policy in chosen):
+        st.caption("The race starts when both policies have their schedule.")
+        return
+    pair = [ready[policy] for policy in chosen]
+    shop, splits = pair[0].scenario.shop, partings(*pair)
+    parting = Button("next-parting", "Parting »", 1, "The next hour at which they part ways", splits, SAME)
+    key = ("race", *((results.tokens[policy], results.names[policy]) for policy in chosen))
+    draw = partial(_frames, pair, results.names, splits)
+    reel = Reel(key, draw, shop.epochs, shop.epochs, (RESET, BACK, NEXT, parting), "Epoch", pauses=splits)
+    first, wanted = splits[0] if splits else 0, runs.wanted_epoch(shop)
+    stage = play("race", "epoch", first if wanted is None else wanted, lambda: reel)
+    stage.text("decision")
+    for side, (column, run) in enumerate(zip(st.columns(2, gap="medium"), pair)):
+        with column:
+            with st.container(horizontal=True, key=f"side-{side}"):
+                stage.text(f"status-{side}")
+                stage.chart(f"plate-{side}", "The build plate seen from above")
+            stage.chart(f"strip-{side}", "The queue, the machine and the profit over time")
+            if splits:
+                label = f"Why “{results.names[run.policy]}” chose so at hour {first * shop.slot:g}"
+                link = session.query(**options.options_for(run.policy), epoch=first)
+                st.page_link(PAGES["Simulator"], label=plain(label), icon=":material/arrow_forward:", query_params=link)
+
+
+def _pick_two(names: Mapping[str, str]) -> list[str]:
+    wanted = [policy for policy in session.get("race").split(",") if policy in names]
+    pair = [*wanted, *(policy for policy in names if policy not in wanted)][:2]
+
+    def changes(side: int, policy: str) -> dict[str, str]:
+        other = pair[side] if policy == pair[1 - side] else pair[1 - side]
+        return {"race": ",".join((other, policy) if side else (policy, other))}
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("**A race on one clock.** Play stops where they part ways.", width="stretch")
+        for side, label in enumerate(("One", "The other")):
+            bound = bind(f"racer-{side}", pair[side], partial(changes, side))
+            at = list(names).index(pair[side])
+            st.selectbox(label, names, at, names.__getitem__, label_visibility="collapsed", width=250, **bound)
+    return pair
+
+
+def _frames(
+    pair: Sequence[Run], names: Mapping[str, str], splits: Sequence[int], epochs: Sequence[int], _pick: str
+) -> Iterator[Frame]:
+    shop, colours = pair[0].scenario.shop, part_colours(pair[0].scenario)
+    profits = [Totals.of(run).profit for run in pair]
+    for k in epochs:
+        now, so_far = [epoch_at(run, k) for run in pair], [each[min(k, shop.epochs - 1)] for each in profits]
+        sentence = _sentence([names[run.policy] for run in pair], now, so_far, splits, pair[0])
+        views: Views = {"clock": f"epoch {k}", "decision": sentence}
+        for side, (run, epoch) in enumerate(zip(pair, now)):
+            state = epoch.state
+            views[f"status-{side}"] = line(
+                line(tag("span", style="key", colour=policy_colour(run.policy)), bold(names[run.policy])),
+                line("Profit so far ", tag("b", money(so_far[side], shop.currency), style="big")),
+                line(_doing(epoch)),
+                line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),
+            )
+            views[f"plate-{side}"] = machine_plate(shop, epoch, colours) or plate(shop.machine, (), colours)
+            views[f"strip-{side}"] = strip(run, k, profits[side], colours, (pair[1 - side], profits[1 - side]))
+        yield Frame(views, {})
+
+
+def _doing(epoch: Epoch) -> str:
+    if epoch.build:
+        return f"Starts {count(len(epoch.build.layout), 'part')}, until hour {epoch.build.end:.1f}."
+    if epoch.state.has_choice:
+        return "Chooses to wait."
+    return f"Printing until hour {epoch.state.free_at:.1f}." if epoch.state.building else "Idle."
+
+
+def _sentence(
+    names: Sequence[str], now: Sequence[Epoch], profits: Sequence[float], splits: Sequence[int], run: Run
+) -> Text:
+    shop, state = run.scenario.shop, now[0].state
+    gap, ended, style = profits[0] - profits[1], state.epoch == shop.epochs, "quiet"
+    if state.epoch in splits:
+        choices = (batch_name((spot.part for spot in each.decision.layout), 40, state.queue) for each in now)
+        lead, style = "They part ways.", "waits"
+        rest = " ".join(f"{name}: “{choice}”." for name, choice in zip(names, choices))
+    elif not splits or state.epoch < splits[0]:
+        lead, rest = "Level:", "they have made the same decisions so far." if splits else SAME.lower()
+    elif round(gap):
+        lead = f"“{names[gap < 0]}” {'wins' if ended else 'leads'} by {money(abs(gap), shop.currency)}."
+        rest = "" if ended else "A batch earns when it starts, so whoever is waiting may yet catch up."
+    else:
+        lead, rest = "Level,", "though by different schedules."
+    return line(line(bold(f"Hour {state.time:g}. {lead}"), f" {rest}"), style=f"sentence {style}")

@@ -1,0 +1,121 @@
+"""The verdict, the ranking as bars and as a table, and their downloads."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from amcore.base.words import amount
+from amcore.charts.base import policy_colour
+from amcore.charts.ranking import Rank, ranking
+from amcore.files import export
+from amcore.offline.result import MEANINGS
+from amcore.offline.runner import model_text
+from amcore.study import comparison
+from amcore.ui.compare.results import Results
+from amcore.ui.shell import display, session
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.navigation import PAGES
+
+_SHARES = {"Plate use": "plate_use", "On time": "on_time_share", "RDI": "rdi"}
+_RATIO_NOTES = {
+    "no offline solution": "There is no ratio without an offline solution.",
+    "profit is not positive": "No ratio for {}: the profit is not positive.",
+    "optimum unproven": "* The optimum is unproven, so the true ratio may be higher.",
+}
+
+
+def verdict(results: Results, currency: str) -> None:
+    text = comparison.verdict(results.ranking, results.names, currency)
+    with st.container(key="verdict"):
+        st.info(f"{'So far: ' if results.pending else ''}**{plain(text)}**")
+
+
+def bars(rows: Sequence[Mapping[str, Any]], names: Mapping[str, str], currency: str) -> None:
+    ranks = [
+        Rank(
+            f"{names[row['policy']]}: {amount(row['profit'])}",
+            row["profit"],
+            policy_colour(row["policy"]),
+            f"{round(row['unbuilt'], 1):g} unbuilt" if row["unbuilt"] else "all built",
+            (row["lowest"], row["highest"]) if row["seeds"] > 1 else None,
+        )
+        for row in rows
+    ]
+    display.draw(ranking(ranks, currency), "bars", "The policies by profit")
+
+
+def anecdote(results: Results) -> None:
+    text = "**One scenario is an anecdote.** Other orders may rank them otherwise."
+    if any(row["seeds"] > 1 for row in results.ranking):
+        text += " Thin lines span a random policy's seeds."
+    link = session.query(**{"study-policies": ",".join(results.names)})
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.caption(text, width="content")
+        st.page_link(PAGES["Study"], label="Test it on Study", icon=":material/arrow_forward:", query_params=link)
+
+
+def table(results: Results, currency: str) -> None:
+    rows, names = results.ranking, results.names
+
+    def ratio(row: dict[str, Any]) -> str:
+        mark = "*" if row["ratio_note"] else ""
+        return "" if row["competitive_ratio"] is None else f"{row['competitive_ratio']:.2f}{mark}"
+
+    shown = [
+        {
+            "Policy": names[row["policy"]],
+            "Profit": row["profit"],
+            "Revenue": row["revenue"],
+            "Production": row["production_cost"],
+            "Fines": row["fines"],
+            "Batches": round(row["batches"], 1),
+            "Unbuilt": round(row["unbuilt"], 1),
+            **{name: None if row[key] is None else 100 * row[key] for name, key in _SHARES.items()},
+            "Ratio": ratio(row),
+            "Code": row["policy"],
+        }
+        for row in rows
+    ]
+    formats = dict.fromkeys(("Profit", "Revenue", "Production", "Fines"), "%,.0f") | dict.fromkeys(_SHARES, "%.0f%%")
+    display.heading("The ranking in numbers")
+    with st.container(key="ranking"):
+        display.table(shown, formats, "content")
+    notes = [
+        f"Money is in {currency}. RDI (relative deviation index): 100% is the best online policy here, 0% the worst.",
+        "Ratio: offline optimum ÷ profit.",
+    ]
+    if any(row["seeds"] > 1 for row in rows):
+        notes.append("A random policy shows its mean in the ranking, and its first seed elsewhere.")
+    notes += [f"The {s.run.policy} schedule is {MEANINGS[s.status]} ({s.seconds:.1f} s)." for s in results.solutions]
+    for reason, words in _RATIO_NOTES.items():
+        if named := [names[row["policy"]] for row in rows if row["ratio_note"] == reason]:
+            notes.append(words.format(", ".join(named)))
+    notes += [
+        f"{names[run.policy]} used a shortlist of batches for long queues."
+        for run in results.drawn
+        if any(e.decision.bounded for e in run.epochs)
+    ]
+    st.caption(plain(" ".join(notes)))
+
+
+def downloads(results: Results) -> None:
+    rows = results.ranking
+    offline = {s.run.policy: {"status": s.status, "bound": s.bound, "seconds": s.seconds} for s in results.solutions}
+    schedules = [export.run_json(run) | offline.get(run.policy, {}) for run in results.drawn]
+    with st.container(horizontal=True):
+        display.download("Ranking (CSV)", lambda: export.records_csv(rows), "ranking.csv")
+        display.download(
+            "Ranking and schedules (JSON)",
+            lambda: json.dumps({"ranking": rows, "schedules": schedules}),
+            "comparison.json",
+        )
+        for solution in results.solutions:
+            for form in ("lp", "mps") if (model := solution.model) else ():
+                name = solution.run.policy
+                display.download(
+                    f"{name} model ({form.upper()})",
+                    lambda model=model, form=form: model_text(model(), form),
+                    f"{name}.{form}",
+                )
