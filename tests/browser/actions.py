@@ -1,10 +1,12 @@
 from urllib.parse import parse_qs, urlparse
 
+from playwright.sync_api import expect
+
 from tests.browser.driver import settle
 
 
 def button(page, name):
-    return page.locator("[data-testid=stButton]").get_by_role("button", name=name).first
+    return page.locator("[data-testid=stButton], .player").get_by_role("button", name=name).first
 
 
 def press(page, name):
@@ -36,3 +38,27 @@ def download(page, name):
     with page.expect_download() as caught:
         page.get_by_role("button", name=name).click()
     return caught.value.path()
+
+
+def shows(page, words):
+    expect(page.locator(".st-key-decision")).to_contain_text(words)
+
+
+def position(page):
+    return int(page.locator(".player").get_attribute("data-position"))
+
+
+def drawn(page):
+    """Every view that follows the player: its text, and its marks in any order."""
+    return page.evaluate(
+        """() => [...document.querySelectorAll('.player-text, [class*=st-key-live-] svg.marks')].map(view =>
+            view.matches('svg') ? [...view.querySelectorAll('.role-mark > *')].map(mark => mark.outerHTML).sort().join()
+                : view.textContent)"""
+    )
+
+
+def count_messages(page):
+    """A list that grows with each message to the server, from the next load on."""
+    sent = []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    return sent

@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.browser import driver
 
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="package")
@@ -23,18 +23,26 @@ def server(browser):
         assert "Traceback" not in log()
 
 
-@pytest.fixture
-def visit(browser, server):
-    """Opens a path as a new visitor."""
-    contexts = []
+@pytest.fixture(scope="package")
+def context(browser):
+    """One for all tests, since its cache makes a page load twice as fast. Each tab is a visitor of its own."""
+    return browser.new_context()
 
-    def open_page(path="", url=server):
-        contexts.append(browser.new_context(viewport={"width": 1366, "height": 768}))
-        page = contexts[-1].new_page()
+
+@pytest.fixture
+def visit(context, server):
+    """Opens a path as a new visitor."""
+    errors = []
+
+    def open_page(path="", url=server, size=(1366, 768)):
+        page = context.new_page()
+        page.set_viewport_size(dict(zip(("width", "height"), size)))
+        page.on("pageerror", lambda error: errors.append(error))
         page.goto(f"{url}/{path}")
         driver.settle(page)
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in context.pages:
+        page.close()
+    assert not errors

@@ -55,7 +55,8 @@ def settle(page):
         const quiet = document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
             && document.querySelector('.st-key-links a')
             && !document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton], [data-testid=stSpinner]')
-            && !document.querySelector('.player:not([data-loading=false])');
+            && !document.querySelector('.st-key-controls:not(:has(.player[data-loading=false]))')
+            && !document.querySelector('[data-testid=stVegaLiteChart]:not(:has(svg))');
         window.quietSince = quiet ? window.quietSince || performance.now() : 0;
         return quiet && performance.now() - window.quietSince > 400;
     }"""

@@ -1,8 +1,10 @@
 import json
+import re
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import download, press, said
+from amcore import Shop, generate, simulate
+from tests.browser.actions import button, download, drawn, option, position, press, said, shows
 from tests.browser.driver import marks
 
 
@@ -11,12 +13,18 @@ def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
     expect(page.get_by_text("The cbc schedule is proven optimal")).to_be_visible()
     for chart, shape in (("curves", "line"), ("status", "rect"), ("tuning-pwb", "line"), ("tuning-pcr", "line")):
         expect(marks(page, chart, shape).nth(1)).to_be_attached()
-    page.locator(".st-key-lanes [aria-label*='cbc: P']").last.click(force=True)
-    expect(page.get_by_text("cbc, hour")).to_be_visible()
+    page.locator(".st-key-lanes [aria-label*='(CBC): P']").last.click(force=True)
+    expect(page.get_by_text("(CBC), hour")).to_be_visible()
     result = json.loads(download(page, "JSON").read_text())
     assert [row["policy"] for row in result["ranking"]] == ["cbc", "mcts", "pwa"] and result["ranking"][1]["seeds"] == 3
+    assert [row["unbuilt"] for row in result["ranking"] if row["policy"] == "pwa"] == [
+        len(result["schedules"][0]["unbuilt"])
+    ]
+    expect(page.locator(".st-key-verdict")).to_contain_text("“Tree search” earns most here")
+    assert not re.search("pwa|mcts|cbc", " ".join(page.locator("svg.marks text").all_text_contents()))
+    expect(page.locator(".st-key-tuning-pcr")).to_contain_text("now 20")
     assert b"ROWS" in download(page, "MPS").read_bytes()
-    page.get_by_role("link", name="pwa: Build").click()
+    page.get_by_role("link", name="Why “Never wait”").click()
     expect(page.locator(".st-key-decision")).to_contain_text("this rule never waits")
     assert "knows every future order" in said(visit("?horizon=36&policy=cbc"))
 
@@ -28,3 +36,28 @@ def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server)
     assert "Hour" in said(visit("?horizon=36&seed=77"))
     press(page, "Stop cbc-paper")
     expect(page.get_by_text("before it was cancelled")).to_be_visible()
+
+
+def test_the_race_stops_where_two_policies_part_ways(visit):
+    page = visit("Compare?compare=pwa,pwb&race=pwb:3,pwa")
+    parting = position(page)
+    assert parting > 2 and "They part ways. Wait 3 h after a build: “Wait”. Never wait: “Build" in said(page)
+    page.get_by_label("Speed").select_option("Fast")
+    button(page, "Reset").click()
+    shows(page, "the same decisions so far")
+    button(page, "Play").click()
+    shows(page, "They part ways")
+    expect(button(page, "Play")).to_be_visible()
+    assert position(page) == parting
+    page.get_by_role("slider").fill("72")
+    expect(page.locator(".st-key-status-1")).to_contain_text(f"{simulate(generate(Shop(), 1), 'pwa').profit:,.0f} CNY")
+    expect(page).to_have_url(re.compile("epoch=72"))
+    assert drawn(page) == drawn(visit(f"Compare?{page.url.split('?')[1]}"))
+
+
+def test_a_named_scenario_stays_on_compare(visit):
+    page = visit("Compare?compare=pwa")
+    page.get_by_role("button", name="Named scenarios").click()
+    page.get_by_role("menuitem", name="Waiting hurts").click()
+    expect(page.locator(".st-key-bars")).to_contain_text("Wait 6 h after a build")
+    assert "/Compare?" in page.url and option(page, "lesson") == "Waiting hurts"

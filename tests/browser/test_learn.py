@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.shell.options import TOPICS
 from tests.browser.actions import option, press
+from tests.browser.driver import marks
 
 
 def test_every_learn_topic_draws_and_a_named_scenario_opens(visit):
@@ -10,7 +11,15 @@ def test_every_learn_topic_draws_and_a_named_scenario_opens(visit):
     for i, topic in enumerate(TOPICS[:-1]):
         page.locator("[data-testid=stButtonGroup] button").nth(i).click()
         expect(page.locator(f".st-key-topic-{topic} .st-key-figure svg.marks")).to_be_visible()
-    name = list(LESSONS)[1]
+    name = "Waiting hurts"
     press(page, name)
     expect(page.get_by_text(LESSONS[name].point)).to_be_visible()
     assert option(page, "policy") == "pwb"
+
+
+def test_the_best_wait_is_hidden_until_the_class_has_guessed(visit):
+    page = visit("Learn?topic=waiting")
+    expect(marks(page, "curve", "symbol")).to_have_count(1)
+    page.get_by_text("Show the answer").click()
+    expect(marks(page, "curve", "symbol")).to_have_count(15)
+    expect(page.get_by_text("Wait 4 hours")).to_be_visible()

@@ -16,10 +16,22 @@ def test_a_whole_game(visit):
     expect(marks(page, "plate", "rect")).to_have_count(page.locator(".st-key-parts label").count())
     press(page, "Skip to next arrival")
     assert "Hour 0 of 36" in said(visit("Play?horizon=36")) and "Hour 0 " not in said(page)
+    press(page, "Wait 1 h")
+    before = said(page)
+    page.reload()
+    settle(page)
+    assert said(page) == before
     for _ in range(36):
         if "You earned" in said(page):
             break
         press(page, "Build" if button(page, "Build").is_enabled() else "Wait 1 h")
     assert "With perfect foresight" in said(page)
-    expect(page.locator(".st-key-ranking")).to_contain_text("You:")
+    expect(page.locator(".st-key-bars")).to_contain_text("You:")
     expect(page.get_by_text("was worth about").first).to_be_visible()
+
+
+def test_on_a_phone_the_batchs_profit_stands_by_the_buttons(visit):
+    page = visit("Play?horizon=36&moves=abc.w1", size=(390, 844))
+    expect(page.get_by_text("played on other orders")).to_be_visible()
+    line, build = page.get_by_text("now earns").bounding_box(), button(page, "Build").bounding_box()
+    assert 0 < build["y"] - line["y"] < 80

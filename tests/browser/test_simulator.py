@@ -1,62 +1,164 @@
+import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
-from amcore import Shop, generate, simulate
-from tests.browser.actions import option, press, said
+from amcore.cli import main
+from tests.browser.actions import (
+    button,
+    count_messages,
+    drawn,
+    go,
+    option,
+    position,
+    press,
+    said,
+    shows,
+    upload,
+)
 from tests.browser.driver import marks, settle
+
+PANELS = ("strip", "values", "plate", "pareto")
 
 
 def assert_drawn(page):
     for chart, shape in (
-        ("values", "rule"),
+        ("values", "symbol"),
         ("plate", "rect"),
         ("pareto", "symbol"),
         ("tree", "symbol"),
         ("timeline", "rule"),
     ):
-        expect(marks(page, chart, shape).nth(1)).to_be_attached()
+        expect(marks(page, chart, shape).first).to_be_attached()
 
 
-def test_the_simulator_steps_and_a_pareto_click_draws_that_batch(visit):
-    page = visit()
-    start = int(option(page, "epoch"))
-    assert f"Hour {start}. Build" in said(page)
-    assert_drawn(page)
-    assert all(
-        (box := page.locator(f".st-key-{key}").bounding_box())["y"] + box["height"] < 768
-        for key in ("values", "plate", "pareto")
-    )
-    point = page.locator(".st-key-pareto [aria-label*='Build P'][aria-label*='nets']").first
-    names = re.search(r"Build ([^:]+):", point.get_attribute("aria-label"))[1].split(", ")
-    point.click(force=True)
-    expect(page.get_by_text("The batch you clicked")).to_be_visible()
-    expect(marks(page, "plate", "rect")).to_have_count(1 + len(names))
-    press(page, "Next")
-    assert "the machine is busy" in said(page)
-    page.keyboard.press("ArrowLeft")
-    expect(page.locator(".st-key-decision")).to_contain_text(f"Hour {start}. Build")
-    press(page, "Decision »")
-    assert int(option(page, "epoch")) > start + 1 and "Nothing to decide" not in said(page)
-    press(page, "Reset")
-    page.wait_for_timeout(1000)
-    page.go_back()
-    expect(page.locator(".st-key-decision")).not_to_contain_text("Hour 0.")
-    press(page, "Reset")
-    press(page, "Play")
-    expect(page.locator(".st-key-decision")).to_contain_text("Hour 2.")
-    press(page, "Pause")
+@pytest.mark.parametrize("link", ["", "?presenter=yes&pattern=large-dominant&seed=142&epoch=31"])
+def test_a_bare_link_opens_on_a_trade_off_that_fits_one_window(visit, link):
+    page = visit(link)
+    assert f"Hour {option(page, 'epoch')}. Build" in said(page) and option(page, "seed")
+    assert marks(page, "values", "symbol").count() >= 4
+    assert page.locator(".st-key-pareto .mark-symbol [fill='#2f86c9']").count() >= 3
+    for key in (*PANELS, "values-caption", "pareto-caption"):
+        box = page.locator(f".st-key-{key}").bounding_box()
+        assert box["y"] + box["height"] <= 768
+    sizes = page.locator("svg.marks text").evaluate_all("all => all.map(t => parseFloat(getComputedStyle(t).fontSize))")
+    assert min(sizes) == (16 if link else 13)
+    assert page.locator("[data-testid=stSidebar]").is_visible() != bool(link)
+    assert drawn(visit(f"?{page.url.split('?')[1]}")) == drawn(page)
 
 
-def test_fast_clicks_leave_no_chart_blank(visit):
-    page = visit("?epoch=25")
-    for name in ["next"] * 25 + ["previous-decision"] * 6:
-        page.locator(f".st-key-{name} button").first.click()
+def test_stepping_scrubbing_playing_and_picking_need_no_server(browser, server):
+    page = browser.new_page()
+    sent = count_messages(page)
+    page.goto(server)
     settle(page)
-    assert f"Hour {option(page, 'epoch')}." in said(page)
+    start, before = position(page), len(sent)
+    page.clock.install()  # so that no pause is long enough to count as a rest
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 1)
+    point = page.locator(".st-key-pareto [aria-label*='nets']").first
+    names = re.search(r"Build ([^:]+):", point.get_attribute("aria-label"))[1].split(", ")
+    point.dispatch_event("click")
+    expect(page.get_by_text("the batch you clicked")).to_be_visible()
+    expect(marks(page, "plate", "rect")).to_have_count(1 + len(names))
+    page.keyboard.press("ArrowRight")
+    shows(page, f"Hour {start + 1}. Nothing to decide")
+    expect(page.get_by_text(f"as of hour {start}").first).to_be_visible()
     assert_drawn(page)
+    page.get_by_role("slider").fill("3")
+    shows(page, "Hour 3.")
+    button(page, "Play").dispatch_event("click")
+    page.clock.run_for(2200)
+    shows(page, "Hour 7.")
+    button(page, "Trade-off").dispatch_event("click")
+    shows(page, f"Hour {start}. Build")
+    assert len(sent) == before
+    page.close()
 
 
-def test_the_end_shows_the_profit_that_the_engine_gives(visit):
-    profit = simulate(generate(Shop(36), 5), "lookahead", 5).profit
-    assert f"profit {profit:,.0f} CNY" in said(visit("?horizon=36&seed=5&policy=lookahead&epoch=36"))
+@pytest.mark.parametrize("horizon", [72, 360])
+def test_after_fast_stepping_all_views_the_url_and_the_command_agree(visit, horizon, tmp_path, capsys):
+    settings = ["--horizon", str(horizon), "--seed", "6"]
+    assert main(["generate", *settings, "-o", str(tmp_path / "orders.csv")]) == 0
+    assert main(["run", str(tmp_path / "orders.csv"), *settings, "--policy", "mcts:100", "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    batch = result["batches"][-2 if horizon == 72 else 6]
+    page = visit(f"?horizon={horizon}&seed=6&budget=100&epoch=2")
+    for key in ["ArrowRight"] * (batch["epoch"] + 3) + ["ArrowLeft"] * 5:
+        page.keyboard.press(key)
+    shows(page, f"Hour {batch['epoch']}. Build {len(batch['parts'])} of")
+    expect(page).to_have_url(re.compile(rf"epoch={batch['epoch']}\b"))
+    settle(page)
+    assert f"until hour {batch['end']:.1f}" in said(page)
+    on_plate = re.findall(r"P\d+", " ".join(marks(page, "plate", "text").all_text_contents()))
+    assert sorted(on_plate) == sorted(part["id"] for part in batch["parts"])
+    assert drawn(page) == drawn(visit(f"?{page.url.split('?')[1]}"))
+    page.get_by_role("slider").fill(str(horizon))
+    shows(page, f"profit {result['profit']:,.0f} CNY (revenue {result['revenue']:,.0f}")
+
+
+def test_the_position_goes_along_to_other_pages_and_back(visit):
+    page = visit("?epoch=37")
+    for _ in range(2):
+        button(page, "Next").click()
+    go(page, "Search")
+    assert option(page, "epoch") == "39"
+    expect(page.get_by_role("combobox", name="Decision")).to_have_value(re.compile("Hour 39"))
+    page.go_back()
+    shows(page, "Hour 39. Build 4 of 4 parts")
+    button(page, "Next").click()
+    page.get_by_text("Show the future").click()
+    expect(page).to_have_url(re.compile("epoch=40.*future=yes"))
+    shows(page, "Hour 40.")
+
+
+def test_a_run_plays_as_far_as_it_is_known(visit, server):
+    page = visit("Learn?topic=glossary")
+    page.goto(f"{server}/?horizon=4320&seed=9&epoch=0")
+    expect(page.get_by_text("% ready")).to_be_visible()
+    button(page, "Play").click()
+    expect(page.locator(".st-key-decision")).to_contain_text(re.compile(r"Hour [2-9]\."))
+    page.get_by_role("slider").fill("4320")
+    assert position(page) < 4320
+    expect(page.get_by_text("% ready")).to_be_visible()
+
+
+def test_a_one_point_front_is_explained_and_a_late_part_turns_red(visit):
+    page = visit("?epoch=39")
+    expect(page.get_by_text("The front is one point: the whole queue fits")).to_be_visible()
+    page = visit("?policy=pwb&hours=40&horizon=36&epoch=35")
+    button(page, "Trade-off").click()
+    expect(page.get_by_text("This run has none")).to_be_visible()
+    assert page.locator(".chip.late").count() and page.locator(".st-key-plate [fill='#c62828']").count()
+
+
+def test_a_part_named_like_markup_stays_text(visit):
+    page, name = visit("Orders"), "<img src=x>"
+    upload(page, f"id,length,width,height\n{name},150,150,50\n<b>B</b>,40,40,40\n")
+    press(page, "Use these orders")
+    for where in ("Simulator", "Search", "Compare", "Play"):
+        go(page, where)
+        if where == "Search":
+            press(page, "Start")
+        expect(page.locator("[data-testid=stMain]")).to_contain_text(name)
+        assert not page.locator("img[src=x]").count()
+    go(page, "Simulator")
+    page.locator(".st-key-plate .mark-rect [aria-label^='<img']").hover(force=True)
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(name)
+    assert not page.locator("img[src=x]").count()
+
+
+# Each as 4f1a6ea showed it.
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("?seed=1", "Hour 39. Build 4 of 4 parts until hour 53.0: over 3,000 simulated futures this earns 1,736 CNY"),
+        ("?epoch=72", "profit 3,549 CNY"),
+        ("?fine=50&policy=pwb&hours=6&epoch=72", "profit 2,369 CNY"),
+        ("?horizon=36&seed=5&policy=lookahead&epoch=36", "profit 1,879 CNY"),
+        ("?pattern=small-dominant&seed=2&epoch=72&lesson=Waiting+pays", "profit 2,093 CNY"),
+        ("?horizon=36&seed=4&policy=mcts-unpruned&budget=300&epoch=36", "profit 1,381 CNY"),
+    ],
+)
+def test_a_released_link_shows_the_same_run(visit, link, words):
+    assert words in said(visit(link))

@@ -10,5 +10,6 @@ def test_a_long_study_asks_first_and_can_be_cancelled(visit):
     expect(page.locator(".st-key-summary")).to_be_visible()
     press(page, "Cancel")
     expect(page.get_by_text("Cancelled.")).to_be_visible()
-    expect(page.get_by_text("on OTHER instances")).to_be_visible()
+    assert not page.get_by_text("Beside the paper").count()
+    expect(page.locator(".st-key-gains")).to_contain_text("Unpruned search")
     assert 10 < len(download(page, "Every run").read_text().splitlines()) < 271

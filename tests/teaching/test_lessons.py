@@ -1,6 +1,7 @@
 from amcore import Shop, generate, simulate
 from amcore.model.settings import make_shop
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching.lessons import LESSONS, OPENING
+from amcore.teaching.moments import is_trade_off
 
 
 def lesson_runs(name):
@@ -12,6 +13,17 @@ def lesson_runs(name):
 def test_lesson_waiting_pays():
     search, never = lesson_runs("Waiting pays")
     assert search.profit > 2 * never.profit > 0 and len(search.builds) < len(never.builds)
+    opening = search.epochs[LESSONS["Waiting pays"].epoch]
+    build = next(build for build in search.builds if build.epoch >= opening.state.epoch)
+    assert opening.status == "postponed" and len(build.layout) >= len(opening.state.queue) + 3
+    assert sum(part.area for part in build.parts) > 3 * sum(part.area for part in opening.state.queue)
+
+
+def test_the_opening_is_a_real_trade_off():
+    run = lesson_runs(OPENING)[0]
+    epoch, shop = run.epochs[LESSONS[OPENING].epoch], run.scenario.shop
+    assert sum(part.area for part in epoch.state.queue) > shop.machine.area
+    assert is_trade_off(shop, epoch.state) and len(epoch.decision.evidence.branches) >= 4
 
 
 def test_lesson_waiting_hurts():

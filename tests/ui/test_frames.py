@@ -1,0 +1,85 @@
+import base64
+import json
+import zlib
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from amcore import Costs, Demand, Scenario, Shop, generate, simulate, solve_offline
+from amcore.policies.mcts.search import TreeSearch
+from amcore.ui.player.reel import Packed, pack
+from amcore.ui.search.frames import Watched, convergence
+from amcore.ui.search.reel import last_step, tour
+from amcore.ui.simulator.frames import frames
+from tests.helpers import SHOPS, part
+
+SCENARIOS = {
+    **{name: generate(shop, 2) for name, shop in SHOPS.items()},
+    "no orders": Scenario(Shop(5), ()),
+    "a late first order": Scenario(Shop(9), (part("a", arrival=4),)),
+    "flooded": generate(Shop(20, demand=Demand.named(scale=12)), 1),
+    "losses": generate(
+        Shop(30, costs=Costs(fine_per_hour=900, fine_normaliser=1e7), demand=Demand.named(looseness=1)), 1
+    ),
+}
+
+
+def unpacked(positions, drawn):
+    packed = Packed()
+    for _ in pack(positions, iter(drawn), packed):
+        pass
+    return json.loads(zlib.decompress(base64.b64decode(packed.text)))
+
+
+def words(text):
+    return text if isinstance(text, str) else "".join(map(words, text[3:]))
+
+
+@pytest.mark.parametrize("policy", ["mcts:40", "mcts-unpruned:3", "lookahead:4", "pcr:0.6", "exact"])
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_every_epoch_has_a_frame_that_moves_and_knows_no_future(name, policy):
+    scenario = SCENARIOS[name]
+    run = solve_offline(scenario, policy, 0.3).run if policy == "exact" else simulate(scenario, policy)
+    epochs = range(scenario.shop.epochs + 1)
+    drawn = list(frames(run, False, epochs))
+    assert [position for position, _ in unpacked(epochs, drawn)[1]] == list(epochs)
+    assert all(a.views["strip"] != b.views["strip"] for a, b in pairwise(drawn))
+    for k in epochs[:-1:4]:
+        assert list(frames(replace(run, epochs=run.epochs[: k + 1]), False, [k])) == [drawn[k]]
+
+
+def test_the_best_decision_lies_furthest_right_when_all_lose():
+    run = simulate(SCENARIOS["losses"], "mcts:100")
+    epoch = next(e for e in run.epochs if e.state.has_choice and e.decision.evidence.best.future < 0)
+    [frame] = frames(run, False, [epoch.state.epoch])
+    dots = [row for row in frame.views["values"].rows if row["kind"] == "option"]
+    assert len(dots) > 1 and max(dots, key=lambda row: row["x"])["chosen"]
+
+
+@pytest.mark.parametrize("policy", [TreeSearch(1), TreeSearch(30, 0, 1), TreeSearch(30, pruned=False)])
+@pytest.mark.parametrize("name", ["paper", "half hours", "flooded", "a late first order"])
+def test_every_step_of_a_search_and_every_node_can_be_shown(name, policy):
+    scenario = SCENARIOS[name]
+    choices = [epoch.state for epoch in simulate(scenario, "pcr:1").epochs if epoch.state.has_choice]
+    for state in (choices[0], choices[-1]):
+        search, steps = Watched(scenario, state, policy, 1), range(last_step(policy.budget) + 1)
+        curves = convergence(policy, scenario.shop, state, 1)
+        drawn = list(search.frames(curves, steps, ""))
+        assert len(unpacked(steps, drawn)[1]) == len(steps) and set(tour(policy.budget)) <= set(steps)
+        for step in steps[-5:]:
+            for pick in [row["pick"] for row in drawn[step].views["search-tree"].rows if "pick" in row][:8]:
+                [clicked] = search.frames(curves, [step], pick)
+                assert "The clicked node" in words(clicked.views["node"])
+
+
+def test_the_words_say_when_the_bonus_overrules_the_value():
+    scenario = SCENARIOS["paper"]
+    search, said = Watched(scenario, simulate(scenario, "pwa").epochs[0].state, TreeSearch(60), 1), set()
+    for frame in search.frames(convergence(search.policy, scenario.shop, search.state, 1), range(50, 300, 5), ""):
+        bars = frame.views["uct"].rows
+        taken = next(row["y"] for row in bars if row.get("taken"))
+        value = next(row["x2"] for row in bars if row["kind"] == "bar" and row["y"] < taken < row["y2"])
+        assert ("looks worse" in words(frame.views["why"])) == (value < 0.999)
+        said.add(value < 0.999)
+    assert said == {True, False}
