@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint samples bench bench-browser
+.PHONY: run test lint samples animation bench bench-browser
 
 run: .venv/.app
 	$(BIN)/streamlit run app.py $(FLAGS)
@@ -16,6 +16,9 @@ lint: .venv/.dev
 
 samples: .venv/.app
 	$(BIN)/python -m amcore.files.samples
+
+animation: .venv/.dev
+	$(BIN)/python -m scripts.record_animation
 
 bench: .venv/.dev
 	for name in search_speed offline policies scale; do $(BIN)/python -m benchmarks.$$name || exit 1; done

@@ -39,7 +39,7 @@ with page.layout("Search", ""):
     with left:
         stage.chart("search-tree", "The search tree with this iteration's path")
         stage.chart("rollout", "This iteration's future as a schedule")
-        st.caption(f"{TREE_KEY} Grey bands fold deeper branches. Below the tree: this iteration's builds.")
+        st.caption(f"{TREE_KEY} Grey bands fold deeper branches, and “new” orders are imagined. Click any node.")
     with right:
         stage.text("uct-heading")
         stage.chart("uct", "Each decision's value and bonus")

@@ -47,9 +47,20 @@ def template(build: Callable[..., Any]) -> Callable[..., dict[str, Any]]:
     @lru_cache(maxsize=32)
     def spec(*args: Any) -> dict[str, Any]:
         with_data = build(*args).properties(data=alt.NamedData("marks")).to_dict(validate=False)
+        for layer in with_data["layer"]:
+            _describe(layer)
         return {key: value for key, value in with_data.items() if key not in ("data", "config")}
 
     return spec
+
+
+def _describe(layer: dict[str, Any]) -> None:
+    """A screen reader gets a mark's tooltip or text. Vega-Lite's default, its coordinates, is useless and slow."""
+    encoding = layer["encoding"]
+    if layer["mark"].get("aria", True) and (words := encoding.get("tooltip") or encoding.get("text")):
+        encoding["description"] = words
+    else:
+        layer["mark"]["aria"] = False
 
 
 def padded(chart: Any, left: float = 0.2, right: float = 0.2, top: float = 0.2, bottom: float = 0.2) -> Any:

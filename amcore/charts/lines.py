@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import altair as alt
 
-from amcore.charts.base import INK, Figure, Row, expr, extent, frame, marks, template, tip, x, y
+from amcore.charts.base import INK, Figure, Row, expr, extent, frame, marks, padded, template, tip, x, y
 
 
 class Line(NamedTuple):
@@ -46,7 +46,7 @@ def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any
     )
     shade = alt.Color("name:N", scale=alt.Scale(domain=names, range=colours), legend=legend if style.legend else None)
     curve = {"interpolate": "step-after" if style.steps else "linear", "strokeWidth": 2}
-    return alt.layer(
+    layers = alt.layer(
         frame(**axes),
         marks("margin").mark_rule(opacity=0.6).encode(**axes, y2="y2:Q", color=shade),
         marks("solid").mark_line(**curve).encode(**axes, color=shade),
@@ -56,6 +56,7 @@ def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any
         marks("marked").mark_point(size=260, stroke=INK, strokeWidth=2, opacity=1).encode(**axes),
         marks("marked").mark_text(color=INK, fontWeight=600, dy=expr("1.5 * em")).encode(**axes, text="text:N"),
     )
+    return layers if style.legend else padded(layers, left=4.8, right=0.6, top=0.5, bottom=3)
 
 
 def lines(
@@ -83,3 +84,8 @@ def lines(
             corners[0][axis], corners[1][axis] = min(values, default=1), max(values, default=1) * 1.1
     names, colours = tuple(line.name for line in series), tuple(line.colour for line in series)
     return Figure(_spec(style, names, colours), rows + corners, height)
+
+
+def with_cursor(figure: Figure, cursor: float) -> Figure:
+    """For a cursor that moves over the same lines."""
+    return figure._replace(rows=[*figure.rows, {"kind": "cursor", "x": cursor}])

@@ -18,17 +18,24 @@ def following(figure: Figure, name: str) -> dict[str, Any]:
 @lru_cache(maxsize=64)
 def _following(template: str, name: str) -> dict[str, Any]:
     spec: dict[str, Any] = json.loads(template)
-    columns = {"pick", *re.findall(r'(?:"field": "|datum\.)(\w+)', template)}
+    columns = {"pick", "serial", *re.findall(r'(?:"field": "|datum\.)(\w+)', template)}
     frame = alt.param("frame", bind=alt.BindDirect(element="body", event=f"frame-{name}"))
+    shown = f"frame && frame['{name}'] || []"
+    for layer in spec["layer"]:
+        if layer["mark"]["type"] not in ("line", "area"):  # a row that stays then keeps its element on the page
+            layer["encoding"]["key"] = {"field": "serial"}
+    for axis in "xy":
+        # Otherwise each layer works out a range of its own, and each empty one logs a warning, at every step.
+        scale = spec["layer"][0]["encoding"][axis]["scale"]
+        scale.setdefault("domain", {"expr": f"extent(pluck({shown}, '{axis}'))"})
     rows = (
         alt.Chart(alt.NamedData("marks"))
-        .transform_calculate(row=f"frame && frame['{name}'] || []")
+        .transform_calculate(row=shown)
         .transform_flatten(["row"])
         .transform_calculate(**{column: f"datum.row.{column}" for column in sorted(columns)})
         .to_dict(validate=False)
     )
     return {
-        "autosize": {"type": "fit", "contains": "padding", "resize": True},
         **spec,
         "data": {"values": [{"live": True}]},
         "transform": rows["transform"],

@@ -43,10 +43,10 @@ def _spec(length: float, width: float) -> Any:
     box = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
     across, up = f"(datum.x2 - datum.x) * {zoom}", f"(datum.y2 - datum.y) * {zoom}"
 
-    def label(text: str, least_lines: float, dy: str) -> Any:
+    def label(text: str, least_width: str, least_lines: float, dy: str) -> Any:
         return (
             marks("part")
-            .transform_filter(f"{across} > 1.4 * em && {up} > {least_lines} * em")
+            .transform_filter(f"{across} > {least_width} * em && {up} > {least_lines} * em")
             .mark_text(dx=expr(f"{across} / 2"), dy=expr(f"{dy} - {up} / 2"), limit=expr(across), aria=False)
             .encode(**axes, text=f"{text}:N", color=alt.Color("ink:N", scale=None))
         )
@@ -56,8 +56,8 @@ def _spec(length: float, width: float) -> Any:
         alt.layer(
             marks("plate").mark_rect(fill=GREY, fillOpacity=0.15, stroke=GREY).encode(**box),
             marks("part").mark_rect(stroke="#333", strokeWidth=1).encode(**box, color=colour(), tooltip=tip()),
-            label("name", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
-            label("detail", 2.4, "0.6 * em"),
+            label("name", "1.4", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
+            label("detail", "0.52 * length(datum.detail)", 2.4, "0.6 * em"),
             marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
             marks("progress").mark_rule(**below).encode(**axes, x2="x2:Q", color=colour()),
         ),

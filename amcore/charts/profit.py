@@ -8,7 +8,8 @@ from amcore.charts.base import GREEN, LATE, ORANGE, SKY, Figure, policy_colour
 from amcore.charts.lines import Line, Style, lines
 from amcore.model.ledger import Run
 
-MOST_STEPS = 150  # of a line that is redrawn at every epoch
+MOST_STEPS = 73  # of a line that is redrawn at every epoch
+ACCOUNTS = (("Revenue", SKY, 1), ("Production", ORANGE, -1), ("Fines", LATE, -1), ("Profit", GREEN, 1))
 
 
 class Totals(NamedTuple):
@@ -39,12 +40,13 @@ def accounts(run: Run, totals: Totals, epoch: int) -> Figure:
     """Revenue, production cost, fines and profit, up to and including this epoch."""
     shop = run.scenario.shop
     stride = 1 + shop.epochs // MOST_STEPS
-    kinds = (("Revenue", SKY, 1), ("Production", ORANGE, -1), ("Fines", LATE, -1), ("Profit", GREEN, 1))
     series = [
         Line(name, shade, _steps(total[: epoch + 1], shop.slot, stride, sign), dashed=name != "Profit")
-        for (name, shade, sign), total in zip(kinds, totals)
+        for (name, shade, sign), total in zip(ACCOUNTS, totals)
     ]
-    return lines(series, Style("Time (h)", f"So far ({shop.currency})", steps=True), span=(0, shop.horizon))
+    return lines(
+        series, Style("Time (h)", f"So far ({shop.currency})", steps=True, legend=False), span=(0, shop.horizon)
+    )
 
 
 def profit_curves(runs: Sequence[Run], names: Mapping[str, str], height: int) -> Figure:

@@ -147,7 +147,7 @@ def tree(
             }
         )
         if level == 1:
-            rows.append({"kind": "name", "x": 0, "y": row, "text": name})
+            rows.append({"kind": "name", "x": 0, "y": row, "text": name.replace("Build all but", "All but")})
             rows.append(
                 {"kind": "value", "x": 0, "y": row, "text": f"mean {amount(node.value)}" if node.visits else "untried"}
             )

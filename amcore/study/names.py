@@ -11,7 +11,7 @@ _SOLVERS = {"cbc": "CBC", "cbc-paper": "Appendix A", "exact": "exact search"}
 _PARAMETERS = {
     "budget": "{:,} iterations",
     "exploration": "θ = {:g}",
-    "outcomes": "{} draws",
+    "outcomes": "outcomes: {}",
     "futures": "{:,} futures",
 }
 

@@ -18,11 +18,11 @@ LESSONS = {
     OPENING: Lesson(
         "The queue overflows the plate, so no batch beats all the others. "
         "The search weighs waiting against each batch on the Pareto front.",
-        {"horizon": 72.0},
-        23,
+        {"horizon": 72.0, "pattern": "large-dominant"},
+        142,
         "mcts",
         "pwa",
-        42,
+        31,
     ),
     "Waiting pays": Lesson(
         "A set-up is dear and due dates leave room, so the search waits while the plate fills. "

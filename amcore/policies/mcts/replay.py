@@ -114,7 +114,7 @@ def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iterations: I
 def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[tuple[int, tuple[Branch, ...]]]:
     """The root's statistics at iterations spread evenly on a log scale, for the decisions that end best."""
     search, stages = Search(policy, shop, state, seed), []
-    for iterations in np.unique(np.geomspace(1, policy.budget, 80).round().astype(int)).tolist():
+    for iterations in np.unique(np.geomspace(1, policy.budget, 40).round().astype(int)).tolist():
         search.run(iterations)
         stages.append((iterations, root_branches(search.tree)))
     best = {branch.members for branch in sorted(stages[-1][1], key=lambda b: (bool(b.members), -b.value))[:5]}

@@ -118,18 +118,19 @@ def fitting_outline(
                 shown = below[: DRAWN_CHILDREN if level else DRAWN_BRANCHES]
             else:
                 shown = [child for child in below[:DRAWN_CHILDREN] if child.key in path]
-            nodes.append(node._replace(hidden=len(below) - len(shown)))
+            nodes.append(Node(*node[:-1], len(below) - len(shown)))
             pending += [(child, level + 1) for child in sorted(shown, reverse=True)]
         return tuple(nodes)
 
     [root] = _nodes(tree, [("state", ROOT)], None)
-    nodes = outline(2)
-    for levels in range(3, most_levels + 1):
-        deeper = outline(levels)
-        if len(deeper) - len({node.parent for node in deeper}) + 1 > leaves:
+    levels, layer = 0, [root]
+    while levels < most_levels:
+        widest = DRAWN_CHILDREN if levels else DRAWN_BRANCHES
+        layer = [child for node in layer for child in ranked(node.key)[:widest] or [node]]
+        if levels >= 2 and len(layer) > leaves:
             break
-        nodes = deeper
-    return nodes
+        levels += 1
+    return outline(levels)
 
 
 def _nodes(tree: Tree, keys: list[Key], parent: Key | None) -> list[Node]:

@@ -17,7 +17,7 @@ from amcore.ui.compare.results import Results
 from amcore.ui.player.epochs import BACK, NEXT, RESET, chips, machine_plate
 from amcore.ui.player.reel import Button, Frame, Reel, Views
 from amcore.ui.player.stage import play
-from amcore.ui.player.text import Text, bold, line, tag
+from amcore.ui.player.text import Text, bold, key, line, tag
 from amcore.ui.shell import options, runs, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import PAGES
@@ -34,9 +34,9 @@ def race_panel(results: Results) -> None:
     pair = [ready[policy] for policy in chosen]
     shop, splits = pair[0].scenario.shop, partings(*pair)
     parting = Button("next-parting", "Parting »", 1, "The next hour at which they part ways", splits, SAME)
-    key = ("race", *((results.tokens[policy], results.names[policy]) for policy in chosen))
+    identity = ("race", *((results.tokens[policy], results.names[policy]) for policy in chosen))
     draw = partial(_frames, pair, results.names, splits)
-    reel = Reel(key, draw, shop.epochs, shop.epochs, (RESET, BACK, NEXT, parting), "Epoch", pauses=splits)
+    reel = Reel(identity, draw, shop.epochs, shop.epochs, (RESET, BACK, NEXT, parting), "Epoch", pauses=splits)
     first, wanted = splits[0] if splits else 0, runs.wanted_epoch(shop)
     stage = play("race", "epoch", first if wanted is None else wanted, lambda: reel)
     stage.text("decision")
@@ -81,7 +81,7 @@ def _frames(
         for side, (run, epoch) in enumerate(zip(pair, now)):
             state = epoch.state
             views[f"status-{side}"] = line(
-                line(tag("span", style="key", colour=policy_colour(run.policy)), bold(names[run.policy])),
+                line(key(policy_colour(run.policy)), bold(names[run.policy])),
                 line("Profit so far ", tag("b", money(so_far[side], shop.currency), style="big")),
                 line(_doing(epoch)),
                 line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),

@@ -21,9 +21,19 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+let serial = 0;
+
 async function unpack(text) {
   const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const [pool, deltas] = await new Response(stream).json();
+  for (const row of pool) row.serial = serial++;
+  const filled = (view) => {
+    if (view?.constructor !== Object) return view;
+    if (view.rows) return view.rows.map((index) => pool[index]);
+    return Object.fromEntries(Object.entries(view).map(([name, each]) => [name, filled(each)]));
+  };
+  return deltas.map(([position, changes]) => [position, filled(changes)]);
 }
 
 class Player {
@@ -31,7 +41,8 @@ class Player {
   shown = {};
   pick = "";
   playing = false;
-  moved = false; // ever, by the visitor
+  touring = false; // the latest move was by Play or the slider
+  stride = 1; // of the latest step
   timers = {};
   listeners = new AbortController();
 
@@ -111,7 +122,7 @@ class Player {
   fetch() {
     const { known, last } = this.data;
     const lacking = (positions) => positions.filter((at) => at <= known && !this.frames.has(`${at}|`));
-    const want = this.blocks().map(lacking).find((positions) => positions.length);
+    const want = [...this.blocks(), [this.position]].map(lacking).find((positions) => positions.length);
     this.root.dataset.loading = Boolean(want || !this.frame() || known < last);
     if (this.asked) return;
     clearTimeout(this.timers.poll);
@@ -128,11 +139,12 @@ class Player {
         .map((offset) => (Math.floor(index / block) + offset) * block)
         .map((start) => range(Math.max(start, 0), Math.min(start + block, length) - 1));
     if (!tour.length) return around(last + 1, this.position, last < SHORT_REEL * block ? SHORT_REEL : 2);
-    const index = tour.indexOf(this.position);
-    const steps = this.playing ? [] : around(last + 1, this.position, 1);
-    const stops = this.moved ? around(tour.length, Math.max(index, 0), SHORT_REEL) : around(tour.length, 0, 0);
-    const toured = stops.map((indices) => indices.map((i) => tour[i]));
-    return index < 0 ? [...steps, ...toured] : [...toured.slice(0, 1), ...steps, ...toured];
+    const stops = (index, reach) => around(tour.length, index, reach).map((indices) => indices.map((i) => tour[i]));
+    if (this.touring) return stops(tour.indexOf(nearest(tour, this.position)), SHORT_REEL);
+    // Off the tour, the visitor will most likely go on by the same stride.
+    const [stride, offset] = [this.stride, this.position % this.stride];
+    const strides = around(Math.floor((last - offset) / stride) + 1, Math.floor(this.position / stride), 1);
+    return [...strides.map((indices) => indices.map((i) => i * stride + offset)), ...stops(0, 0)];
   }
 
   // What is on show
@@ -155,7 +167,7 @@ class Player {
   go(position) {
     const { known, last } = this.data;
     this.position = Math.max(0, Math.min(position, known));
-    [this.pick, this.moved, this.remark.textContent] = ["", true, ""];
+    [this.pick, this.remark.textContent] = ["", ""];
     if (this.position === last) this.playing = false;
     this.show();
     this.fetch();
@@ -173,7 +185,7 @@ class Player {
 
   press({ by, stops, missing }) {
     const { known, last } = this.data;
-    this.playing = false;
+    [this.playing, this.touring, this.stride] = [false, false, Math.abs(by)];
     if (!stops) return this.go(this.position + by);
     const found = by > 0 ? stops.find((at) => at > this.position) : stops.findLast((at) => at < this.position);
     this.go(found ?? (missing ? (stops[0] ?? this.position) : by > 0 ? last : this.position));
@@ -187,7 +199,7 @@ class Player {
   }
 
   togglePlay() {
-    this.playing = !this.playing;
+    [this.playing, this.touring] = [!this.playing, !this.playing];
     const restart = this.playing && this.position === this.data.last;
     this.go(restart ? 0 : this.position);
     this.after("tick", restart ? SPEEDS[this.speed.value] : 0, () => this.tick());
@@ -266,7 +278,7 @@ class Player {
   scrub() {
     const { tour } = this.data;
     const [value, places] = [Number(this.slider.value), tour.map((at) => this.toSlider(at))];
-    this.playing = false;
+    [this.playing, this.touring] = [false, true];
     this.go(tour.length ? tour[places.indexOf(nearest(places, value))] : value);
   }
 

@@ -46,7 +46,7 @@ class Reel:
 
 @dataclass
 class Packed:
-    """Frames as compressed JSON, each holding only the views that differ from the frame before."""
+    """Frames as compressed JSON: a pool of rows, then for each frame the views that differ from the frame before."""
 
     text: str = ""
     charts: dict[str, Figure] = field(default_factory=dict)  # without their rows
@@ -54,19 +54,23 @@ class Packed:
 
 def pack(positions: Sequence[int], frames: Iterator[Frame], into: Packed) -> Iterator[None]:
     """Pauses after each frame."""
+    pool: dict[tuple[tuple[str, Any], ...], int] = {}
+
+    def plain(view: Any) -> Any:
+        if isinstance(view, dict):
+            return {name: plain(each) for name, each in view.items()}
+        if isinstance(view, Figure):
+            return {"rows": [pool.setdefault(tuple(row.items()), len(pool)) for row in view.rows]}
+        return view
+
     before: dict[str, Any] = {}
     deltas = []
     for position, frame in zip(positions, frames):
         now = {**frame.views, "picks": frame.picks}
         changed = {name: view for name, view in now.items() if name not in before or view != before[name]}
-        deltas.append(json.dumps([position, _plain(changed)], separators=(",", ":"), allow_nan=False))
+        deltas.append((position, plain(changed)))
         into.charts |= {name: view._replace(rows=[]) for name, view in changed.items() if isinstance(view, Figure)}
         before = now
         yield
-    into.text = base64.b64encode(zlib.compress(f"[{','.join(deltas)}]".encode(), 3)).decode()
-
-
-def _plain(view: Any) -> Any:
-    if isinstance(view, dict):
-        return {name: _plain(each) for name, each in view.items()}
-    return view.rows if isinstance(view, Figure) else view
+    text = json.dumps([list(map(dict, pool)), deltas], separators=(",", ":"), allow_nan=False)
+    into.text = base64.b64encode(zlib.compress(text.encode(), 3)).decode()

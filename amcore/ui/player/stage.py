@@ -51,7 +51,7 @@ class Stage:
 
     def chart(self, name: str, alt: str) -> None:
         """Its height is set in player.css, where it can follow the window's."""
-        with st.container(key=name):
+        with st.container(key=name), st.container(key=f"live-{name}"):
             st.vega_lite_chart(display.typeset(following(self._charts[name], name)), height="stretch", alt=alt)
 
     def text(self, name: str) -> None:

@@ -16,7 +16,10 @@ export default function ({ data: name, parentElement }) {
   if (!mounted.has(parentElement)) {
     const slot = parentElement.appendChild(document.createElement("div"));
     slot.className = "player-text";
-    const draw = () => slot.replaceChildren(build(document.body.value?.[name] ?? ""));
+    const draw = () => {
+      slot.replaceChildren(build(document.body.value?.[name] ?? ""));
+      slot.closest(`.st-key-${name}`).toggleAttribute("data-past", Boolean(slot.querySelector(".past")));
+    };
     document.body.addEventListener(`frame-${name}`, draw);
     draw();
     mounted.set(parentElement, () => document.body.removeEventListener(`frame-${name}`, draw));

@@ -22,6 +22,11 @@ def caption(*children: Text) -> Text:
     return line(*children, style="caption")
 
 
+def key(colour: str) -> Text:
+    """A legend's stroke."""
+    return tag("span", style="key", colour=colour)
+
+
 def heading(title: str, note: str = "", past: bool = False) -> Text:
     """`past` dims the chart under it."""
     return line(bold(title), tag("span", note, style="note"), style="heading past" if past else "heading")

@@ -8,7 +8,7 @@ from itertools import groupby
 from amcore.base.words import amount, count
 from amcore.charts import uct
 from amcore.charts.base import ORANGE, SERIES, Colours, Figure, batch_name, part_colours
-from amcore.charts.lines import Line, Style, lines
+from amcore.charts.lines import Line, Style, lines, with_cursor
 from amcore.charts.plate import plate
 from amcore.charts.rollout import Bar, rollout
 from amcore.charts.tree import tree
@@ -22,7 +22,7 @@ from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.mcts.summary import DRAWN_BRANCHES, Key, Node, children, fitting_outline
 from amcore.ui.player.epochs import chips
 from amcore.ui.player.reel import Frame, Views
-from amcore.ui.player.text import Text, bold, caption, line, tag
+from amcore.ui.player.text import Text, bold, caption, key, line, tag
 from amcore.ui.search.words import TOP, decision_name, narration, why
 
 MOST_LEAVES = 17
@@ -41,11 +41,11 @@ class Watched:
     def frames(self, curves: Sequence[Line], steps: Sequence[int], pick: str) -> Iterator[Frame]:
         shop, colours = self.scenario.shop, part_colours(self.scenario)
         phases = {i + 1: [s % len(PHASES) for s in same] for i, same in groupby(steps, lambda s: s // len(PHASES))}
-        style = Style("Iterations (log scale)", "Mean profit", log_x=True, legend=False)
-        keys = (line(tag("span", style="key", colour=curve.colour), curve.name) for curve in curves)
+        settling = lines(curves, Style("Iterations (log scale)", "Mean", log_x=True, legend=False), span=(1,))
+        keys = (line(key(curve.colour), curve.name) for curve in curves)
         legend = caption(bold("The means settle"), *keys)
         for number, step in zip(phases, replay.watch(self.policy, shop, self.state, self.seed, phases)):
-            convergence = lines(curves, style, cursor=number)
+            convergence = with_cursor(settling, number)
             for phase in phases[number]:
                 clicked = _clicked(step, phase, pick)
                 yield Frame(
@@ -166,25 +166,24 @@ def _schedule(shop: Shop, step: Iteration, phase: int) -> Figure:
 
 
 def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, colours: Colours) -> Views:
-    key = clicked or step.path_at(phase)[-1]
-    path, grown = replay.path_to(step.after, key), step.tree_at(phase)
-    square = step.after.states[path[-1 if key[0] == "state" else -2][1]]
+    node = clicked or step.path_at(phase)[-1]
+    path, grown = replay.path_to(step.after, node), step.tree_at(phase)
+    square = step.after.states[path[-1 if node[0] == "state" else -2][1]]
     now, busy = float(square["epoch"] * shop.slot), square["free_at"] > square["epoch"] * shop.slot + 1e-9
     latest = next((circle for circle in reversed(path[1::2]) if step.batch(circle)), None)
     layout = step.state.last_build.layout if busy and step.state.last_build else ()
     if latest:
-        layout = nest_exactly(shop, step.batch(latest), PACKING_EFFORT)[1] if busy or latest == key else ()
-    row = (grown.states if key[0] == "state" else grown.choices)[key[1]]
+        layout = nest_exactly(shop, step.batch(latest), PACKING_EFFORT)[1] if busy or latest == node else ()
+    row = (grown.states if node[0] == "state" else grown.choices)[node[1]]
     statistics = count(int(row["visits"]), "visit")
     if row["visits"]:
-        mean = row["total"] / row["visits"] + (row["immediate"] if key[0] == "choice" else 0)
+        mean = row["total"] / row["visits"] + (row["immediate"] if node[0] == "choice" else 0)
         statistics += f", mean {amount(mean)}"
-    where = f"{'before' if key[0] == 'state' else 'after'} the decision of hour {now:g}"
+    where = f"{'before' if node[0] == 'state' else 'after'} the decision of hour {now:g}"
     return {
         "node": line(
             caption(bold(f"{'The clicked node' if clicked else 'The end of the path'}: "), f"{where}; {statistics}."),
-            line("Queue: ", *chips(step.queue(key), colours, now, 8), style="chips"),
-            caption("“new” orders are imagined. Click any node."),
+            line("Queue: ", *chips(step.queue(node), colours, now, 8), style="chips"),
         ),
         "node-plate": plate(shop.machine, layout, colours),
     }

@@ -31,7 +31,7 @@ def decision_picker(run: Run, epoch: int) -> State:
         return f"Hour {one.state.time:g}: {'built' if one.build else 'waited'}, {len(one.state.queue)} in the queue"
 
     bound = bind("searched-epoch", epoch, lambda k: {"epoch": k})
-    st.selectbox("Decision", epochs, epochs.index(epoch), words, label_visibility="collapsed", width=290, **bound)
+    st.selectbox("Decision", epochs, epochs.index(epoch), words, label_visibility="collapsed", width=250, **bound)
     return run.epochs[epoch].state
 
 

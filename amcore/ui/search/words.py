@@ -49,7 +49,10 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         return f"{text} That was seen before, so its square gains weight." if leaf["weight"] > 1 else text
     earned = tree.head["rollout_value"]
     if phase == ROLLOUT:
-        outcome = f"{count(len(step.rollout_builds), 'batch')}, earning {money(earned, shop.currency)}"
+        outcome, fines = count(len(step.rollout_builds), "batch"), step.rollout_builds["profit"].sum() - earned
+        if round(fines):
+            outcome += f" and {amount(fines)} in fines on other parts"
+        outcome += f", earning {money(earned, shop.currency)}"
         return f"From hour {hour:g}, a quick rule plays one random future to the horizon: {outcome}."
     scores = [score for score in replay.scores(tree, TOP, policy.exploration) if score.visits]
     if tree.head["iterations"] == policy.budget:

@@ -10,9 +10,11 @@ from amcore.server.jobs import Job
 from amcore.teaching.moments import opening
 from amcore.ui.shell import background, session
 from amcore.ui.shell.options import DEFAULTS
+from amcore.ui.shell.visit import visit
 
-# How many real decisions the page waits for, to open on a good one. All visitors share the default run.
-OPENING_WITHIN, DEFAULT_OPENING_WITHIN = 10, 24
+# How many real decisions the page waits for, to open on a good one. All visitors share the default run. A change
+# in the sidebar waits least; a link must keep opening where it always did.
+WITHIN_CHANGE, WITHIN_LINK, WITHIN_DEFAULT = 5, 10, 24
 
 
 def wanted_epoch(shop: Shop) -> int | None:
@@ -30,7 +32,9 @@ def wanted_epoch(shop: Shop) -> int | None:
 def current_run(scenario: Scenario, policy: str) -> tuple[Job, Run, int]:
     """The run, at least as far as the epoch to show, and that epoch."""
     wanted, seed = wanted_epoch(scenario.shop), session.get("seed")
-    within = DEFAULT_OPENING_WITHIN if (seed, scenario.shop) == (DEFAULTS["seed"], Shop()) else OPENING_WITHIN
+    within = WITHIN_LINK if visit().from_link else WITHIN_CHANGE
+    if (seed, scenario.shop) == (DEFAULTS["seed"], Shop()):
+        within = WITHIN_DEFAULT
 
     def enough(job: Job) -> bool:
         run = background.run_of(job)

@@ -33,8 +33,8 @@ def start(page: str) -> None:
     """
     state, query = visit(), st.query_params.to_dict()
     went_back = state.page == page and time.monotonic() - state.touched > LAG and state.url not in (None, query)
-    state.page = page
-    if state.options and _REREAD not in query and not went_back:
+    state.page, state.from_link = page, not state.options or _REREAD in query or went_back
+    if not state.from_link:
         return
     state.options, wanted = dict(DEFAULTS), {}
     if page == "Simulator" and not query.keys() & {*OPTIONS, "orders", _REREAD}:

@@ -39,6 +39,7 @@ class Visit:
     set_aside: tuple[dict[str, Any], Own] | None = None  # own orders and their settings, while others are in use
     page: str = ""
     url: dict[str, str] | None = None  # as last written
+    from_link: bool = False  # the options were read from the URL in this run
     touched: float = 0.0  # when the options or the URL last changed
     notices: list[str] = field(default_factory=list)
     notices_read: int = 0

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from amcore.base.words import amount, count, money
-from amcore.charts.base import part_colours
+from amcore.charts.base import Colours, part_colours
 from amcore.charts.pareto import pareto
 from amcore.charts.plate import PLATE_KEY, plate, plate_facts
-from amcore.charts.profit import Totals, accounts
+from amcore.charts.profit import ACCOUNTS, Totals, accounts
 from amcore.charts.strip import strip
 from amcore.charts.timeline import timeline
 from amcore.model.ledger import Epoch, Run
@@ -20,7 +20,7 @@ from amcore.study.names import plain_name
 from amcore.teaching.moments import epoch_at, latest_decision
 from amcore.ui.player.epochs import chips, machine_plate
 from amcore.ui.player.reel import Frame, Views
-from amcore.ui.player.text import Text, bold, caption, heading, line, table, tag
+from amcore.ui.player.text import Text, bold, caption, heading, key, line, table, tag
 from amcore.ui.simulator import evidence
 from amcore.ui.simulator.batches import Batches, batches_at
 
@@ -46,11 +46,17 @@ def frames(run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "") 
     for k in epochs:
         epoch, decided = epoch_at(run, k), latest_decision(run, k)
         if weighed is None or weighed.epoch is not decided:
-            weighed = _Weighed(run, decided)
+            weighed = _Weighed(run, decided, colours)
         state, past = epoch.state, decided is not None and decided is not epoch
         dated = f"as of hour {decided.state.time:g}" if past and decided else ""
-        revenue, production, fines, profit = (total[min(k, len(run.epochs) - 1)] for total in totals)
-        sums = f"Revenue {amount(revenue)} − production {amount(production)} − fines {amount(fines)}"
+        so_far = [total[min(k, len(run.epochs) - 1)] for total in totals]
+        profit, sums = (
+            so_far[-1],
+            (
+                tag("span", key(shade), f"{name} {amount(sign * total)}", style="keyed")
+                for (name, shade, sign), total in zip(ACCOUNTS, so_far)
+            ),
+        )
         views: Views = {
             "clock": f"epoch {k}",
             "decision": sentence(run, epoch),
@@ -62,10 +68,10 @@ def frames(run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "") 
             "values-heading": heading(weighed.title, dated, past),
             "pareto-heading": heading("Pareto frontier", dated or "click a point", past),
             **weighed.views,
-            **_plate(run, epoch, weighed),
+            **_plate(run, epoch, weighed, colours),
             "timeline": timeline(run, k, colours, show_future),
             "accounts": accounts(run, totals, k),
-            "sums": line(bold(f"Profit so far: {money(profit, shop.currency)}"), caption(f"{sums}.")),
+            "sums": line(bold("The accounts so far"), caption(*sums)),
             "queue": _queue(state),
             "numbers-heading": heading("The decisions in numbers", dated),
             "shortlist": caption(SHORTLIST if decided and decided.decision.bounded else ""),
@@ -76,8 +82,8 @@ def frames(run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "") 
 class _Weighed:
     """The views of one real decision, which stay on show until the next."""
 
-    def __init__(self, run: Run, epoch: Epoch | None) -> None:
-        shop, colours = run.scenario.shop, part_colours(run.scenario)
+    def __init__(self, run: Run, epoch: Epoch | None, colours: Colours) -> None:
+        shop = run.scenario.shop
         self.epoch, self.picks = epoch, dict[str, Views]()
         self.batches = Batches([], {}, None, (), "")
         if epoch:
@@ -111,8 +117,8 @@ def _rule(run: Run, epoch: Epoch | None) -> Text:
     return line(rule, tag("br"), verdict, tag("br"), caption("It grows no tree. Pick the tree search to see one."))
 
 
-def _plate(run: Run, epoch: Epoch, weighed: _Weighed) -> Views:
-    shop, state, colours = run.scenario.shop, epoch.state, part_colours(run.scenario)
+def _plate(run: Run, epoch: Epoch, weighed: _Weighed, colours: Colours) -> Views:
+    shop, state = run.scenario.shop, epoch.state
     build, idle = epoch.build or state.last_build, False
     if state.has_choice and not epoch.build:
         layout, note = weighed.batches.best, "the best batch, not started"
