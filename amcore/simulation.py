@@ -1,10 +1,9 @@
 """Running an online policy over a scenario."""
 
-import time
 from collections.abc import Iterator
 from functools import cache
 
-from amcore.base import limits
+from amcore.base import limits, pacing
 from amcore.model.ledger import Ledger, Run
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
@@ -27,9 +26,9 @@ def advance(ledger: Ledger, policy: str, seed: int) -> Iterator[None]:
     compile_policy(policy.split(":")[0])
     while not ledger.finished:
         if ledger.state.has_choice:
-            began = time.perf_counter()
+            began = pacing.current().now()
             decision = decider.decide(ledger.scenario.shop, ledger.state, seed)
-            ledger.apply(decision, time.perf_counter() - began)
+            ledger.apply(decision, pacing.current().now() - began)
             yield
         else:
             ledger.apply(Decision())

@@ -3,7 +3,7 @@
 Each round plays random shops with the current score. At each real choice it measures every candidate's gain
 over waiting on shared futures, and then refits the network to choose the candidates that gained most.
 
-    python benchmarks/fit_lookahead.py        # rewrites amcore/policies/lookahead/weights.txt
+    python scripts/fit_lookahead.py        # rewrites amcore/policies/lookahead/weights.txt
 """
 
 import argparse
@@ -145,7 +145,7 @@ def main() -> None:
             rounds = rounds[-1 - number // 3 :]
             inputs, gains = (np.concatenate(column) for column in zip(*rounds))
             weights = fit(weights, inputs, gains, 4000 * number, rng)
-            np.savetxt(args.output, weights, "%.5g", header="Written by benchmarks/fit_lookahead.py")
+            np.savetxt(args.output, weights, "%.5g", header="Written by scripts/fit_lookahead.py")
             print(f"round {number}: {len(gains):,} choices, {time.perf_counter() - began:.0f} s", flush=True)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def count(number: int, noun: str) -> str:
-    plural = "es" if noun.endswith("batch") else "s"
+    plural = "es" if noun.endswith(("batch", "search")) else "s"
     return f"{number:,} {noun}{'' if number == 1 else plural}"
 
 
@@ -23,9 +23,9 @@ def short(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
 
 
-def some_of(names: Sequence[str], most: int = 3) -> str:
+def some_of(names: Sequence[str], most: int = 3, letters: int = 20) -> str:
     """As in "A, B and 4 more"."""
-    shown = [short(name, 20) for name in names[:most]]
+    shown = [short(name, letters) for name in names[:most]]
     if len(names) > most:
         shown.append(f"{len(names) - most} more")
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from amcore.base.jit import Array
+from amcore.base.pacing import checkpoint
 from amcore.model.formulas import epoch_after, fine, fines_between, part_records, price_batch, shop_record
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
@@ -131,6 +132,7 @@ class Ledger:
         return len(self.epochs) == self.scenario.shop.epochs
 
     def apply(self, decision: Decision, seconds: float = 0.0) -> Epoch:
+        checkpoint()
         state, build, queue = self.state, None, self.state.queue
         # An order that arrives within the slot is fined too, should it fall due before the next epoch.
         fines = fines_between(self._shop, self._parts, self._unbuilt, state.time, state.slot_end)

@@ -76,3 +76,4 @@ class Decision:
     reason: str = ""  # plain text that completes "Wait: ..." or "Build: ..."
     bounded: bool = False  # the queue was too long to list every batch, so a shortlist was used
     evidence: Any = None  # the policy's own statistics, for the charts
+    cut_short: bool = False  # a search ran out of memory before its budget was spent

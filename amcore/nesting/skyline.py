@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, kernel, variable
+from amcore.base.pacing import current, pass_gate
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
@@ -23,10 +24,11 @@ class Packer(NamedTuple):
     unplaced: Array  # [parts] RECTANGLE
     skyline: Array  # [parts + 1] SEGMENT, from left to right
     spots: Array  # [parts] SPOT, in the order of the batch's members
+    gate: Array  # of the thread that packs. All long work packs, so this is where it can be paused.
 
 
 def new_packer(parts: int) -> Packer:
-    return Packer(np.zeros(parts, RECTANGLE), np.zeros(parts + 1, SEGMENT), np.zeros(parts, SPOT))
+    return Packer(np.zeros(parts, RECTANGLE), np.zeros(parts + 1, SEGMENT), np.zeros(parts, SPOT), current().gate)
 
 
 def nest(shop: Shop, parts: Sequence[Part]) -> Layout | None:
@@ -62,6 +64,7 @@ def fits(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
 @kernel
 def lay_out(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
     """Fill `packer.spots`, and say whether every part stayed on the plate."""
+    pass_gate(packer.gate)
     unplaced, skyline = packer.unplaced, packer.skyline
     left, segments = start(shop, parts, members, packer)
     while left:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from amcore import Demand, Scenario, Shop, generate, simulate
+from amcore import Demand, InputError, Scenario, Shop, generate, simulate
 from amcore.model.ledger import Ledger
 from amcore.nesting.batches import Menu
 from amcore.policies.mcts import replay
@@ -25,7 +25,7 @@ def test_the_root_holds_postpone_and_the_front_or_else_every_batch():
     menu = Menu(SHOP, STATE.queue)
     front = {menu.members(row) for row in np.flatnonzero(menu.batches["on_front"])}
     assert {branch.members for branch in summarise(searched()).branches} == {(), *front}
-    assert len(summarise(searched(TreeSearch(400, pruned=False))).branches) == len(menu) + 1
+    assert summarise(searched(TreeSearch(400, pruned=False))).tried == len(menu) + 1
 
 
 def test_visits_and_outcome_weights_add_up():
@@ -69,3 +69,19 @@ def test_the_replayed_path_follows_the_uct_terms_shown(iteration):
         path = step.path_at(phase)
         assert set(path) <= {node.key for node in fitting_outline(step.tree_at(phase), 10, path)}
     assert not set(step.batch(step.path[1])) & set(step.queue(step.path[-1]))
+
+
+def test_a_search_that_fills_its_memory_stops_and_says_so(monkeypatch):
+    shop = Shop(48, demand=Demand.named(scale=10))
+    state, policy = Ledger(generate(shop, 1)).state, TreeSearch(3000, pruned=False)
+    staged, whole = Search(policy, shop, state, 1), Search(policy, shop, state, 1)
+    for iterations in range(0, 3001, 7):
+        staged.run(iterations, 3_000_000)
+    whole.run(3000, 3_000_000)
+    assert summarise(staged.tree) == summarise(whole.tree) and 3e6 < whole.bytes < 6e6
+    monkeypatch.setattr(Search.run, "__defaults__", (3_000_000,))
+    decision = policy.decide(shop, state, 1)
+    assert decision.cut_short and "stopped short of its 3,000 iterations" in decision.reason
+    monkeypatch.setattr(replay, "MOST_BYTES", 3_000_000)
+    with pytest.raises(InputError, match="too large to replay"):
+        replay.convergence(policy, shop, state, 1)

@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from amcore.base.jit import Array, Record, kernel
+from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals, most_arrivals, sampler
 from amcore.model.chance import random
 from amcore.model.formulas import part_records, shop_record
@@ -156,6 +157,7 @@ def _play_futures(
 ) -> None:
     known = orders.shape[1]
     for future in range(profits.shape[1]):
+        pass_gate(bench.packer.quick.gate)
         until = epoch + math.ceil(unit * (WINDOW[0] + (WINDOW[1] - WINDOW[0]) * random(source.rng)) / shop.slot)
         if (shop.epochs - until) * shop.slot < 2 * unit:
             until = shop.epochs

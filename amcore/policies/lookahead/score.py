@@ -1,7 +1,7 @@
 """The learned gain of starting a batch now over waiting: its inputs and its small neural network.
 
 Every input is in the shop's own units (see `outlook`), so one set of weights serves any machine and costs.
-`benchmarks/fit_lookahead.py` fits the weights.
+`scripts/fit_lookahead.py` fits the weights.
 """
 
 import math

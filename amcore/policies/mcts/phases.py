@@ -3,6 +3,7 @@
 import math
 
 from amcore.base.jit import NONE, Array, Record, inner, kernel, variable
+from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random
 from amcore.model.formulas import epoch_of, fines_between
@@ -19,6 +20,7 @@ def grow(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tu
     """Iterate up to a count, or until an array might overflow and Python has to enlarge it."""
     head = tree.head
     while head.iterations < until and has_room(tree, scratch):
+        pass_gate(scratch.packer.gate)
         head.leaf, waiting, owed = traverse(shop, tree, scratch, source, tuning)
         head.rollout_value = rollout(shop, tree, scratch, source, tree.states[head.leaf], waiting) - owed
         backpropagate(tree, head.leaf, head.rollout_value)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import NONE, Array
+from amcore.base.limits import InputError
 from amcore.model.part import NUMBERS, Part
 from amcore.model.shop import Shop
 from amcore.model.state import State
@@ -17,6 +18,7 @@ from amcore.policies.mcts.search import Search, TreeSearch
 from amcore.policies.mcts.summary import Branch, Key, children, root_branches
 from amcore.policies.mcts.tree import ROOT, Tree
 
+MOST_BYTES = 40_000_000  # a replay holds up to three copies of the tree
 PHASES = ("Selection", "Expansion", "Outcome sampling", "Rollout", "Backpropagation")
 SELECTION, EXPANSION, SAMPLING, ROLLOUT, BACKPROPAGATION = range(5)
 
@@ -101,24 +103,35 @@ class Iteration:
 
 
 def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iterations: Iterable[int]) -> Iterator[Iteration]:
-    """The given iterations, which ascend and count from 1."""
+    """The given iterations, which ascend and count from 1. Each is good only until the next is drawn."""
     search = Search(policy, shop, state, seed, record=True)
     for iteration in iterations:
-        search.run(iteration - 1)
-        before = _snapshot(search.tree)
+        _run(search, iteration - 1)
+        before = _in_use(search.tree)
+        # Members and parts are only ever added to.
+        before = before._replace(states=before.states.copy(), choices=before.choices.copy())
         search.run(iteration)
         builds = search.scratch.log[: search.tree.head["rollout_builds"]].copy()
-        yield Iteration(state, before, _snapshot(search.tree), builds)
+        yield Iteration(state, before, _in_use(search.tree), builds)
 
 
 def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[tuple[int, tuple[Branch, ...]]]:
     """The root's statistics at iterations spread evenly on a log scale, for the decisions that end best."""
     search, stages = Search(policy, shop, state, seed), []
     for iterations in np.unique(np.geomspace(1, policy.budget, 40).round().astype(int)).tolist():
-        search.run(iterations)
+        _run(search, iterations)
         stages.append((iterations, root_branches(search.tree)))
     best = {branch.members for branch in sorted(stages[-1][1], key=lambda b: (bool(b.members), -b.value))[:5]}
     return [(iterations, tuple(b for b in branches if b.members in best)) for iterations, branches in stages]
+
+
+def _run(search: Search, iterations: int) -> None:
+    search.run(iterations, MOST_BYTES)
+    if search.tree.head["iterations"] < iterations:
+        raise InputError(
+            f"This search is too large to replay: its tree passes {MOST_BYTES // 10**6} MB after "
+            f"{search.tree.head['iterations']:,} iterations. Lower the budget under “What if?”"
+        )
 
 
 def path_to(tree: Tree, key: Key) -> list[Key]:
@@ -146,6 +159,6 @@ def scores(tree: Tree, key: Key, exploration: float) -> list[Score]:
     ]
 
 
-def _snapshot(tree: Tree) -> Tree:
-    used = (getattr(tree, name)[: tree.head[name]].copy() for name in Tree._fields[1:])
+def _in_use(tree: Tree) -> Tree:
+    used = (getattr(tree, name)[: tree.head[name]] for name in Tree._fields[1:])
     return Tree(tree.head.copy(), *used)

@@ -1,10 +1,12 @@
 """One tree search, which can be run in stages, and the policy that is built on it."""
 
+import mmap
+import weakref
 from dataclasses import dataclass
 
 import numpy as np
 
-from amcore.base import limits
+from amcore.base import limits, pacing
 from amcore.base.jit import NONE, Array, indices
 from amcore.base.words import count, money
 from amcore.model.arrivals import most_arrivals, sampler
@@ -17,6 +19,11 @@ from amcore.nesting.skyline import nest, new_packer
 from amcore.policies.mcts.phases import grow, has_room
 from amcore.policies.mcts.summary import TreeSummary, summarise
 from amcore.policies.mcts.tree import CHOICE, HEAD, ROLLOUT_BUILD, ROOT, STATE, Scratch, Tree, Tuning
+
+MOST_BYTES = 120_000_000  # a search that has passed this stops early
+SMALL_BYTES = 6_000_000  # a server runs one search above this at a time
+STEP_BYTES = 1_000_000
+_GROWING = ("choices", "members", "parts")
 
 
 @dataclass(frozen=True)
@@ -36,15 +43,17 @@ class TreeSearch:
         search.run(self.budget)
         summary = summarise(search.tree)
         reason, bounded = _reason(shop, summary), summary.bounded_nodes > 0
+        if cut_short := summary.iterations < self.budget:
+            reason += f". The search stopped short of its {self.budget:,} iterations, as its tree filled the memory"
         if not summary.best.members:
-            return Decision((), reason, bounded, summary)
+            return Decision((), reason, bounded, summary, cut_short)
         layout = nest(shop, [state.queue[i] for i in summary.best.members])
         if layout is None:
             menu = Menu(shop, state.queue)
             row = menu.find(summary.best.members)
             assert row is not None
             layout = menu.layout(row)
-        return Decision(layout, reason, bounded, summary)
+        return Decision(layout, reason, bounded, summary, cut_short)
 
 
 class Search:
@@ -72,27 +81,48 @@ class Search:
         choices = np.zeros(len(self.scratch.listing.batches) + policy.budget, CHOICE)
         members = np.empty((SIZES + 1) * len(self.scratch.listing.members), np.int64)
         self.tree = Tree(head, states, choices, members, parts)
+        self._reserves: dict[str, tuple[Array, int]] = {}  # with the room that the array had at first
+        self._large = False
         self._fit_keys()
 
-    def run(self, iterations: int) -> None:
-        """Go on until this many iterations are done in all."""
+    @property
+    def bytes(self) -> int:
+        """In use by the tree."""
+        return sum(int(self.tree.head[name]) * getattr(self.tree, name).itemsize for name in Tree._fields[1:])
+
+    def run(self, iterations: int, most_bytes: int = MOST_BYTES) -> None:
+        """Go on until this many iterations are done in all, or until the tree has filled its memory."""
         iterations = min(iterations, len(self.tree.states) - 1)
         while self.tree.head["iterations"] < iterations:
             if not has_room(self.tree, self.scratch):
+                if self.bytes > most_bytes:
+                    return
                 self._enlarge()
             grow(self._shop, self.tree, self.scratch, self._source, self._tuning, iterations)
 
     def _enlarge(self) -> None:
-        def enlarged(name: str) -> Array:
-            array = getattr(self.tree, name)
-            return np.concatenate([array, np.zeros(self.tree.head[name], array.dtype)])
-
-        self.tree = self.tree._replace(**{name: enlarged(name) for name in ("choices", "members", "parts")})
+        """The arrays become views of a reserve, which takes memory only as it fills, so nothing is copied twice."""
+        if self.bytes > SMALL_BYTES and not self._large:
+            self._large = True
+            weakref.finalize(self, pacing.current().enter("large search"))
+        for name in _GROWING:
+            array, used = getattr(self.tree, name), int(self.tree.head[name])
+            if name not in self._reserves:
+                self._reserves[name] = _reserve(array), len(array)
+                self._reserves[name][0][:used] = array[:used]
+            reserve, spare = self._reserves[name]
+            self.tree = self.tree._replace(**{name: reserve[: used + spare + STEP_BYTES // array.itemsize]})
         self._fit_keys()
 
     def _fit_keys(self) -> None:
         listing = self.scratch.listing._replace(keys=np.empty(len(self.tree.parts)))
         self.scratch = self.scratch._replace(listing=listing)
+
+
+def _reserve(like: Array) -> Array:
+    """Zeros straight from the system, in small pages that are backed only once they are touched."""
+    length = (MOST_BYTES + STEP_BYTES) // like.itemsize + 2 * len(like)
+    return np.frombuffer(mmap.mmap(-1, length * like.itemsize, access=mmap.ACCESS_COPY), like.dtype)
 
 
 def _reason(shop: Shop, summary: TreeSummary) -> str:

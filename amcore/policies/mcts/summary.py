@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from amcore.base.jit import NONE
 from amcore.policies.mcts.tree import ROOT, Tree
 
 DRAWN_BRANCHES = 5
 DRAWN_CHILDREN = 3
+KEPT_BRANCHES = 40
 
 Key = tuple[str, int]  # ("state", row) for a square, or ("choice", row) for a circle
 
@@ -42,7 +45,8 @@ class Node(NamedTuple):
 
 @dataclass(frozen=True)
 class TreeSummary:
-    branches: tuple[Branch, ...]
+    branches: tuple[Branch, ...]  # waiting and the best; an unpruned root may have thousands
+    tried: int  # of the root's decisions
     top: tuple[Node, ...]
     iterations: int
     states: int
@@ -61,6 +65,7 @@ def summarise(tree: Tree) -> TreeSummary:
     epochs = tree.states["epoch"][: head["states"]]
     return TreeSummary(
         root_branches(tree),
+        int((tree.choices["visits"][: tree.states[ROOT]["choices"]] > 0).sum()),
         fitting_outline(tree, 11, most_levels=5),
         iterations=int(head["iterations"]),
         states=int(head["states"]),
@@ -71,10 +76,12 @@ def summarise(tree: Tree) -> TreeSummary:
 
 
 def root_branches(tree: Tree) -> tuple[Branch, ...]:
-    """The root's decisions that were tried."""
+    """The root's decisions that were tried: waiting and the best, in the tree's order."""
     branches = []
     rows = tree.choices[["first", "count", "visits", "immediate", "total", "squares"]][: tree.states[ROOT]["choices"]]
-    for first, size, visits, immediate, total, squares in rows[rows["visits"] > 0].tolist():
+    rows = rows[rows["visits"] > 0]
+    ranked = np.lexsort((-(rows["immediate"] + rows["total"] / rows["visits"]), rows["count"] > 0))
+    for first, size, visits, immediate, total, squares in rows[np.sort(ranked[:KEPT_BRANCHES])].tolist():
         mean = total / visits
         spread = math.sqrt(max(0.0, squares / visits - mean * mean))
         members = tuple(sorted(tree.members[first : first + size].tolist()))

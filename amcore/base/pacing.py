@@ -1,0 +1,114 @@
+"""Pausing and cancelling long work from outside, also in the middle of compiled code.
+
+Long work passes checkpoints. Each thread has a pacer, whose gate is open unless someone wants the thread to stop. A
+pause changes no result. On its own a thread is never stopped; the dashboard's server supplies pacers that take turns.
+"""
+
+import ctypes
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, Literal
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from amcore.base.jit import Array, inner
+
+CLOSED, CALLBACK = range(2)  # the cells of a gate
+
+Room = Literal["solver", "large search"]  # work that needs much memory, of which a server runs one of each at a time
+
+
+class Cancelled(Exception):
+    """Unwinds work that nobody wants any more."""
+
+
+class Pacer:
+    def __init__(self) -> None:
+        self.gate = np.array([0, _CALLBACK_ADDRESS], np.int64)
+
+    def stop(self) -> None:
+        """Called at a closed gate. Return to go on."""
+        raise Cancelled
+
+    def cancel(self) -> None:
+        """From another thread."""
+        self.gate[CLOSED] = 1
+
+    def now(self) -> float:
+        """Seconds on a clock that stands still during pauses."""
+        return time.perf_counter()
+
+    def enter(self, room: Room) -> Callable[[], None]:
+        """Wait for the room, and return the function that leaves it."""
+        return lambda: None
+
+    @property
+    def crowded(self) -> bool:
+        """Whether a solve should end with what it has, because others wait for the solver."""
+        return False
+
+    def idle(self) -> AbstractContextManager[None]:
+        """Around a wait for helper threads."""
+        return nullcontext()
+
+    def helper(self) -> AbstractContextManager["Pacer"]:
+        """Around the work of a helper thread. It is called in that thread."""
+        return paced(Pacer())
+
+
+class _Thread(threading.local):
+    def __init__(self) -> None:
+        self.pacer = Pacer()
+
+
+def current() -> Pacer:
+    return _THREAD.pacer
+
+
+@contextmanager
+def paced(pacer: Pacer) -> Iterator[Pacer]:
+    before, _THREAD.pacer = _THREAD.pacer, pacer
+    try:
+        yield pacer
+    finally:
+        _THREAD.pacer = before
+
+
+def checkpoint() -> None:
+    if _THREAD.pacer.gate[CLOSED]:
+        _THREAD.pacer.stop()
+
+
+@inner
+def pass_gate(gate: Array) -> None:
+    """The checkpoint of compiled code. `gate` is the running thread's."""
+    if gate[CLOSED] and _call(gate[CALLBACK]):
+        raise Cancelled
+
+
+@ctypes.CFUNCTYPE(ctypes.c_int32)
+def _is_cancelled() -> bool:
+    try:
+        checkpoint()
+    except Cancelled:
+        return True
+    return False
+
+
+def _call_typer(_context: Any, address: Any) -> Any:
+    """Call a C function by an address that is known only at run time, which keeps the caller cacheable."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.call(builder.inttoptr(arguments[0], ir.FunctionType(ir.IntType(32), []).as_pointer()), [])
+
+    return types.int32(address), generate
+
+
+_call = intrinsic(_call_typer)
+_CALLBACK_ADDRESS = ctypes.cast(_is_cancelled, ctypes.c_void_p).value
+_THREAD = _Thread()
