@@ -77,6 +77,9 @@ def _run(args: Namespace) -> None:
         for policy in policies:
             run = simulate(loaded.scenario, policy, seed)
             bounded = sum(epoch.decision.bounded for epoch in run.epochs)
+            if short := sum(epoch.decision.cut_short for epoch in run.epochs):
+                note = f"{count(short, 'search')} stopped short of the budget, as the tree filled its memory"
+                print(f"{path}: {policy}: {note}", file=sys.stderr)
             extra = {"seed": seed, "ms_per_decision": run.ms_per_decision, "bounded_decisions": bounded}
             shortlisted = f", {bounded} decisions on a shortlist of batches" if bounded else ""
             _report(args, path, run, extra, f"{run.ms_per_decision:.1f} ms per decision{shortlisted}")

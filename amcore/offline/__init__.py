@@ -3,15 +3,19 @@
 import threading
 from functools import cache
 
-from amcore.base import limits
+from amcore.base import limits, pacing
 from amcore.base.limits import InputError
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.offline.cbc import solve_cbc
+from amcore.offline.columns import columns_within
 from amcore.offline.exact import solve_exact
-from amcore.offline.paper_model import solve_paper
+from amcore.offline.flow_model import FlowModel
+from amcore.offline.paper_model import PaperModel, solve_paper
+from amcore.offline.problem import new_problem
 from amcore.offline.result import Clock, Solution, starters
+from amcore.offline.runner import cbc_path
 from amcore.simulation import compile_policy
 
 METHODS = {"cbc": solve_cbc, "cbc-paper": solve_paper, "exact": solve_exact}
@@ -25,15 +29,25 @@ def solve_offline(
     if method not in METHODS:
         raise InputError(f"Unknown offline method {method[:40]!r}; choose from {', '.join(METHODS)}")
     seconds = limits.TIME_LIMIT.check(time_limit)
-    _compile(method)
+    if method != "exact":
+        cbc_path()
+    compile_methods()
     for policy in starters(scenario):
         compile_policy(policy.split(":")[0])
-    with Clock(seconds, cancel) as clock:
-        return METHODS[method](scenario, clock)
+    leave = pacing.current().enter("solver")
+    try:
+        with Clock(seconds, cancel) as clock:
+            return METHODS[method](scenario, clock)
+    finally:
+        leave()
 
 
 @cache
-def _compile(method: str) -> None:
-    parts = tuple(Part(str(i), i, 150, 90, 20, 5e4, 5e3, 9, 400) for i in range(2))
+def compile_methods() -> None:
+    """Solve a throwaway scenario, so that no real one is charged for compilation. It needs no CBC."""
+    scenario = Scenario(Shop(4), tuple(Part(str(i), i, 150, 90, 20, 5e4, 5e3, 9, 400) for i in range(2)))
     with Clock(600, None) as clock:
-        METHODS[method](Scenario(Shop(4), parts), clock)
+        solve_exact(scenario, clock)
+        problem, scan = new_problem(scenario, clock.flag)
+        FlowModel(problem, list(columns_within(problem, scan, 1e6, 10)[0]))
+        PaperModel(scenario)

@@ -3,6 +3,7 @@
 import math
 
 from amcore.base.jit import Array, Record, fields, kernel, variable
+from amcore.base.pacing import pass_gate
 from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, tick_of
 
 # A partial schedule. The parts it has built are a bit set in a parallel array.
@@ -21,6 +22,7 @@ def drop_beaten(
     for row in range(len(labels)):
         if count == width or problem.stop[0]:
             return count, labels[row].bound
+        pass_gate(problem.gate)
         beaten = False
         for other in kept[:count]:
             if labels[other].free_at <= labels[row].free_at and labels[other].gain >= labels[row].gain:
@@ -82,6 +84,7 @@ def extend(
     shop, made, lost = problem.shop, variable(0), -math.inf
     news = epoch == 0 or problem.arrived[epoch] > problem.arrived[epoch - 1]
     for row in range(len(labels)):
+        pass_gate(problem.gate)
         label, found = labels[row], 0
         if made + len(scan.found) >= len(children) or problem.stop[0]:
             return made, max(lost, label.bound)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import EPS, Array, Record, fields, indices, kernel, variable
+from amcore.base.pacing import current, pass_gate
 from amcore.model.chance import scramble
 from amcore.model.formulas import batch_hours, fine, fixed_cost, part_records, shop_record
 from amcore.model.ledger import arrived_by
@@ -37,6 +38,7 @@ class Problem(NamedTuple):
     to_go: Array  # [ticks + 1] the most that can be gained from a tick on, with every part charged its price
     control: Record  # CONTROL
     stop: Array  # [1] the clock's flag
+    gate: Array  # of the solving thread
 
 
 class Scan(NamedTuple):
@@ -60,7 +62,9 @@ def new_problem(scenario: Scenario, stop: Array) -> tuple[Problem, Scan]:
     arrived = arrived_by(scenario)
     control = np.zeros(1, CONTROL)[0]
     control["effort"], control["steps"] = 20_000, 20_000
-    problem = Problem(shop, parts, worth, arrived, np.zeros(n), np.zeros(epochs * TICKS + 1), control, stop)
+    problem = Problem(
+        shop, parts, worth, arrived, np.zeros(n), np.zeros(epochs * TICKS + 1), control, stop, current().gate
+    )
     scan = Scan(
         indices(n), np.zeros(n), np.zeros(n), indices(n), np.zeros(n + 1, LEVEL), np.zeros(1, FOUND),
         new_sets(problem, 1), np.zeros(2**19, VERDICT), new_exact_packer(n),
@@ -130,6 +134,7 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
         if here.area + part.area > shop.room * (1 + 4 * EPS):
             continue
         steps += 1
+        pass_gate(problem.gate)
         if steps > problem.control.steps or problem.stop[0]:
             problem.control.lost = math.inf
             break

@@ -1,11 +1,11 @@
 """What the offline methods share: the clock, the best schedule so far, and the result record."""
 
 import threading
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from amcore.base import pacing
 from amcore.base.jit import indices
 from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
@@ -22,6 +22,8 @@ MEANINGS: dict[Status, str] = {
     "unproven": "not proven optimal: a packing check stayed undecided, or the search outgrew its memory",
     "too-large": "the model is too large to build, so this is an online policy's schedule",
 }
+TOLERANCE = 0.001  # money by which an "optimal" schedule may fall short
+PRECISION = 1e-11  # of sums in floating point; it exceeds the tolerance only once the prices add up to 10^8
 REASON = "the offline schedule, which knows every future order, says so"
 
 
@@ -35,12 +37,13 @@ class Solution:
 
 
 class Clock:
-    """Raises a flag, which compiled code polls, when time is up or the caller cancels."""
+    """Raises a flag, which compiled code polls, when time is up or the caller cancels. Pauses do not count."""
 
     def __init__(self, seconds: float, cancel: threading.Event | None) -> None:
         self.flag = indices(1)
         self._cancel, self._done = cancel or threading.Event(), threading.Event()
-        self._began, self._limit = time.perf_counter(), seconds
+        self._pacer = pacing.current()
+        self._began, self._limit = self._pacer.now(), seconds
 
     def __enter__(self) -> "Clock":
         threading.Thread(target=self._watch, daemon=True).start()
@@ -56,7 +59,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._began
+        return self._pacer.now() - self._began
 
     @property
     def left(self) -> float:
@@ -64,10 +67,11 @@ class Clock:
 
     @property
     def cancelled(self) -> bool:
-        return self._cancel.is_set()
+        return self._cancel.is_set() or self._pacer.crowded
 
     @property
     def stopped(self) -> bool:
+        pacing.checkpoint()
         return self.cancelled or self.left <= 0
 
     def status(self, otherwise: Status) -> Status:
@@ -102,7 +106,7 @@ class Incumbent:
         )
         self.run = max(runs, key=lambda run: run.profit)
         self.profit = self.run.profit
-        self.tolerance = 1e-3 + 1e-7 * sum(part.price for part in scenario.parts)
+        self.tolerance = max(TOLERANCE, PRECISION * sum(part.price for part in scenario.parts))
 
     def offer(self, batches: Iterable[tuple[int, Layout]]) -> float:
         """Replay batches, each at its epoch or as soon after as the machine is free. Returns the profit."""

@@ -5,21 +5,28 @@ import contextlib
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pulp
 
+from amcore.base import pacing
 from amcore.base.limits import InputError
 from amcore.offline.result import Clock
 
 STRICTLY = 1e-6  # a start must lie before the end of its slot
 MEMORY = 470_000_000  # bytes, for CBC and this process together
 LEAST_MEMORY = 100_000_000  # for CBC, however large this process is
+NO_CBC = (
+    "No CBC runs here, neither PuLP's own nor one on PATH. Install one (macOS: `brew install cbc`; Debian: "
+    "`apt install coinor-cbc`), or take the method `exact`"
+)
 
 
 class Outcome(NamedTuple):
@@ -36,6 +43,7 @@ def new_model(name: str) -> tuple[Any, Any]:
 
 
 def expression(terms: Iterable[tuple[Any, float]]) -> Any:
+    pacing.checkpoint()  # a large model is made of many
     return pulp.LpAffineExpression(list(terms))
 
 
@@ -48,10 +56,23 @@ def model_text(milp: Any, form: str) -> bytes:
 
 
 def cbc_path() -> str:
-    bundled = pulp.apis.coin_api.pulp_cbc_path + (".exe" if sys.platform == "win32" else "")
-    if found := bundled if os.access(bundled, os.X_OK) else shutil.which("cbc"):
+    if found := find_cbc():
         return found
-    raise InputError("CBC was not found: PuLP bundles none for this platform, and there is no cbc on PATH")
+    raise InputError(NO_CBC)
+
+
+@cache
+def find_cbc() -> str | None:
+    """The first that really runs: on Apple Silicon, PuLP's own is executable but needs Rosetta."""
+    bundled = pulp.apis.coin_api.pulp_cbc_path + (".exe" if sys.platform == "win32" else "")
+    for path in filter(None, (bundled, shutil.which("cbc"))):
+        with contextlib.suppress(OSError, subprocess.SubprocessError):
+            probe = subprocess.run(
+                [path, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=20, check=True
+            )
+            if b"cbc" in probe.stdout.lower():
+                return str(path)
+    return None
 
 
 def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
@@ -61,6 +82,7 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
     with tempfile.TemporaryDirectory(prefix="amcore-") as folder:
         model, answer, log = (Path(folder, name) for name in ("model.mps", "answer.txt", "log.txt"))
         variables, variable_names, row_names, _ = milp.writeMPS(str(model), rename=1)
+        pacing.checkpoint()
         seconds = max(0.05, clock.left * 0.97 - 0.2)
         command = [cbc_path(), model.name, "-sec", f"{seconds:.2f}", "-timeMode", "elapsed", "-ratio", "0"]
         command += [
@@ -73,8 +95,10 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
             "-solution",
             answer.name,
         ]
-        if not _wait_for(command, folder, log, clock) or not answer.exists():
+        if not _wait_for(command, folder, log, clock):
             return Outcome(False, False, None, ended=False)
+        if not answer.exists() or not answer.stat().st_size:
+            raise _failure("wrote no solution", log)
         reader = pulp.COIN_CMD(path=command[0], msg=False)
         _, values, *_, status = reader.readsol_MPS(str(answer), milp, variables, variable_names, row_names)
         milp.assignVarsVals(values)
@@ -85,20 +109,38 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
 
 
 def _wait_for(command: list[str], folder: str, log: Path, clock: Clock) -> bool:
-    """Whether CBC ended well by itself. It never outlives this call."""
+    """Whether CBC ended by itself, not by our hand. It never outlives this call."""
     allowed = max(MEMORY - _resident_bytes(os.getpid()), LEAST_MEMORY)
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
     atexit.register(process.kill)  # a server that stops does not unwind its threads
     try:
         while not clock.cancelled and clock.left > -1 and _resident_bytes(process.pid) < allowed:
+            _pause_along(process)
             with contextlib.suppress(subprocess.TimeoutExpired):
-                return process.wait(0.05) == 0
+                if code := process.wait(0.05):
+                    raise _failure(f"was killed by signal {-code}" if code < 0 else f"exited with code {code}", log)
+                return True
         return False
     finally:
         process.kill()
         process.wait()
         atexit.unregister(process.kill)
+
+
+def _pause_along(process: subprocess.Popen[bytes]) -> None:
+    if sys.platform != "win32" and pacing.current().gate[pacing.CLOSED]:
+        process.send_signal(signal.SIGSTOP)
+        pacing.checkpoint()
+        process.send_signal(signal.SIGCONT)
+    else:
+        pacing.checkpoint()
+
+
+def _failure(how: str, log: Path) -> InputError:
+    last = [line.strip()[:120] for line in log.read_text(errors="replace").splitlines() if line.strip()][-1:]
+    said = f" after “{last[0]}”" if last else ""
+    return InputError(f"CBC failed: it {how}{said}. The method `exact` needs no CBC")
 
 
 def _resident_bytes(pid: int) -> int:

@@ -1,43 +1,35 @@
 """Running a study's tasks on threads, which compiled code keeps busy, or on a Dask cluster."""
 
-import os
 import threading
 import time
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from itertools import islice
 from typing import Any
 
-from amcore.base.limits import InputError
+from amcore.base import pacing
+from amcore.base.machine import cores
 from amcore.files.export import totals
-from amcore.model.ledger import Ledger
 from amcore.model.settings import pattern_of
 from amcore.offline import METHODS, solve_offline
-from amcore.simulation import advance
+from amcore.simulation import simulate
+from amcore.study import cluster
 from amcore.study.design import Task
 
 Row = dict[str, Any]
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def run_task(task: Task, cancel: threading.Event | None = None) -> Row | None:
-    """One tidy row, or None if cancelled. It depends on the task alone, not on who runs it or when."""
+def run_task(task: Task) -> Row:
+    """One tidy row. It depends on the task alone, not on who runs it or when."""
     scenario, status = task.instance.changed(task.shop_changes), ""
     if task.policy in METHODS:
-        solution = solve_offline(scenario, task.policy, task.time_limit, cancel)
+        solution = solve_offline(scenario, task.policy, task.time_limit)
+        while solution.status == "cancelled":  # it gave way to another visitor
+            solution = solve_offline(scenario, task.policy, task.time_limit)
         run, status = solution.run, solution.status
     else:
-        ledger = Ledger(scenario)
-        for _ in advance(ledger, task.spec, task.seed):
-            if cancel and cancel.is_set():
-                break
-        run = ledger.run(task.policy)
-    if cancel and cancel.is_set():
-        return None
+        run = simulate(scenario, task.spec, task.seed)
     return {
         "instance": task.instance.name,
         "horizon": scenario.shop.horizon,
@@ -60,40 +52,56 @@ def execute(
     cancel: threading.Event | None = None,
 ) -> Generator[tuple[Task, Row], None, None]:
     """Rows as they finish. Closing the iterator, or setting `cancel`, stops the rest."""
-    with ExitStack() as stack:
-        if scheduler:
-            pool, workers = _dask(scheduler, stack)
-            stop = None
-        else:
-            workers, stop = workers or cores(), cancel or threading.Event()
-            pool = stack.enter_context(ThreadPoolExecutor(workers))
-        waiting, running = iter(tasks), dict[Future[Row | None], Task]()
+    pacer = pacing.current()
+    with pacer.idle(), ExitStack() as stack:
+        pool = cluster.Cluster(scheduler, stack) if scheduler else _Threads(workers or cores(), pacer, stack)
+        waiting, running = iter(tasks), dict[Future[Row], Task]()
         try:
             while not (cancel and cancel.is_set()):
-                running |= {pool.submit(run_task, t, stop): t for t in islice(waiting, 2 * workers - len(running))}
+                more = islice(waiting, max(2 * pool.workers() - len(running), 0))
+                running |= {pool.submit(run_task, task): task for task in more}
                 if not running:
                     return
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                    task = running.pop(future)
-                    if row := future.result():
-                        yield task, row
+                    row = pool.result(future)
+                    yield running.pop(future), row
         finally:
             for future in running:
                 future.cancel()
-            if stop and running:
-                stop.set()
 
 
-def _dask(address: str, stack: ExitStack) -> tuple[Executor, int]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install the dask extra, with pip install '.[dask]'") from None
-    try:
-        client = stack.enter_context(Client(address, timeout=10, set_as_default=False))
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-    return client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+class _Threads:
+    """A pool whose running tasks are cancelled when the stack closes."""
+
+    def __init__(self, workers: int, pacer: pacing.Pacer, stack: ExitStack) -> None:
+        self._workers, self._pacer, self._pool = workers, pacer, stack.enter_context(ThreadPoolExecutor(workers))
+        self._helpers: set[pacing.Pacer] = set()
+        self._closing = False
+        stack.callback(self._close)
+
+    def workers(self) -> int:
+        return self._workers
+
+    def submit(self, function: Callable[[Task], Row], task: Task) -> "Future[Row]":
+        return self._pool.submit(self._run, function, task)
+
+    def result(self, future: "Future[Row]") -> Row:
+        return future.result()
+
+    def _run(self, function: Callable[[Task], Row], task: Task) -> Row:
+        with self._pacer.helper() as helper:
+            self._helpers.add(helper)
+            try:
+                if self._closing:
+                    raise pacing.Cancelled
+                return function(task)
+            finally:
+                self._helpers.discard(helper)
+
+    def _close(self) -> None:
+        self._closing = True
+        for helper in list(self._helpers):
+            helper.cancel()
 
 
 class Pace:

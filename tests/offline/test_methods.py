@@ -107,3 +107,12 @@ def test_the_downloaded_model_has_the_same_optimum_and_no_user_text(method, tmp_
     _, milp = pulp.LpProblem.fromMPS(str(tmp_path / "model.mps"))
     milp.solve(pulp.COIN_CMD(path=cbc_path(), msg=False))
     assert -milp.objective.value() == pytest.approx(solution.run.profit, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["exact", "cbc"])
+def test_high_prices_do_not_widen_what_counts_as_optimal(method):
+    """Waiting for the second part saves a set-up, which here is a ten-millionth of the prices."""
+    shop = Shop(30, costs=Costs(0.5, 0, 0, 0.01))
+    scenario = Scenario(shop, tuple(part(i, arrival=9 * i, due=4 + 9 * i, price=9e6) for i in range(3)))
+    solution = solve_offline(scenario, method)
+    assert solution.status == "optimal" and solution.run.profit == pytest.approx(brute_force(scenario), abs=0.001)
