@@ -1,0 +1,188 @@
+"""The jobs of all visitors: equal requests run once, and results are cached up to a number of bytes."""
+
+import logging
+import threading
+import time
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Hashable
+
+from amcore.base.limits import InputError
+from amcore.base.pacing import Cancelled
+from amcore.server.jobs import PATIENCE, Job, Visitor
+from amcore.server.memory import deep_size
+from amcore.server.turns import Turns
+
+TICK = 0.04  # seconds between deals
+CACHE_BYTES = 40_000_000
+MOST_WAITING = 300  # jobs of one visitor
+OVERHEAD = 4_000  # bytes of a job without its result
+DRAWING = 0.5  # seconds that a page takes to draw
+TOO_LARGE = (
+    "These results outgrow the memory of a shared server. "
+    "Take fewer policies or seeds or a shorter horizon, or use the command line"
+)
+
+
+class Board:
+    def __init__(
+        self, cores: int, cache_bytes: int = CACHE_BYTES, ready: Callable[[Job], bool] = lambda _: True
+    ) -> None:
+        """`ready` says whether a job's code is compiled."""
+        self.turns, self._cache_bytes, self._ready = Turns(cores), cache_bytes, ready
+        self._lock = self.turns.lock
+        self._jobs: OrderedDict[Hashable, Job] = OrderedDict()  # the least recently used first
+        self._open: dict[Job, Hashable] = {}  # wanted or still running, with their keys, in order of request
+        self._ticking = False
+
+    def request(self, key: Hashable, new: Job, visitor: Visitor) -> Job:
+        """The job for this key, which is `new` if there is none. Ask again within its patience to keep it going."""
+        key = _Key(key)
+        with self._lock:
+            job = self._jobs.get((key, visitor)) or self._jobs.get(key)
+            if job and job.cut_short and visitor not in job.watchers:
+                self._jobs |= {(key, other): job for other in job.watchers}
+                job = None
+            job = job or new
+            filed = (key, visitor) if (key, visitor) in self._jobs else key
+            if not job.cut_short:
+                job.watchers = {other: job.watchers[other] for other in job.audience()}
+            job.watchers[visitor] = time.monotonic()
+            self._jobs[filed] = job
+            self._jobs.move_to_end(filed)
+            if not job.done.is_set() and job not in self._open:
+                if sum(visitor in other.watchers for other in self._open) >= MOST_WAITING:
+                    raise InputError(f"That is more than {MOST_WAITING} runs at once")
+                self._open[job] = key
+                self._manage()
+            return job
+
+    def new_page(self, visitor: Visitor) -> None:
+        """Pause what the visitor was waiting for, until the new page asks for it again."""
+        with self._lock:
+            for job in self._open:
+                if visitor in job.watchers and job.patience <= PATIENCE and not job.stop.is_set():
+                    job.watchers[visitor] -= job.patience
+            visitor.drawing_until = time.monotonic() + DRAWING
+            self.turns.drawing.add(visitor)
+
+    def cancel(self, job: Job, visitor: Visitor) -> None:
+        """End the job with what it has. If others wait for it, it goes on, and the visitor keeps a stopped copy."""
+        with self._lock:
+            if (key := self._open.get(job)) is None:
+                return
+            if set(job.audience()) - {visitor}:
+                job.watchers.pop(visitor, None)
+                copy = self._jobs[key, visitor] = Job(job.work)
+                copy.result, copy.progress, copy.bytes, copy.watchers = (
+                    job.result,
+                    job.progress,
+                    job.bytes,
+                    {visitor: 0},
+                )
+                job = copy
+            job.stop.set()
+            if not job.running:
+                job.done.set()
+                self._open.pop(job, None)
+            elif not any("solver" in turn.rooms for turn in self.turns.all if turn.job is job):
+                job.unwinding = True  # a solve ends by itself, with its best schedule
+
+    def forget(self, job: Job, visitor: Visitor) -> None:
+        """The visitor's next request for a job that was cut short starts afresh."""
+        with self._lock:
+            job.watchers.pop(visitor, None)
+            for key in [key for key, other in self._jobs.items() if other is job and isinstance(key, tuple)]:
+                if key[1] is visitor:
+                    del self._jobs[key]
+
+    def grew(self, job: Job, more: int) -> None:
+        """Count bytes of a growing result. Raises for the visitor who holds most, if nothing can make room."""
+        with self._lock:
+            job.bytes += more
+            if self._evict() > 2 * self._cache_bytes:
+                held = Counter[Visitor]()
+                for other in self._jobs.values():
+                    held.update(dict.fromkeys(other.audience(), other.bytes))
+                if held and set(job.audience()) == {held.most_common(1)[0][0]}:
+                    raise InputError(TOO_LARGE)
+
+    @property
+    def bytes(self) -> int:
+        with self._lock:
+            return sum(job.bytes + OVERHEAD for job in self._jobs.values())
+
+    def _evict(self) -> int:
+        """Drop what nobody is looking at, down to the limit. Returns the bytes that are left."""
+        total = self.bytes
+        for key, job in list(self._jobs.items()) if total > self._cache_bytes else ():
+            if total > self._cache_bytes and job not in self._open and not job.audience():
+                total -= self._jobs.pop(key).bytes + OVERHEAD
+        return total
+
+    def _manage(self) -> None:
+        """Start what is wanted, unwind what is not, and deal the turns."""
+        audiences = {job: job.audience() for job in self._open}
+        load = Counter(visitor for job in audiences if job.running and not job.quick for visitor in audiences[job])
+        for job, audience in audiences.items():
+            if job.running:
+                # After `new_page`, a job has one more patience in which to be asked for again.
+                since = time.monotonic() - job.patience - PATIENCE
+                job.unwinding |= not any(asked > since and each.connected() for each, asked in job.watchers.items())
+            elif not audience:
+                del self._open[job]
+            elif self._ready(job) and (job.quick or min(load[each] for each in audience) < self.turns.cores + 1):
+                load.update(() if job.quick else audience)
+                job.running, job.unwinding = True, False
+                threading.Thread(target=self._run, args=(job,), daemon=True).start()
+        self.turns.deal()
+        if self._open and not self._ticking:
+            self._ticking = True
+            threading.Thread(target=self._tick, daemon=True).start()
+
+    def _tick(self) -> None:
+        while True:
+            time.sleep(TICK)
+            with self._lock:
+                self._manage()
+                if not self._open:
+                    self._ticking = False
+                    return
+
+    def _run(self, job: Job) -> None:
+        finished = True
+        try:
+            with self.turns.taking(job):
+                job.work(job)
+                job.bytes = job.bytes or deep_size((job.result, self._open[job]))
+        except Cancelled:
+            finished = job.stop.is_set()
+        except InputError as error:
+            job.error = str(error)
+        except Exception as error:  # the visitor must be told
+            logging.getLogger(__name__).exception("A background job failed")
+            job.error = f"Something went wrong in the background ({type(error).__name__}); see the server's log"
+        with self._lock:
+            job.running, job.waits_for = False, ""
+            if finished:
+                del self._open[job]
+                job.work = _nothing  # it may hold more than the result does
+                job.done.set()
+            self._evict()
+            self._manage()
+
+
+def _nothing(_: Job) -> None:
+    pass
+
+
+class _Key:
+    """Hashed once, since a key may hold thousands of parts."""
+
+    def __init__(self, key: Hashable) -> None:
+        self._key, self._hash = key, hash(key)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Key) and self._key == other._key

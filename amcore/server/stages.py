@@ -1,0 +1,81 @@
+"""The compiled code in four stages. `python -m amcore.server.stages [STAGE...]` compiles them into the cache.
+
+A stage calls its kernels in every way that the pages do, and a test holds it to that.
+"""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from amcore.base import kernel_cache
+from amcore.model.arrivals import generate
+from amcore.model.ledger import Ledger, build_fines
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
+from amcore.nesting.exact import nest_exactly
+from amcore.nesting.steps import packing_steps
+from amcore.offline import METHODS, compile_methods
+from amcore.offline.result import starters
+from amcore.policies import make_policy
+from amcore.policies.lookahead.policy import Lookahead
+from amcore.policies.mcts import replay
+from amcore.policies.mcts.search import TreeSearch
+from amcore.policies.mcts.tree import ROOT
+from amcore.simulation import compile_policy, simulate
+from amcore.teaching import examples
+
+
+def _model() -> None:
+    shop = Shop(40)
+    for rule in ("pwa", "pwb", "pcr", "deadline"):
+        compile_policy(rule)
+        build_fines(shop, simulate(generate(shop), rule).builds[0])
+    packing_steps(shop, examples.ten_parts(shop))
+    nest_exactly(shop, [examples.part(i, 110, 110, 10) for i in range(2)], 10)
+
+
+def _search() -> None:
+    compile_policy("mcts")
+    scenario = examples.four_parts()
+    for step in replay.watch(TreeSearch(9), scenario.shop, Ledger(scenario).state, 0, [9]):
+        replay.scores(step.after, ("state", ROOT), 1.0)
+
+
+def _lookahead() -> None:
+    compile_policy("lookahead")
+    flooded = Scenario(Shop(30), tuple(examples.part(i, 60, 60, 50) for i in range(13)))
+    Lookahead(2).decide(flooded.shop, Ledger(flooded).state, 0)
+
+
+class Stage(NamedTuple):
+    words: str
+    compile: Callable[[], None]
+
+
+STAGES = {  # in the order in which a lesson needs them
+    "model": Stage("the shop's model", _model),
+    "search": Stage("the tree search", _search),
+    "lookahead": Stage("lookahead", _lookahead),
+    "offline": Stage("the offline solvers", compile_methods),
+}
+
+
+def needed_by(policy: str, scenario: Scenario | None = None) -> tuple[str, ...]:
+    if policy in METHODS:
+        online = starters(scenario) if scenario else ("lookahead",)
+        return (*dict.fromkeys(stage for name in online for stage in needed_by(name)), "offline")
+    made = make_policy(policy)
+    if isinstance(made, TreeSearch | Lookahead):
+        return "model", "search" if isinstance(made, TreeSearch) else "lookahead"
+    return ("model",)
+
+
+def marker(stage: str) -> Path:
+    return kernel_cache.FOLDER / f"{stage}.ready"
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or STAGES:
+        STAGES[name].compile()
+        marker(name).touch()

@@ -1,0 +1,99 @@
+"""Compiling in the background, what is asked for first.
+
+It happens in a child process, one stage at a time. In the server it would hold Python's lock, which slows every page,
+and the compiler's memory would stay for good. The server then loads the code from the cache.
+"""
+
+import atexit
+import contextlib
+import logging
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from amcore.base import kernel_cache
+from amcore.server.jobs import PATIENCE, Job, Visitor
+from amcore.server.stages import STAGES, marker
+from amcore.server.turns import Turns
+
+NICENESS = 10
+
+
+class Warmup:
+    def __init__(self) -> None:
+        self._left = [stage for stage in STAGES if not marker(stage).exists()]
+        self._asked: dict[str, float] = {}  # when last, in order of first asking
+        self._lock, self._started = threading.Lock(), False
+        self.current: str | None = None
+
+    def missing(self, stages: Sequence[str]) -> list[str]:
+        """Those that are not compiled yet. Asking moves them to the front."""
+        with self._lock:
+            missing = [stage for stage in stages if stage in self._left]
+            self._asked |= dict.fromkeys(missing, time.monotonic())
+            return missing
+
+    def start(self, turns: Turns) -> None:
+        with self._lock:
+            if self._left and not self._started:
+                self._started = True
+                threading.Thread(target=self._compile_all, args=(turns,), daemon=True).start()
+
+    def _wanted(self) -> list[str]:
+        with self._lock:
+            since = time.monotonic() - PATIENCE
+            return [stage for stage, when in self._asked.items() if when > since and stage in self._left]
+
+    def _compile_all(self, turns: Turns) -> None:
+        """The compiler takes the solver's room, since the memory holds only one of the two."""
+        job = Job(lambda _: None, patience=float("inf"))
+        job.watchers[Visitor()] = time.monotonic()
+        while self._left:
+            if not self._wanted() and _solver_in_demand(turns, job):
+                time.sleep(0.2)
+                continue
+            with turns.taking(job) as turn:
+                turn.enter("solver")
+                self.current = stage = next(iter(self._wanted()), self._left[0])
+                with turn.idle():
+                    finished = self._compile(stage, turns, job)
+                if finished:
+                    with self._lock:
+                        self._left.remove(stage)
+                self.current = None
+
+    def _compile(self, stage: str, turns: Turns, job: Job) -> bool:
+        """False if it made way for something that a visitor waits for. What it had finished stays in the cache."""
+        paths = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        settings = {"PYTHONPATH": os.pathsep.join(paths), "NUMBA_CACHE_DIR": str(kernel_cache.FOLDER.parent)}
+        try:
+            child = subprocess.Popen(
+                [sys.executable, "-P", "-m", "amcore.server.stages", stage],
+                env=os.environ | settings,
+                stdin=subprocess.DEVNULL,
+            )
+        except OSError as error:
+            logging.getLogger(__name__).warning("Cannot compile in the background, so the server will: %s", error)
+            return True
+        atexit.register(child.kill)
+        with contextlib.suppress(AttributeError, OSError):  # not on Windows
+            os.setpriority(os.PRIO_PROCESS, child.pid, NICENESS)
+        while child.poll() is None:
+            wanted = self._wanted()
+            if stage != "model" and stage not in wanted and (wanted or _solver_in_demand(turns, job)):
+                child.kill()
+                child.wait()
+                return False
+            time.sleep(0.1)
+        if child.returncode:
+            logging.getLogger(__name__).warning("Compiling %s failed in the background, so the server will", stage)
+        return True
+
+
+def _solver_in_demand(turns: Turns, own: Job) -> bool:
+    with turns.lock:
+        return any(turn.job is not own and "solver" in (turn.wants_room, *turn.rooms) for turn in turns.all)

@@ -1,0 +1,58 @@
+"""Runs, solves and studies as the work of a job."""
+
+from contextlib import closing
+from typing import NamedTuple
+
+from amcore.model.ledger import Ledger
+from amcore.model.part import Part
+from amcore.model.scenario import Scenario
+from amcore.offline import solve_offline
+from amcore.server.jobs import Job
+from amcore.server.memory import deep_size
+from amcore.server.shared import BOARD
+from amcore.simulation import advance
+from amcore.study.design import Study
+from amcore.study.execute import Pace, Row, execute
+
+
+def run(scenario: Scenario, policy: str, seed: int, job: Job) -> None:
+    ledger, counted = Ledger(scenario), 0
+    if job.result:
+        for epoch in job.result.epochs:
+            ledger.apply(epoch.decision, epoch.seconds)
+        counted = len(ledger.epochs)
+
+    def publish() -> None:
+        nonlocal counted
+        more = deep_size(ledger.epochs[counted:], shared=(Part,)) + (0 if job.bytes else deep_size(scenario))
+        job.result, counted = ledger.run(policy), len(ledger.epochs)
+        job.progress = counted / scenario.shop.epochs
+        BOARD.grew(job, more)
+
+    for _ in advance(ledger, policy, seed):
+        publish()
+    publish()
+
+
+def solve(scenario: Scenario, method: str, seconds: float, job: Job) -> None:
+    job.result = solve_offline(scenario, method, seconds, job.stop)
+    job.gave_way = job.result.status == "cancelled" and not job.stop.is_set()
+
+
+class Progress(NamedTuple):
+    rows: dict[tuple[object, ...], Row]  # by task
+    remaining: str
+
+
+def study(design: Study, job: Job) -> None:
+    rows = dict(job.result.rows) if job.result else {}
+    tasks = [task for task in design.tasks if task.key not in rows]
+    pace = Pace(tasks)
+    if not job.bytes:
+        BOARD.grew(job, deep_size(design))
+    with closing(execute(tasks, cancel=job.stop)) as results:
+        for task, row in results:
+            rows[task.key] = row
+            pace.finish(task)
+            job.result, job.progress = Progress(rows, pace.remaining), len(rows) / len(design.tasks)
+            BOARD.grew(job, deep_size(row, shared=(str,)))
