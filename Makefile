@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint samples animation bench bench-browser
+.PHONY: run test lint samples recording animation cloud bench bench-browser
 
 run: .venv/.app
 	$(BIN)/streamlit run app.py $(FLAGS)
@@ -16,6 +16,15 @@ lint: .venv/.dev
 
 samples: .venv/.app
 	$(BIN)/python -m amcore.files.samples
+
+recording: .venv/.app
+	$(BIN)/python -m scripts.record_opening
+
+# With libraries of its own, as the server will install them. PYTHON must be the server's version.
+cloud:
+	$(PYTHON) -m venv --clear dist/cloud-venv
+	dist/cloud-venv/bin/pip install --quiet --requirement requirements.txt
+	dist/cloud-venv/bin/python scripts/make_cloud.py $(FLAGS)
 
 animation: .venv/.dev
 	$(BIN)/python -m scripts.record_animation

@@ -1,13 +1,11 @@
 """Simulator: what does the policy do at each epoch, and why?"""
 
-from functools import partial
-
 import streamlit as st
 
 from amcore.charts.timeline import MOST_ROWS, TIMELINE_KEY
-from amcore.offline.result import MEANINGS, Solution
+from amcore.offline.result import Solution
 from amcore.ui.player.stage import play
-from amcore.ui.shell import background, display, navigation, options, page, parts, runs, session, widgets
+from amcore.ui.shell import background, display, navigation, options, page, parts, session, widgets
 from amcore.ui.simulator import frames, reel
 
 with page.layout(
@@ -17,11 +15,10 @@ with page.layout(
 ):
     policy = options.full_spec(session.get("policy"), session.values())
     with display.meanwhile("loading"):
-        scenario = background.scenario()
-        job, run, epoch = runs.current_run(scenario, policy)
+        run, epoch, load, job = reel.open_run(policy)
     weighs = frames.grows_tree(policy) or frames.races(policy)
 
-    stage = play("simulator", "epoch", epoch, partial(reel.load, scenario, policy))
+    stage = play("simulator", "epoch", epoch, load, growing=not run.finished)
     stage.text("decision")
     strip, status = st.columns([2.1, 1])
     with strip:
@@ -37,8 +34,10 @@ with page.layout(
             stage.text("values-caption")
         else:
             stage.text("rule")
-            if isinstance(job.result, Solution):
-                st.caption(f"This schedule is {MEANINGS[job.result.status]}.")
+            if job and isinstance(job.result, Solution):
+                st.caption(f"This schedule is {background.meaning(job)}.")
+                if job.cut_short:
+                    st.button("Solve again", on_click=background.forget, args=(job,))
     with plate:
         stage.text("plate-heading")
         stage.chart("plate", "The build plate seen from above")
@@ -77,5 +76,5 @@ with page.layout(
         display.heading("Queue")
         stage.text("queue")
 
-    if finished := background.finished_run(job):
-        parts.schedule_downloads(finished.builds)
+    if run.finished:
+        parts.schedule_downloads(run.builds)

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from amcore.ui.compare import panels, race, ranking
-from amcore.ui.compare.results import collect
+from amcore.ui.compare.results import collect, runnable
 from amcore.ui.shell import background, display, options, page, session, widgets
 
 with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
@@ -16,6 +16,7 @@ with page.layout("Compare", "**Which policy earns most on these orders,** and ho
     policies = list(dict.fromkeys(options.full_spec(name, session.values()) for name in names))
     with display.meanwhile("loading"):
         scenario = background.scenario()
+        policies = runnable(policies)
         results = collect(scenario, policies)
         if not policies:
             st.info("Pick at least one policy.")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from amcore.teaching.lessons import LESSONS
 from amcore.ui import learn
-from amcore.ui.shell import display, navigation, page, session, widgets
+from amcore.ui.shell import background, display, navigation, page, session, widgets
 
 with page.layout("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
     topic = session.get("topic")
@@ -17,6 +17,9 @@ with page.layout("Learn", "**The ideas behind the simulator,** each with a figur
         label_visibility="collapsed",
         **widgets.bind("topic", topic, lambda name: {"topic": name}),
     )
+    with display.meanwhile("loading"):
+        if topic != "glossary":
+            background.compiled_model()
     with st.container(border=True, key=f"topic-{topic}"):
         learn.TOPICS[topic][1]()
 

@@ -5,6 +5,7 @@ import streamlit as st
 from amcore.charts.tree import TREE_KEY
 from amcore.policies import make_policy
 from amcore.policies.mcts.search import TreeSearch
+from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
 from amcore.ui.player.stage import play
 from amcore.ui.search import frames, reel, settings
@@ -30,7 +31,9 @@ with page.layout("Search", ""):
         policy, seed = settings.what_if(own)
     search, last = frames.Watched(scenario, state, policy, seed), reel.last_step(policy.budget)
     with display.meanwhile("searching"):
-        curves = background.computed("Searching", frames.convergence, policy, scenario.shop, state, seed)
+        curves = background.computed(
+            "Searching", frames.convergence, policy, scenario.shop, state, seed, needs=needed_by(spec)
+        )
 
     step = last if session.get("step") is None else min(session.get("step"), last)
     stage = play("search", "step", step, lambda: reel.reel(search, curves))

@@ -8,7 +8,7 @@ import pytest
 
 from amcore import Costs, Demand, Scenario, Shop, generate, simulate, solve_offline
 from amcore.policies.mcts.search import TreeSearch
-from amcore.ui.player.reel import Packed, pack
+from amcore.ui.player.reel import pack
 from amcore.ui.search.frames import Watched, convergence
 from amcore.ui.search.reel import last_step, tour
 from amcore.ui.simulator.frames import frames
@@ -26,9 +26,7 @@ SCENARIOS = {
 
 
 def unpacked(positions, drawn):
-    packed = Packed()
-    for _ in pack(positions, iter(drawn), packed):
-        pass
+    packed = pack(positions, drawn)
     return json.loads(zlib.decompress(base64.b64decode(packed.text)))
 
 

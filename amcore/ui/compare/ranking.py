@@ -10,11 +10,10 @@ from amcore.base.words import amount
 from amcore.charts.base import policy_colour
 from amcore.charts.ranking import Rank, ranking
 from amcore.files import export
-from amcore.offline.result import MEANINGS
 from amcore.offline.runner import model_text
 from amcore.study import comparison
 from amcore.ui.compare.results import Results
-from amcore.ui.shell import display, session
+from amcore.ui.shell import background, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import PAGES
 
@@ -88,7 +87,8 @@ def table(results: Results, currency: str) -> None:
     ]
     if any(row["seeds"] > 1 for row in rows):
         notes.append("A random policy shows its mean in the ranking, and its first seed elsewhere.")
-    notes += [f"The {s.run.policy} schedule is {MEANINGS[s.status]} ({s.seconds:.1f} s)." for s in results.solutions]
+    for job in results.solves:
+        notes.append(f"The {job.result.run.policy} schedule is {background.meaning(job)} ({job.result.seconds:.1f} s).")
     for reason, words in _RATIO_NOTES.items():
         if named := [names[row["policy"]] for row in rows if row["ratio_note"] == reason]:
             notes.append(words.format(", ".join(named)))
@@ -96,6 +96,11 @@ def table(results: Results, currency: str) -> None:
         f"{names[run.policy]} used a shortlist of batches for long queues."
         for run in results.drawn
         if any(e.decision.bounded for e in run.epochs)
+    ]
+    notes += [
+        f"{names[run.policy]} stopped some searches short of the budget, as the tree filled its memory."
+        for run in results.drawn
+        if any(e.decision.cut_short for e in run.epochs)
     ]
     st.caption(plain(" ".join(notes)))
 

@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, product
 from typing import Any
 
 import streamlit as st
 
+from amcore.base.words import some_of
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS
 from amcore.offline.result import Solution
+from amcore.offline.runner import NO_CBC, find_cbc
 from amcore.policies import kind_of
-from amcore.server import jobs
 from amcore.server.jobs import Job
 from amcore.study import comparison
 from amcore.study.names import plain_names
@@ -23,10 +25,14 @@ from amcore.ui.shell.display import plain
 @dataclass(frozen=True)
 class Results:
     runs: dict[str, list[Run]]  # online policies, by seed
-    solutions: list[Solution]
+    solves: list[Job]
     names: dict[str, str]  # of all that were asked for
     tokens: dict[str, object]  # of the jobs behind `drawn`
     pending: bool
+
+    @property
+    def solutions(self) -> list[Solution]:
+        return [job.result for job in self.solves]
 
     @property
     def drawn(self) -> list[Run]:
@@ -38,40 +44,45 @@ class Results:
         return comparison.ranking(self.runs, self.solutions)
 
 
-def ask(scenario: Scenario, policies: Sequence[str]) -> dict[str, list[Job]]:
-    def seeds(policy: str) -> range:
-        repeats = session.get("repeats") if policy not in METHODS and kind_of(policy).random else 1
-        return range(session.get("seed"), session.get("seed") + repeats)
+def _ask(scenario: Scenario, policies: Sequence[str]) -> dict[str, list[Job]]:
+    """The rules go first, and then each policy's first seed, so that slow ones hold nothing up."""
+    random = [policy for policy in policies if policy not in METHODS and kind_of(policy).random]
+    asked: dict[str, list[Job]] = {policy: [] for policy in policies}
+    for policy in sorted(policies, key=lambda policy: (policy in METHODS, policy in random)):
+        asked[policy].append(background.run_job(scenario, policy, session.get("seed")))
+    for repeat, policy in product(range(1, session.get("repeats")), random):
+        asked[policy].append(background.run_job(scenario, policy, (session.get("seed") + repeat) % 2**32))
+    return asked
 
-    return {
-        policy: [background.run_job(scenario, policy, seed % 2**32) for seed in seeds(policy)] for policy in policies
-    }
+
+def runnable(policies: Sequence[str]) -> list[str]:
+    """Where there is no CBC, the exact search takes its place."""
+    if not any(policy.startswith("cbc") for policy in policies) or find_cbc():
+        return list(policies)
+    st.info(f"The exact search stands in for CBC. {NO_CBC}.")
+    return list(dict.fromkeys("exact" if policy.startswith("cbc") else policy for policy in policies))
 
 
 def collect(scenario: Scenario, policies: Sequence[str]) -> Results:
     """Start the work, show how far it is, and return what is ready."""
-    asked, names = ask(scenario, policies), plain_names(policies)
+    asked, names = _ask(scenario, policies), plain_names(policies)
     done = {policy: [job for job in some if job.done.is_set()] for policy, some in asked.items()}
     pending = [policy for policy in asked if len(done[policy]) < len(asked[policy])]
     if pending:
-        finished, label = (
-            sum(map(len, done.values())),
-            plain(f"Running {', '.join(names[policy] for policy in pending)}"),
-        )
-        background.keep_watching(
-            lambda: [job for some in ask(scenario, policies).values() for job in some], finished, label
-        )
-    for policy, (job, *_) in asked.items():
-        if job.error or job.cancel.is_set():
-            st.warning(plain(f"{names[policy]}: {job.error or 'stopped'}."))
+        finished, label = sum(map(len, done.values())), plain(f"Running {some_of([names[p] for p in pending], 3, 40)}")
+        background.keep_watching(lambda: list(chain(*_ask(scenario, policies).values())), finished, label)
+    for policy, some in asked.items():
+        if job := next((job for job in done[policy] if job.cut_short), None):
+            why = job.error or ("gave way to another visitor, and kept its best" if job.gave_way else "stopped")
+            st.warning(plain(f"{names[policy]}: {why}."))
             st.button(f"Run {plain(policy)} again", on_click=background.forget, args=(job,))
         elif policy in METHODS and policy in pending:
-            st.button(f"Stop {policy} and keep its best", on_click=background.cancel, args=(jobs.SOLVES, job))
-    results = {
-        policy: [job.result for job in some if job.result and not job.error]
+            st.button(f"Stop {policy} and keep its best", on_click=background.cancel, args=(some[0],))
+    ready = {
+        policy: some
         for policy, some in done.items()
-        if policy not in pending
+        if policy not in pending and all(job.result and not job.error for job in some)
     }
-    runs = {policy: some for policy, some in results.items() if some and policy not in METHODS}
-    solutions = [some[0] for policy, some in results.items() if some and policy in METHODS]
-    return Results(runs, solutions, names, {policy: some[0].token for policy, some in asked.items()}, bool(pending))
+    runs = {policy: [job.result for job in some] for policy, some in ready.items() if policy not in METHODS}
+    solves = [some[0] for policy, some in ready.items() if policy in METHODS]
+    return Results(runs, solves, names, {policy: some[0].token for policy, some in asked.items()}, bool(pending))

@@ -7,6 +7,7 @@ from amcore.charts.base import batch_name, part_colours
 from amcore.model.ledger import Ledger, plan_build
 from amcore.model.scenario import Scenario
 from amcore.policies.lookahead.review import advise
+from amcore.server.stages import needed_by
 from amcore.ui.shell import background, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.parts import plate_panel, queue_table, schedule_downloads
@@ -17,7 +18,7 @@ def advice_panel(scenario: Scenario) -> None:
     if not state.has_choice:
         st.info("No order is here at hour 0. Leave an order's arrival empty to put it in today's queue.")
         return
-    advice = background.computed("Thinking", advise, shop, state, session.get("seed"))
+    advice = background.computed("Thinking", advise, shop, state, session.get("seed"), needs=needed_by("lookahead"))
     batch = f"“{batch_name((spot.part for spot in advice.layout), 100)}”"
     gain = f"{money(abs(advice.gain), shop.currency)} (± {advice.margin:,.0f})"
     if not advice.layout:

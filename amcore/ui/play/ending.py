@@ -1,16 +1,19 @@
 """The end of a game: the score beside the policies', and what cost most."""
 
-from functools import partial
+from collections.abc import Sequence
 
 import streamlit as st
 
 from amcore.base.words import count, money
 from amcore.charts.base import batch_name
 from amcore.charts.lanes import machine_lanes
-from amcore.offline.result import MEANINGS
+from amcore.model.shop import Shop
+from amcore.offline import METHODS
+from amcore.server.jobs import Job
+from amcore.server.stages import needed_by
 from amcore.study.comparison import ranking
-from amcore.study.names import plain_name, plain_names
-from amcore.teaching.game import PLAYER, Game, regret
+from amcore.study.names import plain_names
+from amcore.teaching.game import PLAYER, Game, Regret, regret
 from amcore.ui.compare.ranking import bars
 from amcore.ui.play.games import restart_buttons
 from amcore.ui.shell import background, display, session
@@ -22,45 +25,51 @@ WORST_SHOWN = 3
 
 
 def end_screen(game: Game) -> None:
+    """The player's own score stands at once, and the rivals and the review join it as they finish."""
     scenario, shop, seed, own = game.scenario, game.scenario.shop, session.get("seed"), game.run
-    verdict = st.container(key="decision")
+    choices = [(shop, e.state, e.decision.layout, seed) for e in own.epochs if e.state.has_choice]
+
+    def ask() -> list[Job]:
+        rivals = [background.run_job(scenario, rival, seed) for rival in RIVALS]
+        return [*rivals, background.each_job(regret, choices, needed_by("lookahead"))]
+
+    *jobs, review = every = ask()
+    finished = [job for job in every if job.done.is_set()]
+    rivals = [run for job in jobs if job in finished and not job.error and (run := background.run_of(job))]
+    online = [run for run in rivals if run.policy not in METHODS]
+    text = f"**You earned {plain(money(own.profit, shop.currency))}**"
+    if online:
+        beaten = sum(own.profit > run.profit + 0.005 for run in online)
+        text += f" and beat {beaten} of the {len(online)} policies{'' if len(online) == len(RIVALS) - 1 else ' so far'}"
+    if len(rivals) > len(online):
+        best = plain(money(rivals[-1].profit, shop.currency))
+        text += f". With perfect foresight: {best} ({background.meaning(jobs[-1])})"
+    with st.container(key="decision"):
+        st.info(f"{text}.")
     with st.container(horizontal=True, gap="xsmall"):
         restart_buttons(game)
-    with st.container():
-        done = [
-            background.wait_for(partial(background.run_job, scenario, rival, seed), f"Running {plain_name(rival)}")
-            for rival in RIVALS
-        ]
-    rivals = [run for job in done if (run := background.run_of(job))]
-    runs = sorted([*rivals[-1:], own, *rivals[:-1]], key=lambda run: -round(run.profit, 2))
-    beaten = sum(own.profit > run.profit + 0.005 for run in rivals if run.policy != "exact")
-    text = (
-        f"**You earned {plain(money(own.profit, shop.currency))}** and beat {beaten} of the {len(RIVALS) - 1} policies."
-    )
-    if best := done[-1].result:
-        text += f" With perfect foresight: {plain(money(best.run.profit, shop.currency))} ({MEANINGS[best.status]})."
-    verdict.info(text)
+    with display.meanwhile("rivals"):
+        if len(finished) < len(every):
+            background.keep_watching(ask, len(finished), "Running the policies on your orders")
+        for error in dict.fromkeys(job.error for job in finished if job.error):
+            st.warning(plain(f"{error}."))
+    runs = sorted([own, *rivals], key=lambda run: (-round(run.profit, 2), run.policy not in METHODS))
     names = plain_names(RIVALS) | {PLAYER: "You"}
     left, right = st.columns(2, gap="medium")
     with left:
         bars(ranking({run.policy: [run] for run in runs}, ()), names, shop.currency)
     with right:
-        _costliest(game, seed)
-        display.draw(
-            machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")], names),
-            "lanes",
-            "Your builds beside the best",
-        )
+        with st.container():
+            if review in finished and not review.error:
+                _costliest(shop, review.result)
+        lanes = machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")], names)
+        display.draw(lanes, "lanes", "Your builds beside the best")
     schedule_downloads(own.builds)
 
 
-def _costliest(game: Game, seed: int) -> None:
-    shop = game.scenario.shop
+def _costliest(shop: Shop, choices: Sequence[Regret]) -> None:
     display.heading("The decisions that cost you most")
-    choices = [(shop, e.state, e.decision.layout, seed) for e in game.run.epochs if e.state.has_choice]
-    clear = [
-        each for each in background.computed_each("Reviewing", regret, choices) if each.loss > max(each.margin, 0.5)
-    ]
+    clear = [each for each in choices if each.loss > max(each.margin, 0.5)]
     for each in sorted(clear, key=lambda each: -each.loss)[:WORST_SHOWN]:
         played, better = (plain(batch_name((s.part for s in layout), 40)) for layout in (each.played, each.better))
         st.markdown(

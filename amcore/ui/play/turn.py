@@ -9,6 +9,7 @@ from amcore.charts.base import Colours
 from amcore.model.ledger import build_fines, plan_build
 from amcore.model.part import Part
 from amcore.model.state import Layout, State
+from amcore.server.stages import needed_by
 from amcore.teaching import hints
 from amcore.teaching.game import Game, try_batch
 from amcore.ui.play.games import Games, move_button, restart_buttons
@@ -46,7 +47,9 @@ def buttons(game: Game, layout: Layout) -> bool:
 
 
 def hint(game: Game) -> None:
-    advice = background.computed("Thinking", hints.hint, game.scenario.shop, game.state, session.get("seed"), weight=1)
+    advice = background.computed(
+        "Thinking", hints.hint, game.scenario.shop, game.state, session.get("seed"), needs=needed_by("lookahead")
+    )
     st.success(plain(advice), icon=":material/lightbulb:")
 
 

@@ -3,10 +3,11 @@
 import base64
 import json
 import zlib
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from amcore.base.pacing import checkpoint
 from amcore.charts.base import Figure
 from amcore.ui.player.text import Text
 
@@ -42,18 +43,17 @@ class Reel:
     tour: Sequence[int] = ()  # if given, Play and a logarithmic slider visit only these positions
     pauses: Sequence[int] = ()  # Play stops here
     replay: str = "Replay"  # Play's label at the end
+    needs: Sequence[str] = ("model",)  # the stages of compiled code that drawing calls
 
 
-@dataclass
-class Packed:
+class Packed(NamedTuple):
     """Frames as compressed JSON: a pool of rows, then for each frame the views that differ from the frame before."""
 
-    text: str = ""
-    charts: dict[str, Figure] = field(default_factory=dict)  # without their rows
+    text: str
+    charts: dict[str, Figure]  # without their rows
 
 
-def pack(positions: Sequence[int], frames: Iterator[Frame], into: Packed) -> Iterator[None]:
-    """Pauses after each frame."""
+def pack(positions: Sequence[int], frames: Iterable[Frame]) -> Packed:
     pool: dict[tuple[tuple[str, Any], ...], int] = {}
 
     def plain(view: Any) -> Any:
@@ -64,13 +64,13 @@ def pack(positions: Sequence[int], frames: Iterator[Frame], into: Packed) -> Ite
         return view
 
     before: dict[str, Any] = {}
-    deltas = []
+    deltas, charts = [], dict[str, Figure]()
     for position, frame in zip(positions, frames):
         now = {**frame.views, "picks": frame.picks}
         changed = {name: view for name, view in now.items() if name not in before or view != before[name]}
         deltas.append((position, plain(changed)))
-        into.charts |= {name: view._replace(rows=[]) for name, view in changed.items() if isinstance(view, Figure)}
+        charts |= {name: view._replace(rows=[]) for name, view in changed.items() if isinstance(view, Figure)}
         before = now
-        yield
+        checkpoint()
     text = json.dumps([list(map(dict, pool)), deltas], separators=(",", ":"), allow_nan=False)
-    into.text = base64.b64encode(zlib.compress(text.encode(), 3)).decode()
+    return Packed(base64.b64encode(zlib.compress(text.encode(), 3)).decode(), charts)

@@ -4,7 +4,7 @@ The browser owns the position, and reports it only when the visitor rests. It as
 messages rerun the player's fragment alone.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,6 @@ from typing import Any
 import streamlit as st
 
 from amcore.charts.live import following
-from amcore.server import jobs
 from amcore.server.jobs import Job
 from amcore.ui.player.reel import Packed, Reel, pack
 from amcore.ui.shell import background, display, session
@@ -58,8 +57,11 @@ class Stage:
         _TEXT(key=name, data=name)
 
 
-def play(key: str, option: str, position: int, load: Callable[[], Reel]) -> Stage:
-    """Draw the controls. `option` holds the position, and `load` is asked again while the reel grows."""
+def play(key: str, option: str, position: int, load: Callable[[], Reel], growing: bool = False) -> Stage:
+    """Draw the controls. `option` holds the position, and `load` is asked again with each message.
+
+    A page that was drawn from a `growing` run is drawn again when that is whole.
+    """
     head, reel = remembered(_Playhead), load()
     if (head.option, head.position) != (option, position):
         head.option, head.position, head.cue = option, position, head.cue + 1
@@ -73,7 +75,7 @@ def play(key: str, option: str, position: int, load: Callable[[], Reel]) -> Stag
             now, frames, pick = *unsent.pop(), ""
         else:
             now = load()
-            if now.known == now.last != reel.known or now.key != reel.key:
+            if (growing and now.known == now.last) or now.key != reel.key:
                 session.redraw()
             frames, pick = _answer(now, _message(key))
         if head.reel_key != now.key:
@@ -122,9 +124,8 @@ def _answer(reel: Reel, message: dict[str, Any]) -> tuple[str, str]:
 
 
 def _frames(reel: Reel, positions: Sequence[int], pick: str) -> Job:
-    def work(job: Job) -> Iterator[None]:
-        packed = Packed()
-        yield from pack(positions, reel.frames(positions, pick), packed)
-        job.result, job.weight = packed, len(packed.text) / 1000
+    def work(job: Job) -> None:
+        job.result = pack(positions, reel.frames(positions, pick))
+        job.bytes = len(job.result.text)  # the specs are shared
 
-    return background.request(jobs.RUNS, ("frames", reel.key, tuple(positions), pick), work, hold=False)
+    return background.request(("frames", reel.key, tuple(positions), pick), Job(work, reel.needs, quick=True))

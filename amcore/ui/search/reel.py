@@ -7,6 +7,7 @@ import numpy as np
 
 from amcore.charts.lines import Line
 from amcore.policies.mcts.replay import PHASES
+from amcore.server.stages import needed_by
 from amcore.ui.player.reel import Button, Reel
 from amcore.ui.search.frames import Watched
 
@@ -36,4 +37,14 @@ def reel(search: Watched, curves: Sequence[Line]) -> Reel:
         Button("end", "End", 1, "The grown tree", (last,)),
     )
     frames, stops = partial(search.frames, curves), tour(search.policy.budget)
-    return Reel(search, frames, last, last, buttons, "Iteration, on a logarithmic scale", stops, replay="Watch it grow")
+    return Reel(
+        search,
+        frames,
+        last,
+        last,
+        buttons,
+        "Iteration, on a logarithmic scale",
+        stops,
+        replay="Watch it grow",
+        needs=needed_by("mcts"),
+    )

@@ -10,6 +10,7 @@ from amcore.model.ledger import Run
 from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.policies.mcts.search import TreeSearch
+from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
 from amcore.ui.search.frames import Watched
 from amcore.ui.shell import background, session
@@ -57,7 +58,7 @@ def vote(search: Watched) -> None:
     if not st.toggle(f"Is it luck? Search again with {OTHER_SEEDS} other seeds", key="vote", persist_state="session"):
         return
     calls = [(search.policy, search.scenario.shop, search.state, search.seed + i) for i in range(OTHER_SEEDS + 1)]
-    own, *others = background.computed_each("Searching again", _choice, calls)
+    own, *others = background.computed_each("Searching again", _choice, calls, needed_by("mcts"))
     votes = Counter(others)
     text = f"**{votes.pop(own, 0)} of {OTHER_SEEDS} agree** with “{plain(own)}”."
     if votes:

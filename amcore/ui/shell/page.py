@@ -6,6 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from amcore.base.limits import InputError
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.shell import background, navigation, session, sidebar, widgets
 from amcore.ui.shell.display import plain
@@ -17,6 +18,7 @@ _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() 
 @contextmanager
 def layout(name: str, question: str) -> Iterator[None]:
     st.set_page_config(f"{name} · Print or Wait", "🖨️", "wide", 290)
+    background.begin_page()
     session.start(name)
     presenting = session.get("presenter") == "yes"
     st.html(f"<style>{_STYLE}{_PRESENTER_STYLE if presenting else ''}</style>")
@@ -37,8 +39,11 @@ def layout(name: str, question: str) -> Iterator[None]:
     with st.container(key="notices"):
         for notice in session.notices():
             st.warning(plain(notice), icon=":material/warning:")
-    yield
+    try:
+        yield
+    except InputError as error:  # settings that are each in range may still clash
+        st.error(plain(f"{error}."))
     visit().notices_read = len(visit().notices)
     links.update()
     session.write_url()
-    background.release()
+    background.end_page()

@@ -29,12 +29,23 @@ def wanted_epoch(shop: Shop) -> int | None:
     return None
 
 
+def _within(shop: Shop) -> int:
+    if (session.get("seed"), shop) == (DEFAULTS["seed"], Shop()):
+        return WITHIN_DEFAULT
+    return WITHIN_LINK if visit().from_link else WITHIN_CHANGE
+
+
+def settle_epoch(run: Run, wanted: int | None) -> int:
+    """The epoch to show, which the session then holds."""
+    epoch = opening(run, _within(run.scenario.shop)) or 0 if wanted is None else wanted
+    if epoch != session.get("epoch"):
+        session.update({"epoch": epoch, "step": session.get("step")})
+    return epoch
+
+
 def current_run(scenario: Scenario, policy: str) -> tuple[Job, Run, int]:
     """The run, at least as far as the epoch to show, and that epoch."""
-    wanted, seed = wanted_epoch(scenario.shop), session.get("seed")
-    within = WITHIN_LINK if visit().from_link else WITHIN_CHANGE
-    if (seed, scenario.shop) == (DEFAULTS["seed"], Shop()):
-        within = WITHIN_DEFAULT
+    wanted, seed, within = wanted_epoch(scenario.shop), session.get("seed"), _within(scenario.shop)
 
     def enough(job: Job) -> bool:
         run = background.run_of(job)
@@ -46,13 +57,10 @@ def current_run(scenario: Scenario, policy: str) -> tuple[Job, Run, int]:
         return background.run_job(scenario, policy, seed)
 
     job = ask()
-    if job.cancel.is_set() and job.result is None:
+    if job.stop.is_set() and job.done.is_set() and job.result is None:
         background.forget(job)
     if job.done.is_set() or not enough(job):
         job = background.wait_for(ask, "Solving" if policy in METHODS else "Running the policy", enough)
     run = background.run_of(job)
     assert run is not None
-    epoch = opening(run, within) or 0 if wanted is None else wanted
-    if epoch != session.get("epoch"):
-        session.update({"epoch": epoch, "step": session.get("step")})
-    return job, run, epoch
+    return job, run, settle_epoch(run, wanted)

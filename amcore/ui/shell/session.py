@@ -170,7 +170,7 @@ def scenario() -> Scenario:
     return Scenario(shop(), sample(get("sample")).parts) if get("sample") else _generated(shop(), get("seed"))
 
 
-_generated = lru_cache(maxsize=64)(generate)
+_generated = lru_cache(maxsize=8)(generate)
 
 
 def _shop(options: Mapping[str, Any], uploads: Own) -> Shop:

@@ -1,6 +1,5 @@
 """The typed home of session state. Only widgets keep anything else in `st.session_state`."""
 
-import uuid
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -33,7 +32,6 @@ class Own(NamedTuple):
 class Visit:
     """What all pages share. A page's own state is a dataclass in its module."""
 
-    id: str = field(default_factory=lambda: uuid.uuid4().hex)
     options: dict[str, Any] = field(default_factory=dict)  # empty until the first URL is read
     own: Own = field(default_factory=Own)
     set_aside: tuple[dict[str, Any], Own] | None = None  # own orders and their settings, while others are in use

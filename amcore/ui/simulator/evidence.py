@@ -15,7 +15,6 @@ from amcore.ui.player.reel import Views
 from amcore.ui.player.text import Text, caption, line, table
 from amcore.ui.simulator.batches import Members, pick_of
 
-MOST_TABLE_ROWS = 40
 NO_DECISION = "No decision yet"
 
 
@@ -63,11 +62,11 @@ def search_views(shop: Shop, epoch: Epoch | None) -> Views:
                 about,
             )
         )
-    ranked = sorted(summary.branches, key=lambda branch: -branch.value)[:MOST_TABLE_ROWS]
+    ranked = sorted(summary.branches, key=lambda branch: -branch.value)
     rows = (
         [_name(state, b.members), *map(amount, (b.visits, b.immediate, b.future, b.value, b.spread))] for b in ranked
     )
-    others = len(summary.branches) - len(options)
+    others = summary.tried - len(options)
     key = "The dot furthest right wins. A larger dot had more visits: simulated futures that began with it."
     size = f"{count(summary.states, 'square')} and {count(summary.choices, 'circle')}"
     return {

@@ -1,6 +1,6 @@
 """Everything that the Simulator shows at one epoch."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from amcore.base.words import amount, count, money
 from amcore.charts.base import Colours, part_colours
@@ -40,13 +40,16 @@ def races(policy: str) -> bool:
     return policy not in METHODS and isinstance(make_policy(policy), Lookahead)
 
 
-def frames(run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "") -> Iterator[Frame]:
+def frames(
+    run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "", recorded: Mapping[int, Batches] | None = None
+) -> Iterator[Frame]:
+    """With the `recorded` batches of each decision, it calls no compiled code."""
     shop, colours, totals = run.scenario.shop, part_colours(run.scenario), Totals.of(run)
     weighed: _Weighed | None = None
     for k in epochs:
         epoch, decided = epoch_at(run, k), latest_decision(run, k)
         if weighed is None or weighed.epoch is not decided:
-            weighed = _Weighed(run, decided, colours)
+            weighed = _Weighed(run, decided, colours, recorded)
         state, past = epoch.state, decided is not None and decided is not epoch
         dated = f"as of hour {decided.state.time:g}" if past and decided else ""
         so_far = [total[min(k, len(run.epochs) - 1)] for total in totals]
@@ -82,11 +85,13 @@ def frames(run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "") 
 class _Weighed:
     """The views of one real decision, which stay on show until the next."""
 
-    def __init__(self, run: Run, epoch: Epoch | None, colours: Colours) -> None:
+    def __init__(self, run: Run, epoch: Epoch | None, colours: Colours, recorded: Mapping[int, Batches] | None) -> None:
         shop = run.scenario.shop
         self.epoch, self.picks = epoch, dict[str, Views]()
         self.batches = Batches([], {}, None, (), "")
-        if epoch:
+        if epoch and recorded:
+            self.batches = recorded[epoch.state.epoch]
+        elif epoch:
             self.batches = batches_at(shop, epoch, evidence.letters(epoch.decision.evidence))
         if grows_tree(run.policy):
             self.title, self.views = "Tree statistics", evidence.search_views(shop, epoch)

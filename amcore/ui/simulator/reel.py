@@ -1,16 +1,21 @@
 """The Simulator's run as a reel for the player."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
+from amcore.server.jobs import Job
 from amcore.teaching.lessons import OPENING
 from amcore.teaching.moments import decision_epochs, is_trade_off
 from amcore.ui.player.epochs import BACK, NEXT, RESET
 from amcore.ui.player.reel import Button, Reel
-from amcore.ui.shell import background, session
+from amcore.ui.shell import background, runs, session
 from amcore.ui.shell.visit import remembered
+from amcore.ui.simulator import recording
+from amcore.ui.simulator.batches import Batches
 from amcore.ui.simulator.frames import frames
 
 NO_TRADE_OFF = (
@@ -37,26 +42,45 @@ def _trade_offs(token: object, run: Run) -> list[int]:
     return found.epochs
 
 
-def load(scenario: Scenario, policy: str) -> Reel:
-    job, last = background.run_job(scenario, policy, session.get("seed")), scenario.shop.epochs
+class Opened(NamedTuple):
+    run: Run
+    epoch: int
+    load: Callable[[], Reel]
+    job: Job | None = None
+
+
+def open_run(policy: str) -> Opened:
+    """The visitor's run, at least as far as the epoch to show. The opening scenario comes from its recording."""
+    asked = session.shop(), session.get("seed"), policy
+    generated = not session.get("sample") and session.own().parts is None
+    if generated and asked == (recording.SHOP, recording.LESSON.seed, recording.LESSON.policy):
+        run, batches, trade_offs = recording.recorded()
+        epoch = runs.settle_epoch(run, runs.wanted_epoch(recording.SHOP))
+        return Opened(run, epoch, partial(_reel, "recording", run, trade_offs, batches))
+    scenario = background.scenario()
+    job, run, epoch = runs.current_run(scenario, policy)
+    return Opened(run, epoch, partial(_load, scenario, policy), job)
+
+
+def _load(scenario: Scenario, policy: str) -> Reel:
+    job = background.run_job(scenario, policy, session.get("seed"))
     run = background.run_of(job)
     if run is None or job.error:
         session.redraw()
+    return _reel(job.token, run, _trade_offs(job.token, run))
+
+
+def _reel(token: object, run: Run, trade_offs: list[int], recorded: dict[int, Batches] | None = None) -> Reel:
     decisions, future = decision_epochs(run), session.get("future") == "yes" and run.finished
+    trade_off = "The next choice whose Pareto front has more than one point"
     buttons = (
         RESET,
         Button("previous-decision", "« Decision", -1, "The previous real choice", decisions),
         BACK,
         NEXT,
         Button("next-decision", "Decision »", 1, "The next real choice", decisions),
-        Button(
-            "next-trade-off",
-            "Trade-off »",
-            1,
-            "The next choice whose Pareto front has more than one point",
-            _trade_offs(job.token, run),
-            NO_TRADE_OFF,
-        ),
+        Button("next-trade-off", "Trade-off »", 1, trade_off, trade_offs, NO_TRADE_OFF),
     )
-    known = last if run.finished else len(run.epochs) - 1
-    return Reel(("run", job.token, future), partial(frames, run, future), last, known, buttons, "Epoch")
+    last, draw = run.scenario.shop.epochs, partial(frames, run, future, recorded=recorded)
+    known, needs = last if run.finished else len(run.epochs) - 1, () if recorded else background.MODEL
+    return Reel(("run", token, future), draw, last, known, buttons, "Epoch", needs=needs)

@@ -1,0 +1,95 @@
+"""No setting within its range may end in a traceback, on any page."""
+
+import logging
+import math
+import random
+import time
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from amcore.base.limits import Range
+from amcore.model.settings import SETTINGS, as_text
+from amcore.offline import runner
+from amcore.ui.shell.navigation import PAGES
+from amcore.ui.shell.options import OPTIONS
+from tests.browser.driver import ROOT
+
+# These decide only how long the work takes, so they stay small.
+EFFORT = {
+    "horizon": 24,
+    "rate-scale": 5,
+    "budget": 20,
+    "try-budget": 20,
+    "futures": 4,
+    "repeats": 2,
+    "count": 2,
+    "time-limit": 1,
+    "study-repeats": 1,
+}
+TEXTS = {
+    "plate": ["10x10x10", "5000x5000x5000", "10x5000x10", "300x120x900"],
+    "rates": ["0 0 0 0 0 0", "0 0 0.3 0 0 0"],
+    "currency": ["$", "<b>", "**", "{x}"],
+    "compare": ["", "pwa", "exact", "pwb:0,pwb:4320,pcr:1", "mcts,mcts-unpruned,lookahead,deadline"],
+    "race": ["pwa,pwa", "deadline,mcts", ","],
+    "moves": ["x", ".", "abc.w1"],
+    "study-policies": ["pwa", "pcr:1,deadline"],
+    "sweep-values": ["1", "1 2"],
+}
+
+
+def random_value(name, rng):
+    allowed = OPTIONS[name].allowed
+    if not isinstance(allowed, Range):
+        return rng.choice(TEXTS.get(name) or allowed)
+    low, high = allowed.low, EFFORT.get(name, allowed.high)
+    value = rng.choice([low, high, math.exp(rng.uniform(math.log(low or 1e-3), math.log(high)))])
+    return as_text(float(max(low, round(value) if allowed.whole or name == "horizon" else value)))
+
+
+def random_link(seed):
+    rng = random.Random(seed)
+    names = {
+        "horizon",
+        "budget",
+        "futures",
+        "time-limit",
+        "policy",
+        "topic",
+        *rng.sample(list(SETTINGS), 6),
+        *rng.sample(list(OPTIONS), 8),
+    }
+    return {name: random_value(name, rng) for name in sorted(names)}
+
+
+def open_pages(link, pages=PAGES):
+    for page in pages:
+        app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
+        app.query_params.update(link)
+        (app if page == "Simulator" else app.switch_page(PAGES[page])).run()
+        while app.get("progress") and not app.exception:  # until the page has its results
+            time.sleep(0.2)
+            app.run()
+        yield app
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_random_link_gives_a_page_or_a_message(seed, caplog):
+    link = random_link(seed)
+    for app in open_pages(link):
+        assert not app.exception, (link, app.exception[0].stack_trace, app.exception[0].message)
+    assert not [record for record in caplog.records if record.levelno >= logging.ERROR], link
+
+
+def test_prices_beyond_the_limit_are_named_on_every_page():
+    for app in open_pages(
+        {"plate": "5000x5000x5000", "powder-cost": "1000"}, ["Simulator", "Search", "Compare", "Play", "Orders"]
+    ):
+        assert not app.exception and "price is above the limit" in app.error[0].value
+
+
+def test_without_cbc_compare_takes_the_exact_search_and_says_so(monkeypatch):
+    monkeypatch.setattr("amcore.ui.compare.results.find_cbc", lambda: None)
+    [app] = open_pages({"horizon": "12", "compare": "cbc"}, ["Compare"])
+    assert not app.exception and any(runner.NO_CBC in info.value for info in app.info)
