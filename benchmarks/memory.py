@@ -20,6 +20,7 @@ class PeakMemory:
     def _watch(self) -> None:
         while not self._done.wait(0.1):
             with contextlib.suppress(psutil.Error):
-                # Between fork and exec a child still shows its parent's name and memory.
-                solvers = [child for child in self._process.children() if child.name() != self._process.name()]
-                self.megabytes = max(self.megabytes, sum(p.memory_info().rss for p in [self._process, *solvers]) / 1e6)
+                # Between fork and exec a child still shows its parent's command and memory.
+                own = self._process.cmdline()
+                children = [child for child in self._process.children(recursive=True) if child.cmdline() != own]
+                self.megabytes = max(self.megabytes, sum(p.memory_info().rss for p in [self._process, *children]) / 1e6)

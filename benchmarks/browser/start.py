@@ -1,0 +1,63 @@
+"""A server's first visitor: with no compile cache, and with the one from `make cloud`."""
+
+import subprocess
+import time
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import Page
+
+from benchmarks.browser.visitors import Setup, new_visitor
+from benchmarks.common import Report
+from tests.browser.driver import marks, settle
+
+LIMIT = 6  # seconds
+FIRST_VIEWS = {
+    "?seed=77": ("values", "symbol"),
+    "Search": ("search-tree", "symbol"),
+    "Compare": ("bars", "rule"),
+    "Play": ("plate", "rect"),
+    "Study": ("gains", "symbol"),
+    "Orders": None,
+    "Learn": ("figure", "line"),
+}
+
+
+def cold(report: Report, page: Page, url: str, server: psutil.Process, measured: bool) -> None:
+    """It returns once everything is compiled."""
+    began = time.perf_counter()
+    page.goto(url, wait_until="commit")
+    marks(page, "values", "symbol").first.wait_for(state="attached")
+    page.keyboard.press("ArrowRight")
+    page.get_by_text("Nothing to decide").wait_for()
+    if measured:
+        report.check("No cache: the first decision is drawn, and steps (s)", time.perf_counter() - began, high=LIMIT)
+        page.get_by_label("Seed", exact=True).fill("77")
+        page.keyboard.press("Enter")
+        page.get_by_text("is compiling").wait_for()
+        settle(page)
+        report.check("No cache: another seed's whole run (s)", time.perf_counter() - began)
+    quiet = time.perf_counter()
+    while time.perf_counter() < quiet + 2:
+        quiet = time.perf_counter() if server.children() else quiet
+        time.sleep(0.1)
+    if measured:
+        report.check("No cache: everything compiled (s)", quiet - began)
+
+
+def cloud(setup: Setup, scratch: Path) -> None:
+    """Each page is the first request to a server of its own."""
+    subprocess.run([setup.python, "-B", setup.app / "scripts" / "make_cloud.py", scratch / "made"], check=True)
+    moved = (scratch / "made").rename(scratch / "moved")
+    before = sorted(moved.rglob("*"))
+    for path, view in FIRST_VIEWS.items():
+        with setup._replace(app=moved).server(str(scratch / "unused")) as (url, _):
+            page, began = new_visitor(setup.browser), time.perf_counter()
+            page.goto(f"{url}/{path}", wait_until="commit")
+            (marks(page, *view) if view else page.locator(".st-key-editor canvas")).first.wait_for(state="attached")
+            setup.report.check(f"From `make cloud`: /{path} drawn (s)", time.perf_counter() - began, high=LIMIT)
+            settle(page)
+            setup.report.check(f"From `make cloud`: /{path} with all its work done (s)", time.perf_counter() - began)
+            page.context.close()
+    compiled = len(set(moved.rglob("*")) - set(before)) + len(list((scratch / "unused").rglob("*")))
+    setup.report.check("From `make cloud`: files compiled", compiled, high=0)

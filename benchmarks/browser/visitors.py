@@ -1,0 +1,51 @@
+"""Servers and visitors for the browser benchmarks."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from playwright.sync_api import Browser, Page
+
+from benchmarks.common import Report
+from tests.browser.driver import serve, settle
+
+WINDOW = {"width": 1366, "height": 768}
+
+
+class Setup(NamedTuple):
+    browser: Browser
+    python: str
+    app: Path
+    report: Report
+
+    @contextmanager
+    def server(self, cache: str) -> Iterator[tuple[str, int]]:
+        """Its URL and process id. It writes no bytecode, as in a read-only checkout."""
+        settings = {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(self.app), "PYTHONDONTWRITEBYTECODE": "1"}
+        with serve((self.python, "-m", "streamlit", "run", "app.py"), self.app, settings) as (url, process, log):
+            yield url, process.pid
+            if faults := log().count("Traceback") + log().lower().count("compil"):
+                print(log()[-3000:])
+                self.report.check("Tracebacks or unplanned compiling in the server's log", faults, high=0)
+
+
+def new_visitor(browser: Browser) -> Page:
+    """With an empty browser cache."""
+    page = browser.new_context(viewport=WINDOW).new_page()
+    page.set_default_timeout(180_000)
+    return page
+
+
+def new_scenario(page: Page, seed: int) -> float:
+    """Seconds from a new seed in the sidebar to its first decision on the plate."""
+    before = page.locator(".st-key-plate svg.marks").text_content()
+    page.get_by_label("Seed", exact=True).fill(str(seed))
+    began = time.perf_counter()
+    page.keyboard.press("Enter")
+    changed = "before => (document.querySelector('.st-key-plate svg.marks')?.textContent || before) !== before"
+    page.wait_for_function(changed, arg=before)
+    seconds = time.perf_counter() - began
+    settle(page)
+    return seconds
