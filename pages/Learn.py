@@ -26,8 +26,8 @@ with page.layout("Learn", "**The ideas behind the simulator,** each with a figur
     display.heading("Named scenarios: each opens in the Simulator and makes one point")
     with st.container(horizontal=True, gap="xsmall"):
         for name, lesson in LESSONS.items():
-            if st.button(name, help=lesson.point):
-                navigation.open_lesson(name, "Learn")
+            if st.button(name, help=lesson.point, on_click=navigation.choose_lesson, args=(name,)):
+                navigation.show_lesson("Learn")
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "

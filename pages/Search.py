@@ -29,7 +29,8 @@ with page.layout("Search", ""):
     with top:
         state = settings.decision_picker(run, epoch)
         policy, seed = settings.what_if(own)
-    search, last = frames.Watched(scenario, state, policy, seed), reel.last_step(policy.budget)
+    leaves = frames.LARGE_TYPE_LEAVES if session.get("presenter") == "yes" else frames.LEAVES
+    search, last = frames.Watched(scenario, state, policy, seed, leaves), reel.last_step(policy.budget)
     with display.meanwhile("searching"):
         curves = background.computed(
             "Searching", frames.convergence, policy, scenario.shop, state, seed, needs=needed_by(spec)

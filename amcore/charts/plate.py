@@ -56,7 +56,7 @@ def _spec(length: float, width: float) -> Any:
         alt.layer(
             marks("plate").mark_rect(fill=GREY, fillOpacity=0.15, stroke=GREY).encode(**box),
             marks("part").mark_rect(stroke="#333", strokeWidth=1).encode(**box, color=colour(), tooltip=tip()),
-            label("name", "1.4", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
+            label("name", "0.6 * min(length(datum.name), 4)", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
             label("detail", "0.52 * length(datum.detail)", 2.4, "0.6 * em"),
             marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
             marks("progress").mark_rule(**below).encode(**axes, x2="x2:Q", color=colour()),

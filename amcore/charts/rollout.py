@@ -59,7 +59,7 @@ def _spec() -> Any:
     return padded(layers, left=1.2, right=1.2, bottom=1.6)
 
 
-def rollout(builds: Sequence[Bar], now: float, leaf: float, horizon: float, played: bool) -> Figure:
+def rollout(builds: Sequence[Bar], now: float, leaf: float, horizon: float, played: bool, last: bool) -> Figure:
     """The tree runs from `now` to the hour `leaf`. Of a long future, only the first builds are drawn."""
     shown = builds[:MOST_BUILDS]
     right = max([horizon, *(build.end for build in shown)]) if len(builds) == len(shown) else shown[-1].end
@@ -69,8 +69,8 @@ def rollout(builds: Sequence[Bar], now: float, leaf: float, horizon: float, play
     share = (leaf - now) / (right - now)
     if share > 0.12:
         rows.append({"kind": "note", "x": leaf, "y": 1, "side": "right", "text": "◂ in the tree"})
-    if share < 0.7:
-        text = "rollout ▸" if played else "rollout: still to play ▸"
+    if share < 0.6:
+        text = "the last iteration's rollout ▸" if last else "rollout ▸" if played else "rollout: still to play ▸"
         rows.append({"kind": "note", "x": leaf, "y": 1, "side": "left", "text": text})
     for build in shown:
         text = f"{count(build.parts, 'part')}: {amount(build.profit)}"

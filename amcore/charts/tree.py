@@ -39,7 +39,7 @@ FIRST_LEVELS = (0.0, 0.34, 0.41)
 WIDEST_STEP = 0.1
 SQUEEZE = 0.7  # below 1, each level gets less room than the one before
 HOUR_SPACING = 0.085
-NAME_ROWS = 2.2  # that the two lines of text at a root decision need
+NAME_ROWS = 2.4  # that the two lines of text at a root decision need
 
 
 @template

@@ -75,9 +75,10 @@ def waiting() -> None:
         st.metric("Profit", f"{run.profit:,.0f} CNY", gain)
         st.markdown(f"Revenue {run.revenue:,.0f} − production {run.production_cost:,.0f} − fines {run.fines:,.0f}.")
         if answered := st.toggle("Show the answer", key="learn-answer"):
-            best = max(range(len(runs)), key=lambda wait: runs[wait].profit)
+            top = max(each.profit for each in runs)
+            best = [wait for wait, each in enumerate(runs) if each.profit > top - 0.5]
             st.markdown(
-                f"**Wait {best} hours,** until P4 is here. "
+                f"**Wait {best[0]} to {best[-1]} hours:** until P4 is here, but not until a part is late. "
                 "A real operator cannot know that, because P3 and P4 have not been ordered yet."
             )
     with figure:

@@ -22,4 +22,4 @@ def test_the_best_wait_is_hidden_until_the_class_has_guessed(visit):
     expect(marks(page, "curve", "symbol")).to_have_count(1)
     page.get_by_text("Show the answer").click()
     expect(marks(page, "curve", "symbol")).to_have_count(15)
-    expect(page.get_by_text("Wait 4 hours")).to_be_visible()
+    expect(page.get_by_text("Wait 4 to 11 hours")).to_be_visible()

@@ -162,3 +162,18 @@ def test_a_part_named_like_markup_stays_text(visit):
 )
 def test_a_released_link_shows_the_same_run(visit, link, words):
     assert words in said(visit(link))
+
+
+def test_a_change_during_play_takes_effect_and_back_returns(visit):
+    page = visit("?epoch=44")
+    button(page, "Play").click()
+    shows(page, "Hour 46.")
+    page.get_by_role("button", name="Named scenarios").click()
+    page.get_by_role("menuitem", name="A real trade-off").click()
+    shows(page, "Hour 31. Build")
+    expect(page).to_have_url(re.compile("seed=142.*epoch=31"))
+    page.wait_for_timeout(1000)
+    page.go_back()
+    expect(page.get_by_label("Seed", exact=True)).to_have_value("1")
+    settle(page)
+    assert int(option(page, "epoch")) == position(page) >= 46

@@ -11,7 +11,7 @@ from amcore.model.scenario import Scenario
 from amcore.policies import make_policy
 from amcore.study import comparison
 from amcore.ui.compare.results import Results
-from amcore.ui.shell import background, display, session
+from amcore.ui.shell import background, display
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.parts import plate_panel
 
@@ -59,7 +59,7 @@ def tuning(scenario: Scenario, results: Results) -> None:
     others = [run for run in results.drawn if not run.policy.startswith(("pw", "pcr"))]
     for column, (rule, option, name, axis, usual, scale) in zip(st.columns(2, gap="medium"), sweeps):
         compared = [getattr(make_policy(spec), option) for spec in results.names if spec.split(":")[0] == rule]
-        current = sorted({round(value * scale, 6) for value in compared or [session.get(option)]})
+        current = sorted({round(value * scale, 6) for value in compared})
         settings = sorted({*usual, *current})
         with column:
             calls = [(scenario, f"{rule}:{x / scale}") for x in settings]

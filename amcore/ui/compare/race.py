@@ -40,7 +40,7 @@ def race_panel(results: Results) -> None:
     first, wanted = splits[0] if splits else 0, runs.wanted_epoch(shop)
     stage = play("race", "epoch", first if wanted is None else wanted, lambda: reel)
     stage.text("decision")
-    for side, (column, run) in enumerate(zip(st.columns(2, gap="medium"), pair)):
+    for side, (column, run) in enumerate(zip(st.container(key="rivals").columns(2, gap="medium"), pair)):
         with column:
             with st.container(horizontal=True, key=f"side-{side}"):
                 stage.text(f"status-{side}")
@@ -95,7 +95,8 @@ def _doing(epoch: Epoch) -> str:
     if epoch.build:
         return f"Starts {count(len(epoch.build.layout), 'part')}, until hour {epoch.build.end:.1f}."
     if epoch.state.has_choice:
-        return "Chooses to wait."
+        ending = f" Its build ends at hour {epoch.state.free_at:.1f}." if epoch.state.building else ""
+        return f"Chooses to wait.{ending}"
     return f"Printing until hour {epoch.state.free_at:.1f}." if epoch.state.building else "Idle."
 
 

@@ -47,6 +47,7 @@ class Player {
   listeners = new AbortController();
 
   constructor(parent) {
+    this.path = location.pathname;
     this.root = parent.appendChild(element("div", { className: "player" }));
     // Vega writes its parameter back, which must not undo a later step.
     Object.defineProperty(document.body, "value", { get: () => this.shown, set() {}, configurable: true });
@@ -57,6 +58,7 @@ class Player {
     on("pointerover", (event) => event.target.closest?.(LINK) && !this.playing && this.refreshLinks());
     // A widget is about to rerun the page, which should then know the position.
     on("pointerdown", (event) => !this.root.contains(event.target) && this.report());
+    addEventListener("popstate", () => this.onHistory(), { signal: this.listeners.signal });
   }
 
   close() {
@@ -80,6 +82,7 @@ class Player {
     if (data.reel !== old.reel) [this.frames, this.pick] = [new Map(), ""];
     if (data.cue !== old.cue) {
       this.position = this.reported = this.linked = data.position;
+      clearTimeout(this.timers.url);
       [this.playing, this.pick] = [false, ""];
     }
     const frames = this.frames;
@@ -177,6 +180,7 @@ class Player {
 
   writeUrl() {
     const url = new URL(location);
+    if (url.pathname !== this.path) return; // the visitor has left the page
     url.searchParams.set(this.data.option, this.position);
     history.replaceState(history.state, "", url);
   }
@@ -200,6 +204,9 @@ class Player {
 
   togglePlay() {
     [this.playing, this.touring] = [!this.playing, !this.playing];
+    if (this.playing && this.root.getBoundingClientRect().top > innerHeight / 3) {
+      this.root.scrollIntoView({ behavior: "smooth" }); // what it drives lies below
+    }
     const restart = this.playing && this.position === this.data.last;
     this.go(restart ? 0 : this.position);
     this.after("tick", restart ? SPEEDS[this.speed.value] : 0, () => this.tick());
@@ -244,6 +251,14 @@ class Player {
       this.show();
       this.fetch();
     }
+  }
+
+  // The server follows the Back button too, but it may never have heard of the position that this entry holds.
+  onHistory() {
+    const position = new URL(location).searchParams.get(this.data.option);
+    this.playing = false;
+    clearTimeout(this.timers.url);
+    if (/^\d+$/.test(position)) this.go(Number(position));
   }
 
   followLink() {

@@ -38,6 +38,7 @@ class _Playhead:
 
     option: str = ""
     position: int = -1
+    stored: int | None = None  # the option's value, where None stands for the page's choice
     cue: int = 0  # raised to move the browser
     reel_key: object = None
     reel: int = 0  # raised to make the browser drop its frames
@@ -65,6 +66,7 @@ def play(key: str, option: str, position: int, load: Callable[[], Reel], growing
     head, reel = remembered(_Playhead), load()
     if (head.option, head.position) != (option, position):
         head.option, head.position, head.cue = option, position, head.cue + 1
+    head.stored, settings = session.get(option), _settings(option)
     with display.meanwhile("drawing"):
         first: Packed = background.wait_for(partial(_frames, reel, [position], ""), "Drawing").result
     unsent = [(reel, first.text)]
@@ -74,6 +76,9 @@ def play(key: str, option: str, position: int, load: Callable[[], Reel], growing
         if unsent:
             now, frames, pick = *unsent.pop(), ""
         else:
+            # The browser sends a widget's change that falls together with a message as a rerun of this fragment.
+            if _settings(option) != settings:
+                st.rerun()
             now = load()
             if (growing and now.known == now.last) or now.key != reel.key:
                 session.redraw()
@@ -95,6 +100,10 @@ def play(key: str, option: str, position: int, load: Callable[[], Reel], growing
     return Stage(first)
 
 
+def _settings(position: str) -> object:
+    return session.values() | {position: None, "step": None}, session.own()
+
+
 def _message(key: str) -> dict[str, Any]:
     message = st.session_state.get(key, {}).get("message")
     return message if isinstance(message, dict) else {}
@@ -104,8 +113,9 @@ def _hear(key: str, last: int) -> None:
     head, message = remembered(_Playhead), _message(key)
     head.answered, position = message.get("id"), message.get("position")
     current = message.get("cue") == head.cue and type(position) is int and 0 <= position <= last
-    if current and position != head.position and session.update({head.option: position}):
-        head.position = session.get(head.option)
+    overruled = session.get(head.option) != head.stored  # by a new scenario in the same message
+    if current and not overruled and position != head.position and session.update({head.option: position}):
+        head.position = head.stored = session.get(head.option)
 
 
 def _answer(reel: Reel, message: dict[str, Any]) -> tuple[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from amcore.base.jit import EPS
 from amcore.base.words import amount, count
 from amcore.charts import uct
 from amcore.charts.base import ORANGE, SERIES, Colours, Figure, batch_name, part_colours
@@ -23,9 +24,9 @@ from amcore.policies.mcts.summary import DRAWN_BRANCHES, Key, Node, children, fi
 from amcore.ui.player.epochs import chips
 from amcore.ui.player.reel import Frame, Views
 from amcore.ui.player.text import Text, bold, caption, key, line, tag
-from amcore.ui.search.words import TOP, decision_name, narration, why
+from amcore.ui.search.words import TOP, decision_name, narration, why, winner
 
-MOST_LEAVES = 17
+LEAVES, LARGE_TYPE_LEAVES = 17, 13
 PACKING_EFFORT = 1_000_000
 
 
@@ -37,6 +38,7 @@ class Watched:
     state: State
     policy: TreeSearch
     seed: int
+    leaves: int = LEAVES  # the most that are drawn
 
     def frames(self, curves: Sequence[Line], steps: Sequence[int], pick: str) -> Iterator[Frame]:
         shop, colours = self.scenario.shop, part_colours(self.scenario)
@@ -48,14 +50,16 @@ class Watched:
             convergence = with_cursor(settling, number)
             for phase in phases[number]:
                 clicked = _clicked(step, phase, pick)
+                over = phase == BACKPROPAGATION and number == self.policy.budget
+                won = winner(step) if over else None
                 yield Frame(
                     {
                         "clock": f"iteration {number:,}",
                         "decision": self._sentence(step, number, phase),
-                        "search-tree": _tree(shop, step, phase, clicked),
-                        "rollout": _schedule(shop, step, phase),
-                        **self._scores(step, phase, clicked),
-                        **_node(shop, step, phase, clicked, colours),
+                        "search-tree": _tree(shop, step, phase, clicked, won, self.leaves),
+                        "rollout": _schedule(shop, step, phase, over),
+                        **self._scores(step, phase, clicked, won),
+                        **_node(shop, step, phase, clicked, won, colours),
                         "convergence": convergence,
                         "convergence-heading": legend,
                     }
@@ -69,7 +73,7 @@ class Watched:
         top = line(bold(f"Iteration {number:,} of {self.policy.budget:,}  "), *badges)
         return line(top, line(narration(self.scenario.shop, step, phase, self.policy)), style="sentence")
 
-    def _scores(self, step: Iteration, phase: int, clicked: Key | None) -> Views:
+    def _scores(self, step: Iteration, phase: int, clicked: Key | None, won: Key | None) -> Views:
         """As selection saw them; or after the back-up, as the next selection will."""
         updated, theta = phase == BACKPROPAGATION, self.policy.exploration
         shown = step.after if updated else step.tree_at(min(phase, EXPANSION))
@@ -77,6 +81,8 @@ class Watched:
         scores = replay.scores(shown, square, theta)
         scored = bool(scores) and not math.isnan(scores[0].exploit)
         taken = max(scores, key=lambda score: score.exploit + score.explore) if scored else None
+        if final := won and square == TOP:
+            taken = next(score for score in scores if score.key == won)
         drawn = sorted(scores, key=lambda s: (s is not taken, bool(shown.choices["count"][s.key[1]]), -s.visits))
         drawn = sorted(drawn[:DRAWN_BRANCHES])
         names, visits = {s.key: decision_name(step, s.key) for s in drawn}, int(shown.states[square[1]]["visits"])
@@ -92,9 +98,10 @@ class Watched:
             for s in drawn
         ]
         reason = why(scores, names, taken) if scores else "This square has no decisions yet."
-        if updated and taken and len(scores) > 1:
-            spent = step.after.head["iterations"] == self.policy.budget
-            reason = f"{'If it went on' if spent else 'Next time'}: {reason}"
+        if final:
+            reason = "The bonus has evened out the bars. In the end only the value counts."
+        elif updated and taken and len(scores) > 1:
+            reason = f"Next time: {reason}"
         where = "the root" if square == TOP else "the clicked square"
         definition = caption(
             bold("UCT"),
@@ -131,12 +138,14 @@ def _clicked(step: Iteration, phase: int, pick: str) -> Key | None:
     return (kind, int(row)) if known else None
 
 
-def _tree(shop: Shop, step: Iteration, phase: int, clicked: Key | None) -> Figure:
-    path, shown = step.path_at(phase), step.tree_at(phase)
+def _tree(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key | None, leaves: int) -> Figure:
+    path, shown = [TOP, won] if won else step.path_at(phase), step.tree_at(phase)
     to_clicked = replay.path_to(shown, clicked) if clicked else []
     opened = {*to_clicked[-2:], *(path[-3:] if phase < BACKPROPAGATION else ())}
-    nodes = fitting_outline(shown, MOST_LEAVES, {*path, *to_clicked}, opened)
+    nodes = fitting_outline(shown, leaves, {*path, *to_clicked}, opened)
     names = {node.key: decision_name(step, node.key) for node in nodes if node.parent == TOP}
+    if won:
+        names[won] = f"✓ {names[won]}"
     return tree(nodes, step.state.time, shop.slot, names, path, clicked, _reach(step, nodes))
 
 
@@ -151,7 +160,7 @@ def _reach(step: Iteration, nodes: Sequence[Node]) -> Mapping[Key, int]:
     return reach
 
 
-def _schedule(shop: Shop, step: Iteration, phase: int) -> Figure:
+def _schedule(shop: Shop, step: Iteration, phase: int, last: bool) -> Figure:
     path, grown, bars = step.path_at(phase), step.after, []
     for square, circle in zip(path[::2], path[1::2]):
         start, choice = float(grown.states["free_at"][square[1]]), grown.choices[circle[1]]
@@ -162,14 +171,14 @@ def _schedule(shop: Shop, step: Iteration, phase: int) -> Figure:
     if phase >= ROLLOUT:
         bars += [Bar(start, end, size, profit, False) for start, end, profit, size in step.rollout_builds.tolist()]
     leaf = step.state.time + (len(path) - 1) // 2 * shop.slot
-    return rollout(bars, step.state.time, leaf, shop.horizon, phase >= ROLLOUT)
+    return rollout(bars, step.state.time, leaf, shop.horizon, phase >= ROLLOUT, last)
 
 
-def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, colours: Colours) -> Views:
-    node = clicked or step.path_at(phase)[-1]
+def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key | None, colours: Colours) -> Views:
+    node = clicked or won or step.path_at(phase)[-1]
     path, grown = replay.path_to(step.after, node), step.tree_at(phase)
     square = step.after.states[path[-1 if node[0] == "state" else -2][1]]
-    now, busy = float(square["epoch"] * shop.slot), square["free_at"] > square["epoch"] * shop.slot + 1e-9
+    now, busy = float(square["epoch"] * shop.slot), square["free_at"] + EPS >= (square["epoch"] + 1) * shop.slot
     latest = next((circle for circle in reversed(path[1::2]) if step.batch(circle)), None)
     layout = step.state.last_build.layout if busy and step.state.last_build else ()
     if latest:
@@ -179,11 +188,13 @@ def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, colours:
     if row["visits"]:
         mean = row["total"] / row["visits"] + (row["immediate"] if node[0] == "choice" else 0)
         statistics += f", mean {amount(mean)}"
+    title = "The clicked node" if clicked else "The winner" if won else "The end of the path"
     where = f"{'before' if node[0] == 'state' else 'after'} the decision of hour {now:g}"
     return {
         "node": line(
-            caption(bold(f"{'The clicked node' if clicked else 'The end of the path'}: "), f"{where}; {statistics}."),
+            caption(bold(f"{title}: "), f"{where}; {statistics}."),
             line("Queue: ", *chips(step.queue(node), colours, now, 8), style="chips"),
+            caption(f"On the machine: {count(len(layout), 'part') if layout else 'nothing'}."),
         ),
         "node-plate": plate(shop.machine, layout, colours),
     }

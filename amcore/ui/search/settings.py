@@ -19,7 +19,8 @@ from amcore.ui.shell.widgets import bind, control, jump
 
 TRIALS = ("budget", "exploration", "outcomes")
 OTHER_SEEDS = 20
-MOST_VOTES = 3  # decisions that are named
+CLEAR_VOTE = 16
+MOST_VOTES = 2  # decisions that are named
 
 
 def decision_picker(run: Run, epoch: int) -> State:
@@ -29,10 +30,10 @@ def decision_picker(run: Run, epoch: int) -> State:
 
     def words(k: int) -> str:
         one = run.epochs[k]
-        return f"Hour {one.state.time:g}: {'built' if one.build else 'waited'}, {len(one.state.queue)} in the queue"
+        return f"Hour {one.state.time:g}: {'built' if one.build else 'waited'}, {len(one.state.queue)} waiting"
 
     bound = bind("searched-epoch", epoch, lambda k: {"epoch": k})
-    st.selectbox("Decision", epochs, epochs.index(epoch), words, label_visibility="collapsed", width=250, **bound)
+    st.selectbox("Decision", epochs, epochs.index(epoch), words, label_visibility="collapsed", width=260, **bound)
     return run.epochs[epoch].state
 
 
@@ -63,5 +64,7 @@ def vote(search: Watched) -> None:
     text = f"**{votes.pop(own, 0)} of {OTHER_SEEDS} agree** with “{plain(own)}”."
     if votes:
         rest = ", ".join(f"{times} for “{plain(name)}”" for name, times in votes.most_common(MOST_VOTES))
-        text += f" {rest}{', …' if len(votes) > MOST_VOTES else '.'} A split vote means that noise outweighs the gap."
+        text += f" {rest}{', …' if len(votes) > MOST_VOTES else '.'}"
+    if others.count(own) < CLEAR_VOTE:
+        text += " Here noise outweighs the gap."
     st.caption(text)

@@ -22,6 +22,11 @@ def decision_name(step: Iteration, key: Key, most: int = 26) -> str:
     return batch_name(step.batch(key), most, step.queue(square))
 
 
+def winner(step: Iteration) -> Key:
+    """The root's decision with the best mean."""
+    return max((score for score in replay.scores(step.after, TOP, 0.0) if score.visits), key=lambda s: s.value).key
+
+
 def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> str:
     path, tree = step.path, step.after
     leaf, circle = tree.states[path[-1][1]], tree.choices[path[-2][1]]
@@ -56,9 +61,9 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         return f"From hour {hour:g}, a quick rule plays one random future to the horizon: {outcome}."
     scores = [score for score in replay.scores(tree, TOP, policy.exploration) if score.visits]
     if tree.head["iterations"] == policy.budget:
-        best = max(scores, key=lambda score: score.value)
-        winner = f"“{decision_name(step, best.key)}”, with {money(best.value, shop.currency)}"
-        return f"The budget is spent. Each iteration added one imagined future, and the best mean wins: {winner}."
+        best = next(score for score in scores if score.key == winner(step))
+        named = f"“{decision_name(step, best.key)}”, with {money(best.value, shop.currency)}"
+        return f"The budget is spent. Each iteration added one imagined future, and the best mean wins: {named}."
     total = earned + sum(tree.choices[row]["immediate"] for _, row in path[1::2])
     mean = next(score.value for score in scores if score.key == path[1])
     return (

@@ -28,9 +28,11 @@ class Links:
                 slot.page_link(script, label=label, query_params=query)
 
 
-def open_lesson(name: str, page: str) -> None:
+def choose_lesson(name: str) -> None:
     """The visitor's own orders are set aside, not lost: the Orders page still holds them."""
     session.update(session.lesson_options(name) | {"presenter": session.get("presenter")}, Own())
-    if page in WITH_LESSONS:
-        st.rerun()
-    st.switch_page(PAGES["Simulator"], query_params=session.query())
+
+
+def show_lesson(page: str) -> None:
+    if page not in WITH_LESSONS:
+        st.switch_page(PAGES["Simulator"], query_params=session.query())

@@ -22,8 +22,8 @@ def layout(name: str, question: str) -> Iterator[None]:
     session.start(name)
     presenting = session.get("presenter") == "yes"
     st.html(f"<style>{_STYLE}{_PRESENTER_STYLE if presenting else ''}</style>")
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="top"):
-        with st.container(horizontal=True, gap="xsmall", key="links"):
+    with st.container(horizontal=True, vertical_alignment="center", key="top"):
+        with st.container(horizontal=True, gap="xsmall", key="links", width="content"):
             links = navigation.Links(name)
         if presenting:
             sidebar.lesson_menu(name, "content")

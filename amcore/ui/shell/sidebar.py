@@ -11,7 +11,7 @@ from amcore.policies import POLICIES
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.shell import session
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.navigation import open_lesson
+from amcore.ui.shell.navigation import choose_lesson, show_lesson
 from amcore.ui.shell.options import title
 from amcore.ui.shell.widgets import bind, control, jump
 
@@ -57,8 +57,14 @@ def draw(page_name: str) -> None:
 
 
 def lesson_menu(page_name: str, width: Literal["stretch", "content"]) -> None:
-    if chosen := st.menu_button("Named scenarios", list(LESSONS), icon=":material/school:", width=width):
-        open_lesson(chosen, page_name)
+    def choose() -> None:
+        if chosen := st.session_state.get("lessons"):
+            choose_lesson(chosen)
+
+    if st.menu_button(
+        "Named scenarios", list(LESSONS), icon=":material/school:", width=width, key="lessons", on_click=choose
+    ):
+        show_lesson(page_name)
 
 
 def _horizon(hours: float, disabled: bool) -> None:

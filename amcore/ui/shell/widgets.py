@@ -43,7 +43,12 @@ def bind(name: str, shown: Any, changes: Callable[[Any], Mapping[str, Any]]) -> 
     if state.get(f"{name}-{versions[name]}", shown) != shown:
         versions[name] += 1
     key = f"{name}-{versions[name]}"
-    return {"key": key, "on_change": lambda: session.update(changes(state[key]))}
+
+    def apply() -> None:
+        if key in state:  # a change of page may already have dropped the widget
+            session.update(changes(state[key]))
+
+    return {"key": key, "on_change": apply}
 
 
 def control(

@@ -68,7 +68,7 @@ def _caption(menu: Menu, shown: int) -> str:
         kept = f"Pruning keeps them, of {total}" + (f" ({shown} drawn)." if shown < len(menu) else ".")
         return f"A trade-off: no batch beats the {len(front)} blue ones on both counts. {kept}"
     if menu.batches["count"][front[0]] == len(menu.queue):
-        why = "the whole queue fits, and that beats every smaller batch on both counts"
+        why = "the whole queue fits, and beats every smaller batch"
     else:
-        why = f"a batch of {count(int(menu.batches['count'][front[0]]), 'part')} beats all others on both counts"
+        why = f"a batch of {count(int(menu.batches['count'][front[0]]), 'part')} beats all others"
     return f"The front is one point: {why}. Pruning keeps 1 of {total}."

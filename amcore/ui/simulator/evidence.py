@@ -47,7 +47,8 @@ def search_views(shop: Shop, epoch: Epoch | None) -> Views:
     state, summary = epoch.state, epoch.decision.evidence
     options = []
     for b in _shown(summary):
-        sums = f"{amount(b.immediate)} now {'−' if b.future < 0 else '+'} {amount(abs(b.future))} later"
+        later = round(b.value) - round(b.immediate)  # so that the rounded numbers add up
+        sums = f"{amount(b.immediate)} now {'−' if later < 0 else '+'} {amount(abs(later))} later"
         about = f"{_name(state, b.members, 80)}: {sums}; the futures spread by ± {b.spread:,.0f}"
         options.append(
             Option(

@@ -104,7 +104,7 @@ class _Weighed:
         self.views["pareto-caption"] = caption(self.batches.caption)
         for point in points:
             layout = self.batches.layouts[point.pick]
-            sums = f"It nets {money(point.net, shop.currency)} and costs {amount(point.cost_per_part)} a part."
+            sums = f"Before fines it nets {money(point.net, shop.currency)}."
             self.picks[point.pick] = {
                 "pareto": pareto(points, shop.currency, chosen, point),
                 "plate": plate(shop.machine, layout, colours),
