@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from amcore.charts.timeline import MOST_ROWS, TIMELINE_KEY
 from amcore.offline.result import Solution
 from amcore.ui.player.stage import play
-from amcore.ui.shell import background, display, navigation, options, page, parts, session, widgets
+from amcore.ui.shell import background, display, options, page, session
+from amcore.ui.shell.visit import visit
 from amcore.ui.simulator import frames, reel
+from amcore.ui.simulator.details import details
 
 with page.layout(
     "Simulator",
@@ -18,7 +19,11 @@ with page.layout(
         run, epoch, load, job = reel.open_run(policy)
     weighs = frames.grows_tree(policy) or frames.races(policy)
 
-    stage = play("simulator", "epoch", epoch, load, growing=not run.finished)
+    # A browser that is still loading the app gets the first screen alone, and the rest once the player runs.
+    arriving = visit().url is None
+    stage = play(
+        "simulator", "epoch", epoch, load, lambda now: arriving or (now.known == now.last and not run.finished)
+    )
     stage.text("decision")
     strip, status = st.columns([2.1, 1])
     with strip:
@@ -47,34 +52,5 @@ with page.layout(
         stage.chart("pareto", "Net profit against cost per part for each batch")
         stage.text("pareto-caption")
 
-    st.space("small")
-    left, right = st.columns(2, gap="medium")
-    with left:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            display.heading("Orders and builds")
-            widgets.switch("future")
-        stage.chart("timeline", "Each order from arrival to completion")
-        st.caption(f"{TIMELINE_KEY} At most {MOST_ROWS} recent orders are drawn.")
-        stage.text("sums")
-        stage.chart("accounts", "Revenue, production cost, fines and profit so far")
-    with right:
-        if frames.grows_tree(policy):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                display.heading("The top of the tree")
-                st.page_link(
-                    navigation.PAGES["Search"],
-                    label="Replay this search",
-                    icon=":material/replay:",
-                    query_params=session.query(),
-                )
-            stage.chart("tree", "The first levels of the search tree")
-            stage.text("tree-caption")
-        if weighs:
-            stage.text("numbers-heading")
-            stage.text("numbers")
-        stage.text("shortlist")
-        display.heading("Queue")
-        stage.text("queue")
-
-    if run.finished:
-        parts.schedule_downloads(run.builds)
+    if not arriving:
+        details(stage, run)

@@ -1,13 +1,13 @@
 """The one way that code is compiled here."""
 
+import ctypes
+import threading
 from collections.abc import Callable
+from functools import update_wrapper
 from typing import Any, TypeAlias, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
-
-from amcore.base.kernel_cache import KernelCache
 
 Array: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any  # one row of a structured array; compiled code reads its fields as attributes
@@ -18,7 +18,33 @@ NONE = -1  # the index of nothing
 # Numba compiles a callee once more for each literal that it is given. This makes a literal a plain integer.
 variable: Callable[[int], int] = cast(Any, np.int64)
 
+_HANDING_OVER = threading.RLock()
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class Kernel:
+    """A function that numba takes over at its first use. Importing numba would cost a new server half a second."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, bool]) -> None:
+        update_wrapper(self, function)
+        self._function, self._options = function, options
+        self.compiled: Any = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        return (self.compiled or self._hand_over())(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """How numba sees it when another kernel calls it."""
+        return self._hand_over()._numba_type_
+
+    def _hand_over(self) -> Any:
+        with _HANDING_OVER:
+            if self.compiled is None:
+                from amcore.base.compiler import dispatcher
+
+                self.compiled = dispatcher(self._function, self._options)
+        return self.compiled
 
 
 def kernel(function: _Function, **more: bool) -> _Function:
@@ -26,10 +52,7 @@ def kernel(function: _Function, **more: bool) -> _Function:
 
     That lets numba drop reference counting (`_nrt`), which otherwise dominates small functions.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    compiled = numba.njit(**options, **more)(function)
-    compiled._cache = KernelCache(function)  # what `cache=True` does, with our own folder
-    return cast(_Function, compiled)
+    return cast(_Function, Kernel(function, more))
 
 
 def inner(function: _Function) -> _Function:
@@ -48,3 +71,8 @@ def fields(floats: str = "", ints: str = "", **shaped: int) -> np.dtype[np.void]
 
 def indices(length: int) -> Array:
     return np.zeros(length, np.int64)
+
+
+def call_address(address: int) -> int:
+    """Call a C function without arguments. Its address is known only at run time, which keeps a kernel cacheable."""
+    return int(ctypes.CFUNCTYPE(ctypes.c_int32)(address)())

@@ -9,14 +9,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
-from amcore.base.jit import Array, inner
+from amcore.base.jit import Array, call_address, inner
 
 CLOSED, CALLBACK = range(2)  # the cells of a gate
 
@@ -87,7 +84,7 @@ def checkpoint() -> None:
 @inner
 def pass_gate(gate: Array) -> None:
     """The checkpoint of compiled code. `gate` is the running thread's."""
-    if gate[CLOSED] and _call(gate[CALLBACK]):
+    if gate[CLOSED] and call_address(gate[CALLBACK]):
         raise Cancelled
 
 
@@ -100,15 +97,5 @@ def _is_cancelled() -> bool:
     return False
 
 
-def _call_typer(_context: Any, address: Any) -> Any:
-    """Call a C function by an address that is known only at run time, which keeps the caller cacheable."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.call(builder.inttoptr(arguments[0], ir.FunctionType(ir.IntType(32), []).as_pointer()), [])
-
-    return types.int32(address), generate
-
-
-_call = intrinsic(_call_typer)
 _CALLBACK_ADDRESS = ctypes.cast(_is_cancelled, ctypes.c_void_p).value
 _THREAD = _Thread()

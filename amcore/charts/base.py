@@ -4,13 +4,11 @@ A chart is an Altair template and a table of marks. Templates are built once and
 feed them new rows. User text is only ever a value in those rows. Expressions may use `em`, the size of the type.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
 from amcore.base.words import short
+from amcore.charts.templates import alt
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 
@@ -43,31 +41,12 @@ class Figure(NamedTuple):
     height: int
 
 
-def template(build: Callable[..., Any]) -> Callable[..., dict[str, Any]]:
-    @lru_cache(maxsize=32)
-    def spec(*args: Any) -> dict[str, Any]:
-        with_data = build(*args).properties(data=alt.NamedData("marks")).to_dict(validate=False)
-        for layer in with_data["layer"]:
-            _describe(layer)
-        return {key: value for key, value in with_data.items() if key not in ("data", "config")}
-
-    return spec
-
-
-def _describe(layer: dict[str, Any]) -> None:
-    """A screen reader gets a mark's tooltip or text. Vega-Lite's default, its coordinates, is useless and slow."""
-    encoding = layer["encoding"]
-    if layer["mark"].get("aria", True) and (words := encoding.get("tooltip") or encoding.get("text")):
-        encoding["description"] = words
-    else:
-        layer["mark"]["aria"] = False
-
-
 def padded(chart: Any, left: float = 0.2, right: float = 0.2, top: float = 0.2, bottom: float = 0.2) -> Any:
     """Fixed margins, in em, so that the plot stays in place whatever its rows."""
     sides = {"left": left, "right": right, "top": top, "bottom": bottom}
     margins = {side: size * TYPE_SIZE for side, size in sides.items()}
-    return chart.properties(padding=margins, autosize=alt.AutoSizeParams(type="none", contains="padding"))
+    chart.padding, chart.autosize = margins, alt.AutoSizeParams(type="none", contains="padding")
+    return chart
 
 
 def expr(text: str) -> Any:
@@ -91,8 +70,8 @@ def y(title: str | None = None, down: bool = False, **axis: Any) -> Any:
     return alt.Y("y:Q", scale=scale, axis=alt.Axis(title=title, titlePadding=4, **axis) if title else None)
 
 
-def colour(channel: Any = alt.Color) -> Any:
-    return channel("colour:N", scale=None)
+def colour(channel: Any = None) -> Any:
+    return (channel or alt.Color)("colour:N", scale=None)
 
 
 def tip() -> Any:

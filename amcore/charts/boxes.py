@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import altair as alt
 import numpy as np
 
 from amcore.charts.base import (
@@ -17,11 +16,11 @@ from amcore.charts.base import (
     labels,
     marks,
     policy_colour,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 
 
 @template

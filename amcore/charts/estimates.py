@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
-from amcore.charts.base import GREY, INK, Figure, Row, colour, expr, extent, frame, marks, template, tip, x, y
+from amcore.charts.base import GREY, INK, Figure, Row, colour, expr, extent, frame, marks, tip, x, y
+from amcore.charts.templates import alt, template
 
 
 class Estimate(NamedTuple):

@@ -4,8 +4,6 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-import altair as alt
-
 from amcore.charts.base import (
     BLUE,
     DARK,
@@ -24,11 +22,11 @@ from amcore.charts.base import (
     padded,
     picker,
     policy_colour,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 from amcore.charts.timeline import after_horizon, overrun
 from amcore.model.ledger import Run
 

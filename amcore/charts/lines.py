@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
-from amcore.charts.base import INK, Figure, Row, expr, extent, frame, marks, padded, template, tip, x, y
+from amcore.charts.base import INK, Figure, Row, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.templates import alt, template
 
 
 class Line(NamedTuple):

@@ -5,8 +5,6 @@ import re
 from functools import lru_cache
 from typing import Any
 
-import altair as alt
-
 from amcore.charts.base import Figure
 
 
@@ -19,7 +17,6 @@ def following(figure: Figure, name: str) -> dict[str, Any]:
 def _following(template: str, name: str) -> dict[str, Any]:
     spec: dict[str, Any] = json.loads(template)
     columns = {"pick", "serial", *re.findall(r'(?:"field": "|datum\.)(\w+)', template)}
-    frame = alt.param("frame", bind=alt.BindDirect(element="body", event=f"frame-{name}"))
     shown = f"frame && frame['{name}'] || []"
     for layer in spec["layer"]:
         if layer["mark"]["type"] not in ("line", "area"):  # a row that stays then keeps its element on the page
@@ -28,16 +25,11 @@ def _following(template: str, name: str) -> dict[str, Any]:
         # Otherwise each layer works out a range of its own, and each empty one logs a warning, at every step.
         scale = spec["layer"][0]["encoding"][axis]["scale"]
         scale.setdefault("domain", {"expr": f"extent(pluck({shown}, '{axis}'))"})
-    rows = (
-        alt.Chart(alt.NamedData("marks"))
-        .transform_calculate(row=shown)
-        .transform_flatten(["row"])
-        .transform_calculate(**{column: f"datum.row.{column}" for column in sorted(columns)})
-        .to_dict(validate=False)
-    )
-    return {
-        **spec,
-        "data": {"values": [{"live": True}]},
-        "transform": rows["transform"],
-        "params": [frame.param.to_dict(), *spec.get("params", ())],
-    }
+    transform = [
+        {"calculate": shown, "as": "row"},
+        {"flatten": ["row"]},
+        *({"calculate": f"datum.row.{column}", "as": column} for column in sorted(columns)),
+    ]
+    frame = {"name": "frame", "bind": {"element": "body", "event": f"frame-{name}"}}
+    one_row = {"sequence": {"start": 1, "stop": 2, "as": "live"}}
+    return spec | {"data": one_row, "transform": transform, "params": [frame, *spec.get("params", ())]}

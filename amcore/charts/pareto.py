@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
 from amcore.charts.base import (
     BLUE,
     GREY,
@@ -21,11 +19,11 @@ from amcore.charts.base import (
     marks,
     notice,
     padded,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 
 CLOSE = 0.07  # of the chart
 

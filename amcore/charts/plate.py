@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import altair as alt
-
 from amcore.base.words import count, short
 from amcore.charts.base import (
     BLUE,
@@ -21,9 +19,9 @@ from amcore.charts.base import (
     expr,
     marks,
     padded,
-    template,
     tip,
 )
+from amcore.charts.templates import alt, template
 from amcore.model.shop import Machine
 from amcore.model.state import Layout
 

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-import altair as alt
-
-from amcore.charts.base import IMAGINED, INK, Figure, Row, colour, expr, extent, frame, labels, marks, template, x, y
+from amcore.charts.base import IMAGINED, INK, Figure, Row, colour, expr, extent, frame, labels, marks, x, y
+from amcore.charts.templates import alt, template
 from amcore.charts.tree import BUILD, WAIT
 from amcore.model.ledger import Epoch
 from amcore.model.part import Part

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
-from amcore.charts.base import GREY, INK, Figure, Row, colour, expr, extent, frame, marks, padded, template, tip, x, y
+from amcore.charts.base import GREY, INK, Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.templates import alt, template
 
 ROW = 38  # pixels
 

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
 from amcore.base.words import amount, count
 from amcore.charts.base import (
     DARK,
@@ -21,11 +19,11 @@ from amcore.charts.base import (
     labels,
     marks,
     padded,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 from amcore.charts.timeline import after_horizon, overrun
 
 ROLLED_OUT = "#f0c674"

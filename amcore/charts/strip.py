@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import altair as alt
-
 from amcore.base.words import amount, count
 from amcore.charts.base import (
     BLUE,
@@ -24,11 +22,11 @@ from amcore.charts.base import (
     labels,
     marks,
     padded,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 from amcore.charts.timeline import after_horizon, overrun, window
 from amcore.model.ledger import Run
 

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import altair as alt
-
 from amcore.base.words import short
 from amcore.charts.base import (
     BLUE,
@@ -20,11 +18,11 @@ from amcore.charts.base import (
     labels,
     marks,
     padded,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
 
 TIMELINE_KEY = "● arrival, thin line waiting, bar building, ◆ due date, red late."

@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import altair as alt
-
 from amcore.base.words import amount, count
 from amcore.charts.base import (
     DARK,
@@ -25,11 +23,11 @@ from amcore.charts.base import (
     marks,
     notice,
     padded,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 from amcore.policies.mcts.summary import Key, Node
 
 TREE_KEY = "■ before a decision (+n: orders just arrived), ● after it (n: parts built; pale: wait)."

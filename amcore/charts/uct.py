@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
 from amcore.charts.base import (
     DARK,
     INK,
@@ -19,11 +17,11 @@ from amcore.charts.base import (
     marks,
     notice,
     padded,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 
 VALUE, BONUS = SKY, "#f0c674"
 LEAST_ROWS = 3

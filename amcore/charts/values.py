@@ -6,8 +6,6 @@ They are dots, not bars: values can be negative and differ by little, so no leng
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import altair as alt
-
 from amcore.charts.base import (
     GREY,
     INK,
@@ -20,11 +18,11 @@ from amcore.charts.base import (
     marks,
     notice,
     padded,
-    template,
     tip,
     x,
     y,
 )
+from amcore.charts.templates import alt, template
 
 LEAST_ROWS = 3
 SMALLEST, LARGEST = 70, 380  # a dot's area

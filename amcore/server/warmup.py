@@ -21,6 +21,7 @@ from amcore.server.stages import STAGES, marker
 from amcore.server.turns import Turns
 
 NICENESS = 10
+HEAD_START = 5.0  # seconds in which the first page has the processor to itself, unless it needs compiled code
 
 
 class Warmup:
@@ -49,9 +50,18 @@ class Warmup:
             return [stage for stage, when in self._asked.items() if when > since and stage in self._left]
 
     def _compile_all(self, turns: Turns) -> None:
-        """The compiler takes the solver's room, since the memory holds only one of the two."""
+        """The compiler needs the memory of both rooms. It lets solves in between, while large searches wait."""
         job = Job(lambda _: None, patience=float("inf"))
         job.watchers[Visitor()] = time.monotonic()
+        with turns.taking(job) as keeper:
+            keeper.enter("large search")
+            with keeper.idle():
+                began = time.monotonic()
+                while not self._wanted() and time.monotonic() < began + HEAD_START:
+                    time.sleep(0.05)
+                self._compile_in_turn(turns, job)
+
+    def _compile_in_turn(self, turns: Turns, job: Job) -> None:
         while self._left:
             if not self._wanted() and _solver_in_demand(turns, job):
                 time.sleep(0.2)

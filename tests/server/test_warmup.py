@@ -11,7 +11,8 @@ from tests.server.test_board import until
 
 # Whatever the pages call. It must need no kernel, and no types for one, beyond those that the stages called.
 COVERAGE = """
-import gc, numba
+import gc
+from amcore.base.jit import Kernel
 from amcore import *
 from amcore.files.samples import sample
 from amcore.nesting.steps import packing_steps
@@ -24,9 +25,9 @@ from amcore.teaching import examples, game, hints
 from amcore.ui.search.frames import Watched, convergence
 from amcore.ui.simulator.frames import frames
 
-kernels = [each for each in gc.get_objects() if isinstance(each, numba.core.registry.CPUDispatcher)]
+kernels = [each for each in gc.get_objects() if isinstance(each, Kernel)]
 def loaded():
-    return {(each.py_func.__qualname__, signature) for each in kernels for signature in each.signatures}
+    return {(each.__name__, types) for each in kernels if each.compiled for types in each.compiled.signatures}
 
 history = Demand.from_history(generate(Shop(72)).parts)
 shops = Shop(30), Shop(12, demand=Demand.named(scale=15)), Shop(20, Machine(gap=2), demand=history, slot=0.5)
@@ -78,7 +79,7 @@ def test_what_is_asked_for_is_compiled_first(monkeypatch, tmp_path):
 def test_a_shipped_cache_moves_with_the_app_and_is_ignored_if_it_does_not_match(tmp_path):
     here, there = tmp_path / "here", tmp_path / "there"
     shutil.copytree(ROOT / "amcore", here / "amcore", ignore=shutil.ignore_patterns("__pycache__"))
-    draw = "from amcore.model.chance import *; print(random(stream(1)), sum(random.stats.cache_hits.values()))"
+    draw = "from amcore.model.chance import *; print(random(stream(1)), sum(random.compiled.stats.cache_hits.values()))"
 
     def run(folder):
         return python(draw, folder, PYTHONPATH=str(folder), NUMBA_CACHE_DIR=str(tmp_path / "elsewhere")).split()

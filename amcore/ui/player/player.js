@@ -317,6 +317,6 @@ const players = new WeakMap();
 export default function ({ data, parentElement, setStateValue }) {
   if (!players.has(parentElement)) players.set(parentElement, new Player(parentElement));
   const player = players.get(parentElement);
-  player.receive(data, setStateValue);
+  player.receive(JSON.parse(new TextDecoder().decode(data)), setStateValue);
   return () => player.close();
 }

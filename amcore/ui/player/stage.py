@@ -4,6 +4,7 @@ The browser owns the position, and reports it only when the visitor rests. It as
 messages rerun the player's fragment alone.
 """
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -26,6 +27,7 @@ def _source(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
+# Their data goes as bytes: for anything else Streamlit imports pandas, which would delay a new server's first page.
 _CONTROLS = st.components.v2.component(
     "player", js=_source("player.js"), css=_source("player.css"), isolate_styles=False
 )
@@ -55,13 +57,15 @@ class Stage:
             st.vega_lite_chart(display.typeset(following(self._charts[name], name)), height="stretch", alt=alt)
 
     def text(self, name: str) -> None:
-        _TEXT(key=name, data=name)
+        _TEXT(key=name, data=name.encode())
 
 
-def play(key: str, option: str, position: int, load: Callable[[], Reel], growing: bool = False) -> Stage:
+def play(
+    key: str, option: str, position: int, load: Callable[[], Reel], again: Callable[[Reel], bool] | None = None
+) -> Stage:
     """Draw the controls. `option` holds the position, and `load` is asked again with each message.
 
-    A page that was drawn from a `growing` run is drawn again when that is whole.
+    The whole page is drawn again at the first message at which `again` holds.
     """
     head, reel = remembered(_Playhead), load()
     if (head.option, head.position) != (option, position):
@@ -80,7 +84,7 @@ def play(key: str, option: str, position: int, load: Callable[[], Reel], growing
             if _settings(option) != settings:
                 st.rerun()
             now = load()
-            if (growing and now.known == now.last) or now.key != reel.key:
+            if (again and again(now)) or now.key != reel.key:
                 session.redraw()
             frames, pick = _answer(now, _message(key))
         if head.reel_key != now.key:
@@ -93,7 +97,7 @@ def play(key: str, option: str, position: int, load: Callable[[], Reel], growing
             "frames": frames,
             "pick": pick,
         }
-        _CONTROLS(key=key, data=data, on_message_change=partial(_hear, key, reel.last))
+        _CONTROLS(key=key, data=json.dumps(data).encode(), on_message_change=partial(_hear, key, reel.last))
 
     with st.container(key="controls"):
         controls()

@@ -12,7 +12,8 @@ function build(text) {
 
 const mounted = new WeakMap();
 
-export default function ({ data: name, parentElement }) {
+export default function ({ data, parentElement }) {
+  const name = new TextDecoder().decode(data);
   if (!mounted.has(parentElement)) {
     const slot = parentElement.appendChild(document.createElement("div"));
     slot.className = "player-text";

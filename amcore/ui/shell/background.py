@@ -98,8 +98,8 @@ def waiting_text(label: str, jobs: Sequence[Job]) -> str:
         words = STAGES[now if now in missing else missing[0]].words
         return f"{label}… The server has just started, and is compiling {words}{first}. That happens once."
     reasons = {job.waits_for for job in pending if job.running}
-    if reasons == {"solver"} and (now := WARMUP.current):
-        return f"{label}… The solver waits while the server compiles {STAGES[now].words}. That happens once."
+    if reasons and reasons <= _WAITS.keys() and (now := WARMUP.current):
+        return f"{label}… It waits for memory while the server compiles {STAGES[now].words}. That happens once."
     return f"{label}… {_WAITS[reasons.pop()]}" if len(reasons) == 1 and reasons <= _WAITS.keys() else f"{label}…"
 
 

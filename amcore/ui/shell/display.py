@@ -3,7 +3,6 @@
 import re
 from typing import Any
 
-import pyarrow as pa
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -38,6 +37,8 @@ def typeset(spec: dict[str, Any]) -> dict[str, Any]:
 
 def draw(figure: Figure, key: str, alt: str, clickable: bool = False) -> None:
     """The chart stands in a container with the CSS class `st-key-KEY`."""
+    import pyarrow as pa  # slow to import, and the player does without
+
     height = round(figure.height * _type_size() / TYPE_SIZE)
     events: dict[str, Any] = {"on_select": "rerun", "selection_mode": "pick"} if clickable else {}
     columns = sorted({name for row in figure.rows for name in row})

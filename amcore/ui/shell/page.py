@@ -17,7 +17,7 @@ _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() 
 
 @contextmanager
 def layout(name: str, question: str) -> Iterator[None]:
-    st.set_page_config(f"{name} · Print or Wait", "🖨️", "wide", 290)
+    st.set_page_config(f"{name} · Print or Wait", ":material/print:", "wide", 290)
     background.begin_page()
     session.start(name)
     presenting = session.get("presenter") == "yes"

@@ -1,0 +1,43 @@
+"""The Simulator's views below the first screen."""
+
+import streamlit as st
+
+from amcore.charts.timeline import MOST_ROWS, TIMELINE_KEY
+from amcore.model.ledger import Run
+from amcore.ui.player.stage import Stage
+from amcore.ui.shell import display, navigation, parts, session, widgets
+from amcore.ui.simulator import frames
+
+
+def details(stage: Stage, run: Run) -> None:
+    st.space("small")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            display.heading("Orders and builds")
+            widgets.switch("future")
+        stage.chart("timeline", "Each order from arrival to completion")
+        st.caption(f"{TIMELINE_KEY} At most {MOST_ROWS} recent orders are drawn.")
+        stage.text("sums")
+        stage.chart("accounts", "Revenue, production cost, fines and profit so far")
+    with right:
+        if frames.grows_tree(run.policy):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                display.heading("The top of the tree")
+                st.page_link(
+                    navigation.PAGES["Search"],
+                    label="Replay this search",
+                    icon=":material/replay:",
+                    query_params=session.query(),
+                )
+            stage.chart("tree", "The first levels of the search tree")
+            stage.text("tree-caption")
+        if frames.grows_tree(run.policy) or frames.races(run.policy):
+            stage.text("numbers-heading")
+            stage.text("numbers")
+        stage.text("shortlist")
+        display.heading("Queue")
+        stage.text("queue")
+
+    if run.finished:
+        parts.schedule_downloads(run.builds)
