@@ -35,8 +35,6 @@ def _start(page: Page, url: str, name: str) -> None:
     if name == "an unpruned replay":
         for _ in range(25):
             button(page, "Iteration »").click()
-        button(page, "Play").click()
-        button(page, "Pause").click()
     else:
         page.locator("[data-testid=stProgress]").first.wait_for()
 
@@ -56,7 +54,7 @@ def _seconds_until_idle(server: psutil.Process) -> float:
         time.sleep(0.5)
         if _processor_seconds(server) - before < 0.5 * IDLE and not server.children():
             break
-    return waited
+    return waited + 0.5
 
 
 def _new_scenarios(page: Page, url: str, label: str) -> list[float]:
@@ -78,6 +76,9 @@ def beside_each(setup: Setup, page: Page, url: str, server: psutil.Process) -> N
         beside = _new_scenarios(page, url, f"b{i}")
         if name == "a long solve":
             report.check("Beside a long solve: a game's whole end screen (s)", _end_screen(page, url))
+        used = _processor_seconds(server)
+        page.wait_for_timeout(2000)
+        report.check(f"{name}: cores at work just before its tab closes", (_processor_seconds(server) - used) / 2)
         heavy.context.close()
         report.check(f"{name}: work stops after its tab closes (s)", _seconds_until_idle(server), high=STOPPED_WITHIN)
         after = _new_scenarios(page, url, f"c{i}")

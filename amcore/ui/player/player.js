@@ -123,15 +123,15 @@ class Player {
   }
 
   fetch() {
-    const { known, last } = this.data;
+    const { known, last, again } = this.data;
     const lacking = (positions) => positions.filter((at) => at <= known && !this.frames.has(`${at}|`));
     const want = [...this.blocks(), [this.position]].map(lacking).find((positions) => positions.length);
-    this.root.dataset.loading = Boolean(want || !this.frame() || known < last);
+    this.root.dataset.loading = Boolean(want || !this.frame() || known < last || again);
     if (this.asked) return;
     clearTimeout(this.timers.poll);
     if (this.pick && !this.frame()) this.ask({ want: [this.position], pick: this.pick });
     else if (want) this.after("poll", known < last && this.frame() ? POLL / 4 : 0, () => this.asked || this.ask({ want }));
-    else if (known < last) this.after("poll", POLL, () => this.asked || this.ask({}));
+    else if (known < last || again) this.after("poll", again ? POLL / 4 : POLL, () => this.asked || this.ask({}));
   }
 
   // The blocks of positions that are worth having, the most urgent first.

@@ -65,7 +65,7 @@ def play(
 ) -> Stage:
     """Draw the controls. `option` holds the position, and `load` is asked again with each message.
 
-    The whole page is drawn again at the first message at which `again` holds.
+    The whole page is drawn again once `again` holds and the browser has the frames that it wants.
     """
     head, reel = remembered(_Playhead), load()
     if (head.option, head.position) != (option, position):
@@ -84,7 +84,7 @@ def play(
             if _settings(option) != settings:
                 st.rerun()
             now = load()
-            if (again and again(now)) or now.key != reel.key:
+            if now.key != reel.key or (again and again(now) and "want" not in _message(key)):
                 session.redraw()
             frames, pick = _answer(now, _message(key))
         if head.reel_key != now.key:
@@ -93,6 +93,7 @@ def play(
             **{name: getattr(head, name) for name in ("option", "position", "cue", "reel", "answered")},
             **{name: getattr(now, name) for name in ("last", "known", "unit", "tour", "pauses", "replay")},
             "buttons": [button._asdict() for button in now.buttons],
+            "again": bool(again and again(now)),
             "block": BLOCK,
             "frames": frames,
             "pick": pick,
