@@ -38,5 +38,6 @@ with page.layout("Compare", "**Which policy earns most on these orders,** and ho
         panels.lanes(scenario, results)
         ranking.table(results, currency)
         panels.statuses(results)
-        panels.tuning(scenario, results)
+        if results.settled:  # they wait for runs of their own, and each new result would rebuild them
+            panels.tuning(scenario, results)
         ranking.downloads(results)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import INK, Figure, Row, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.base import INK, Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
 from amcore.charts.templates import alt, template
 
 
@@ -43,13 +43,16 @@ def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any
         symbolOpacity=1,
         offset=4,
     )
-    shade = alt.Color("name:N", scale=alt.Scale(domain=names, range=colours), legend=legend if style.legend else None)
+    shade = (
+        alt.Color("name:N", scale=alt.Scale(domain=names, range=colours), legend=legend) if style.legend else colour()
+    )
+    series = {**axes, "color": shade, "detail": "name:N"}
     curve = {"interpolate": "step-after" if style.steps else "linear", "strokeWidth": 2}
     layers = alt.layer(
         frame(**axes),
         marks("margin").mark_rule(opacity=0.6).encode(**axes, y2="y2:Q", color=shade),
-        marks("solid").mark_line(**curve).encode(**axes, color=shade),
-        marks("dashed").mark_line(**curve, strokeDash=(6, 4)).encode(**axes, color=shade),
+        marks("solid").mark_line(**curve).encode(**series),
+        marks("dashed").mark_line(**curve, strokeDash=(6, 4)).encode(**series),
         marks("dot").mark_circle(size=45, opacity=1).encode(**axes, color=shade, tooltip=tip()),
         marks("cursor").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
         marks("marked").mark_point(size=260, stroke=INK, strokeWidth=2, opacity=1).encode(**axes),
@@ -66,22 +69,47 @@ def lines(
     for line in series:
         for a, b in line.points:
             if line.joined:
-                rows.append({"kind": "dashed" if line.dashed else "solid", "name": line.name, "x": a, "y": b})
+                rows.append(
+                    {
+                        "kind": "dashed" if line.dashed else "solid",
+                        "name": line.name,
+                        "colour": line.colour,
+                        "x": a,
+                        "y": b,
+                    }
+                )
             if style.dots:
                 rows.append(
-                    {"kind": "dot", "name": line.name, "x": a, "y": b, "tip": f"{line.name} at {a:g}: {b:,.0f}"}
+                    {
+                        "kind": "dot",
+                        "name": line.name,
+                        "colour": line.colour,
+                        "x": a,
+                        "y": b,
+                        "tip": f"{line.name} at {a:g}: {b:,.0f}",
+                    }
                 )
         rows += [{"kind": "marked", "x": a, "y": b, "text": text} for a, b, text in line.marked]
         for (a, b), margin in zip(line.points, line.margins):
             if not math.isnan(margin):
-                rows.append({"kind": "margin", "name": line.name, "x": a, "y": b - margin, "y2": b + margin})
+                rows.append(
+                    {
+                        "kind": "margin",
+                        "name": line.name,
+                        "colour": line.colour,
+                        "x": a,
+                        "y": b - margin,
+                        "y2": b + margin,
+                    }
+                )
     xs = [*span, *(row["x"] for row in rows)]
     ys = [row[key] for row in rows for key in ("y", "y2") if key in row]
     corners = extent(xs, ys, 0.02 if style.dots else 0, 0.1)
     for axis, values, log in (("x", xs, style.log_x), ("y", ys, style.log_y)):
         if log:
             corners[0][axis], corners[1][axis] = min(values, default=1), max(values, default=1) * 1.1
-    names, colours = tuple(line.name for line in series), tuple(line.colour for line in series)
+    named = series if style.legend else ()  # without a legend, one template serves any lines
+    names, colours = tuple(line.name for line in named), tuple(line.colour for line in named)
     return Figure(_spec(style, names, colours), rows + corners, height)
 
 

@@ -6,6 +6,7 @@ and the compiler's memory would stay for good. The server then loads the code fr
 
 import atexit
 import contextlib
+import importlib
 import logging
 import os
 import subprocess
@@ -16,6 +17,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from amcore.base import kernel_cache
+from amcore.model.arrivals import generate
+from amcore.model.shop import Shop
 from amcore.server.jobs import PATIENCE, Job, Visitor
 from amcore.server.stages import STAGES, marker
 from amcore.server.turns import Turns
@@ -40,24 +43,30 @@ class Warmup:
 
     def start(self, turns: Turns) -> None:
         with self._lock:
-            if self._left and not self._started:
+            if not self._started:
                 self._started = True
-                threading.Thread(target=self._compile_all, args=(turns,), daemon=True).start()
+                threading.Thread(target=self._warm_up, args=(turns,), daemon=True).start()
+
+    def _warm_up(self, turns: Turns) -> None:
+        began = time.monotonic()
+        if self._left:
+            self._compile_all(turns, began + HEAD_START)
+        time.sleep(max(0.0, began + HEAD_START / 2 - time.monotonic()))
+        _load_ahead()
 
     def _wanted(self) -> list[str]:
         with self._lock:
             since = time.monotonic() - PATIENCE
             return [stage for stage, when in self._asked.items() if when > since and stage in self._left]
 
-    def _compile_all(self, turns: Turns) -> None:
+    def _compile_all(self, turns: Turns, not_before: float) -> None:
         """The compiler needs the memory of both rooms. It lets solves in between, while large searches wait."""
         job = Job(lambda _: None, patience=float("inf"))
         job.watchers[Visitor()] = time.monotonic()
         with turns.taking(job) as keeper:
             keeper.enter("large search")
             with keeper.idle():
-                began = time.monotonic()
-                while not self._wanted() and time.monotonic() < began + HEAD_START:
+                while not self._wanted() and time.monotonic() < not_before:
                     time.sleep(0.05)
                 self._compile_in_turn(turns, job)
 
@@ -102,6 +111,14 @@ class Warmup:
         if child.returncode:
             logging.getLogger(__name__).warning("Compiling %s failed in the background, so the server will", stage)
         return True
+
+
+def _load_ahead() -> None:
+    """Spare the next pages the two seconds that their first use of these would take."""
+    if marker("model").exists():
+        generate(Shop())
+    for library in ("pandas", "pyarrow"):
+        importlib.import_module(library)
 
 
 def _solver_in_demand(turns: Turns, own: Job) -> bool:

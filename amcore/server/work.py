@@ -6,7 +6,8 @@ from typing import NamedTuple
 from amcore.model.ledger import Ledger
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
-from amcore.offline import solve_offline
+from amcore.offline import METHODS, solve_offline
+from amcore.policies import kind_of
 from amcore.server.jobs import Job
 from amcore.server.memory import deep_size
 from amcore.server.shared import BOARD
@@ -50,7 +51,9 @@ def study(design: Study, job: Job) -> None:
     pace = Pace(tasks)
     if not job.bytes:
         BOARD.grew(job, deep_size(design))
-    with closing(execute(tasks, cancel=job.stop)) as results:
+    # Rules spend their time in Python, where a second thread only fights for the lock.
+    compiled = any(policy in METHODS or kind_of(policy).random for policy in design.policies)
+    with closing(execute(tasks, None if compiled else 1, cancel=job.stop)) as results:
         for task, row in results:
             rows[task.key] = row
             pace.finish(task)

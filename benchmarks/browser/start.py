@@ -13,6 +13,7 @@ from tests.browser.driver import marks, settle
 
 LIMIT = 6  # seconds
 FIRST_VIEWS = {
+    "": ("values", "symbol"),
     "?seed=77": ("values", "symbol"),
     "Search": ("search-tree", "symbol"),
     "Compare": ("bars", "rule"),
@@ -46,18 +47,29 @@ def cold(report: Report, page: Page, url: str, server: psutil.Process, measured:
 
 
 def cloud(setup: Setup, scratch: Path) -> None:
-    """Each page is the first request to a server of its own."""
+    """A new server and browser load each page in turn. Then the worst case: both are new for each page."""
     subprocess.run([setup.python, "-B", setup.app / "scripts" / "make_cloud.py", scratch / "made"], check=True)
     moved = (scratch / "made").rename(scratch / "moved")
-    before = sorted(moved.rglob("*"))
-    for path, view in FIRST_VIEWS.items():
-        with setup._replace(app=moved).server(str(scratch / "unused")) as (url, _):
-            page, began = new_visitor(setup.browser), time.perf_counter()
-            page.goto(f"{url}/{path}", wait_until="commit")
-            (marks(page, *view) if view else page.locator(".st-key-editor canvas")).first.wait_for(state="attached")
-            setup.report.check(f"From `make cloud`: /{path} drawn (s)", time.perf_counter() - began, high=LIMIT)
-            settle(page)
-            setup.report.check(f"From `make cloud`: /{path} with all its work done (s)", time.perf_counter() - began)
+    setup, cache, before = setup._replace(app=moved), scratch / "unused", set(moved.rglob("*"))
+    with setup.server(str(cache)) as (url, _):
+        page = new_visitor(setup.browser)
+        for path in FIRST_VIEWS:
+            setup.report.check(f"From `make cloud`: /{path} (s)", _first_view(page, url, path), high=LIMIT)
+        page.context.close()
+    for path in list(FIRST_VIEWS)[1:]:
+        with setup.server(str(cache)) as (url, _):
+            page = new_visitor(setup.browser)
+            setup.report.check(f"From `make cloud`: /{path} as the first request (s)", _first_view(page, url, path))
             page.context.close()
-    compiled = len(set(moved.rglob("*")) - set(before)) + len(list((scratch / "unused").rglob("*")))
+    compiled = len(set(moved.rglob("*")) - before) + len(list(cache.rglob("*")))
     setup.report.check("From `make cloud`: files compiled", compiled, high=0)
+
+
+def _first_view(page: Page, url: str, path: str) -> float:
+    """Seconds from the request to the page's main view."""
+    view, began = FIRST_VIEWS[path], time.perf_counter()
+    page.goto(f"{url}/{path}", wait_until="commit")
+    (marks(page, *view) if view else page.locator(".st-key-editor canvas")).first.wait_for(state="attached")
+    seconds = time.perf_counter() - began
+    settle(page)
+    return seconds

@@ -21,6 +21,8 @@ from amcore.study.names import plain_names
 from amcore.ui.shell import background, session
 from amcore.ui.shell.display import plain
 
+MOMENT = 0.1  # seconds
+
 
 @dataclass(frozen=True)
 class Results:
@@ -29,6 +31,11 @@ class Results:
     names: dict[str, str]  # of all that were asked for
     tokens: dict[str, object]  # of the jobs behind `drawn`
     pending: bool
+
+    @property
+    def settled(self) -> bool:
+        """Whether only solves, which may take minutes, are still to come."""
+        return not self.pending or all(policy in self.runs or policy in METHODS for policy in self.names)
 
     @property
     def solutions(self) -> list[Solution]:
@@ -66,6 +73,8 @@ def runnable(policies: Sequence[str]) -> list[str]:
 def collect(scenario: Scenario, policies: Sequence[str]) -> Results:
     """Start the work, show how far it is, and return what is ready."""
     asked, names = _ask(scenario, policies), plain_names(policies)
+    for job in [some[0] for policy, some in asked.items() if policy not in METHODS and not kind_of(policy).random][:3]:
+        job.done.wait(MOMENT)  # so that the first drawing already has the rules
     done = {policy: [job for job in some if job.done.is_set()] for policy, some in asked.items()}
     pending = [policy for policy in asked if len(done[policy]) < len(asked[policy])]
     if pending:

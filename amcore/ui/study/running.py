@@ -47,7 +47,7 @@ def run_panel(study: Study) -> None:
         st.button("Run the study", type="primary", on_click=started.add, args=(study.fingerprint,))
         return
     job = _ask(study)
-    if job.done.is_set():
+    if job.done.wait(1 if seconds < UNASKED_SECONDS else 0):
         if job.cut_short:
             st.warning(
                 plain(f"{job.error}." if job.error else "Cancelled. These are the instances that were finished.")
