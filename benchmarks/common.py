@@ -26,7 +26,7 @@ class Report:
         target = ", ".join(
             f"{word} {limit:g}" for word, limit in (("at least", low), ("at most", high)) if limit is not None
         )
-        print(f"{'ok  ' if met else 'MISS'} {label}: {value:,.5g}" + f" ({target})" * bool(target), flush=True)
+        print(f"{'ok  ' if met else 'MISS'} {label}: {value:,.5g}" + (f" ({target})" if target else ""), flush=True)
         self.missed += not met
 
     def finish(self) -> None:

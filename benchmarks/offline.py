@@ -20,7 +20,7 @@ def on_testbed(report: Report) -> None:
         exact, cbc = (solve_offline(scenario, method) for method in ("exact", "cbc"))
         results.append((exact, cbc, exact.run.profit - float(row["milp"]), row["milp_status"] == "optimal"))
         name = path.stem.removeprefix("Instance_").replace("-R", "-").replace("-dominant", "")
-        published = f"{float(row['milp']):,.2f}" + " (open)" * (not results[-1][3])
+        published = f"{float(row['milp']):,.2f}" + ("" if results[-1][3] else " (open)")
         print(f"| {name} | {exact.run.profit:,.2f} | {published} | {exact.seconds:.2f} | {cbc.seconds:.2f} |")
     if not files:
         return

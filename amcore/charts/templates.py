@@ -51,6 +51,7 @@ def template(chart: Callable[..., Any]) -> Callable[..., Spec]:
 
 
 def build(_key: str, chart: Callable[..., Any], args: tuple[Any, ...]) -> Spec:
+    importlib.import_module("pandas")  # Altair looks into it, and another thread may be halfway through importing it
     layers = chart(*args)
     layers.data = alt.NamedData("marks")
     spec: Spec = layers.to_dict(validate=False)

@@ -21,7 +21,7 @@ from amcore.study.names import plain_names
 from amcore.ui.shell import background, session
 from amcore.ui.shell.display import plain
 
-MOMENT = 0.1  # seconds
+MOMENT = 0.3  # seconds
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def runnable(policies: Sequence[str]) -> list[str]:
 def collect(scenario: Scenario, policies: Sequence[str]) -> Results:
     """Start the work, show how far it is, and return what is ready."""
     asked, names = _ask(scenario, policies), plain_names(policies)
-    for job in [some[0] for policy, some in asked.items() if policy not in METHODS and not kind_of(policy).random][:3]:
-        job.done.wait(MOMENT)  # so that the first drawing already has the rules
+    if rules := [asked[policy][0] for policy in policies if policy not in METHODS and not kind_of(policy).random]:
+        rules[-1].done.wait(MOMENT)  # so that the first drawing already has them
     done = {policy: [job for job in some if job.done.is_set()] for policy, some in asked.items()}
     pending = [policy for policy in asked if len(done[policy]) < len(asked[policy])]
     if pending:
