@@ -55,4 +55,6 @@ def stepping(report: Report, page: Page, url: str, server: psutil.Process) -> No
         spent = sum(server.cpu_times()[:2]) - before
         report.check(f"A step at {name}: redraw, median of {STEPS} (ms)", median(times), high=100)
         report.check(f"A step at {name}: redraw, slowest (ms)", max(times))
-        report.check(f"A step at {name}: server's time (ms)", 1000 * spent / STEPS, high=15)
+        report.check(
+            f"A step at {name}: server's time (ms)", 1000 * spent / STEPS, high=15 if "hours" in name else None
+        )

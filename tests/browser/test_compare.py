@@ -4,7 +4,7 @@ import re
 from playwright.sync_api import expect
 
 from amcore import Shop, generate, simulate
-from tests.browser.actions import button, download, drawn, option, position, press, said, shows
+from tests.browser.actions import button, download, drawn, position, press, said, shows
 from tests.browser.driver import marks
 
 
@@ -22,7 +22,6 @@ def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
     ]
     expect(page.locator(".st-key-verdict")).to_contain_text("“Tree search” earns most here")
     assert not re.search("pwa|mcts|cbc", " ".join(page.locator("svg.marks text").all_text_contents()))
-    expect(page.locator(".st-key-tuning-pcr")).to_contain_text("now 20")
     assert b"ROWS" in download(page, "MPS").read_bytes()
     page.get_by_role("link", name="Why “Never wait”").click()
     expect(page.locator(".st-key-decision")).to_contain_text("this rule never waits")
@@ -40,6 +39,7 @@ def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server)
 
 def test_the_race_stops_where_two_policies_part_ways(visit):
     page = visit("Compare?compare=pwa,pwb&race=pwb:3,pwa")
+    expect(page.locator(".st-key-tuning-pwb")).to_contain_text("now 3")
     parting = position(page)
     assert parting > 2 and "They part ways. Wait 3 h after a build: “Wait”. Never wait: “Build" in said(page)
     page.get_by_label("Speed").select_option("Fast")
@@ -60,4 +60,4 @@ def test_a_named_scenario_stays_on_compare(visit):
     page.get_by_role("button", name="Named scenarios").click()
     page.get_by_role("menuitem", name="Waiting hurts").click()
     expect(page.locator(".st-key-bars")).to_contain_text("Wait 6 h after a build")
-    assert "/Compare?" in page.url and option(page, "lesson") == "Waiting hurts"
+    expect(page).to_have_url(re.compile(r"/Compare\?.*lesson=Waiting\+hurts"))

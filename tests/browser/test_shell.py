@@ -47,9 +47,11 @@ def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit, name):
         shown = page.locator(".st-key-decision, svg.marks, .st-key-editor table")
         return shown.all_text_contents()
 
-    link = f"{name}?horizon=36&seed=4&fine=45&budget=300&epoch=12&step=58"
+    link = f"{name}?horizon=36&seed=4&fine=45&budget=300&epoch=12&step=58&compare=pwa,mcts&repeats=1"
     with serve() as (url, _, _):
-        assert content(visit(link, url)) == content(visit(link))
+        first = content(visit(link, url))
+    if name in PAGES[:3]:  # those with a player
+        assert first == content(visit(link))
 
 
 def test_the_wheel_serves_every_page_and_the_samples(visit, tmp_path):

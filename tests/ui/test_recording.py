@@ -1,6 +1,7 @@
+import inspect
 import json
 
-from amcore.charts import templates
+from amcore.charts import strip, templates, timeline, tree
 from amcore.ui.simulator import recording
 from tests.server.test_warmup import python
 
@@ -21,9 +22,7 @@ assert not {'altair', 'numba', 'pandas'} & sys.modules.keys()
 
 
 def test_the_prebuilt_templates_are_those_of_todays_charts():
-    code = "import json, scripts.record_opening as script; print(json.dumps(script.pages_templates()))"
-    stored, live = templates.prebuilt(), json.loads(python(code).splitlines()[-1])
-    assert stored, "run `make recording`"
-    assert (
-        all(stored[key] == live[key] for key in stored.keys() & live.keys()) and len(stored.keys() & live.keys()) > 12
-    )
+    assert templates.prebuilt(), "run `make recording`"
+    for module in (strip, timeline, tree):
+        chart = inspect.getclosurevars(module._spec.__wrapped__).nonlocals["chart"]
+        assert json.loads(json.dumps(templates.build("", chart, ()))) == templates.prebuilt()[f"{module.__name__}()"]

@@ -43,6 +43,7 @@ class Player {
   playing = false;
   touring = false; // the latest move was by Play or the slider
   stride = 1; // of the latest step
+  backwards = true;
   timers = {};
   listeners = new AbortController();
 
@@ -147,7 +148,7 @@ class Player {
     // Off the tour, the visitor will most likely go on by the same stride.
     const [stride, offset] = [this.stride, this.position % this.stride];
     const strides = around(Math.floor((last - offset) / stride) + 1, Math.floor(this.position / stride), 1);
-    return [...strides.map((indices) => indices.map((i) => i * stride + offset)), ...stops(0, 0)];
+    return [...strides.slice(0, this.backwards ? 3 : 2).map((indices) => indices.map((i) => i * stride + offset)), ...stops(0, 0)];
   }
 
   // What is on show
@@ -189,7 +190,7 @@ class Player {
 
   press({ by, stops, missing }) {
     const { known, last } = this.data;
-    [this.playing, this.touring, this.stride] = [false, false, Math.abs(by)];
+    [this.playing, this.touring, this.stride, this.backwards] = [false, false, Math.abs(by), by < 0];
     if (!stops) return this.go(this.position + by);
     const found = by > 0 ? stops.find((at) => at > this.position) : stops.findLast((at) => at < this.position);
     this.go(found ?? (missing ? (stops[0] ?? this.position) : by > 0 ? last : this.position));

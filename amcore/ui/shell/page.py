@@ -13,6 +13,7 @@ from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
 
 _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() for name in ("page", "presenter"))
+_ADD_TO_URL = ("Simulator", "Search", "Play")  # writing their URL twice would trap the Back button
 
 
 @contextmanager
@@ -29,6 +30,8 @@ def layout(name: str, question: str) -> Iterator[None]:
             sidebar.lesson_menu(name, "content")
         widgets.switch("presenter")
     links.update()
+    if name not in _ADD_TO_URL:
+        session.write_url()  # at once, since the page may have to wait
     with st.container(key="question"):
         lesson = session.get("lesson") if name in ("Simulator", "Compare") else ""
         if text := f":violet-badge[{lesson}] {LESSONS[lesson].point}" if lesson else question:
