@@ -27,6 +27,7 @@ class Film:
     def scrub(self, values: range, duration: int) -> None:
         for value in values:
             self.page.get_by_role("slider").fill(str(value))
+            self.page.get_by_role("slider").blur()
             self.shoot(duration)
 
     def save(self) -> None:
@@ -35,7 +36,7 @@ class Film:
         sheet = Image.new("RGB", (width, height * len(self.images)))
         for i, image in enumerate(self.images):
             sheet.paste(image, (0, height * i))
-        palette = sheet.quantize(255, Image.Quantize.MAXCOVERAGE)
+        palette = sheet.quantize(255, Image.Quantize.MEDIANCUT)
         first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in self.images)
         first.save(OUTPUT, save_all=True, append_images=rest, duration=self.durations, loop=0, optimize=True)
 

@@ -106,6 +106,12 @@ def test_the_position_goes_along_to_other_pages_and_back(visit):
     expect(page.get_by_role("combobox", name="Decision")).to_have_value(re.compile("Hour 39"))
     page.go_back()
     shows(page, "Hour 39. Build 4 of 4 parts")
+    button(page, "Reset").click()
+    page.wait_for_timeout(1500)  # the server hears of hour 0, and must also hear of the return
+    page.get_by_role("slider").fill("39")
+    go(page, "Learn")
+    assert option(page, "epoch") == "39"
+    go(page, "Simulator")
     button(page, "Next").click()
     page.get_by_text("Show the future").click()
     expect(page).to_have_url(re.compile("epoch=40.*future=yes"))

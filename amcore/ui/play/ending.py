@@ -74,7 +74,7 @@ def _costliest(shop: Shop, choices: Sequence[Regret]) -> None:
         played, better = (plain(batch_name((s.part for s in layout), 40)) for layout in (each.played, each.better))
         st.markdown(
             f"**Hour {each.state.time:g}:** you chose “{played}”. "
-            f"“{better}” was worth about **{plain(money(each.loss, shop.currency))}** more (± {each.margin:,.0f})."
+            f"“{better}” was worth about **{plain(money(each.loss, shop.currency))}** more (±\u00a0{each.margin:,.0f})."
         )
     found = f"{len(clear)} of your {count(len(choices), 'hourly choice')} clearly lost money."
     st.caption(f"{found} They are judged on sampled futures, by what you could know at the time, not by hindsight.")

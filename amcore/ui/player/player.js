@@ -100,7 +100,7 @@ class Player {
       if (this.reported !== this.position) this.writeUrl();
     }
     this.show();
-    if (this.link && this.linked === this.position) this.after("link", 0, () => this.followLink());
+    if (this.link && this.linksAreRight()) this.after("link", 0, () => this.followLink());
     this.fetch();
   }
 
@@ -118,9 +118,13 @@ class Player {
     if (this.data && this.position !== (this.asked?.position ?? this.reported)) this.ask({ position: this.position });
   }
 
+  linksAreRight() {
+    return this.linked === this.position && this.reported === this.position && this.asked?.position === undefined;
+  }
+
   refreshLinks() {
     const underWay = this.asked?.leaving && this.asked.position === this.position;
-    if (this.linked !== this.position && !underWay) this.ask({ position: this.position, leaving: true });
+    if (!this.linksAreRight() && !underWay) this.ask({ position: this.position, leaving: true });
   }
 
   fetch() {
@@ -236,7 +240,7 @@ class Player {
 
   onClick(event) {
     const link = event.target.closest?.(LINK);
-    if (link && !this.link && this.linked !== this.position && !event.ctrlKey && !event.metaKey) {
+    if (link && !this.link && !this.linksAreRight() && !event.ctrlKey && !event.metaKey) {
       event.preventDefault();
       event.stopPropagation();
       [this.link, this.playing] = [link, false];

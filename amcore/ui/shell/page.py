@@ -13,12 +13,14 @@ from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
 
 _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() for name in ("page", "presenter"))
+# An emoji would have Streamlit import its list of them, and a Material icon would be fetched from a third party.
+_ICON = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><text y="8" font-size="8">&#128424;</text></svg>'
 _ADD_TO_URL = ("Simulator", "Search", "Play")  # writing their URL twice would trap the Back button
 
 
 @contextmanager
 def layout(name: str, question: str) -> Iterator[None]:
-    st.set_page_config(f"{name} · Print or Wait", ":material/print:", "wide", 290)
+    st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
     background.begin_page()
     session.start(name)
     presenting = session.get("presenter") == "yes"
