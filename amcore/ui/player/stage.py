@@ -134,7 +134,9 @@ def _answer(reel: Reel, message: dict[str, Any]) -> tuple[str, str]:
     positions = sorted({each for each in wanted[:BLOCK] if type(each) is int and 0 <= each <= reel.known})
     job = _frames(reel, positions, pick)
     if job.done.wait(PATIENCE) and job.error:
-        st.error(display.plain(job.error))
+        st.error(display.plain(f"{job.error}."))
+        background.forget(job)
+        st.stop()  # without the controls, which would ask again and again
     return job.result.text if job.result else "", pick
 
 
