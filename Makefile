@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint samples recording animation cloud bench bench-browser
+.PHONY: run test compile lint samples recording animation cloud bench bench-browser
 
 run: .venv/.app
 	$(BIN)/streamlit run app.py $(FLAGS)
 
-test: .venv/.dev
-	$(BIN)/pytest $(FLAGS)
+# The browser tests need two cores to themselves. pytest exits 5 where FLAGS leave a half without tests.
+test: compile
+	$(BIN)/pytest --numprocesses 2 --ignore tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+	$(BIN)/pytest tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+
+compile: .venv/.dev
+	$(BIN)/python -m amcore.server.stages
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

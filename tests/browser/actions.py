@@ -1,3 +1,4 @@
+import re
 from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
@@ -16,6 +17,9 @@ def press(page, name):
 
 def go(page, name):
     page.locator(".st-key-links").get_by_role("link", name=name).click()
+    expect(page).to_have_title(
+        re.compile(f"^{name}")
+    )  # the player holds a click back until the server has its position
     settle(page)
 
 

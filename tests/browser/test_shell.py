@@ -6,6 +6,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+from amcore.base.kernel_cache import FOLDER
 from tests.browser.actions import go, option, said
 from tests.browser.driver import PAGES, ROOT, serve, settle
 
@@ -57,7 +58,7 @@ def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit, name):
 def test_the_wheel_serves_every_page_and_the_samples(visit, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    env = {"PYTHONPATH": str(tmp_path / "site")}
+    env = {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(FOLDER.parent)}
     where = [sys.executable, "-c", "from amcore.files.samples import APP_FOLDER; print(APP_FOLDER)"]
     assert str(tmp_path) in subprocess.check_output(where, cwd=tmp_path, env=os.environ | env, text=True)
     with serve((sys.executable, "-m", "amcore", "app"), tmp_path, env) as (url, _, _):

@@ -102,7 +102,7 @@ def test_the_position_goes_along_to_other_pages_and_back(visit):
     for _ in range(2):
         button(page, "Next").click()
     go(page, "Search")
-    assert option(page, "epoch") == "39"
+    expect(page).to_have_url(re.compile(r"/Search\?epoch=39"))
     expect(page.get_by_role("combobox", name="Decision")).to_have_value(re.compile("Hour 39"))
     page.go_back()
     shows(page, "Hour 39. Build 4 of 4 parts")
@@ -110,7 +110,7 @@ def test_the_position_goes_along_to_other_pages_and_back(visit):
     page.wait_for_timeout(1500)  # the server hears of hour 0, and must also hear of the return
     page.get_by_role("slider").fill("39")
     go(page, "Learn")
-    assert option(page, "epoch") == "39"
+    expect(page).to_have_url(re.compile(r"/Learn\?epoch=39"))
     go(page, "Simulator")
     button(page, "Next").click()
     page.get_by_text("Show the future").click()
@@ -132,7 +132,7 @@ def test_a_run_plays_as_far_as_it_is_known(visit, server):
 def test_a_one_point_front_is_explained_and_a_late_part_turns_red(visit):
     page = visit("?epoch=39")
     expect(page.get_by_text("The front is one point: the whole queue fits")).to_be_visible()
-    page = visit("?policy=pwb&hours=40&horizon=36&epoch=35")
+    page = visit("?policy=pcr&share=1&rate-scale=0&epoch=60")
     button(page, "Trade-off").click()
     expect(page.get_by_text("This run has none")).to_be_visible()
     assert page.locator(".chip.late").count() and page.locator(".st-key-plate [fill='#c62828']").count()

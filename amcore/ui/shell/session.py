@@ -33,6 +33,7 @@ def start(page: str) -> None:
     """
     state, query = visit(), st.query_params.to_dict()
     went_back = state.page == page and time.monotonic() - state.touched > LAG and state.url not in (None, query)
+    went_back = went_back and not state.redrawing  # a redraw carries the URL of a message that may be old
     state.page, state.from_link = page, not state.options or _REREAD in query or went_back
     if not state.from_link:
         return
