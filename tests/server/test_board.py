@@ -91,8 +91,11 @@ def test_a_light_visitor_pauses_a_heavy_one_even_with_a_core_to_spare(gate):
 @pytest.mark.parametrize("policy", ["mcts:50000", "lookahead:5000", "exact", "cbc"])
 def test_work_stops_inside_compiled_code_when_its_tab_closes(policy):
     board, tab = Board(2), Tab()
+    scenario = generate(Shop(4320), 1) if policy.startswith("lookahead") else FLOOD  # a flood gets few futures
     task = (
-        partial(work.solve, FLOOD, policy, 600) if policy in ("exact", "cbc") else partial(work.run, FLOOD, policy, 1)
+        partial(work.solve, FLOOD, policy, 600)
+        if policy in ("exact", "cbc")
+        else partial(work.run, scenario, policy, 1)
     )
     job = board.request("key", Job(task, patience=LONG), tab)
     until(lambda: job.seconds > 1)
