@@ -186,6 +186,10 @@ class Player {
   writeUrl() {
     const url = new URL(location);
     if (url.pathname !== this.path) return; // the visitor has left the page
+    // The address may already name the next scenario, whose frames are still on their way.
+    const { query, option } = this.data;
+    const names = [...url.searchParams.keys(), ...Object.keys(query)].filter((name) => name !== option);
+    if (names.some((name) => url.searchParams.get(name) !== query[name])) return;
     url.searchParams.set(this.data.option, this.position);
     history.replaceState(history.state, "", url);
   }

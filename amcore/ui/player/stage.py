@@ -94,6 +94,7 @@ def play(
             **{name: getattr(now, name) for name in ("last", "known", "unit", "tour", "pauses", "replay")},
             "buttons": [button._asdict() for button in now.buttons],
             "again": bool(again and again(now)),
+            "query": session.query(),
             "block": BLOCK,
             "frames": frames,
             "pick": pick,
