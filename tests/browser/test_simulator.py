@@ -178,7 +178,8 @@ def test_a_change_during_play_takes_effect_and_back_returns(visit):
     page.get_by_role("menuitem", name="A real trade-off").click()
     shows(page, "Hour 31. Build")
     expect(page).to_have_url(re.compile("seed=142.*epoch=31"))
-    page.wait_for_timeout(1000)
+    settle(page)
+    page.wait_for_timeout(1500)  # Back is ignored just after a change, when the browser's URL may lag
     page.go_back()
     expect(page.get_by_label("Seed", exact=True)).to_have_value("1")
     settle(page)
