@@ -181,6 +181,6 @@ def test_a_change_during_play_takes_effect_and_back_returns(visit):
     settle(page)
     page.wait_for_timeout(1500)  # Back is ignored just after a change, when the browser's URL may lag
     page.go_back()
-    expect(page.get_by_label("Seed", exact=True)).to_have_value("1")
+    expect(page.locator("input[aria-label=Seed][value='1']")).to_be_attached()  # the old one lingers for a moment
     settle(page)
     assert int(option(page, "epoch")) == position(page) >= 46
