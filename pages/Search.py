@@ -29,7 +29,7 @@ with page.layout("Search", ""):
     with top:
         state = settings.decision_picker(run, epoch)
         policy, seed = settings.what_if(own)
-    leaves = frames.LARGE_TYPE_LEAVES if session.get("presenter") == "yes" else frames.LEAVES
+    leaves = frames.LARGE_TYPE_LEAVES if session.is_on("presenter") else frames.LEAVES
     search, last = frames.Watched(scenario, state, policy, seed, leaves), reel.last_step(policy.budget)
     with display.meanwhile("searching"):
         curves = background.computed(

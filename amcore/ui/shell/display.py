@@ -20,7 +20,7 @@ def plain(text: str) -> str:
 
 
 def _type_size() -> int:
-    return PRESENTER_TYPE_SIZE if session.get("presenter") == "yes" else TYPE_SIZE
+    return PRESENTER_TYPE_SIZE if session.is_on("presenter") else TYPE_SIZE
 
 
 def typeset(spec: dict[str, Any]) -> dict[str, Any]:
@@ -58,8 +58,8 @@ def meanwhile(what: str) -> DeltaGenerator:
     return st.container(key=f"while-{what}")
 
 
-def heading(text: str, help: str | None = None) -> None:
-    st.markdown(f"**{text}**", help=help)
+def heading(text: str) -> None:
+    st.markdown(f"**{text}**")
 
 
 def table(rows: Any, formats: dict[str, str] | None = None, height: Any = "auto") -> None:

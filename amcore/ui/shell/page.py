@@ -23,7 +23,7 @@ def layout(name: str, question: str) -> Iterator[None]:
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
     background.begin_page()
     session.start(name)
-    presenting = session.get("presenter") == "yes"
+    presenting = session.is_on("presenter")
     st.html(f"<style>{_STYLE}{_PRESENTER_STYLE if presenting else ''}</style>")
     with st.container(horizontal=True, vertical_alignment="center", key="top"):
         with st.container(horizontal=True, gap="xsmall", key="links", width="content"):

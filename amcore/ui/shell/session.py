@@ -69,6 +69,11 @@ def get(name: str) -> Any:
     return visit().options[name]
 
 
+def is_on(name: str) -> bool:
+    """For an option that is "yes" or "no"."""
+    return bool(get(name) == "yes")
+
+
 def shown(name: str) -> Any:
     """The option's value in force: a sample brings its own horizon and pattern."""
     fixed = SAMPLES[get("sample")][0] if get("sample") and own().parts is None else {}

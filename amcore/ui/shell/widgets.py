@@ -76,7 +76,7 @@ def control(
 
 def switch(name: str) -> None:
     """A toggle for an option that is "yes" or "no"."""
-    on, option = session.get(name) == "yes", OPTIONS[name]
+    on, option = session.is_on(name), OPTIONS[name]
     bound = bind(f"option-{name}", on, lambda new: {name: "yes" if new else "no"})
     st.toggle(option.label, on, help=option.help or None, **bound)
 

@@ -71,7 +71,7 @@ def _load(scenario: Scenario, policy: str) -> Reel:
 
 
 def _reel(token: object, run: Run, trade_offs: list[int], recorded: dict[int, Batches] | None = None) -> Reel:
-    decisions, future = decision_epochs(run), session.get("future") == "yes" and run.finished
+    decisions, future = decision_epochs(run), session.is_on("future") and run.finished
     trade_off = "The next choice whose Pareto front has more than one point"
     buttons = (
         RESET,
