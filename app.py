@@ -5,7 +5,6 @@ import streamlit as st
 from amcore.offline.result import Solution
 from amcore.ui.player.stage import play
 from amcore.ui.shell import background, display, options, page, session
-from amcore.ui.shell.visit import visit
 from amcore.ui.simulator import frames, reel
 from amcore.ui.simulator.details import details
 
@@ -20,7 +19,7 @@ with page.layout(
     weighs = frames.grows_tree(policy) or frames.races(policy)
 
     # A browser that is still loading the app gets the first screen alone, and the rest once the player runs.
-    arriving = visit().url is None
+    arriving = page.arriving()
     stage = play(
         "simulator", "epoch", epoch, load, lambda now: arriving or (now.known == now.last and not run.finished)
     )

@@ -1,8 +1,5 @@
 """Study: does that hold over many instances?"""
 
-import streamlit as st
-
-from amcore.base.limits import InputError
 from amcore.ui.shell import background, display, page
 from amcore.ui.study import choice, running
 
@@ -12,7 +9,4 @@ with page.layout(
 ):
     with display.meanwhile("loading"):
         background.compiled_model()
-    try:
-        running.run_panel(choice.choose())
-    except InputError as error:
-        st.warning(display.plain(f"{error}."))
+    running.run_panel(choice.choose())

@@ -14,7 +14,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-APP = ("app.py", "requirements.txt", "README.md", ".gitignore", ".streamlit", "amcore", "pages", "sample_instances")
+APP = ("app.py", "requirements.txt", "README.md", ".streamlit", "amcore", "pages", "sample_instances")
 PINNED = ("numba", "llvmlite", "numpy")  # the compiled code is good for these versions alone
 MARK = "amcore/compiled"
 
@@ -46,6 +46,8 @@ def main() -> None:
     python("-c", "from amcore.base.kernel_cache import SHIPPED; SHIPPED.mkdir()")
     print("Compiling, which takes about a minute", flush=True)
     python("-m", "amcore.server.stages")
+    # Bytecode too, checked against its source by content, since git keeps no times.
+    python("-m", "compileall", "-q", "--invalidation-mode", "checked-hash", "amcore")
     built_for = f"Python {sys.version_info.major}.{sys.version_info.minor} on {platform.system()} {platform.machine()}"
     print(f"{folder} is ready for {built_for}. docs/deploy.md says how to publish it.")
     if (platform.system(), platform.machine()) != ("Linux", "x86_64"):

@@ -25,6 +25,7 @@ from amcore.server.turns import Turns
 
 NICENESS = 10
 HEAD_START = 5.0  # seconds in which the first page has the processor to itself, unless it needs compiled code
+LOAD_AFTER = 3.0  # seconds; by then a slow browser has drawn that page
 
 
 class Warmup:
@@ -51,7 +52,7 @@ class Warmup:
         began = time.monotonic()
         if self._left:
             self._compile_all(turns, began + HEAD_START)
-        time.sleep(max(0.0, began + HEAD_START / 2 - time.monotonic()))
+        time.sleep(max(0.0, began + LOAD_AFTER - time.monotonic()))
         _load_ahead()
 
     def _wanted(self) -> list[str]:

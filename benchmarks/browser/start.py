@@ -9,18 +9,18 @@ from playwright.sync_api import Page
 
 from benchmarks.browser.visitors import Setup, new_visitor
 from benchmarks.common import Report
-from tests.browser.driver import marks, settle
+from tests.browser.driver import marks_selector, settle
 
 LIMIT = 6  # seconds
 FIRST_VIEWS = {
-    "": ("values", "symbol"),
-    "?seed=77": ("values", "symbol"),
-    "Search": ("search-tree", "symbol"),
-    "Compare": ("bars", "rule"),
-    "Play": ("plate", "rect"),
-    "Study": ("gains", "symbol"),
-    "Orders": None,
-    "Learn": ("figure", "line"),
+    "": marks_selector("values", "symbol"),
+    "?seed=77": marks_selector("values", "symbol"),
+    "Search": marks_selector("search-tree", "symbol"),
+    "Compare": marks_selector("bars", "rule"),
+    "Play": marks_selector("plate", "rect"),
+    "Study": marks_selector("gains", "symbol"),
+    "Orders": ".st-key-editor canvas",
+    "Learn": marks_selector("figure", "line"),
 }
 
 
@@ -28,9 +28,9 @@ def cold(report: Report, page: Page, url: str, server: psutil.Process, measured:
     """It returns once everything is compiled."""
     began = time.perf_counter()
     page.goto(url, wait_until="commit")
-    marks(page, "values", "symbol").first.wait_for(state="attached")
+    _until(page, FIRST_VIEWS[""])
     page.keyboard.press("ArrowRight")
-    page.get_by_text("Nothing to decide").wait_for()
+    _until(page, ".sentence.quiet")
     if measured:
         report.check("No cache: the first decision is drawn, and steps (s)", time.perf_counter() - began, high=LIMIT)
         page.get_by_label("Seed", exact=True).fill("77")
@@ -67,9 +67,14 @@ def cloud(setup: Setup, scratch: Path) -> None:
 
 def _first_view(page: Page, url: str, path: str) -> float:
     """Seconds from the request to the page's main view."""
-    view, began = FIRST_VIEWS[path], time.perf_counter()
+    began = time.perf_counter()
     page.goto(f"{url}/{path}", wait_until="commit")
-    (marks(page, *view) if view else page.locator(".st-key-editor canvas")).first.wait_for(state="attached")
+    _until(page, FIRST_VIEWS[path])
     seconds = time.perf_counter() - began
     settle(page)
     return seconds
+
+
+def _until(page: Page, selector: str) -> None:
+    """It looks at every frame. A locator would look only twice a second, and so add to the time."""
+    page.wait_for_function("selector => document.querySelector(selector)", arg=selector)

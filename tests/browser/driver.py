@@ -66,6 +66,10 @@ def settle(page):
     assert not errors.count(), errors.first.inner_text()
 
 
-def marks(page, key, shape):
+def marks_selector(key, shape):
     """The visible marks of one shape (symbol, rect, rule, line, text) in a chart."""
-    return page.locator(f".st-key-{key} svg g.role-mark.mark-{shape} > :not([opacity='0'])")
+    return f".st-key-{key} svg g.role-mark.mark-{shape} > :not([opacity='0'])"
+
+
+def marks(page, key, shape):
+    return page.locator(marks_selector(key, shape))

@@ -18,10 +18,17 @@ _ICON = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><text y="8" f
 _ADD_TO_URL = ("Simulator", "Search", "Play")  # writing their URL twice would trap the Back button
 
 
+def arriving() -> bool:
+    """Whether this is a browser's first run, while it is still loading the app itself."""
+    return visit().url is None and st.context.url is not None
+
+
 @contextmanager
 def layout(name: str, question: str) -> Iterator[None]:
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
     background.begin_page()
+    # The opening decision reaches the browser sooner without the sidebar's widgets.
+    hurried = name == "Simulator" and arriving() and not st.query_params
     session.start(name)
     presenting = session.is_on("presenter")
     st.html(f"<style>{_STYLE}{_PRESENTER_STYLE if presenting else ''}</style>")
@@ -40,7 +47,9 @@ def layout(name: str, question: str) -> Iterator[None]:
             st.markdown(text)
     if not presenting:
         with st.sidebar:
-            sidebar.draw(name)
+            st.subheader(":material/print: Print or Wait", anchor=False)
+            if not hurried:
+                sidebar.draw(name)
     with st.container(key="notices"):
         for notice in session.notices():
             st.warning(plain(notice), icon=":material/warning:")

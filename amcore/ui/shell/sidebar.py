@@ -21,7 +21,6 @@ COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser
 
 
 def draw(page_name: str) -> None:
-    st.subheader(":material/print: Print or Wait", anchor=False)
     uploads = session.own()
     fixed = bool(session.get("sample")) and uploads.parts is None
     if page_name == "Study":
