@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.offline.result import Solution
 from amcore.ui.player.stage import play
 from amcore.ui.shell import background, display, options, page, session

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.ui.compare import panels, race, ranking
 from amcore.ui.compare.results import collect, runnable
 from amcore.ui.shell import background, display, options, page, session, widgets

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.teaching.lessons import LESSONS
 from amcore.ui import learn
 from amcore.ui.shell import background, display, navigation, page, session, widgets

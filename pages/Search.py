@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.charts.tree import TREE_KEY
 from amcore.policies import make_policy
 from amcore.policies.mcts.search import TreeSearch

@@ -1,5 +1,6 @@
 """Study: does that hold over many instances?"""
 
+import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.ui.shell import background, display, page
 from amcore.ui.study import choice, running
 
