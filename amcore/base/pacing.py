@@ -17,7 +17,8 @@ from amcore.base.jit import Array, call_address, inner
 
 CLOSED, CALLBACK = range(2)  # the cells of a gate
 
-Room = Literal["solver", "large search"]  # work that needs much memory, of which a server runs one of each at a time
+# Work that needs much memory, of which a server runs one of each at a time. A large mesh is read in the search's room.
+Room = Literal["solver", "large search"]
 
 
 class Cancelled(Exception):

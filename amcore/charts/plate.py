@@ -23,7 +23,7 @@ from amcore.charts.base import (
 )
 from amcore.charts.templates import alt, template
 from amcore.model.shop import Machine
-from amcore.model.state import Layout
+from amcore.model.state import Layout, Placement
 
 PLATE_KEY = "↕\u00a0height in mm, ↻\u00a0turned."
 HEIGHT = 270
@@ -49,11 +49,15 @@ def _spec(length: float, width: float) -> Any:
             .encode(**axes, text=f"{text}:N", color=alt.Color("ink:N", scale=None))
         )
 
+    shadow = {"fill": "#000", "fillOpacity": 0.16, "stroke": "#333", "strokeWidth": 1, "opacity": 1}
     below = {"yOffset": 8, "y2Offset": 8, "strokeWidth": 7}
     return padded(
         alt.layer(
             marks("plate").mark_rect(fill=GREY, fillOpacity=0.15, stroke=GREY).encode(**box),
             marks("part").mark_rect(stroke="#333", strokeWidth=1).encode(**box, color=colour(), tooltip=tip()),
+            marks("outline")
+            .mark_point(size=expr(f"pow({max(length, width)} * {zoom}, 2)"), **shadow)
+            .encode(**axes, shape=alt.Shape("path:N", scale=None), tooltip=tip()),
             label("name", "0.6 * min(length(datum.name), 4)", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
             label("detail", "0.52 * length(datum.detail)", 2.4, "0.6 * em"),
             marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
@@ -79,10 +83,20 @@ def plate(machine: Machine, layout: Layout, colours: Colours, now: float = 0.0, 
             look = {"colour": LATE, "ink": "#fff", "detail": "late"}
         corners = {"x": spot.x, "y": spot.y, "x2": spot.x + across, "y2": spot.y + up}
         rows.append({"kind": "part", **corners, **look, "name": name, "tip": about})
+        if part.outline:
+            rows.append({"kind": "outline", "x": spot.x, "y": spot.y, "path": _path(machine, spot), "tip": about})
     if done is not None:
         for share, shade in ((1.0, f"{GREY}55"), (done, BLUE)):
             rows.append({"kind": "progress", "x": 0.0, "x2": share * machine.length, "y": 0.0, "colour": shade})
     return Figure(_spec(machine.length, machine.width), rows, HEIGHT)
+
+
+def _path(machine: Machine, spot: Placement) -> str:
+    """The outline as a symbol's path from the part's corner. A symbol spans -1 to 1, with y running down."""
+    half, rings = max(machine.length, machine.width) / 2, spot.part.rings
+    if spot.rotated:
+        rings = [[(spot.part.width - y, x) for x, y in ring] for ring in rings]
+    return "".join("M" + "L".join(f"{x / half:.4f},{-y / half:.4f}" for x, y in ring) + "Z" for ring in rings)
 
 
 def plate_facts(machine: Machine, layout: Layout) -> str:

@@ -51,8 +51,8 @@ def records_csv(records: Sequence[Mapping[str, Any]]) -> str:
 
 
 def order_row(part: Part) -> list[Any]:
-    """Estimates are left empty, so that they stay estimates."""
-    return [part.id, *(None if name in part.estimated else getattr(part, name) for name in NUMBERS)]
+    """The formulas' estimates are left empty, so that they stay estimates."""
+    return [part.id, *(None if name in part.from_formulas else getattr(part, name) for name in NUMBERS)]
 
 
 def orders_csv(parts: Iterable[Part]) -> str:

@@ -12,12 +12,19 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
 
 FORMAT = "print-or-wait scenario"
-VERSION = 1
+VERSION = 2  # it adds a part's outline
 
 
 def dumps(scenario: Scenario, seed: int) -> str:
-    """The seed is the policies' own, so that a loaded scenario gives identical runs."""
-    document = {"format": FORMAT, "version": VERSION, "seed": seed, **asdict(scenario)}
+    """The seed is the policies' own, so that a loaded scenario gives identical runs.
+
+    A scenario without outlines is saved as version 1, which earlier releases open too.
+    """
+    body = asdict(
+        scenario, dict_factory=lambda pairs: {key: value for key, value in pairs if (key, value) != ("outline", "")}
+    )
+    version = VERSION if any(part.outline for part in (*scenario.parts, *scenario.shop.demand.history)) else 1
+    document = {"format": FORMAT, "version": version, "seed": seed, **body}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
 
@@ -28,8 +35,8 @@ def loads(text: str) -> tuple[Scenario, int]:
         raise InputError(f"The file is not valid JSON: {str(error)[:100]}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError("This JSON file is not a saved Print or Wait scenario")
-    if (version := document.get("version")) != VERSION:
-        raise InputError(f"The scenario has format version {repr(version)[:20]}, but this release reads {VERSION}")
+    if (version := document.get("version")) not in range(1, VERSION + 1):
+        raise InputError(f"The scenario has format version {repr(version)[:20]}, but this release reads 1 to {VERSION}")
     try:
         shop = _record(Shop, document.get("shop"))
         demand = _record(Demand, shop["demand"])
@@ -52,4 +59,4 @@ def _record(kind: Any, value: Any) -> dict[str, Any]:
 
 
 def _parts(rows: Any) -> tuple[Part, ...]:
-    return tuple(Part(**_record(Part, row)) for row in rows)
+    return tuple(Part(**_record(Part, {"outline": ""} | row if isinstance(row, dict) else row)) for row in rows)

@@ -59,7 +59,7 @@ def draw_part(shop: Record, source: Sampler, parts: Array, row: int, arrival: fl
     rng, part = source.rng, parts[row]
     if len(source.history):
         parts[row] = source.history[int(random(rng) * len(source.history))]
-        part.due += arrival - part.arrival
+        part.due = arrival + (part.due - part.arrival)  # in this order it cannot round below the arrival
         part.arrival = arrival
         return
     chance, kind = random(rng), 0

@@ -1,6 +1,7 @@
 """One ordered part."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -10,6 +11,10 @@ from amcore.base.limits import InputError
 NUMBERS = ("arrival", "length", "width", "height", "volume", "support", "due", "price")
 SIDES = ("length", "width", "height")
 ESTIMABLE = ("volume", "support", "due", "price")
+OUTLINE_STEPS = 1000  # along each side
+MOST_OUTLINE_LETTERS = 1400
+_RING = r"(?:(?:1000|\d{1,3}),(?:1000|\d{1,3})(?: |(?=;)|$)){3,}"
+_OUTLINE = re.compile(f"{_RING}(?:;{_RING})*", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +30,10 @@ class Part:
     support: float
     due: float
     price: float
-    estimated: tuple[str, ...] = ()  # the fields that came from the paper's formulas, not from the user
+    estimated: tuple[str, ...] = ()  # the fields that did not come from the user
+    # A mesh seen from above, as rings of points in thousandths of length and width: "0,0 1000,0 0,1000;...".
+    # Fingerprints of saved studies and games hash the repr, so a new field stays out of it.
+    outline: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not 0 < len(self.id) <= limits.MAX_ID_LENGTH:
@@ -34,6 +42,11 @@ class Part:
             raise InputError(f"Part {self.id}: " + "; ".join(f"{name} {why}" for name, why in found.items()))
         if not set(self.estimated) <= set(ESTIMABLE):
             raise InputError(f"Part {self.id}: only {', '.join(ESTIMABLE)} can be estimated")
+        outline = self.outline
+        if outline != "" and not (
+            isinstance(outline, str) and len(outline) <= MOST_OUTLINE_LETTERS and _OUTLINE.fullmatch(outline)
+        ):
+            raise InputError(f"Part {self.id}: the outline is damaged")
         object.__setattr__(self, "estimated", tuple(self.estimated))
         for name in NUMBERS:
             object.__setattr__(self, name, float(getattr(self, name)))
@@ -41,6 +54,19 @@ class Part:
     @property
     def area(self) -> float:
         return self.length * self.width
+
+    @property
+    def from_formulas(self) -> tuple[str, ...]:
+        """The estimates that the paper's formulas give. A mesh gives volume and support itself."""
+        return tuple(name for name in self.estimated if not self.outline or name in ("due", "price"))
+
+    @property
+    def rings(self) -> list[list[tuple[float, float]]]:
+        """The outline in mm, along the length and the width. A hole runs clockwise."""
+        rings = ([point.split(",") for point in ring.split()] for ring in self.outline.split(";") if ring)
+        return [
+            [(int(x) / OUTLINE_STEPS * self.length, int(y) / OUTLINE_STEPS * self.width) for x, y in r] for r in rings
+        ]
 
 
 def faults(values: dict[str, Any]) -> dict[str, str]:
