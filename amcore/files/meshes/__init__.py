@@ -1,0 +1,1 @@
+"""STL and 3MF files to measured parts. Only `solid` is imported before a mesh is read."""

@@ -1,0 +1,51 @@
+"""What is kept of a mesh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from amcore.base.limits import InputError, listing
+from amcore.files.notes import ASSUMED, DOUBT, Note, Offer
+from amcore.files.sheets.units import LENGTHS
+from amcore.model.part import SIDES, faults
+
+SPECK, SMALL = 0.6, 10.0  # mm; a smaller part was probably drawn in metres, or in inches
+
+
+@dataclass(frozen=True)
+class Solid:
+    name: str
+    length: float
+    width: float
+    height: float
+    volume: float
+    support: float
+    outline: str  # as in a Part
+    guessed: bool  # the volume, as the mesh is open or runs into itself
+    triangles: int
+    has_unit: bool = False  # and so is in mm
+
+    def in_unit(self, unit: str) -> "Solid":
+        """In mm, if the file was in this unit and did not say so. No unit is taken for mm."""
+        scale = 1.0 if self.has_unit else LENGTHS[unit or "mm"]
+        # Meshes hold seven digits, and a part of exactly the plate's size must not gain from their rounding.
+        length, width, height = (float(f"{getattr(self, side) * scale:.6g}") for side in SIDES)
+        volume = min(float(f"{self.volume * scale**3:.7g}"), length * width * height)
+        sizes = {"length": length, "width": width, "height": height, "volume": volume}
+        sizes["support"] = round(float(f"{self.support * scale**3:.3g}"), 1)
+        for name, why in faults(sizes).items():
+            raise InputError(f"{self.name}: the {name} {why}; is it drawn in another unit?")
+        return replace(self, **sizes, has_unit=self.has_unit or bool(unit))  # type: ignore[arg-type]
+
+
+def remarks(solids: Sequence[Solid]) -> list[Note]:
+    notes = []
+    longest = {each.name: max(each.length, each.width, each.height) for each in solids if not each.has_unit}
+    for low, high, unit, word in ((0.0, SPECK, "m", "metres"), (SPECK, SMALL, "inch", "inches")):
+        if small := [f"{name} ({size:.3g} mm)" for name, size in longest.items() if low <= size < high]:
+            text = f"An STL has no unit, and these are so small that they may be in {word}: {listing(small)}."
+            notes.append(Note(DOUBT, text, Offer(f"Read all STL files in {word}", "unit", unit)))
+    if guessed := dict.fromkeys(each.name for each in solids if each.guessed):
+        notes.append(Note(DOUBT, f"The volume is a guess, as the mesh is open or overlaps itself: {listing(guessed)}."))
+    if solids:
+        notes.append(Note(ASSUMED, "Each mesh stands as it was drawn. Its support is estimated from its overhangs."))
+    return notes
