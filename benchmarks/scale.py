@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from amcore import Demand, Machine, Run, Scenario, Shop, generate, simulate
-from amcore.files.sheets.orders import estimate
+from amcore.files.estimates import estimate
 from amcore.policies import POLICIES
 from benchmarks.common import Report
 from benchmarks.memory import PeakMemory

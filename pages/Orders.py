@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.files import export, saved
 from amcore.ui.orders import panels, upload
 from amcore.ui.orders.advice import advice_panel
@@ -23,12 +24,14 @@ with page.layout(
     )
     with table:
         label = (
-            "CSV, TSV, XLSX, the authors' text layout, or a saved scenario. Only length, width and height are needed."
+            "STL and 3MF meshes, or a zip of them; a sheet of orders (CSV, XLSX) with at least length, width and "
+            "height, or a file column; the authors' text layout; or a saved scenario."
         )
         upload.uploader("upload", label, panels.use_orders)
         display.heading(f"The {len(scenario.parts):,} orders in use")
         st.caption(
-            "Edit a cell, or add a row at the end. An empty cell is estimated; an empty arrival means “here now”."
+            "In hours, mm and mm³. Edit a cell, or add rows at the end, which count on from the last number. "
+            "An empty cell is estimated; an empty arrival means “here now”."
         )
         editor(scenario)
         panels.remarks(scenario)

@@ -9,14 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from amcore.base.limits import InputError
+from amcore.files.bundle import MESHES, from_path
 from amcore.files.errors import Ambiguous
-from amcore.files.reader import Loaded, load, open_file, read_bytes, read_orders
+from amcore.files.notes import DOUBT, Note
+from amcore.files.reader import Loaded, load, open_files, read_orders
+from amcore.files.sheets.dates import DATE_ORDERS
 from amcore.files.sheets.headers import FIELDS
-from amcore.files.sheets.values import DATE_ORDERS, DECIMALS
+from amcore.files.sheets.prices import BASES
+from amcore.files.sheets.rows import ABOVE, TAKE
+from amcore.files.sheets.scales import size_unit
+from amcore.files.sheets.values import DECIMALS
 from amcore.model.demand import Demand
 from amcore.model.settings import SETTINGS, as_text, make_shop
 
-_ANSWERS = ("encoding", "sheet", "decimal", "dates", "start")
+_ANSWERS = ("encoding", "sheet", "decimal", "dates", "start", "prices", "hidden", "blanks")
 
 
 def add_settings(parser: ArgumentParser) -> None:
@@ -41,7 +47,11 @@ def add_reading(parser: ArgumentParser) -> None:
         "--start", metavar="DATE", help="hour 0, such as '2026-03-02 08:00', or 'latest' if all orders are here now"
     )
     group.add_argument("--column", action="append", default=[], metavar="FIELD=HEADER")
-    group.add_argument("--unit", action="append", default=[], metavar="FIELD=UNIT")
+    about = "of a column; without FIELD, of STL files and of all sizes that state none"
+    group.add_argument("--unit", action="append", default=[], metavar="[FIELD=]UNIT", help=about)
+    group.add_argument("--prices", choices=BASES, help="whether a price is for each piece or for its line")
+    group.add_argument("--hidden", choices=(TAKE,), help="take a workbook's hidden rows too")
+    group.add_argument("--blanks", choices=(ABOVE,), help="take an empty date from the line above")
     parser.add_argument("--history", type=Path, metavar="FILE", help="past orders to estimate demand from")
 
 
@@ -52,11 +62,24 @@ def settings(args: Namespace) -> dict[str, Any]:
 def answers(args: Namespace) -> dict[str, str]:
     found = {key: value for key in _ANSWERS if (value := getattr(args, key))}
     for flag in ("column", "unit"):
-        for field, _, value in (pair.partition("=") for pair in getattr(args, flag)):
-            if field not in FIELDS or not value:
+        for field, equals, value in (pair.partition("=") for pair in getattr(args, flag)):
+            if flag == "unit" and not equals:
+                found["unit"] = size_unit({"unit": field})
+            elif field in FIELDS and value:
+                found[f"{flag}:{field}"] = value
+            else:
                 raise InputError(f"--{flag} takes FIELD=VALUE, with a field from {', '.join(FIELDS)}")
-            found[f"{flag}:{field}"] = value
     return found
+
+
+def _flag(key: str, answer: str) -> str:
+    flag, _, field = key.partition(":")
+    return f"--{flag} {field + '=' if field else ''}{answer}"
+
+
+def _tell(path: Path, notes: tuple[Note, ...]) -> None:
+    for _, text, offer in notes:
+        print(f"{path}: {text}" + (f" ({offer.label}: {_flag(*offer[1:])})" if offer else ""), file=sys.stderr)
 
 
 @contextmanager
@@ -65,9 +88,8 @@ def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except Ambiguous as doubt:
-        flag, _, field = doubt.key.partition(":")
-        choices = "|".join(doubt.choices) if 0 < len(doubt.choices) < 6 else "VALUE"
-        raise InputError(f"{path}: {doubt} Say which with --{flag} {field + '=' if field else ''}{choices}") from None
+        choices = "|".join(doubt.choices) if 0 < len(doubt.choices) < 7 else "VALUE"
+        raise InputError(f"{path}: {doubt} Say which with {_flag(doubt.key, choices)}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -78,19 +100,23 @@ def load_files(args: Namespace, paths: list[Path]) -> list[Loaded]:
     make_shop(given)
     for path in paths:
         with naming(path):
-            one = load(read_bytes(path), path.name, given, chosen)
+            one = load(from_path(path), given, chosen)
         loaded.append(_with_history(one, args) if args.history else one)
     for path, one in zip(paths, loaded):
-        for note in one.notes:
-            print(f"{path}: {note}", file=sys.stderr)
+        _tell(path, one.notes)
+    if sum(path.suffix.lower() in MESHES for path in paths) > 1:
+        print(
+            "amcore: each file is a scenario of its own; to print meshes together, name a zip of them", file=sys.stderr
+        )
     return loaded
 
 
 def _with_history(loaded: Loaded, args: Namespace) -> Loaded:
     shop = loaded.scenario.shop
     with naming(args.history):
-        opened = open_file(read_bytes(args.history), args.history.name, answers(args))
-        past = read_orders(opened, shop, answers(args) | {"start": ""}).parts
-        demand = Demand.from_history(past, loaded.scenario.parts).scaled(settings(args).get("rate-scale", 1))
+        opened = open_files(from_path(args.history), answers(args))
+        past = read_orders(opened, shop, answers(args) | {"start": ""})
+        demand = Demand.from_history(past.parts, loaded.scenario.parts).scaled(settings(args).get("rate-scale", 1))
         shop = replace(shop, demand=replace(shop.demand, rates=demand.rates, history=demand.history))
-    return replace(loaded, scenario=replace(loaded.scenario, shop=shop))
+    doubts = (note._replace(text=f"In the history: {note.text}") for note in past.notes if note.rank == DOUBT)
+    return replace(loaded, scenario=replace(loaded.scenario, shop=shop), notes=(*doubts, *loaded.notes))

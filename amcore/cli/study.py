@@ -14,7 +14,7 @@ from amcore.study import design, journal
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
 from amcore.study.execute import Pace, execute
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")  # meshes beside them belong to a sheet, unless they are named
 
 
 def add_study(subparsers: Any) -> None:

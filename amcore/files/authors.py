@@ -22,7 +22,7 @@ def parse(text: str, encoding: str) -> tuple[Table, float | None]:
     for number, line in enumerate(text.splitlines(), 1):
         if _PART.match(line[:1000]):
             pairs = re.findall(r"([^,，:：]+)[:：]\s*(.*?)\s*(?=[,，](?!\d)|$)", line[:1000])
-            found = {recognise(label).field: value for label, value in pairs}
+            found = {recognise(label).kind: value for label, value in pairs}
             faults += [Fault(number, field, "is missing") for field in header if not found.get(field)]
             rows.append((number, [found.get(field, "") for field in header]))
     if faults:

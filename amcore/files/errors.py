@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from amcore.base.limits import InputError
 
-# What the user has settled about a file: "encoding", "sheet", "decimal", "dates", "start",
-# "column:FIELD" and "unit:FIELD".
+# What the user has settled about a file: "encoding", "sheet", "decimal", "dates", "start", "prices", "hidden",
+# "blanks", "unit", "column:FIELD" and "unit:FIELD".
 Answers = Mapping[str, str]
 
 
@@ -17,6 +17,13 @@ class Ambiguous(InputError):
         super().__init__(question)
         self.key, self.choices = key, choices
 
+    def settled_by(self, choice: str) -> dict[str, str]:
+        """A choice of what a column means names its field too: "quantity=Ordered"."""
+        if self.key != "column":
+            return {self.key: choice}
+        field, _, header = choice.partition("=")
+        return {f"column:{field}": header}
+
 
 class Fault(NamedTuple):
     row: int
@@ -26,6 +33,7 @@ class Fault(NamedTuple):
 
 class BadValues(InputError):
     def __init__(self, faults: list[Fault], most: int = 30) -> None:
-        self.faults = sorted(faults, key=lambda fault: fault.row)
+        first = {fault[:2]: fault for fault in reversed(faults)}  # of each cell; the later ones follow from it
+        self.faults = sorted(dict.fromkeys(first[fault[:2]] for fault in faults), key=lambda fault: fault.row)
         shown = "; ".join(f"row {row}, {column}: {problem}" for row, column, problem in self.faults[:most])
-        super().__init__(shown + (f"; and {len(faults) - most} more" if len(faults) > most else ""))
+        super().__init__(shown + (f"; and {len(first) - most} more" if len(first) > most else ""))

@@ -1,7 +1,7 @@
 """Any order file to a scenario. The pages and the command line both read through here."""
 
-import math
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,25 +10,32 @@ from typing import Any
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.files import authors, saved
-from amcore.files.errors import Answers
+from amcore.files.bundle import Bundle, from_path
+from amcore.files.errors import Answers, BadValues
+from amcore.files.estimates import estimate
+from amcore.files.horizon import covering_horizon, horizon_notes
+from amcore.files.library import Library
+from amcore.files.meshes.solid import Solid
+from amcore.files.notes import ASSUMED, DOUBT, Note, most_doubtful_first
 from amcore.files.sheets import tables
-from amcore.files.sheets.orders import Orders, estimate, read_table
+from amcore.files.sheets.orders import Orders, numbered, read_table
 from amcore.files.sheets.text import decode
+from amcore.files.sheets.workbook import from_workbook
 from amcore.model.demand import PATTERNS
-from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.settings import make_shop, settings_of
 from amcore.model.shop import Shop
 
-PAPER_HORIZONS = (36, 72, 144)
+MESH_COLUMNS = ("quantity", "due", "price", "unit")  # what a mesh cannot say of its order
 
 
 @dataclass(frozen=True)
 class Opened:
-    """A file whose kind is known: a table of orders, or a saved scenario."""
+    """Files whose kind is known: a table of orders, a saved scenario, or meshes alone."""
 
-    table: tables.Table | None
+    bundle: Bundle
     settings: dict[str, Any]  # what the file or its name says about the shop
+    table: tables.Table | None = None
     saved: Scenario | None = None
     seed: int | None = None
 
@@ -37,12 +44,13 @@ class Opened:
 class Loaded:
     scenario: Scenario
     seed: int | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
-def open_file(data: bytes, name: str, answers: Answers) -> Opened:
-    if len(data) > limits.MAX_FILE_BYTES:
-        raise InputError(f"The file is larger than the limit of {limits.MAX_FILE_BYTES / 1e6:g} MB")
+def open_files(bundle: Bundle, answers: Answers) -> Opened:
+    if bundle.sheet is None:
+        return Opened(bundle, {})
+    name, data = bundle.sheet
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or password-protected Excel file; save it as XLSX or CSV")
     settings: dict[str, Any] = {}
@@ -51,72 +59,87 @@ def open_file(data: bytes, name: str, answers: Answers) -> Opened:
     if named := re.search(r"(?:^|_)H(\d{1,4})-", name):
         settings["horizon"] = float(named[1])
     if data.startswith(b"PK\x03\x04"):
-        return Opened(tables.from_workbook(data, answers), settings)
+        return Opened(bundle, settings, from_workbook(data, answers))
     text, encoding = decode(data, answers)
     if text.lstrip().startswith("{") or name.lower().endswith(".json"):
         scenario, seed = saved.loads(text)
-        return Opened(None, settings_of(scenario.shop), scenario, seed)
+        return Opened(bundle, settings_of(scenario.shop), None, scenario, seed)
     if authors.is_layout(text):
         table, horizon = authors.parse(text, encoding)
-        return Opened(table, settings | ({"horizon": horizon} if horizon else {}))
-    return Opened(tables.from_text(text, encoding), settings)
+        return Opened(bundle, settings | ({"horizon": horizon} if horizon else {}), table)
+    table = tables.from_text(text, encoding)
+    if encoding.startswith(("Windows", "GB")) and not answers.get("encoding"):
+        table = replace(table, notes=(*table.notes, Note(ASSUMED, f"Read as {table.source}.")))
+    return Opened(bundle, settings, table)
 
 
-def load(data: bytes, name: str, settings: Mapping[str, Any], answers: Answers) -> Loaded:
-    """The scenario, in the shop that the file describes as changed by `settings`."""
-    opened, notes = open_file(data, name, answers), list[str]()
+def mesh_lines(bundle: Bundle) -> dict[str, Solid]:
+    """Each part of the meshes, by a name of its own."""
+    solids = [solid for some in bundle.meshes.values() for solid in some]
+    names = numbered([solid.name for solid in solids], [1] * len(solids))
+    return {name: replace(solid, name=name) for name, solid in zip(names, solids)}
+
+
+def read_orders(opened: Opened, shop: Shop, answers: Answers, typed: Mapping[str, list[Any]] | None = None) -> Orders:
+    """For meshes alone, `typed` holds the user's MESH_COLUMNS by part."""
+    bundle, library = opened.bundle, Library(opened.bundle)
     if opened.saved:
-        shop = make_shop(settings, opened.saved.shop)
-        parts = opened.saved.parts if shop == opened.saved.shop else estimate(opened.saved.parts, shop)
+        orders = Orders(opened.saved.parts, tuple(range(len(opened.saved.parts))), {}, ())
+    elif opened.table:
+        orders = read_table(opened.table, shop, answers, library.find)
     else:
-        shop = make_shop(opened.settings | dict(settings))
-        orders = read_orders(opened, shop, answers)
-        parts, notes = orders.parts, list(orders.notes)
-        if opened.table and opened.table.source.startswith(("Windows", "GB")) and not answers.get("encoding"):
-            notes.append(f"Read as {opened.table.source}.")
-        if "horizon" not in opened.settings and "horizon" not in settings:
-            shop = replace(shop, horizon=covering_horizon(parts))
-            notes.append(f"The file gives no horizon, so {shop.horizon:g} h is used.")
-    scenario = Scenario(shop, parts)
-    return Loaded(scenario, opened.seed, (*notes, *horizon_notes(scenario)))
+        orders, library.unused = _mesh_orders(mesh_lines(bundle), shop, answers, typed or {}), {}
+    notes = [*bundle.notes, *orders.notes]
+    if library.unused:
+        text = f"Left out, since no row names them in a column called file: {limits.listing(library.unused)}."
+        notes.append(Note(DOUBT, text))
+    return replace(orders, notes=most_doubtful_first(notes))
 
 
-def read_orders(opened: Opened, shop: Shop, answers: Answers) -> Orders:
-    if opened.table is not None:
-        return read_table(opened.table, shop, answers)
-    assert opened.saved is not None
-    return Orders(opened.saved.parts, {}, len(opened.saved.parts), ())
-
-
-def read_bytes(path: Path) -> bytes:
+def _mesh_orders(solids: dict[str, Solid], shop: Shop, answers: Answers, typed: Mapping[str, list[Any]]) -> Orders:
+    by_key = {f"{number}.stl": (solid,) for number, solid in enumerate(solids.values(), 1)}
+    rows = [(number, [f"{number}.stl", *typed.get(name, ())]) for number, name in enumerate(solids, 1)]
+    table = tables.Table(["file", *MESH_COLUMNS], rows, "meshes")
     try:
-        with path.open("rb") as file:
-            return file.read(limits.MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"The file cannot be opened: {error.strerror}") from None
+        orders = read_table(table, shop, {**answers, "prices": "each", "blanks": ""}, by_key.__getitem__)
+    except BadValues as bad:
+        if bad.faults[0].column != "file":
+            raise
+        raise InputError(bad.faults[0].problem) from None
+    notes = tuple(note for note in orders.notes if not (note.offer and note.offer.key == "blanks"))
+    return replace(orders, columns={}, notes=notes)
 
 
-def read_scenario(path: str | Path, shop: Shop | None = None) -> Scenario:
-    """Read an order file or a saved scenario. A `shop` replaces whatever the file says of its own."""
-    data, name = read_bytes(Path(path)), Path(path).name
+def load(bundle: Bundle, settings: Mapping[str, Any], answers: Answers) -> Loaded:
+    """The scenario, in the shop that the file describes as changed by `settings`."""
+    opened = open_files(bundle, answers)
+    shop = make_shop(settings, opened.saved.shop) if opened.saved else make_shop(opened.settings | dict(settings))
+    orders = read_orders(opened, shop, answers)
+    parts, notes = orders.parts, list(orders.notes)
+    if opened.saved and shop != opened.saved.shop:
+        parts = estimate(parts, shop)
+    if "horizon" not in opened.settings and "horizon" not in settings:
+        hours, doubts = covering_horizon(parts, shop)
+        shop = replace(shop, horizon=hours)
+        notes += [*doubts, Note(ASSUMED, f"The file gives no horizon, so {hours:g} h is used.")]
+    scenario = Scenario(shop, parts)
+    return Loaded(scenario, opened.seed, most_doubtful_first((*horizon_notes(scenario), *notes)))
+
+
+def read_scenario(path: str | Path, shop: Shop | None = None, *, unit: str | None = None) -> Scenario:
+    """Read an order file, a saved scenario, a mesh, or a zip of meshes.
+
+    A `shop` replaces whatever the file says of its own. `unit` is that of an STL, and of sizes that state none.
+    What is doubtful in the reading is given as a UserWarning.
+    """
+    bundle, answers = from_path(Path(path)), {"unit": unit} if unit else {}
     if shop is None:
-        return load(data, name, {}, {}).scenario
-    return Scenario(shop, estimate(read_orders(open_file(data, name, {}), shop, {}).parts, shop))
-
-
-def covering_horizon(parts: tuple[Part, ...]) -> float:
-    """The shortest of the paper's horizons that holds every arrival, or else whole days."""
-    last = max((part.arrival for part in parts), default=0.0)
-    if not last:
-        return Shop.horizon
-    whole_days = min(24 * math.ceil(last / 24), limits.HORIZON.high)
-    return float(next((hours for hours in PAPER_HORIZONS if last <= hours), whole_days))
-
-
-def horizon_notes(scenario: Scenario) -> list[str]:
-    late = limits.listing(part.id for part in scenario.beyond_horizon)
-    return (
-        [f"These parts arrive after the {scenario.shop.horizon:g} h horizon and are never built: {late}."]
-        if late
-        else []
-    )
+        loaded = load(bundle, {}, answers)
+        scenario, notes = loaded.scenario, [note for note in loaded.notes if note not in horizon_notes(loaded.scenario)]
+    else:
+        orders = read_orders(open_files(bundle, answers), shop, answers)
+        scenario, notes = Scenario(shop, estimate(orders.parts, shop)), list(orders.notes)
+    for note in notes:
+        if note.rank == DOUBT:
+            warnings.warn(f"{Path(path).name}: {note.text}", stacklevel=2)
+    return scenario

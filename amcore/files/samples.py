@@ -4,7 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from amcore.files.export import orders_csv
-from amcore.files.reader import PAPER_HORIZONS, read_scenario
+from amcore.files.horizon import PAPER_HORIZONS
+from amcore.files.reader import read_scenario
 from amcore.model.arrivals import generate
 from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.files.reader import PAPER_HORIZONS
+from amcore.files.estimates import estimate
+from amcore.files.horizon import PAPER_HORIZONS
 from amcore.files.samples import SAMPLES, sample
-from amcore.files.sheets.orders import estimate
 from amcore.model.arrivals import generate
 from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario

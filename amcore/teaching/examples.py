@@ -1,6 +1,6 @@
 """The small worked examples of the Learn page."""
 
-from amcore.files.sheets.orders import estimate
+from amcore.files.estimates import estimate
 from amcore.model.ledger import Ledger, Run
 from amcore.model.part import ESTIMABLE, Part
 from amcore.model.scenario import Scenario

@@ -13,7 +13,7 @@ from amcore.charts.pareto import Point, pareto
 from amcore.charts.plate import plate, with_skyline
 from amcore.charts.process import process
 from amcore.charts.timeline import TIMELINE_KEY, timeline
-from amcore.files.sheets.orders import estimate
+from amcore.files.estimates import estimate
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Shop

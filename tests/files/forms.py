@@ -6,6 +6,7 @@ import openpyxl
 
 from amcore import Part
 from amcore.files import export
+from amcore.files.bundle import unpack
 from amcore.files.reader import load
 
 DATA = Path(__file__).with_name("data")
@@ -24,8 +25,12 @@ def text(rows=ROWS, header=HEADER, delimiter=",", cell=lambda column, value: val
     return "".join(delimiter.join(map(str, line)) + "\n" for line in lines)
 
 
+def loaded(data, settings=None, name="orders", **answers):
+    return load(unpack(data.encode() if isinstance(data, str) else data, name), settings or {}, answers)
+
+
 def read(data, settings=None, **answers):
-    return load(data.encode() if isinstance(data, str) else data, "orders", settings or {}, answers).scenario.parts
+    return loaded(data, settings, **answers).scenario.parts
 
 
 def workbook(**sheets):

@@ -1,8 +1,7 @@
 import pytest
 
 from amcore import Demand, InputError, Shop, read_scenario
-from amcore.files.reader import load
-from tests.files.forms import CLEAN, read
+from tests.files.forms import CLEAN, loaded, read
 from tests.helpers import TESTBED
 
 
@@ -19,7 +18,7 @@ def test_the_authors_layout_is_read_in_both_languages():
         "高: 76.20mm, 体积: 12345.50mm3, 支撑: 1200.00mm3, 交付期限: 24.00h, 价格: 1250.50CNY, "
     )
     for data in (english.encode(), english.replace("\n", "").encode(), chinese.encode("gbk")):
-        scenario = load(data, "Instance_RSmall-dominant.txt", {}, {}).scenario
+        scenario = loaded(data, name="Instance_RSmall-dominant.txt").scenario
         assert (scenario.parts, scenario.shop) == (CLEAN[:1], Shop(36, demand=Demand.named("small-dominant")))
     with pytest.raises(InputError, match="announces 2 parts"):
         read(english.replace("generated 1", "generated 2"))

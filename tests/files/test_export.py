@@ -2,8 +2,7 @@ from dataclasses import replace
 
 from amcore import simulate
 from amcore.files import export
-from amcore.files.reader import load
-from tests.files.forms import CLEAN, read
+from tests.files.forms import CLEAN, loaded, read
 
 
 def test_exported_text_cannot_run_as_a_formula_and_reads_back():
@@ -12,7 +11,7 @@ def test_exported_text_cannot_run_as_a_formula_and_reads_back():
     )
     written = export.orders_csv(parts)
     assert read(written) == parts
-    builds = simulate(load(written.encode(), "", {}, {}).scenario, "pwa").builds
+    builds = simulate(loaded(written).scenario, "pwa").builds
     for table in (written, export.schedule_csv(builds), export.positions_csv(builds)):
         assert "'=1+1" in table and not any(
             cell.startswith(tuple("=+-@")) for cell in table.replace("\n", ",").split(",")

@@ -5,10 +5,10 @@ import pytest
 
 from amcore import Costs, Demand, InputError, Machine, Shop, generate, simulate
 from amcore.files import saved
-from amcore.files.reader import load
 from tests.files.forms import (
     CLEAN,
     DATA,
+    loaded,
     read,
 )
 
@@ -16,9 +16,9 @@ from tests.files.forms import (
 def test_a_saved_scenario_gives_identical_results():
     demand = replace(Demand.from_history(CLEAN), profile=(0.5, 1.5), looseness=2)
     scenario = generate(Shop(24, Machine(250, 180, 120, 3), Costs(80, currency="€"), demand, 0.5), 1)
-    loaded = load(saved.dumps(scenario, 9).encode(), "saved.json", {}, {})
-    assert (loaded.scenario, loaded.seed) == (scenario, 9)
-    assert simulate(loaded.scenario, "mcts:50", 9).builds == simulate(scenario, "mcts:50", 9).builds
+    found = loaded(saved.dumps(scenario, 9), name="saved.json")
+    assert (found.scenario, found.seed) == (scenario, 9)
+    assert simulate(found.scenario, "mcts:50", 9).builds == simulate(scenario, "mcts:50", 9).builds
 
 
 def test_a_file_of_every_format_version_opens_whole():
@@ -38,6 +38,7 @@ def test_a_file_of_every_format_version_opens_whole():
             ("bracket#2", 0),
             ("nozzle", 3),
         ]
+        assert bool(scenario.parts[0].rings) == (version > 1)
     with pytest.raises(InputError, match="format version 99"):
         saved.loads(json.dumps({"format": saved.FORMAT, "version": 99}))
 

@@ -4,8 +4,7 @@ import pytest
 
 from amcore import InputError, simulate
 from amcore.files.errors import Ambiguous, BadValues
-from amcore.files.reader import load
-from tests.files.forms import CLEAN, FORMS, HEADER, ROWS, SIDES, read, text, workbook
+from tests.files.forms import CLEAN, FORMS, HEADER, ROWS, SIDES, loaded, read, text, workbook
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -27,10 +26,11 @@ def test_ids_survive_legacy_encodings(name, encoding):
         (f"{SIDES},due\n9,9,9,2026-03-03", "start", "due", {"2026-03-02 08:00": 16}),
         ("length (cm),width (cm),height\n9,9,9", "unit:height", "height", {"mm": 9, "cm": 90}),
         ("length (ell),width,height\n9,9,9", "unit:length", "length", {"mm": 9}),
-        ("Lang,Tief,width,height\n7,8,9,9", "column:length", "length", {"Lang": 7, "Tief": 8}),
+        ("Span,Reach,width,height\n7,8,9,9", "column:length", "length", {"Span": 7, "Reach": 8}),
         (f"{SIDES},price,price\n9,9,9,1,2", "column:price", "price", {"price #4": 1, "price #5": 2}),
         (f"id,{SIDES}\nGröße,9,9,9".encode("cp1252"), "encoding", "id", {"Windows-1252": "Größe"}),
         (f"id,{SIDES}\nКорпус,9,9,9".encode("cp1251"), "encoding", "id", {"Windows-1251": "Корпус"}),
+        (f"id,{SIDES}\n기어 덮개 부분,9,9,9".encode("cp949"), "encoding", "id", {"CP949": "기어 덮개 부분"}),
         (workbook(A=[HEADER, ROWS[0]], B=[HEADER, ROWS[1]]), "sheet", "id", {"A": "007", "B": "B"}),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 14 else "",
@@ -49,12 +49,11 @@ def test_dated_orders_can_all_be_here_now():
 
 def test_bad_values_are_listed_together_by_row_and_column():
     with pytest.raises(BadValues) as bad:
-        read(f"title\nid,{SIDES},volume\na,-1,9,9,1\nb,9,wide,9,1\na,9,9,9,1\nc,9,9,9,730\nd,9,9,,nan\ne,9,9,9,1,5")
+        read(f"title\nid,{SIDES},volume\na,-1,9,9,1\nb,9,wide,9,1\na,9,9,9,1\nc,9,9,9,790\nd,9,9,,nan\ne,9,9,9,1,5")
     places = [(fault.row, fault.column) for fault in bad.value.faults]
     assert places == [
         (3, "length"),
         (4, "width"),
-        (5, "id"),
         (6, "volume"),
         (7, "volume"),
         (7, "height"),
@@ -74,8 +73,8 @@ def test_missing_values_come_from_the_formulas_means_and_are_marked():
 
 def test_a_part_that_fits_only_when_turned_is_built_and_others_are_named():
     plate = {"plate": "127x254x100", "gap": 5, "horizon": 10}
-    loaded = load(b"id,length (in),width (in),height (mm),arrival\nfull,10,5,100,0\nlate,1,1,9,11", "", plate, {})
-    assert simulate(loaded.scenario, "pwa").builds[0].layout[0].rotated
-    assert "never built: late." in loaded.notes[-1]
+    found = loaded("id,length (in),width (in),height (mm),arrival\nfull,10,5,100,0\nlate,1,1,9,11", plate)
+    assert simulate(found.scenario, "pwa").builds[0].layout[0].rotated
+    assert "never built: late." in found.notes[0].text
     with pytest.raises(InputError, match=r"too large .*: wide "):
         read(f"id,{SIDES}\nwide,128,128,9", plate)

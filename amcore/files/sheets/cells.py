@@ -3,24 +3,48 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 
 from dateutil import parser as date_parser
 
-from amcore.files.sheets.headers import tidy_unit
+from amcore.files.sheets.units import tidy_unit
+
+UNSAVED = "=\x00"  # stands for a formula without a saved value
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<before>[^\d\s.,+-]{0,4})\s*(?P<sign2>-?)"
-    r"(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<power>[eE][-+]?\d{1,3})?\s*(?P<after>[^\d\s.,+-][^\d.,+-]{0,11}3?)?"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<power>[eE][-+]?\d{1,3})?\s*(?P<after>[^\d\s.,+-][^\d,+-]{0,17}3?\.?)?"
 )
 _UNDECIDED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+,? )?(\d{1,2})([./-])(\d{1,2})\2(?:\d{4}|\d{2})\b")
 _YEAR_FIRST = re.compile(r"\d{4}([./-])\d{1,2}\1\d{1,2}(?!\d)")
 _DURATION = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_FRACTION = re.compile(r"(?:(\d{1,4})[ -])?(\d{1,2})[/⁄](2|4|8|16|32|64) *(\"|′′|”|''|in\.?|inch|inches|)")
+_PLACEHOLDER = re.compile(
+    r"(?i)[-–—?._]+|n[/.]? ?[ad]\.?|t\.?b\.?[acd]\.?|none|null|unknown|open|pending|asap|k\. ?a\."
+)
+
+
+class Labelled(float):
+    """A number whose cell format shows a unit or a currency."""
+
+    label: str
+
+    def __new__(cls, value: float, label: str) -> "Labelled":
+        made = super().__new__(cls, value)
+        made.label = label
+        return made
+
+
+def is_placeholder(cell: object) -> bool:
+    """Like TBD, which says that there is no value."""
+    return isinstance(cell, str) and bool(_PLACEHOLDER.fullmatch(cell[:40]))
 
 
 def _tidy(cell: str) -> str:
-    text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'").strip().lstrip("'")
+    spaced = re.sub(r"(?<=\d)(?=[¼-¾⅛-⅞])", " ", cell)  # or 2½ would become 21/2
+    text = unicodedata.normalize("NFKC", spaced).replace("−", "-").replace("’", "'").strip().lstrip("'")
+    text = re.sub(r"(?<=\d)''$", '"', text)
     return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
 
 
@@ -49,7 +73,10 @@ def _mark(digits: str) -> str:
 def number(cell: object, decimal: str) -> tuple[float, str]:
     """The value, and any unit or currency written beside it. `decimal` settles cells like 1,234."""
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
-        return float(cell), ""
+        return float(cell), getattr(cell, "label", "")
+    inches = _FRACTION.fullmatch(_tidy(cell[:40])) if isinstance(cell, str) else None
+    if inches and int(inches[2]) < int(inches[3]) and (inches[1] or inches[4]):  # a bare 1/2 may be a date
+        return int(inches[1] or 0) + int(inches[2]) / int(inches[3]), tidy_unit(inches[4])
     match = _NUMBER.fullmatch(_tidy(cell)) if _digits(cell) and isinstance(cell, str) else None
     if match:
         mark = decimal if is_undecided(cell) else _mark(match["digits"]) or "."
@@ -61,10 +88,25 @@ def number(cell: object, decimal: str) -> tuple[float, str]:
     raise ValueError(f"{str(cell)[:30]!r} is not a number")
 
 
-def is_currency(label: str) -> bool:
-    return bool(re.fullmatch(r"[a-z]{3}|元|kr|zł|kč|fr", label)) or (
-        len(label) <= 3 and any(unicodedata.category(sign) == "Sc" for sign in label)
-    )
+def plain_number(cell: object) -> float | None:
+    """For a first look at a column, before its decimal mark is known."""
+    try:
+        return number(cell, ".")[0]
+    except ValueError:
+        return None
+
+
+def is_number(cell: object) -> bool:
+    return plain_number(cell) is not None
+
+
+def label_of(cell: object) -> str:
+    return number(cell, ".")[1] if is_number(cell) else ""
+
+
+def last_digit(value: float) -> float:
+    """What the last digit of the number is worth, as it would be typed."""
+    return 10.0 ** -len(f"{value:.9f}".rstrip("0").partition(".")[2])
 
 
 def is_date(cell: object) -> bool:
@@ -73,6 +115,31 @@ def is_date(cell: object) -> bool:
     text = _tidy(cell)
     named = re.search(r"(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|\d年", text) and re.search(r"\d", text)
     return len(text) < 60 and bool(_YEAR_FIRST.match(text) or _DAY_AND_MONTH.match(text) or named)
+
+
+def is_whole_day(cell: object) -> bool:
+    """A date without a time."""
+    if isinstance(cell, datetime):
+        return cell.time() == time()
+    return isinstance(cell, date) or not re.search(r"(?i)\d:\d|\d ?[ap]m\b", str(cell))
+
+
+def coded_dates(column: Iterable[object]) -> str | None:
+    """The way in which a column of mere numbers could be dates, if there is one."""
+    values = [plain_number(str(cell).replace(",", ".")) or 0.0 for cell in column]
+    ranges = {"day counts": (30_000, 80_000), "eight digits": (19_900_101, 21_001_231), "Unix times": (1e9, 4e9)}
+    return next(
+        (way for way, (low, high) in ranges.items() if values and low < min(values) <= max(values) < high), None
+    )
+
+
+def decoded_date(cell: object, way: str) -> object:
+    value = plain_number(str(cell).replace(",", ".")) or 0.0
+    if way == "eight digits":
+        return re.sub(r"(\d{4})(\d\d)", r"\1-\2-", f"{value:.0f}", count=1)
+    if way == "Unix times":
+        return datetime(1970, 1, 1) + timedelta(seconds=value)
+    return datetime(1899, 12, 30) + timedelta(minutes=round(value * 1440))  # a spreadsheet's, without their format
 
 
 def day_and_month(cell: object) -> tuple[int, int] | None:
@@ -95,7 +162,7 @@ def moment(cell: object, day_first: bool) -> datetime:
             for year in (2001, 2003)
         )
         if one == two and (not pair or pair[not day_first] == one.day):
-            return one.astimezone(UTC) if one.tzinfo else one
+            return one
     except (ValueError, OverflowError, ArithmeticError):
         pass
     raise ValueError(f"{str(cell)[:30]!r} is not a whole, valid date")

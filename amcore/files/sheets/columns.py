@@ -1,57 +1,182 @@
-"""Which column holds which field, in which unit."""
+"""Which column holds which field. The header suggests it, and the cells must bear it out."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous, Answers
-from amcore.files.sheets.headers import FIELDS, UNITS, recognise, tidy_unit
+from amcore.files.notes import ASSUMED, DOUBT, Note
+from amcore.files.sheets import cells
+from amcore.files.sheets.headers import FIELDS, SURE, recognise, words_of
+from amcore.files.sheets.tables import Table, column_of
+from amcore.files.sheets.units import LENGTHS, TIMES
 from amcore.model.part import SIDES
 
 NO_COLUMN = "none"
+PER_LINE = {"total", "subtotal", "line", "sum", "amount", "value", "extended", "ext", "lot", "gesamt", "gesamtpreis"}
+PER_LINE |= {"summe", "betrag", "montant", "importe", "总价", "金额"}
+_ID_KINDS = (("id", SURE), ("order", 0), ("name", 9), ("order", 9))  # in order of preference, with their last ranks
+_BY = re.compile(r"\s*[x×*]\s*", re.IGNORECASE)
+_MEANINGS = {"quantity": "the number of copies", "arrival": "the arrival", "due": "the due date", "price": "the price"}
 
 
 class Column(NamedTuple):
     position: int
     header: str
-    unit: str  # as the header or the user gives it; empty if neither does
+    unit: str  # as the header gives it; empty if it does not
 
 
-def assign(header: list[str], answers: Answers) -> dict[str, Column]:
-    recognised = [recognise(re.sub(r" #\d+$", "", name)) for name in header]
-    taken = {name for key, name in answers.items() if key.startswith("column:")}
-    columns = {}
+def is_per_line(header: str) -> bool:
+    return bool(PER_LINE.intersection(words_of(re.sub(r"(?i)line[ _-]?item|order[ _]lines?", "", header))))
+
+
+def with_sides(table: Table) -> Table:
+    """Where one column holds "20 x 30 x 10 mm" and none the sides, add three columns that do."""
+    if any(recognise(name).kind in SIDES for name in table.header):
+        return table
+    for position, name in enumerate(table.header):
+        split = {row: _BY.split(str(cell)[:100]) for row, cell in column_of(table.rows, position).items()}
+        sized = {row: sides for row, sides in split.items() if len(sides) == 3 and all(map(cells.is_number, sides))}
+        if 2 * len(sized) <= len(split):
+            continue
+        letters = re.search(r"(?i)\b([lwbdh]) *[x×] *([lwbdh]) *[x×] *([lwbdh])\b", name)
+        order, unit, width = ["length", "width"], recognise(name).unit, len(table.header)
+        order.insert("".join(letters.groups()).lower().find("h") % 3 if letters else 2, "height")
+        rows = []
+        for number, row in table.rows:
+            sides = sized.get(number, [""] * 3)
+            labelled = [
+                side if cells.label_of(side) else f"{side} {cells.label_of(sides[2])}".strip() for side in sides
+            ]
+            rows.append((number, [*row[:width], *[""] * (width - len(row)), *labelled, *row[width:]]))
+        added = [f"{side} ({unit})" if unit in LENGTHS else side for side in order]
+        note = Note(ASSUMED, f"{name} was read as {' × '.join(order)}.")
+        return replace(table, header=table.header + added, rows=rows, notes=(*table.notes, note))
+    return table
+
+
+def assign(table: Table, answers: Answers) -> tuple[dict[str, Column], list[Note]]:
+    chooser = _Chooser(table, answers)
     for field in FIELDS:
-        found = [name for name, known in zip(header, recognised) if known.field == field and name not in taken]
-        if field == "id" and not found:
-            found = [name for name, known in zip(header, recognised) if known.field == "name" and name not in taken]
-        if field == "id" and len(found) > 1:
-            found = [name for name in found if name.lower() == "id"] or found
-        if (answer := answers.get(f"column:{field}")) is not None:
-            if answer not in (*header, NO_COLUMN):
-                raise InputError(f"There is no column {answer!r}; the file has {', '.join(header)}")
-            found = [answer] if answer in header else []
-        if len(found) > 1 or (not found and field in SIDES):
-            options = found or header
-            problem = "More than one column could be" if found else "No column was recognised as"
-            question = f"{problem} the {field}. Which is it: {', '.join(options)}?"
-            raise Ambiguous(question, f"column:{field}", {name: name for name in options})
-        if found:
-            position = header.index(found[0])
-            unit = tidy_unit(answers.get(f"unit:{field}", "")) or recognised[position].unit
-            columns[field] = Column(position, found[0], unit)
-    return columns
+        chooser.choose(field)
+    chooser.weigh_weak_headers()
+    chooser.require_sides()
+    columns = {
+        field: Column(at, table.header[at], chooser.known[at].unit)
+        for field in FIELDS
+        if (at := chooser.chosen.get(field)) is not None
+    }
+    if hidden := [column.header for column in columns.values() if column.position in table.hidden_columns]:
+        chooser.notes.append(Note(DOUBT, f"These columns are hidden in the sheet, but were read: {', '.join(hidden)}."))
+    return columns, chooser.notes
 
 
-def unit_of(field: str, columns: dict[str, Column]) -> str:
-    """A column without a unit takes the default, unless its neighbours suggest another."""
-    column, units = columns[field], UNITS[field]
-    if column.unit in units:
-        return column.unit
-    kin = ("arrival", "due") if field in ("arrival", "due") else (*SIDES, "volume", "support")
-    unusual = [c for name, c in columns.items() if name in kin and c.unit in list(UNITS[name])[1:]]
-    if column.unit or unusual:
-        cause = f"an unknown unit, {column.unit!r}" if column.unit else f"no unit, while {unusual[0].header} has one"
-        question = f"Column {column.header} has {cause}. Is it in {', '.join(units)}?"
-        raise Ambiguous(question, f"unit:{field}", {unit: unit for unit in units})
-    return next(iter(units))
+class _Chooser:
+    def __init__(self, table: Table, answers: Answers) -> None:
+        self.table, self.known = table, [recognise(name) for name in table.header]
+        self.chosen: dict[str, int | None] = {}  # None where the user said that there is no such column
+        self.notes: list[Note] = []
+        for field in FIELDS:
+            if (answer := answers.get(f"column:{field}")) is not None:
+                if answer not in (*table.header, NO_COLUMN):
+                    raise InputError(f"There is no column {answer!r}; the file has {', '.join(table.header)}")
+                self.chosen[field] = table.header.index(answer) if answer in table.header else None
+
+    def free(self, kind: str) -> list[int]:
+        return [at for at, known in enumerate(self.known) if known.kind == kind and at not in self.chosen.values()]
+
+    def values(self, at: int) -> list[Any]:
+        return [cell for cell in column_of(self.table.rows, at).values() if not cells.is_placeholder(cell)]
+
+    def mostly(self, at: int, test: Callable[[Any], bool]) -> bool:
+        values = self.values(at)
+        return 2 * sum(cell == cells.UNSAVED or test(cell) for cell in values) >= max(len(values), 1)
+
+    def holds_times(self, at: int) -> bool:
+        def is_time(cell: Any) -> bool:
+            return cells.is_date(cell) or cells.duration(cell) is not None or cells.label_of(cell) in TIMES
+
+        return self.known[at].unit in TIMES or self.mostly(at, is_time) or bool(cells.coded_dates(self.values(at)))
+
+    def bears_out(self, field: str, at: int) -> bool:
+        if field == "file":
+            return any(re.search(r"(?i)\.(stl|3mf)$", str(cell)) for cell in self.values(at)) or (
+                not self.known[at].rank and not self.chosen.keys() >= {*SIDES}
+            )
+        if self.known[at].rank <= SURE:
+            return True
+        return self.holds_times(at) if field in ("arrival", "due") else self.mostly(at, cells.is_number)
+
+    def choose(self, field: str) -> None:
+        if field in self.chosen:
+            return
+        if field == "id":  # a label only, so never worth a question
+            for kind, last in _ID_KINDS:
+                if found := [at for at in self.free(kind) if self.known[at].rank <= last]:
+                    self.chosen[field] = min(found, key=lambda at: self.known[at].rank)
+                    return
+            return
+
+        def rank(at: int) -> tuple[bool, bool, int]:
+            per_line = field == "price" and is_per_line(self.table.header[at])
+            return at in self.table.hidden_columns, per_line, self.known[at].rank
+
+        found = [at for at in self.free(field) if self.bears_out(field, at)]
+        best = [at for at in found if rank(at) == min(map(rank, found))]
+        if len(best) > 1:
+            self.ask_for(field, "More than one column could be", [self.table.header[at] for at in best])
+        if best:
+            self.chosen[field] = best[0]
+
+    def ask_for(self, field: str, problem: str, names: list[str]) -> None:
+        question = f"{problem} the {field}. Which is it: {', '.join(names)}?"
+        raise Ambiguous(question, f"column:{field}", {name: name for name in names})
+
+    def require_sides(self) -> None:
+        missing = [side for side in SIDES if self.chosen.get(side) is None]
+        if len(missing) == 1 and (depth := self.free("depth")):
+            self.take(missing.pop(), depth[0], ASSUMED)
+        if missing and self.chosen.get("file") is None:
+            self.ask_for(missing[0], "No column was recognised as", self.table.header)
+
+    def take(self, field: str, at: int, rank: int) -> None:
+        self.chosen[field] = at
+        self.notes.append(Note(rank, f"Column {self.table.header[at]} was read as the {field}."))
+
+    def weigh_weak_headers(self) -> None:
+        for at in self.free("time or count"):
+            numbers = [number for cell in self.values(at) if (number := cells.plain_number(cell)) is not None]
+            counted = any(map(cells.label_of, self.values(at))) or "quantity" in self.chosen
+            rising = len(set(numbers)) > 2 and not numbers[0] and numbers == sorted(numbers) and not counted
+            if self.holds_times(at) or any(number % 1 for number in numbers):
+                self.chosen.setdefault("arrival", at)
+            elif rising and "arrival" not in self.chosen:
+                self.take("arrival", at, DOUBT)
+            elif any(numbers):
+                received = "received" in self.table.header[at].lower()
+                self.settle(at, ["arrival"] if received else ["quantity", "arrival"], sure="quantity")
+        for at in self.free("money or count"):
+            if any(cells.label_of(cell) or (cells.plain_number(cell) or 0) % 1 for cell in self.values(at)):
+                self.chosen.setdefault("price", at)
+            elif self.mostly(at, cells.is_number):
+                self.settle(at, ["quantity", "price"], sure="price")
+        for at in self.free("date"):
+            if self.holds_times(at) and "arrival" not in self.chosen:
+                self.settle(at, ["arrival", "due"], sure="arrival")
+
+    def settle(self, at: int, fields: list[str], sure: str) -> None:
+        """Ask which of the fields that are still open the column holds, unless only the `sure` one is."""
+        header, left = self.table.header[at], [field for field in fields if field not in self.chosen]
+        declined = any(self.chosen.get(field, 0) is None for field in fields)
+        if not left or declined:
+            return
+        if left == [sure]:
+            self.take(sure, at, DOUBT)
+            return
+        choices = {f"{field}={header}": _MEANINGS[field].capitalize() for field in left}
+        question = f"What does column {header} hold: {' or '.join(_MEANINGS[field] for field in left)}, or neither?"
+        if len(left) == 1:
+            question = f"Does column {header} hold {_MEANINGS[left[0]]}, or something else?"
+        raise Ambiguous(question, "column", choices | {f"{left[-1]}={NO_COLUMN}": "Something else: leave it out"})

@@ -1,23 +1,28 @@
-"""From a table to checked parts, with what is missing filled from the paper's formulas."""
+"""From a table to checked parts."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.files.errors import Answers, BadValues, Fault
+from amcore.files.errors import Answers, BadValues
+from amcore.files.estimates import estimate
 from amcore.files.export import unguarded
-from amcore.files.sheets.columns import Column, assign
-from amcore.files.sheets.tables import Row, Table
-from amcore.files.sheets.values import Values
-from amcore.model.arrivals import FILL_HIGH, FILL_LOW, SUPPORT_HIGH
-from amcore.model.formulas import part_records, quote, shop_record
+from amcore.files.meshes.solid import Solid, remarks
+from amcore.files.notes import ASSUMED, DOUBT, Note, most_doubtful_first
+from amcore.files.sheets import doubts, rows
+from amcore.files.sheets.columns import Column, assign, with_sides
+from amcore.files.sheets.dates import read_dates
+from amcore.files.sheets.prices import settle_prices
+from amcore.files.sheets.reading import Reading
+from amcore.files.sheets.scales import Scales, size_unit
+from amcore.files.sheets.tables import Table
+from amcore.files.sheets.values import read_numbers
 from amcore.model.part import ESTIMABLE, SIDES, Part, faults
 from amcore.model.shop import Shop
 
-_NOT_AN_ORDER = re.compile(r"(?i)#|```|(grand |sub)?totals?\b|sum\b|合计|总计")
-_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|合计|总计):?")
+FindMesh = Callable[[str], Sequence[Solid]]  # by the name in a `file` cell; raises InputError
 
 
 @dataclass(frozen=True)
@@ -25,104 +30,139 @@ class Orders:
     """The parts, and how the file was understood."""
 
     parts: tuple[Part, ...]
+    lines: tuple[int, ...]  # the row that each part came from
     columns: dict[str, Column]
-    rows: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
-def read_table(table: Table, shop: Shop, answers: Answers) -> Orders:
-    columns = assign(table.header, answers)
-    skipped = [number for number, row in table.rows if _is_remark(row, columns)]
-    rows = [(number, row) for number, row in table.rows if not _is_remark(row, columns)]
-    if not rows:
-        raise InputError("The table holds no orders")
-    if len(rows) > limits.MAX_PARTS:
-        raise InputError(f"There are {len(rows):,} orders; the limit is {limits.MAX_PARTS:,} parts")
-    values = Values(rows, columns, answers, table.source.endswith("comma-separated"))
-    ids, found = _ids(rows, columns), list(values.faults)
-    unreadable = {(fault.row, fault.column) for fault in found}
-    first_use: dict[str, int] = {}
-    for number, row in rows:
-        problems = _row_faults(ids[number], values.by_row[number])
-        if first_use.setdefault(ids[number], number) != number:
-            problems["id"] = f"{ids[number]} repeats row {first_use[ids[number]]}"
-        found += [
-            Fault(number, columns[f].header, why)
-            for f, why in problems.items()
-            if (number, columns[f].header) not in unreadable
-        ]
-        if any(cell != "" for cell in row[len(table.header) :]):
-            found.append(Fault(number, f"column {len(row)}", "lies beyond the header; is a delimiter unquoted?"))
-    if found:
-        raise BadValues(found)
-    if (total := sum(row.get("quantity", 1) for row in values.by_row.values())) > limits.MAX_PARTS:
+def _no_meshes(name: str) -> Sequence[Solid]:
+    raise InputError(f"{name[:60]!r} is not among the uploaded files")
+
+
+def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_meshes) -> Orders:
+    table = with_sides(table)
+    columns, notes = assign(table, answers)
+    reading = Reading(table, answers, columns, [*table.notes, *notes])
+    rows.gather(reading)
+    if not reading.rows:
+        left_out = [note.text for note in reading.notes if note.text.startswith("Left out")]
+        raise InputError(". ".join(["The table holds no orders", *(text.rstrip(".") for text in left_out)]))
+    if len(reading.rows) > limits.MAX_PARTS:
+        raise InputError(f"There are {len(reading.rows):,} orders; the limit is {limits.MAX_PARTS:,} parts")
+    reading.values = {number: {} for number, _ in reading.rows}
+    dated = read_dates(reading)
+    numeric = [name for name, cells in reading.cells.items() if cells and name not in ("id", "file", *dated)]
+    scales = Scales(reading, numeric)
+    read_numbers(reading, numeric, scales)
+    settle_prices(reading, shop.currency)
+    solids = _solids(reading, scales, find)
+    doubts.check_values(reading)
+    _check_rows(reading, solids)
+    made = _parts(reading, solids)
+    parts = estimate((part for _, part in made), shop)
+    counts = Counter(name for part in parts for name in part.from_formulas)
+    if filled := [f"{name} ({counts[name]})" for name in ESTIMABLE if counts[name]]:
+        reading.note(ASSUMED, f"Values estimated from the paper's formulas: {', '.join(filled)}.")
+    doubts.check_spare_columns(reading)
+    understood = {name: column._replace(unit=reading.units.get(name, "")) for name, column in columns.items()}
+    return Orders(parts, tuple(row for row, _ in made), understood, most_doubtful_first(reading.notes))
+
+
+def _solids(reading: Reading, scales: Scales, find: FindMesh) -> dict[int, list[Solid]]:
+    """The meshes of the rows that name one in place of their sizes. Their sizes go into `values`."""
+    named, solids = reading.cells.get("file", {}), {}
+    sized = [row for row in named if all(row in reading.cells.get(side, {}) for side in SIDES)]
+    reading.note(ASSUMED, "The sheet's sizes were used, not the mesh", sized)
+    units, usual = scales.for_meshes(list(named)), size_unit(reading.answers)
+    for row in sorted(named.keys() - sized):
+        try:
+            solids[row] = [solid.in_unit(units.get(row, usual)) for solid in find(str(named[row]))]
+        except InputError as error:
+            reading.fault(row, "file", str(error))
+    partly = [row for row in solids if reading.values[row].keys() & {*SIDES}]
+    reading.note(DOUBT, "The mesh's sizes were used, since the sheet gives only some", partly)
+    for row, (first, *others) in solids.items():
+        values = reading.values[row]
+        values |= {side: getattr(first, side) for side in SIDES}
+        for name in values.keys() & {"volume", "support"} if others else ():
+            reading.fault(row, name, "must be empty, since the file holds several parts")
+        if others and "price" in values:
+            values["price"] /= 1 + len(others)
+            reading.note(ASSUMED, "The price was shared among the file's parts", [row])
+    reading.notes += remarks([solid for some in solids.values() for solid in some])
+    return solids
+
+
+def _check_rows(reading: Reading, solids: dict[int, list[Solid]]) -> None:
+    width = len(reading.table.header)
+    for number, row in reading.rows:
+        values = reading.values[number]
+        problems = faults({name: value for name, value in values.items() if name != "quantity"})
+        if number not in reading.cells.get("file", {}) and (missing := [side for side in SIDES if side not in values]):
+            problems |= dict.fromkeys(missing if missing[0] in reading.columns else ["file"], "is missing")
+        if (quantity := values.get("quantity", 1)) < 1 or quantity % 1 != 0:
+            problems["quantity"] = f"must be a whole number from 1, not {quantity:g}"
+        if len(_id_text(reading.cells.get("id", {}).get(number, ""))) > limits.MAX_ID_LENGTH - 5 * (quantity > 1):
+            problems["id"] = f"is too long; the limit is {limits.MAX_ID_LENGTH} characters"
+        for name, problem in problems.items():
+            reading.fault(number, name, problem)
+        if any(cell != "" for cell in row[width:]):
+            reading.fault(number, f"column {len(row)}", "lies beyond the header; is a delimiter unquoted?")
+    if reading.faults:
+        raise BadValues(reading.faults)
+    total = sum(values.get("quantity", 1) * len(solids.get(row, [row])) for row, values in reading.values.items())
+    if total > limits.MAX_PARTS:
         raise InputError(f"The quantities add up to {total:,.0f} parts; the limit is {limits.MAX_PARTS:,}")
-    parts = estimate((part for number, row in values.by_row.items() for part in _copies(ids[number], row)), shop)
-    notes = [*values.notes, *_estimate_notes(parts)]
-    if ignored := [name for i, name in enumerate(table.header) if i not in {c.position for c in columns.values()}]:
-        notes.append(f"Columns not used: {limits.listing(ignored)}.")
-    if skipped:
-        notes.append(f"Rows skipped as totals or remarks: {limits.listing(map(str, skipped))}.")
-    understood = {field: column._replace(unit=values.units.get(field, "")) for field, column in columns.items()}
-    return Orders(parts, understood, len(rows), tuple(notes))
-
-
-def estimate(parts: Iterable[Part], shop: Shop) -> tuple[Part, ...]:
-    """Work out every estimated field afresh for this shop: Appendix D, with means for its random draws."""
-    done = []
-    for part in parts:
-        if "volume" in part.estimated:
-            part = replace(part, volume=part.area * part.height * (FILL_LOW + FILL_HIGH) / 2)
-        if "support" in part.estimated:
-            part = replace(part, support=part.volume * SUPPORT_HIGH / 2)
-        if quoted := {"due", "price"}.intersection(part.estimated):
-            record = part_records(shop, [part])[0]
-            quote(shop_record(shop), record)
-            part = replace(part, **{field: float(record[field]) for field in quoted})  # type: ignore[arg-type]
-        done.append(part)
-    return tuple(done)
-
-
-def _is_remark(row: list[object], columns: dict[str, Column]) -> bool:
-    first = next((str(cell) for cell in row if cell != ""), "")
-    sides = (row[at] for side in SIDES if (at := columns[side].position) < len(row))
-    sized = any(re.match(r"\d", str(cell)) for cell in sides)
-    return bool(_TOTAL.fullmatch(first) if sized else _NOT_AN_ORDER.match(first))
-
-
-def _ids(rows: list[Row], columns: dict[str, Column]) -> dict[int, str]:
-    at = columns["id"].position if "id" in columns else None
-    given = {number: _id_text(row[at]) for number, row in rows if at is not None and at < len(row)}
-    taken = set(given.values())
-    spare = (name for i in range(1, 2 * len(rows) + 1) if (name := f"P{i}") not in taken)
-    return {number: given.get(number) or next(spare) for number, _ in rows}
 
 
 def _id_text(cell: object) -> str:
-    text = f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
-    return unguarded(text)
+    return unguarded(f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()))
 
 
-def _row_faults(name: str, row: dict[str, float]) -> dict[str, str]:
-    problems = faults({field: value for field, value in row.items() if field != "quantity"})
-    problems |= {side: "is missing" for side in SIDES if side not in row}
-    if (quantity := row.get("quantity", 1)) < 1 or quantity % 1 != 0:
-        problems["quantity"] = f"must be a whole number from 1, not {quantity:g}"
-    if len(name) > limits.MAX_ID_LENGTH - 5 * (quantity > 1):
-        problems["id"] = f"is too long; the limit is {limits.MAX_ID_LENGTH} characters"
-    return problems
+def _parts(reading: Reading, solids: dict[int, list[Solid]]) -> list[tuple[int, Part]]:
+    given = {row: text for row, cell in reading.cells.get("id", {}).items() if (text := _id_text(cell))}
+    taken = set(given.values())
+    spare = (name for i in range(1, 2 * len(reading.rows) + 1) if (name := f"P{i}") not in taken)
+    lines: list[tuple[int, str, Solid | None]] = []
+    for row in reading.values:
+        some = solids.get(row, [])
+        if len(some) > 1:
+            lines += [(row, f"{given[row]}: {each.name}"[:90] if row in given else each.name, each) for each in some]
+        else:
+            lines.append((row, given.get(row) or (some[0].name if some else next(spare)), some[0] if some else None))
+    copies = [int(reading.values[row].get("quantity", 1)) for row, _, _ in lines]
+    names = numbered([name for _, name, _ in lines], copies)
+    repeats = [row for (row, name, _), new in zip(lines, names) if name != new and row in given]
+    reading.note(ASSUMED, "Ids that repeat were numbered", repeats)
+    return [
+        (row, _part(each, reading.values[row], solid))
+        for (row, _, solid), name, count in zip(lines, names, copies)
+        for each in _copy_names(name, count)
+    ]
 
 
-def _copies(name: str, row: dict[str, float]) -> list[Part]:
-    arrival, quantity = row.get("arrival", 0.0), int(row.get("quantity", 1))
-    numbers = {"arrival": arrival, "volume": 0.0, "support": 0.0, "due": arrival, "price": 0.0} | row
+def _copy_names(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else [f"{name}#{copy + 1}" for copy in range(count)]
+
+
+def numbered(names: Sequence[str], copies: Iterable[int]) -> list[str]:
+    """A repeat becomes "name (2)", so that no two parts or copies share an id."""
+    given, used, last, found = set(names), set[str](), Counter[str](), []
+    for name, count in zip(names, copies):
+        new = name
+        while new in used or used.intersection(_copy_names(new, count)) or (new != name and new in given):
+            last[name] += 1
+            new = f"{name[: limits.MAX_ID_LENGTH - 12]} ({last[name] + 1})"
+        used.update((new, *_copy_names(new, count)))
+        found.append(new)
+    return found
+
+
+def _part(name: str, values: dict[str, float], solid: Solid | None) -> Part:
+    arrival, missing = values.get("arrival", 0.0), [field for field in ESTIMABLE if field not in values]
+    numbers = {"arrival": arrival, "volume": 0.0, "support": 0.0, "due": arrival, "price": 0.0} | values
     numbers.pop("quantity", None)
-    missing = tuple(field for field in ESTIMABLE if field not in row)
-    names = [name] if quantity == 1 else [f"{name}#{copy + 1}" for copy in range(quantity)]
-    return [Part(name, **numbers, estimated=missing) for name in names]
-
-
-def _estimate_notes(parts: tuple[Part, ...]) -> list[str]:
-    counts = {field: sum(field in part.estimated for part in parts) for field in ESTIMABLE}
-    filled = [f"{field} ({count})" for field, count in counts.items() if count]
-    return [f"Values estimated from the paper's formulas: {', '.join(filled)}."] if filled else []
+    if solid:
+        numbers |= {field: getattr(solid, field) for field in (*SIDES, *{"volume", "support"} & {*missing})}
+        missing = [field for field in missing if field != "volume" or solid.guessed]
+    return Part(name, **numbers, estimated=tuple(missing), outline=solid.outline if solid else "")

@@ -43,8 +43,10 @@ def _detect(data: bytes) -> str:
         return "UTF-8"
     readings = {name: text for name in _LEGACY if (text := _try(data, name)) is not None}
     likely = [name for name, text in readings.items() if _LEGACY[name](text)]
-    if "GB18030" in likely and "Windows-1252" not in likely:
-        return "GB18030"  # everyday Chinese is valid Korean too, but far more likely here
+    # A few Chinese characters may be valid Korean by chance. More hardly are.
+    korean = "CP949" in likely and len(set(re.findall("[가-힣]", readings["CP949"]))) > 4
+    if "GB18030" in likely and "Windows-1252" not in likely and not korean:
+        return "GB18030"
     if likely[:1] == ["Windows-1252"] and "GB18030" not in likely:
         return "Windows-1252"
     if not likely and "GB18030" in readings:

@@ -6,14 +6,16 @@ import streamlit as st
 
 from amcore.base.limits import InputError
 from amcore.base.words import count
-from amcore.files.reader import Opened, covering_horizon, horizon_notes
+from amcore.files.horizon import covering_horizon, horizon_notes
+from amcore.files.reader import Opened
 from amcore.files.sheets.orders import Orders
 from amcore.model.demand import PROFILES, Demand
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import require_fit
 from amcore.ui.orders import upload
-from amcore.ui.orders.upload import Upload
+from amcore.ui.orders.drop import Upload
+from amcore.ui.orders.table import parts_table
 from amcore.ui.shell import display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.sidebar import DEMAND
@@ -28,7 +30,10 @@ def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
         own = Own(opened.saved.parts, file.name, demand if unnamed else None)
         return st.button("Use this scenario", type="primary") and _take(opened.settings | {"seed": opened.seed}, own)
     parts, label = _fitting(orders, "Use these orders")
-    settings = {"horizon": covering_horizon(parts)} | opened.settings
+    hours, doubts = covering_horizon(parts, session.shop())
+    settings = {"horizon": hours} | opened.settings
+    for note in doubts if settings["horizon"] == hours else ():
+        st.warning(note.text)
     st.caption(f"The horizon will be {settings['horizon']:g} h. You can change it in the sidebar.")
     own = session.own()._replace(parts=parts, name=file.name)
     return st.button(label, type="primary", disabled=not parts) and _take(settings, own)
@@ -65,10 +70,10 @@ def use_history(file: Upload, opened: Opened, orders: Orders) -> bool:
 
 def remarks(scenario: Scenario) -> None:
     for note in horizon_notes(scenario):
-        st.warning(plain(note))
+        st.warning(plain(note.text))
     if any(part.estimated for part in scenario.parts):
         display.heading("As used, with the gaps filled")
-        upload.parts_table(scenario.parts)
+        parts_table(scenario.parts)
 
 
 def demand_panel() -> None:

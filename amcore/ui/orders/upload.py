@@ -1,87 +1,56 @@
-"""Uploading a file: ask what is ambiguous, show what was understood, and use it only when told to."""
+"""Uploading files: ask what is ambiguous, show what was understood, and use it only when told to."""
 
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
 
 import streamlit as st
 
 from amcore.base.limits import InputError
 from amcore.base.words import count
 from amcore.files.errors import Ambiguous, BadValues
-from amcore.files.reader import Opened, open_file, read_orders
+from amcore.files.notes import DOUBT
+from amcore.files.reader import Opened, read_orders
 from amcore.files.sheets.columns import NO_COLUMN
-from amcore.files.sheets.headers import FIELDS, UNITS
+from amcore.files.sheets.dates import DATED, LATEST
+from amcore.files.sheets.headers import FIELDS
 from amcore.files.sheets.orders import Orders
-from amcore.files.sheets.values import DATED, LATEST
-from amcore.model.part import NUMBERS, Part
+from amcore.files.sheets.units import UNITS
+from amcore.ui.orders import drop
+from amcore.ui.orders.drop import Upload
+from amcore.ui.orders.meshes import mesh_form
+from amcore.ui.orders.table import parts_table
 from amcore.ui.shell import display, session
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.visit import remembered
-
-HEADINGS = {
-    "id": "id",
-    "arrival": "arrival (h)",
-    "length": "length (mm)",
-    "width": "width (mm)",
-    "height": "height (mm)",
-    "volume": "volume (mm³)",
-    "support": "support (mm³)",
-    "due": "due (h)",
-    "price": "price",
-}
-
-
-@dataclass
-class Upload:
-    name: str
-    data: bytes
-    file_id: str
-    answers: dict[str, str] = field(default_factory=dict)
-    _read: tuple[object, Opened] | None = None
-
-    def opened(self) -> Opened:
-        key = [self.answers.get(name) for name in ("encoding", "sheet")]
-        if not self._read or self._read[0] != key:
-            self._read = key, open_file(self.data, self.name, self.answers)
-        return self._read[1]
-
-
-@dataclass
-class _Uploads:
-    files: dict[str, Upload] = field(default_factory=dict)  # by uploader
-    taken: Counter[str] = field(default_factory=Counter)  # a new count gives a new, empty uploader
 
 
 def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]) -> None:
-    """`use` draws the button that takes the file, and says whether it was taken."""
-    state = remembered(_Uploads)
-    file = st.file_uploader(label, key=f"{key}-{state.taken[key]}")
-    if file is None:
-        state.files.pop(key, None)
+    """`use` draws the button that takes the files, and says whether they were taken."""
+    if (upload := drop.zone(key, label)) is None:
         return
-    if key not in state.files or state.files[key].file_id != file.file_id:
-        state.files[key] = Upload(file.name, file.getvalue(), file.file_id)
-    upload = state.files[key]
     opened = orders = None
     with st.container(border=True, key=f"{key}-preview"):
+        for refusal in upload.refused:
+            st.error(plain(f"{refusal}."))
         try:
-            opened = upload.opened()
-            orders = read_orders(opened, session.shop(), upload.answers)
-            _preview(opened, orders)
-            if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
-                _hour_zero(upload)
+            if upload.name:
+                opened = upload.opened()
+                typed = None if opened.bundle.sheet else mesh_form(upload)
+                orders = read_orders(opened, session.shop(), upload.answers, typed)
+                _preview(upload, opened, orders)
+                if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
+                    _hour_zero(upload)
         except Ambiguous as doubt:
             _ask(upload, doubt)
         except InputError as error:
             complain(error)
         if opened and opened.table:
             _mapping(upload, opened.table.header, orders)
-        if upload.answers:
-            st.button("Forget my answers", key=f"{key}-forget", on_click=upload.answers.clear, type="tertiary")
-        if opened and orders and use(upload, opened, orders):
-            state.taken[key] += 1
+        taken = opened and orders and use(upload, opened, orders)
+        with st.container(horizontal=True):
+            st.button("Discard the upload", key=f"{key}-discard", on_click=drop.discard, args=(key,), type="tertiary")
+            if upload.answers:
+                st.button("Forget my answers", key=f"{key}-forget", on_click=upload.answers.clear, type="tertiary")
+        if taken:
+            drop.discard(key)
             st.rerun()
 
 
@@ -93,53 +62,45 @@ def complain(error: InputError) -> None:
         st.error(plain(f"{error}. The orders in use have not changed."))
 
 
-def parts_table(parts: tuple[Part, ...], height: Any = "auto") -> None:
-    def cell(part: Part, name: str) -> str:
-        text = f"{getattr(part, name):,.2f}".rstrip("0").rstrip(".")
-        return f"≈ {text}" if name in part.estimated else text
-
-    display.table(
-        [{"id": part.id, **{HEADINGS[name]: cell(part, name) for name in NUMBERS}} for part in parts], height=height
-    )
-    if any(part.estimated for part in parts):
-        st.caption("≈ marks a value that was missing, and is estimated from the paper's formulas.")
-
-
-def _answer(upload: Upload, key: str, place: str = "map") -> dict[str, Any]:
-    widget = f"{place}-{upload.file_id}-{key}-{hash(frozenset(upload.answers.items()))}"
-    return {"key": widget, "on_change": lambda: upload.answers.update({key: st.session_state[widget]})}
-
-
 def _ask(upload: Upload, doubt: Ambiguous) -> None:
     st.warning(plain(str(doubt)), icon=":material/help:")
+    bound = upload.answering(doubt.key, "ask", doubt.settled_by)
     if doubt.choices:
-        st.radio(
-            "Your answer",
-            doubt.choices,
-            None,
-            lambda choice: plain(doubt.choices[choice]),
-            horizontal=True,
-            **_answer(upload, doubt.key, "ask"),
-        )
+        labels = doubt.choices
+        st.radio("Your answer", labels, None, lambda choice: plain(labels[choice]), horizontal=True, **bound)
     else:
-        st.text_input("Your answer", **_answer(upload, doubt.key, "ask"))
+        st.text_input("Your answer", **bound)
 
 
 def _hour_zero(upload: Upload) -> None:
     choices = {"": "The first order: replay them as they arrived", LATEST: "The latest order: all are waiting now"}
     at = int(upload.answers.get("start") == LATEST)
-    st.radio("Hour 0 is", choices, at, choices.__getitem__, horizontal=True, **_answer(upload, "start"))
+    st.radio("Hour 0 is", choices, at, choices.__getitem__, horizontal=True, **upload.answering("start"))
 
 
-def _preview(opened: Opened, orders: Orders) -> None:
-    source = opened.table.source if opened.table else "a saved scenario, with its machine, costs and demand"
-    st.markdown(f"**{count(orders.rows, 'row')}, {count(len(orders.parts), 'part')}**, read as {plain(source)}.")
+def _preview(upload: Upload, opened: Opened, orders: Orders) -> None:
+    size = count(len(orders.parts), "part")
+    if opened.table:
+        st.markdown(f"**{count(len(set(orders.lines)), 'row')}, {size}**, read as {plain(opened.table.source)}.")
+    elif opened.saved:
+        st.markdown(f"**{size}**, read as a saved scenario, with its machine, costs and demand.")
+    else:
+        st.markdown(f"**{size}**, from {count(len(opened.bundle.meshes), 'mesh file')}.")
+    for i, (rank, text, offer) in enumerate(orders.notes):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            if rank == DOUBT:
+                st.warning(plain(text), icon=":material/warning:")
+            else:
+                st.caption(plain(text), width="content")
+            if offer:
+                key, answer = f"offer-{upload.token}-{i}", {offer.key: offer.answer}
+                st.button(plain(offer.label), key, on_click=upload.answers.update, args=(answer,))
     read = [
         f"{name} ← “{column.header}”" + (f" in {column.unit}" if column.unit else "")
         for name, column in orders.columns.items()
     ]
-    for line in (["; ".join(read) + "."] if read else []) + list(orders.notes):
-        st.caption(plain(line))
+    if read:
+        st.caption(plain("; ".join(read) + "."))
     parts_table(orders.parts, min(38 + 35 * len(orders.parts), 213))
 
 
@@ -151,12 +112,11 @@ def _mapping(upload: Upload, header: list[str], orders: Orders | None) -> None:
             names = [NO_COLUMN, *header]
             with st.container(width=170):
                 at = names.index(chosen) if chosen in names else None
-                st.selectbox(name.capitalize(), names, at, placeholder="Automatic", **_answer(upload, f"column:{name}"))
+                st.selectbox(
+                    name.capitalize(), names, at, placeholder="Automatic", **upload.answering(f"column:{name}")
+                )
                 if column and column.unit in (units := list(UNITS.get(name, ()))):
+                    bound = upload.answering(f"unit:{name}")
                     st.selectbox(
-                        f"Unit of {name}",
-                        units,
-                        units.index(column.unit),
-                        label_visibility="collapsed",
-                        **_answer(upload, f"unit:{name}"),
+                        f"Unit of {name}", units, units.index(column.unit), label_visibility="collapsed", **bound
                     )

@@ -27,7 +27,7 @@ from amcore.ui.shell.visit import remembered
 MODEL = ("model",)
 _WAITS = {
     "solver": "It waits for the solver, which takes one scenario at a time.",
-    "large search": "It waits for another large search to end; the memory holds one at a time.",
+    "large search": "It waits for another large search or mesh; the memory holds one at a time.",
 }
 _Result = TypeVar("_Result")
 

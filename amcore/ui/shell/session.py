@@ -9,8 +9,8 @@ from typing import Any, NoReturn
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.files.estimates import estimate
 from amcore.files.samples import SAMPLES, sample
-from amcore.files.sheets.orders import estimate
 from amcore.model.arrivals import generate
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario

@@ -4,7 +4,7 @@ from typing import Literal
 
 import streamlit as st
 
-from amcore.files.reader import PAPER_HORIZONS
+from amcore.files.horizon import PAPER_HORIZONS
 from amcore.model.settings import as_text
 from amcore.offline import METHODS
 from amcore.policies import POLICIES

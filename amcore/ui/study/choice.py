@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.files.bundle import unpack
 from amcore.files.reader import load
 from amcore.model.scenario import Scenario
 from amcore.model.settings import SETTINGS, as_text
@@ -61,7 +62,7 @@ def _instances(source: str) -> tuple[Instance, ...]:
     if source == "fresh":
         return design.fresh_instances(session.get("count"), settings, design.FIRST_FRESH_SEED + session.get("seed") - 1)
     state = remembered(_Files)
-    if uploads := st.file_uploader("Order files or saved scenarios", accept_multiple_files=True):
+    if uploads := st.file_uploader("Order files or saved scenarios", accept_multiple_files=True, max_upload_size=5):
         state.uploaded = [(file.name, file.getvalue()) for file in uploads[: MOST_UPLOADS + 1]]
     files = state.uploaded
     if not files and session.own().parts:
@@ -73,9 +74,9 @@ def _instances(source: str) -> tuple[Instance, ...]:
         scenarios, notes = [], []
         for name, data in files:
             try:
-                loaded = load(data, name, settings, {})
+                loaded = load(unpack(data, name), settings, {})
                 scenarios.append((name, loaded.scenario))
-                notes += [f"{name}: {note}" for note in loaded.notes]
+                notes += [f"{name}: {note.text}" for note in loaded.notes]
             except InputError as error:
                 notes.append(f"{name} is LEFT OUT: {error}. Settle it on the Orders page and save it as a scenario.")
         state.read_with, state.scenarios, state.notes = (files, settings), scenarios, notes

@@ -1,0 +1,163 @@
+"""Which rows are orders, and what their cells say. No row is left out without a note that names it."""
+
+import re
+from itertools import pairwise
+from typing import Any
+
+from amcore.files.notes import ASSUMED, DOUBT, Offer
+from amcore.files.sheets import cells
+from amcore.files.sheets.headers import recognise
+from amcore.files.sheets.reading import Reading
+from amcore.files.sheets.tables import column_of
+from amcore.files.sheets.units import units_in
+from amcore.model.part import SIDES
+
+TAKE, ABOVE = "take", "above"  # the answers to "hidden" and "blanks"
+_REMARK = re.compile(r"(?i)#(?!\w*\d)|```|(grand |sub)?totals?\b|(sum|summe|gesamt|notes?)\b|合计|总计")
+_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
+_CANCELLED = re.compile(r"(?i)\W*(order )?(cancel+ed|void(ed)?|deleted|rejected|refunded|storn\w+|annul\w+|已取消)\W*")
+_FINISHED = re.compile(r"(?i)shipped|delivered|fulfilled|completed?|done|closed|printed|geliefert")
+_NO = re.compile(r"(?i)no?|false|0|nein")
+_SENTENCE = 5  # words
+
+
+def gather(reading: Reading) -> None:
+    """Fill in `rows`, `titles` and `cells`."""
+    table = reading.table
+    reading.cells = {name: column_of(table.rows, column.position) for name, column in reading.columns.items()}
+    remarks = {number: row for number, row in table.rows if _is_remark(reading, number, row)}
+    reading.titles = [*table.titles, *(" ".join(map(str, row))[:1000] for row in remarks.values())]
+    first_lines = _first_lines(reading, [number for number, _ in table.rows if number not in remarks])
+    kept = dict.fromkeys(first_lines)
+
+    def leave_out(rank: int, why: str, rows: Any, offer: Offer | None = None) -> None:
+        gone = [row for row in rows if row in kept]
+        reading.note(rank, f"Left out {why}", gone, offer)
+        for row in gone:
+            del kept[row]
+
+    reading.note(ASSUMED, "Left out as totals or remarks", remarks)
+    if reading.answers.get("hidden") == TAKE:
+        reading.note(ASSUMED, "Taken, though hidden in the sheet", (row for row in kept if row in table.hidden_rows))
+    else:
+        leave_out(DOUBT, "as hidden in the sheet", table.hidden_rows, Offer("Take the hidden rows", "hidden", TAKE))
+    quantities = reading.cells.get("quantity", {})
+    leave_out(
+        ASSUMED, "for a quantity of 0", [row for row, cell in quantities.items() if cells.plain_number(cell) == 0]
+    )
+    leave_out(DOUBT, "as crossed out", table.struck)
+    leave_out(DOUBT, "as cancelled", _cancelled(reading, first_lines))
+    leave_out(ASSUMED, "as holding only zeros and dashes", [number for number, row in table.rows if _is_filler(row)])
+    leave_out(ASSUMED, "as the heading of an order's lines", _headings(reading, first_lines))
+    finished = (
+        row for column in reading.helpers("status") for row in kept if _FINISHED.fullmatch(str(column.get(row)))
+    )
+    reading.note(DOUBT, "Taken, though marked as finished", finished)
+    reading.rows = [(number, row) for number, row in table.rows if number in kept]
+    _fill_blanks(reading, first_lines, list(kept))
+    reading.cells = {name: {r: c for r, c in column.items() if r in kept} for name, column in reading.cells.items()}
+    _clear_cells(reading)
+
+
+def _has_shape(reading: Reading, number: int) -> bool:
+    sides = (reading.cells.get(side, {}).get(number, "") for side in SIDES)
+    sized = any(side == cells.UNSAVED or re.match(r"\W{0,2}\d", str(side)) for side in sides)
+    return sized or number in reading.cells.get("file", {})
+
+
+def _is_remark(reading: Reading, number: int, row: list[Any]) -> bool:
+    first, *rest = (str(cell) for cell in row if cell != "")
+    if _has_shape(reading, number) and not (
+        first == reading.cells.get("file", {}).get(number) and _REMARK.match(first)
+    ):
+        return bool(_TOTAL.fullmatch(first))
+    if re.search(r"(?i)\.(stl|3mf)$", first):
+        return False
+    return bool(_REMARK.match(first) or (not rest and (len(first.split()) >= _SENTENCE or units_in(first[:1000]))))
+
+
+def _is_filler(row: list[Any]) -> bool:
+    """As a template's unused formulas leave it."""
+    return all(cell == "" or cells.is_placeholder(cell) or cells.plain_number(cell) == 0 for cell in row)
+
+
+def _first_lines(reading: Reading, numbers: list[int]) -> dict[int, int]:
+    """For each row, the first line of its order. Without a column of order numbers, that is the row itself."""
+    header, orders = reading.table.header, reading.helpers("order")
+    if not orders and any(name.lower().startswith("lineitem") for name in header):  # Shopify calls it Name
+        orders = [column_of(reading.table.rows, at) for at, name in enumerate(header) if name.lower() == "name"]
+    if not orders or not orders[0]:
+        return {number: number for number in numbers}
+    firsts: dict[str, int] = {}
+    lines: dict[int, int] = {}
+    for above, number in zip([0, *numbers], numbers):
+        order = orders[0].get(number)
+        lines[number] = lines.get(above, number) if order is None else firsts.setdefault(str(order), number)
+    return lines
+
+
+def _headings(reading: Reading, first_lines: dict[int, int]) -> set[int]:
+    """First lines that give only what the order's other lines share."""
+    own = [reading.cells.get(name, {}) for name in ("quantity", "volume")]
+    if "id" in reading.columns and recognise(reading.columns["id"].header).kind != "order":
+        own.append(reading.cells["id"])
+    firsts = {first for row, first in first_lines.items() if first != row}
+    return {row for row in firsts if not _has_shape(reading, row) and not any(row in column for column in own)}
+
+
+def _cancelled(reading: Reading, first_lines: dict[int, int]) -> list[int]:
+    found = []
+    for column in reading.helpers("status"):
+        by_order = column.keys() == set(first_lines.values())
+        found += [
+            r for r, first in first_lines.items() if _CANCELLED.fullmatch(str(column.get(first if by_order else r)))
+        ]
+    for column in reading.helpers("cancelled"):
+        # A number there counts the pieces that were cancelled, which may not be all.
+        marked = {
+            r for r, c in column.items() if not (cells.is_placeholder(c) or cells.is_number(c) or _NO.fullmatch(str(c)))
+        }
+        found += [
+            r for r, first in first_lines.items() if r in marked or (first in marked and cells.is_date(column[first]))
+        ]
+    return sorted(set(found))
+
+
+def _fill_blanks(reading: Reading, first_lines: dict[int, int], kept: list[int]) -> None:
+    """Exports give an order's number and dates on its first line only."""
+    is_order_number = "id" in reading.columns and recognise(reading.columns["id"].header).kind == "order"
+    for name in ("id", "arrival", "due") if is_order_number else ("arrival", "due"):
+        if not (column := reading.cells.get(name)):
+            continue
+        header = reading.columns[name].header
+        carried = {row: column[first_lines[row]] for row in kept if row not in column and first_lines[row] in column}
+        reading.note(ASSUMED, f"An empty {header} was taken from the order's first line", carried)
+        column |= carried
+        if reading.answers.get("blanks") == ABOVE:
+            every, taken = list(first_lines), []
+            for above, row in pairwise(every):
+                if row not in column and above in column:
+                    column[row] = column[above]
+                    taken.append(row)
+            reading.note(ASSUMED, f"An empty {header} was taken from the line above", set(taken) & set(kept))
+        elif name != "id":
+            means = "hour 0" if name == "arrival" else "an estimate"
+            offer = Offer("Take empty dates from the line above", "blanks", ABOVE)
+            blank = [row for row in kept if row not in column]
+            reading.note(DOUBT if name == "arrival" else ASSUMED, f"An empty {header} means {means}", blank, offer)
+
+
+def _clear_cells(reading: Reading) -> None:
+    for name, column in reading.cells.items():
+        at, header, _ = reading.columns[name]
+        reading.note(
+            ASSUMED, f"A merged {header} counts for each line", (r for r in column if (r, at) in reading.table.merged)
+        )
+        unsaved = [row for row, cell in column.items() if cell == cells.UNSAVED]
+        for row in unsaved:
+            reading.fault(row, name, "the formula has no saved value; open the file in a spreadsheet and save it")
+        empty = [row for row, cell in column.items() if name != "id" and cells.is_placeholder(cell)]
+        words = ", ".join(f"“{word}”" for word in sorted({column[row] for row in empty}))
+        reading.note(DOUBT, f"{words} in {header} counts as empty", empty)
+        for row in unsaved + empty:
+            del column[row]

@@ -1,0 +1,33 @@
+"""Orders as a table to read."""
+
+from typing import Any
+
+import streamlit as st
+
+from amcore.model.part import NUMBERS, Part
+from amcore.ui.shell import display
+
+HEADINGS = {
+    "id": "id",
+    "arrival": "arrival (h)",
+    "length": "length (mm)",
+    "width": "width (mm)",
+    "height": "height (mm)",
+    "volume": "volume (mm³)",
+    "support": "support (mm³)",
+    "due": "due (h)",
+    "price": "price",
+}
+
+
+def parts_table(parts: tuple[Part, ...], height: Any = "auto") -> None:
+    def cell(part: Part, name: str) -> str:
+        text = f"{getattr(part, name):,.2f}".rstrip("0").rstrip(".")
+        return f"≈ {text}" if name in part.estimated else text
+
+    display.table(
+        [{"id": part.id, **{HEADINGS[name]: cell(part, name) for name in NUMBERS}} for part in parts], height=height
+    )
+    if any(part.estimated for part in parts):
+        source = "the mesh or the paper's formulas" if any(part.outline for part in parts) else "the paper's formulas"
+        st.caption(f"≈ marks a value that was missing, and is estimated from {source}.")
