@@ -9,6 +9,8 @@ import numpy as np
 from amcore import Costs, Demand, Machine, Part, Scenario, Shop
 
 TESTBED = Path(os.environ.get("AMCORE_TESTBED", Path(__file__).parents[2] / "shared" / "testbed"))
+SHARED = TESTBED.parent  # other people's files, which stay out of the repository
+CASES = Path(__file__).with_name("cases")
 
 SHOPS = {
     "paper": Shop(48),

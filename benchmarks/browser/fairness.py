@@ -10,9 +10,9 @@ from playwright.sync_api import Page
 from benchmarks.browser.visitors import WINDOW, Setup, new_scenario, new_visitor
 from tests.browser.actions import button, go, press, upload
 from tests.browser.driver import PAGES, marks, settle
-from tests.helpers import TESTBED
+from tests.helpers import CASES
 
-CROWNS = TESTBED.parent / "cases" / "four-hundred-crowns.csv"
+CROWNS = CASES / "four-hundred-crowns.csv"
 HEAVY = {
     "a flooded search": "Compare?horizon=144&rate-scale=50&budget=50000&compare=mcts",
     "a long solve": "Compare?horizon=144&rate-scale=4&compare=cbc&time-limit=300",
@@ -68,9 +68,6 @@ def beside_each(setup: Setup, page: Page, url: str, server: psutil.Process) -> N
     """Each is timed between two rounds alone, since the machine's speed drifts."""
     report, before = setup.report, _new_scenarios(page, url, "a")
     for i, name in enumerate(HEAVY):
-        if name == "400 crowns" and not CROWNS.exists():
-            print(f"Skipping {name}: {CROWNS} is absent")
-            continue
         heavy = new_visitor(setup.browser)
         _start(heavy, url, name)
         beside = _new_scenarios(page, url, f"b{i}")
