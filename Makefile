@@ -35,7 +35,7 @@ animation: .venv/.dev
 	$(BIN)/python -m scripts.record_animation
 
 bench: .venv/.dev
-	for name in search_speed offline policies scale; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in search_speed offline policies scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 bench-browser: .venv/.dev
 	$(BIN)/python -m benchmarks.browser $(FLAGS)

@@ -1,20 +1,23 @@
 from urllib.parse import urlparse
 
+import pytest
 from playwright.sync_api import expect
 
 from amcore import read_scenario
 from tests.browser.actions import download, go, option, press, said, upload
-from tests.browser.driver import settle
+from tests.browser.driver import marks, settle
+from tests.files import shapes
 
 ODD_ID = "**x** <b>:red[y]"
 UPLOAD = f"Bestellungen\nID;Length (cm);Width (cm);Height (cm);Price\n007;5,5;4;9;410,5 €\n{ODD_ID};8;6,5;10;520 €\n"
 
 
-def edit_first_price(page, value):
-    grid = page.locator(".st-key-editor canvas").first
-    grid.click(position={"x": grid.bounding_box()["width"] - 30, "y": 52}, force=True)
+def edit(page, table, row, across, value):
+    """`across` is a share of the table's width."""
+    grid = page.locator(f".st-key-{table} canvas").first
+    grid.click(position={"x": grid.bounding_box()["width"] * across, "y": 52 + 35 * row}, force=True)
     page.keyboard.press("Enter")
-    page.locator("#portal input").fill(value)
+    page.locator("#portal :is(input, textarea)").fill(value)
     page.keyboard.press("Enter")
     settle(page)
 
@@ -25,7 +28,7 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
     expect(page.get_by_text("2 rows, 2 parts")).to_be_visible()
     press(page, "Use these orders")
     for price in ("600", "777"):
-        edit_first_price(page, price)
+        edit(page, "editor", 0, 0.98, price)
     upload(page, "length,width,height\n-5,x,9")
     expect(page.get_by_text("The orders in use have not changed")).to_be_visible()
     page.get_by_role("tab", name="Build now or wait?").click()
@@ -50,9 +53,34 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
 
 def test_an_ambiguous_upload_asks(visit):
     page = visit("Orders")
-    upload(page, "Lang;width;height;price\n50;50;50;1,234")
-    for answer in ("Lang", "Decimal point: 1234"):
+    upload(page, "Span;width;height;price\n50;50;50;1,234")
+    for answer in ("Span", "Decimal point: 1234"):
         page.get_by_role("radiogroup").get_by_text(answer).click()
         settle(page)
     press(page, "Use these orders")
     assert download(page, "Orders (CSV)").read_text().splitlines()[1] == "P1,0,50,50,50,,,,1234"
+
+
+def test_dropped_meshes_get_quantities_and_due_dates_and_show_their_outlines(visit):
+    page = visit("Orders?policy=pwa")
+    files = {
+        "angle.stl": shapes.text(shapes.angle()),
+        "block.3mf": shapes.three_mf(shapes.box(50, 30, 20)),
+        "ring.stl": shapes.binary(shapes.torus()),
+    }
+    dropped = [{"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files.items()]
+    page.locator("input[type=file]").first.set_input_files(dropped)
+    expect(page.get_by_text("3 parts, from 3 mesh files")).to_be_visible()
+    for row, across, value in ((0, 0.28, "3"), (0, 0.5, "30"), (2, 0.5, "12")):
+        edit(page, "mesh-form", row, across, value)
+    press(page, "Use these orders")
+    edit(page, "editor", 4, 0.98, "777")
+    lines = [line.split(",") for line in download(page, "Orders (CSV)").read_text().splitlines()[1:]]
+    assert {line[0]: line[7] for line in lines} == {"ring": "12", "block": ""} | {f"angle#{i}": "30" for i in (1, 2, 3)}
+    assert lines[4][8] == "777"
+    go(page, "Simulator")
+    outlines = marks(page, "plate", "symbol")
+    expect(outlines).to_have_count(5)
+    assert sorted(each.get_attribute("d").count("M") for each in outlines.all()) == [1, 1, 1, 1, 2]  # the ring's hole
+    for outline, rectangle in zip(outlines.all(), marks(page, "plate", "rect").all()[1:]):
+        assert outline.bounding_box() == pytest.approx(rectangle.bounding_box(), abs=3)
