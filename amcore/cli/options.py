@@ -117,6 +117,6 @@ def _with_history(loaded: Loaded, args: Namespace) -> Loaded:
         opened = open_files(from_path(args.history), answers(args))
         past = read_orders(opened, shop, answers(args) | {"start": ""})
         demand = Demand.from_history(past.parts, loaded.scenario.parts).scaled(settings(args).get("rate-scale", 1))
-        shop = replace(shop, demand=replace(shop.demand, rates=demand.rates, history=demand.history))
+        shop = replace(shop, demand=replace(shop.demand, rates=demand.rates, history=demand.history, job_shop=""))
     doubts = (note._replace(text=f"In the history: {note.text}") for note in past.notes if note.rank == DOUBT)
     return replace(loaded, scenario=replace(loaded.scenario, shop=shop), notes=(*doubts, *loaded.notes))

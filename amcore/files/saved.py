@@ -12,18 +12,18 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
 
 FORMAT = "print-or-wait scenario"
-VERSION = 2  # it adds a part's outline
+VERSION = 2
+_NEW = {"outline": "", "job_shop": ""}  # keys that version 2 adds, with the values that their absence means
 
 
 def dumps(scenario: Scenario, seed: int) -> str:
     """The seed is the policies' own, so that a loaded scenario gives identical runs.
 
-    A scenario without outlines is saved as version 1, which earlier releases open too.
+    A scenario that needs nothing of version 2 is saved as version 1, which earlier releases open too.
     """
-    body = asdict(
-        scenario, dict_factory=lambda pairs: {key: value for key, value in pairs if (key, value) != ("outline", "")}
-    )
-    version = VERSION if any(part.outline for part in (*scenario.parts, *scenario.shop.demand.history)) else 1
+    body = asdict(scenario, dict_factory=lambda pairs: {key: value for key, value in pairs if value or key not in _NEW})
+    demand = scenario.shop.demand
+    version = VERSION if demand.job_shop or any(part.outline for part in (*scenario.parts, *demand.history)) else 1
     document = {"format": FORMAT, "version": version, "seed": seed, **body}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
@@ -53,10 +53,11 @@ def _record(kind: Any, value: Any) -> dict[str, Any]:
     names = {field.name for field in fields(kind)}
     if not isinstance(value, dict):
         raise InputError(f"The scenario is damaged: its {kind.__name__.lower()} is missing")
+    value = {key: absent for key, absent in _NEW.items() if key in names} | value
     if odd := sorted(names ^ value.keys()):
         raise InputError(f"The scenario's {kind.__name__.lower()} has missing or unknown keys: {limits.listing(odd)}")
     return value
 
 
 def _parts(rows: Any) -> tuple[Part, ...]:
-    return tuple(Part(**_record(Part, {"outline": ""} | row if isinstance(row, dict) else row)) for row in rows)
+    return tuple(Part(**_record(Part, row)) for row in rows)

@@ -2,14 +2,16 @@
 
 import math
 from functools import lru_cache
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from amcore.base import limits
-from amcore.base.jit import Array, Record, kernel
+from amcore.base.jit import Array, Record, indices, inner, kernel
+from amcore.model import job_shop
 from amcore.model.chance import random, stream
-from amcore.model.demand import HOURS_PER_WEEK
+from amcore.model.demand import HOURS_PER_WEEK, Demand
 from amcore.model.formulas import PART, part_records, quote, shop_record
 from amcore.model.part import NUMBERS, Part
 from amcore.model.scenario import Scenario
@@ -20,18 +22,39 @@ FILL_LOW, FILL_HIGH = 0.05, 0.15  # volume as a share of the bounding box
 SUPPORT_HIGH = 0.3  # support as a share of the volume, from zero
 
 
+CATALOGUE = 500  # orders from which policies draw a job shop's future
+
+
 class Sampler(NamedTuple):
     rng: Array  # [1]
-    history: Array  # [past orders] PART; empty for the paper's distributions
+    history: Array  # [past parts] PART; empty for the paper's distributions
+    copies: Array  # [past parts] an order's count at its first part, 0 at the others; empty to draw single parts
 
 
-def sampler(shop: Shop, *key: object) -> Sampler:
-    return Sampler(stream(*key), _history(shop))
+def sampler(shop: Shop, *key: object, whole_orders: bool = False) -> Sampler:
+    history, copies = _history(shop)
+    return Sampler(stream(*key), history, copies if whole_orders else copies[:0])
 
 
 @lru_cache(maxsize=8)
-def _history(shop: Shop) -> Array:
-    return part_records(shop, shop.demand.history)
+def _history(shop: Shop) -> tuple[Array, Array]:
+    past = shop.demand.history
+    if shop.demand.job_shop and not past:
+        past = job_shop.draw_orders(shop, Random("catalogue"), [0.0] * CATALOGUE)
+    records, copies = part_records(shop, past), indices(len(past))
+    np.add.at(copies, first_copies(records), 1)
+    return records, copies
+
+
+def first_copies(parts: Array) -> Array:
+    """For each part, the first that is the same in all but its id."""
+    seen: dict[object, int] = {}
+    return np.array([seen.setdefault(values, row) for row, values in enumerate(parts.tolist())], np.int64)
+
+
+def orders_per_part(shop: Shop) -> float:
+    copies = _history(shop)[1]
+    return float(np.count_nonzero(copies) / len(copies)) if len(copies) else 1.0
 
 
 def most_arrivals(shop: Shop, hours: float) -> int:
@@ -58,9 +81,7 @@ def next_arrival(shop: Record, rng: Array, after: float) -> float:
 def draw_part(shop: Record, source: Sampler, parts: Array, row: int, arrival: float) -> None:
     rng, part = source.rng, parts[row]
     if len(source.history):
-        parts[row] = source.history[int(random(rng) * len(source.history))]
-        part.due = arrival + (part.due - part.arrival)  # in this order it cannot round below the arrival
-        part.arrival = arrival
+        _order_again(source, int(random(rng) * len(source.history)), parts, row, arrival)
         return
     chance, kind = random(rng), 0
     for i in range(5):
@@ -77,19 +98,34 @@ def draw_part(shop: Record, source: Sampler, parts: Array, row: int, arrival: fl
     quote(shop, part)
 
 
+@inner
+def _order_again(source: Sampler, past: int, parts: Array, row: int, arrival: float) -> None:
+    parts[row] = source.history[past]
+    parts[row].due = arrival + (parts[row].due - parts[row].arrival)  # in this order it cannot round below the arrival
+    parts[row].arrival = arrival
+
+
 @kernel
 def draw_arrivals(shop: Record, source: Sampler, parts: Array, used: int, start: float, end: float) -> int:
     """Append the arrivals of (start, end] to the first `used` parts, and return the new count."""
     time = next_arrival(shop, source.rng, start)
     while time <= end and used < len(parts):
-        draw_part(shop, source, parts, used, time)
-        used += 1
+        if len(source.copies):  # only an order's first part counts, and brings the others: the rate of parts stays
+            past = int(random(source.rng) * len(source.history))
+            for _ in range(min(source.copies[past], len(parts) - used)):
+                _order_again(source, past, parts, used, time)
+                used += 1
+        else:
+            draw_part(shop, source, parts, used, time)
+            used += 1
         time = next_arrival(shop, source.rng, time)
     return used
 
 
 def generate(shop: Shop, seed: int = 1) -> Scenario:
     """Orders for this shop: one or two at the start, then Poisson arrivals, rounded to two decimals."""
+    if shop.demand.job_shop and not shop.demand.history:
+        return _job_shop(shop, int(limits.SEED.check(seed)))
     record = shop_record(shop)
     mix = np.round(record["type_shares"], 6).tolist()
     source = sampler(shop, "orders", limits.SEED.check(seed), shop.horizon, mix)
@@ -106,3 +142,13 @@ def generate(shop: Shop, seed: int = 1) -> Scenario:
         Part(f"P{i + 1}", **{name: rounded(float(row[name])) for name in NUMBERS}) for i, row in enumerate(rows[:count])
     )
     return Scenario(shop, tuple(parts))
+
+
+def _job_shop(shop: Shop, seed: int) -> Scenario:
+    name, record = shop.demand.job_shop, shop_record(shop).copy()
+    record["rate"] *= orders_per_part(shop)
+    scale, rng = shop.demand.rate / Demand.named(name).rate, stream("orders", seed, name)
+    times, time = [0.0] * (max(1, round(job_shop.BACKLOG * scale)) if name.endswith("backlog") else 2), 0.0
+    while (time := next_arrival(record, rng, time)) <= shop.horizon:
+        times.append(math.ceil(time * 100) / 100)
+    return Scenario(shop, job_shop.draw_orders(shop, Random(f"{name} {seed}"), times)[: limits.MAX_PARTS])

@@ -16,6 +16,12 @@ PATTERNS: dict[str, Rates] = {
     "small-dominant": ((0.06, 0.04, 0.02),) * 2,
     "large-dominant": ((0.02, 0.04, 0.06),) * 2,
 }
+# A job shop's parts per hour; see job_shop.py. With a backlog, most orders are here from the start.
+JOB_SHOPS: dict[str, Rates] = {
+    "job-shop": ((0.24, 0.0, 0.0), (0.0, 0.0, 0.0)),
+    "job-shop-backlog": ((0.06, 0.0, 0.0), (0.0, 0.0, 0.0)),
+}
+ALL_PATTERNS = PATTERNS | JOB_SHOPS
 
 # Factors on the rate, hour by hour from Monday 00:00. Each averages 1, so total demand stays.
 PROFILES: dict[str, tuple[float, ...]] = {
@@ -27,18 +33,21 @@ PROFILES: dict[str, tuple[float, ...]] = {
 
 @dataclass(frozen=True)
 class Demand:
-    """Poisson arrivals. With a `history`, parts are drawn from it and `rates` gives only the total rate."""
+    """Poisson arrivals. With a `history` or a `job_shop`, parts are drawn from that, and only the total rate counts."""
 
     rates: Rates = PATTERNS["uniform"]
     looseness: float = 3.0
     profile: tuple[float, ...] = PROFILES["steady"]
     history: tuple[Part, ...] = field(default=(), hash=False)  # shops are hashed at every decision
+    job_shop: str = field(default="", repr=False, kw_only=True)  # its pattern's name; saved studies hash the repr
 
     def __post_init__(self) -> None:
         if [len(row) for row in self.rates] != [3, 3]:
             raise InputError("The rate matrix needs two rows (Low, High) of three (Small, Long, Large)")
         if not self.profile or HOURS_PER_WEEK % len(self.profile):
             raise InputError("A demand profile needs hourly factors that repeat within a week: 24 or 168, say")
+        if self.job_shop not in ("", *JOB_SHOPS):
+            raise InputError(f"Unknown job shop; choose from {', '.join(JOB_SHOPS)}")
         if len(self.history) > limits.MAX_PARTS:
             raise InputError(f"A history may hold at most {limits.MAX_PARTS:,} parts")
         object.__setattr__(self, "rates", tuple(tuple(map(limits.RATE.check, row)) for row in self.rates))
@@ -53,11 +62,12 @@ class Demand:
     def named(
         cls, pattern: str = "uniform", scale: float = 1.0, profile: str = "steady", looseness: float = 3.0
     ) -> "Demand":
-        """One of the paper's arrival patterns, scaled, with one of the built-in time profiles."""
-        for kind, name, known in (("arrival pattern", pattern, PATTERNS), ("profile", profile, PROFILES)):
+        """One of the paper's arrival patterns or a job shop, scaled, with one of the built-in time profiles."""
+        for kind, name, known in (("arrival pattern", pattern, ALL_PATTERNS), ("profile", profile, PROFILES)):
             if name not in known:
                 raise InputError(f"Unknown {kind} {name!r}; choose from {', '.join(known)}")
-        return cls(PATTERNS[pattern], looseness, PROFILES[profile]).scaled(scale)
+        job_shop = pattern if pattern in JOB_SHOPS else ""
+        return cls(ALL_PATTERNS[pattern], looseness, PROFILES[profile], job_shop=job_shop).scaled(scale)
 
     @classmethod
     def from_history(cls, parts: tuple[Part, ...], future: tuple[Part, ...] = ()) -> "Demand":

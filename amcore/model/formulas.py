@@ -28,6 +28,8 @@ def shop_record(shop: Shop) -> Record:
     record = np.zeros(1, SHOP)[0]
     for name in ("length", "width", "height", "gap", "body_speed", "support_speed", "setup_hours"):
         record[name] = getattr(machine, name)
+    if machine.width > machine.length:  # the engine sees the long side first, so the order of typing changes nothing
+        record["length"], record["width"] = machine.width, machine.length
     record["room"] = (machine.length + machine.gap) * (machine.width + machine.gap)
     record["recoat_hours"] = machine.recoat_seconds / 3600
     record["operator"], record["hourly"] = costs.operator, costs.per_build_hour

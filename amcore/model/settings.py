@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError, Range
-from amcore.model.demand import PATTERNS, PROFILES, Demand, Rates
+from amcore.model.demand import ALL_PATTERNS, PATTERNS, PROFILES, Demand, Rates
 from amcore.model.shop import Costs, Machine, Shop
 
 
@@ -47,7 +47,12 @@ _COSTS = {
 
 SETTINGS = {
     "horizon": number(limits.HORIZON, Shop.horizon, "Profit and fines are counted up to this hour."),
-    "pattern": Setting("Arrival pattern", "uniform", tuple(PATTERNS), "Which part sizes are ordered most."),
+    "pattern": Setting(
+        "Arrival pattern",
+        "uniform",
+        tuple(ALL_PATTERNS),
+        "Which of the paper's part sizes are ordered most, or a job shop's mix of tiny and bulky, rush and slack.",
+    ),
     "rate-scale": number(limits.RATE_SCALE, 1.0, "1 is the paper's 0.24 orders an hour."),
     "profile": Setting(
         "Demand over time",
@@ -85,9 +90,10 @@ def make_shop(values: Mapping[str, Any], base: Shop | None = None) -> Shop:
         machine |= zip(("length", "width", "height"), _plate(values["plate"]))
     demand = base.demand
     if values.get("rates"):
-        demand = replace(demand, rates=_rates(values["rates"]), history=())
+        demand = replace(demand, rates=_rates(values["rates"]), history=(), job_shop="")
     elif "pattern" in values:
-        demand = replace(demand, rates=Demand.named(values["pattern"]).rates, history=())
+        named = Demand.named(values["pattern"])
+        demand = replace(demand, rates=named.rates, history=(), job_shop=named.job_shop)
     if "profile" in values:
         demand = replace(demand, profile=Demand.named(profile=values["profile"]).profile)
     demand = replace(demand, looseness=values.get("looseness", demand.looseness))
@@ -112,14 +118,14 @@ def settings_of(shop: Shop) -> dict[str, Any]:
         "looseness": demand.looseness,
         "plate": "x".join(map(as_text, (machine.length, machine.width, machine.height))),
         "pattern": pattern or "uniform",
-        "rate-scale": 1.0,
+        "rate-scale": round(demand.rate / Demand.named(demand.job_shop).rate, 9) if demand.job_shop else 1.0,
         "rates": "" if pattern or demand.history else " ".join(as_text(r) for row in demand.rates for r in row),
         "profile": next((name for name, factors in PROFILES.items() if factors == demand.profile), "steady"),
     }
 
 
 def pattern_of(demand: Demand) -> str | None:
-    return next((name for name, rates in PATTERNS.items() if rates == demand.rates), None)
+    return demand.job_shop or next((name for name, rates in PATTERNS.items() if rates == demand.rates), None)
 
 
 def as_text(value: object) -> str:

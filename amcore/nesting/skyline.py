@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, NONE, Array, Record, fields, kernel, variable
+from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, kernel, variable
 from amcore.base.pacing import current, pass_gate
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
@@ -14,6 +14,7 @@ from amcore.model.shop import Shop
 from amcore.model.state import Layout, Placement
 
 FULL_PLATE = 0.75  # roughly the share of a plate that best-fit manages to cover
+MANY, MANY_COVER = 20, 0.85  # so many parts are small, and cover more
 
 RECTANGLE = fields("long short", "member")
 SEGMENT = fields("x width level")
@@ -25,10 +26,13 @@ class Packer(NamedTuple):
     skyline: Array  # [parts + 1] SEGMENT, from left to right
     spots: Array  # [parts] SPOT, in the order of the batch's members
     gate: Array  # of the thread that packs. All long work packs, so this is where it can be paused.
+    rough: Array  # [1] set where batches are only imagined and may be huge: `fits` then judges many parts by their area
 
 
 def new_packer(parts: int) -> Packer:
-    return Packer(np.zeros(parts, RECTANGLE), np.zeros(parts + 1, SEGMENT), np.zeros(parts, SPOT), current().gate)
+    return Packer(
+        np.zeros(parts, RECTANGLE), np.zeros(parts + 1, SEGMENT), np.zeros(parts, SPOT), current().gate, indices(1)
+    )
 
 
 def nest(shop: Shop, parts: Sequence[Part]) -> Layout | None:
@@ -40,10 +44,12 @@ def nest(shop: Shop, parts: Sequence[Part]) -> Layout | None:
 
 
 def read_layout(shop: Shop, parts: Sequence[Part], spots: Array) -> Layout:
-    return tuple(
-        Placement(part, x, y, abs(across - shop.machine.gap - part.length) > EPS)
-        for part, (x, y, across) in zip(parts, spots.tolist())
-    )
+    """The packers lay the plate's long side along x, and here it is turned back if need be."""
+    turned, layout = shop.machine.width > shop.machine.length, []
+    for part, (x, y, across) in zip(parts, spots.tolist()):
+        rotated = abs(across - shop.machine.gap - (part.width if turned else part.length)) > EPS
+        layout.append(Placement(part, y, x, rotated) if turned else Placement(part, x, y, rotated))
+    return tuple(layout)
 
 
 @kernel
@@ -55,6 +61,8 @@ def fits(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
         longest = max(longest, parts[i].length, parts[i].width)
     if area > shop.room * (1 + EPS):
         return False
+    if packer.rough[0] and len(members) > MANY:
+        return area <= MANY_COVER * shop.room
     # Each of the first four parts finds room on the floor or on a first-row part, if none passes half the plate.
     if len(members) <= 4 and 2 * longest + shop.gap <= min(shop.length, shop.width):
         return True

@@ -24,7 +24,7 @@ class Step(NamedTuple):
 
 
 def packing_steps(shop: Shop, parts: Sequence[Part]) -> list[Step]:
-    """For parts that each fit the plate on their own."""
+    """For parts that each fit the plate on their own, and a plate that is no wider than long."""
     packer, placed, steps = skyline.new_packer(len(parts)), list[int](), list[Step]()
     left, segments = skyline.start(shop_record(shop), part_records(shop, parts), np.arange(len(parts)), packer)
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from amcore.base.jit import Record, fields, kernel
-from amcore.model.arrivals import draw_part, sampler
+from amcore.model.arrivals import draw_part, orders_per_part, sampler
 from amcore.model.demand import HOURS_PER_WEEK
 from amcore.model.formulas import PART, batch_hours, fixed_cost, shop_record
 from amcore.model.shop import Shop
@@ -13,8 +13,8 @@ from amcore.model.shop import Shop
 SAMPLE = 400
 
 # `hours` is a lone part's build, `lead` its time to the due date, `share` its share of the plate.
-# `money` is the size of what a decision puts at stake: one set-up and a few hours of one fine.
-OUTLOOK = fields("hours lead scan_hours margin share height fixed money", arrivals_by=HOURS_PER_WEEK + 1)
+# `money` is the size of what a decision puts at stake: one set-up and a few hours of one fine. `orders` is per part.
+OUTLOOK = fields("hours lead scan_hours margin share height fixed money orders", arrivals_by=HOURS_PER_WEEK + 1)
 
 
 @lru_cache(maxsize=64)
@@ -30,6 +30,7 @@ def outlook_of(shop: Shop) -> Record:
     outlook["share"] = parts["area"].mean() / record["room"]
     outlook["fixed"] = fixed_cost(record, outlook["height"])
     outlook["money"] = max(outlook["fixed"] + shop.costs.fine_per_hour * outlook["hours"] / 2, 1e-6)
+    outlook["orders"] = orders_per_part(shop)
     outlook["arrivals_by"][1:] = np.cumsum(record["profile"]) * record["rate"]
     return outlook
 

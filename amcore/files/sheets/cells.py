@@ -42,6 +42,8 @@ def is_placeholder(cell: object) -> bool:
 
 
 def _tidy(cell: str) -> str:
+    if cell.isascii() and cell[:1].isdigit() and cell[-1:].isdigit():  # as nearly all are
+        return cell
     spaced = re.sub(r"(?<=\d)(?=[¼-¾⅛-⅞])", " ", cell)  # or 2½ would become 21/2
     text = unicodedata.normalize("NFKC", spaced).replace("−", "-").replace("’", "'").strip().lstrip("'")
     text = re.sub(r"(?<=\d)''$", '"', text)
@@ -101,7 +103,10 @@ def is_number(cell: object) -> bool:
 
 
 def label_of(cell: object) -> str:
-    return number(cell, ".")[1] if is_number(cell) else ""
+    try:
+        return number(cell, ".")[1]
+    except ValueError:
+        return ""
 
 
 def last_digit(value: float) -> float:

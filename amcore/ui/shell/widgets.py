@@ -18,6 +18,8 @@ WORDS = {
     "uniform": "Even mix of sizes",
     "small-dominant": "Mostly small parts",
     "large-dominant": "Mostly large parts",
+    "job-shop": "Job shop",
+    "job-shop-backlog": "Job shop with a backlog",
     "steady": "Steady",
     "daily-rush": "Daily rush",
     "quiet-weekends": "Quiet weekends",
