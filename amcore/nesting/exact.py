@@ -11,15 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, NONE, Array, Record, fields, kernel
+from amcore.base.jit import EPS, NONE, Array, Record, fields, inner, kernel
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Layout
+from amcore.nesting.maxrects import Spaces, new_spaces, shuffle_in
 from amcore.nesting.skyline import Packer, fits, nest, new_packer, read_layout
 
 NO, YES, UNDECIDED = 0, 1, 2
-MOST_PARTS = 24  # beyond this, what best-fit cannot pack stays undecided
+MOST_PARTS = 24  # beyond this, what no quick try packs stays undecided
+SHUFFLED = 8  # from so many parts on, quick tries come before the search
+WORTH_SHUFFLING, MOST_TRIES = 2_000, 400  # an effort, and a count
+FEWEST_LARGEST = 2
 
 # `reach` is where an item stops blocking: its right edge, or the plate's if nothing fits beyond it.
 ITEM = fields("long short x y across up reach", "member has_x has_y")
@@ -28,6 +32,7 @@ FRAME = fields("x load waste", "option item")
 
 class ExactPacker(NamedTuple):
     quick: Packer
+    spaces: Spaces
     items: Array  # [MOST_PARTS] ITEM, largest first
     x_stack: Array  # [2 * MOST_PARTS + 1] FRAME
     y_stack: Array  # [MOST_PARTS + 1] FRAME
@@ -35,7 +40,7 @@ class ExactPacker(NamedTuple):
 
 def new_exact_packer(parts: int) -> ExactPacker:
     stacks = np.zeros(2 * MOST_PARTS + 1, FRAME), np.zeros(MOST_PARTS + 1, FRAME)
-    return ExactPacker(new_packer(parts), np.zeros(MOST_PARTS, ITEM), *stacks)
+    return ExactPacker(new_packer(parts), new_spaces(parts), np.zeros(MOST_PARTS, ITEM), *stacks)
 
 
 def nest_exactly(shop: Shop, parts: Sequence[Part], effort: int) -> tuple[int, Layout]:
@@ -57,13 +62,21 @@ def packs(shop: Record, parts: Array, members: Array, packer: ExactPacker, effor
         spare -= parts[i].area
     if spare < 0:
         return NO
-    if len(members) > MOST_PARTS:
-        return UNDECIDED
-    items = packer.items[: len(members)]
+    items = packer.items[: min(len(members), MOST_PARTS)]
     _load(shop, parts, members, items)
     length, width = shop.length + shop.gap, shop.width + shop.gap
     if _too_bulky(items, length, width):
         return NO
+    if len(members) >= SHUFFLED and effort >= WORTH_SHUFFLING:
+        tries = min(effort // (len(members) * max(len(members), 100)), MOST_TRIES)
+        if shuffle_in(shop, parts, members, packer.quick, packer.spaces, min(tries, 2)):
+            return YES
+        if _largest_clash(items, packer, length, width, effort // 2):
+            return NO
+        if tries > 2 and shuffle_in(shop, parts, members, packer.quick, packer.spaces, tries):
+            return YES
+    if len(members) > MOST_PARTS:
+        return UNDECIDED
     verdict = _assign_x(items, packer, length, width, spare, effort)
     if verdict == YES:
         for i in range(len(items)):
@@ -73,12 +86,42 @@ def packs(shop: Record, parts: Array, members: Array, packer: ExactPacker, effor
 
 
 @kernel
+def surely_packs(shop: Record, parts: Array, members: Array) -> bool:
+    """Steinberg's condition: roughly, that they cover no more than half of the plate."""
+    area = long = short = 0.0
+    for i in members:
+        area += parts[i].area
+        long, short = max(long, parts[i].length, parts[i].width), max(short, min(parts[i].length, parts[i].width))
+    overhang = max(2 * long + shop.gap - shop.length, 0.0) * max(2 * short + shop.gap - shop.width, 0.0)
+    return 2 * area <= shop.room - overhang
+
+
+@inner
+def _largest_clash(items: Array, packer: ExactPacker, length: float, width: float, effort: int) -> bool:
+    """Whether some of the largest items do not pack. Among the small ones, that takes far longer to see."""
+    spare = length * width * (1 + 4 * EPS)
+    for count in range(1, min(len(items), MOST_PARTS - 1)):
+        spare -= items[count - 1].long * items[count - 1].short
+        if count >= FEWEST_LARGEST:
+            verdict = _assign_x(items[:count], packer, length, width, spare, effort)
+            for i in range(count):
+                items[i].has_x = False
+            if verdict != YES:
+                return verdict == NO
+    return False
+
+
+@inner
 def _load(shop: Record, parts: Array, members: Array, items: Array) -> None:
+    """The largest, as many as there are items."""
     for member in range(len(members)):
-        part, i = parts[members[member]], member
+        part, i = parts[members[member]], min(member, len(items))
         while i > 0 and parts[members[items[i - 1].member]].area < part.area:
-            items[i] = items[i - 1]
+            if i < len(items):
+                items[i] = items[i - 1]
             i -= 1
+        if i == len(items):
+            continue
         item = items[i]
         item.long, item.short = (
             max(part.length, part.width) + shop.gap,
@@ -87,7 +130,7 @@ def _load(shop: Record, parts: Array, members: Array, items: Array) -> None:
         item.member, item.has_x = member, False
 
 
-@kernel
+@inner
 def _too_bulky(items: Array, length: float, width: float) -> bool:
     """The area test again, after rounding sides by Fekete and Schepers' dual feasible functions."""
     for j in range(6):
@@ -102,12 +145,12 @@ def _too_bulky(items: Array, length: float, width: float) -> bool:
     return False
 
 
-@kernel
+@inner
 def _rounded(share: float, k: int) -> float:
     return max(0, math.ceil((k + 1) * share - 1e-7) - 1) / k if k else share
 
 
-@kernel
+@inner
 def _assign_x(items: Array, packer: ExactPacker, length: float, width: float, spare: float, effort: int) -> int:
     """Sweep from the left. At each edge, start items in order (two options each), or move on to the next."""
     stack, move_on = packer.x_stack, 2 * len(items)
@@ -136,7 +179,7 @@ def _assign_x(items: Array, packer: ExactPacker, length: float, width: float, sp
     return NO if effort >= 0 else UNDECIDED
 
 
-@kernel
+@inner
 def _start(items: Array, option: int, here: Record, there: Record, length: float, width: float) -> bool:
     i, standing = option // 2, option % 2
     item = items[i]
@@ -159,7 +202,7 @@ def _start(items: Array, option: int, here: Record, there: Record, length: float
     return True
 
 
-@kernel
+@inner
 def _move_on(items: Array, here: Record, there: Record, length: float, width: float) -> bool:
     edge, needed = math.inf, 0.0
     for i in range(len(items)):
@@ -177,7 +220,7 @@ def _move_on(items: Array, here: Record, there: Record, length: float, width: fl
     return True
 
 
-@kernel
+@inner
 def _assign_y(items: Array, stack: Array, width: float, effort: int) -> tuple[bool, int]:
     """Drop the items in every order in which they land ever higher. Returns success and the effort left."""
     for i in range(len(items)):
@@ -205,7 +248,7 @@ def _assign_y(items: Array, stack: Array, width: float, effort: int) -> tuple[bo
     return depth == len(items), effort
 
 
-@kernel
+@inner
 def _landing(items: Array, item: Record) -> float:
     y = 0.0
     for i in range(len(items)):

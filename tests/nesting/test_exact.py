@@ -43,3 +43,29 @@ def test_exact_packing_finds_the_pinwheel_and_admits_when_it_runs_out_of_effort(
     assert nest(Shop(), parts) is None
     assert nest_exactly(Shop(), parts, 10**6)[0] == YES
     assert nest_exactly(Shop(), parts, 3)[0] == UNDECIDED
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plate_that_was_cut_into_many_pieces_packs_again_with_a_little_room(seed):
+    rng, pieces = np.random.default_rng(seed), [(260.0, 150.0)]
+    while len(pieces) < 9 + 3 * seed:
+        long, short = sorted(pieces.pop(int(np.argmax([a * b for a, b in pieces]))), reverse=True)
+        cut = long * rng.uniform(0.3, 0.7)
+        pieces += [(cut, short), (long - cut, short)]
+    machine = Machine(152, 262, gap=2)
+    parts = [part(i, a * 0.95 - 2, b * 0.95 - 2) for i, (a, b) in enumerate(pieces)]
+    verdict, layout = nest_exactly(Shop(machine=machine), parts, 2_000_000)
+    assert verdict == YES
+    assert_valid(machine, layout)
+
+
+def test_copies_are_turned_to_fill_the_strip_that_a_grid_leaves():
+    parts = [part(i, 70, 30) for i in range(16)] + [part("bar", 200, 10)]
+    verdict, layout = nest_exactly(Shop(), parts, 24_000)
+    assert verdict == YES and len({spot.rotated for spot in layout[:16]}) == 2
+    assert_valid(Machine(), layout)
+
+
+def test_two_large_parts_that_clash_are_seen_among_many_small_ones():
+    parts = [part("a", 150, 95), part("b", 110, 106), part("c", 96, 60), *(part(i, 9 + i / 9, 9) for i in range(30))]
+    assert nest_exactly(Shop(), parts, 24_000)[0] == NO
