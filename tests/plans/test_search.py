@@ -1,0 +1,38 @@
+import pytest
+
+from amcore import Demand, Machine, Shop, generate
+from amcore.base.jit import indices
+from amcore.model.formulas import part_records, shop_record
+from amcore.nesting.exact import YES, nest_exactly
+from amcore.nesting.verdicts import new_verdicts
+from amcore.plans.plan import batches_of, idle_profit, new_orders
+from amcore.plans.search import Planner
+from tests.helpers import SHOPS, brute_force, closed_form, tiny
+
+MORE_SHOPS = SHOPS | {
+    "job shop": Shop(90, Machine(150, 240, gap=3), demand=Demand.named("job-shop", 2)),
+    "flooded": Shop(30, demand=Demand.named(scale=8)),
+}
+
+
+def planned(scenario, steps):
+    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts))
+    planner = Planner(orders, new_verdicts(orders.parts, 10), (), indices(1))
+    planner.anneal(steps, 5000)
+    batches = [(epoch, [scenario.parts[i] for i in batch]) for epoch, batch in batches_of(orders, planner.best)]
+    return idle_profit(orders) + planner.gain, batches
+
+
+@pytest.mark.parametrize("shop", MORE_SHOPS)
+def test_a_plan_is_a_valid_schedule_that_earns_what_it_says(shop):
+    scenario = generate(MORE_SHOPS[shop], 3)
+    profit, batches = planned(scenario, 400)
+    built = [part for _, parts in batches for part in parts]
+    assert len(built) == len(set(built)) > 0 and closed_form(scenario, batches) == pytest.approx(profit)
+    assert all(nest_exactly(scenario.shop, parts, 100_000)[0] == YES for _, parts in batches)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_on_a_tiny_instance_it_finds_the_optimum(seed):
+    scenario = tiny(Shop(6), seed)
+    assert planned(scenario, 2000)[0] == pytest.approx(brute_force(scenario))
