@@ -1,0 +1,1 @@
+"""A rule that a planner can follow by hand."""

@@ -1,0 +1,61 @@
+"""The rule as a policy, with its reasons."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from amcore.base.jit import Array
+from amcore.base.words import money
+from amcore.model.formulas import part_records, shop_record
+from amcore.model.shop import Shop
+from amcore.model.state import Decision, Layout, State
+from amcore.nesting.batches import DEEP_LISTING, Menu
+from amcore.nesting.exact import nest_exactly
+from amcore.policies.deadline import rule
+from amcore.policies.deadline.rule import Desk, consult, last_plate, new_desk
+from amcore.policies.outlook import outlook_of
+
+EFFORT = 24_000  # of each packing check
+DESCRIPTION = (
+    "Fill a plate, earliest due date first, but pass over a part that would add more in fines than it saves. "
+    "Start the plate when it is full, or when one more hour would add more in fines than a new order is expected to "
+    "save: orders per hour × set-up cost ÷ (parts on the plate + 1). "
+    "Keep the machine free for a last build in the final hour, and leave to it what can wait."
+)
+_REASONS = {
+    rule.BLOCKED: "a build started now would block the last one, in the final hour",
+    rule.SAVED_FOR_LAST: "the last build can take these parts for {fines} more in fines",
+    rule.FULL: "the plate is full",
+    rule.OVERDUE: "waiting has already cost more in fines than a new order would save",
+    rule.LAST_CHANCE: "this is the last chance to finish in time for a last build",
+}
+
+
+@dataclass(frozen=True)
+class Deadline:
+    def decide(self, shop: Shop, state: State, seed: int) -> Decision:
+        parts, desk = part_records(shop, state.queue), new_desk(outlook_of(shop), len(state.queue))
+        if state.epoch == shop.epochs - 1:
+            return _last_build(shop, state, parts, desk)
+        queue = np.arange(len(parts))
+        builds = consult(shop_record(shop), parts, queue, state.epoch, state.free_at, desk, EFFORT)
+        sums = {name: money(desk.advice[name], shop.currency) for name in ("fines", "saving")}
+        reason = _REASONS.get(desk.advice["verdict"], "waiting adds {fines} in fines and is expected to save {saving}")
+        chosen = [state.queue[i] for i in sorted(queue[: desk.advice["size"]])]
+        return Decision(nest_exactly(shop, chosen, EFFORT)[1] if builds else (), reason.format(**sums))
+
+
+def _last_build(shop: Shop, state: State, parts: Array, desk: Desk) -> Decision:
+    best = 0.0
+    layout: Layout = ()
+    if len(parts) <= DEEP_LISTING:
+        menu = Menu(shop, state.queue)
+        if (net := menu.batches[menu.most_profitable()]["net"]) > 0:
+            best, layout = net, menu.layout(menu.most_profitable())
+    for power in (0.0, 0.5, 1.0):
+        queue = np.arange(len(parts))
+        if (net := last_plate(shop_record(shop), parts, queue, desk, EFFORT, power)) > best + 1e-6:
+            chosen = [state.queue[i] for i in sorted(queue[: desk.advice["size"]])]
+            best, layout = net, nest_exactly(shop, chosen, EFFORT)[1]
+    earns = f"the most profitable batch nets {money(best, shop.currency)}" if layout else "no batch would pay its way"
+    return Decision(layout, f"this is the final epoch, and {earns}")

@@ -1,0 +1,212 @@
+"""The rule itself, compiled, so that searches can play whole futures with it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel
+from amcore.model.formulas import batch_hours, epoch_of, fine, fines_between, fixed_cost
+from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs, surely_packs
+from amcore.nesting.greedy import sort_by
+from amcore.nesting.skyline import FULL_PLATE, fits
+from amcore.policies.outlook import expected_arrivals
+
+IMAGINED = -1  # as an effort: nobody will ask for the layout, so small parts are counted by their area
+SMALL, DENSE = 0.02, 0.85  # shares of the plate: a small part's, and the most that such parts are taken to cover
+MANY = 48  # parts on a plate, beyond which it is checked only once it is filled
+COVERED = 2 / 3  # of the plate, for it to be full
+LENIENCY = 2.0  # a part may cost the others this many times what it saves, since the rest has to be built too
+MISSES = 8  # parts that may fail to pack before no more are tried
+
+# The first three wait, and the others build.
+BLOCKED, SAVED_FOR_LAST, WORTH_WAITING, FULL, LAST_CHANCE, FINES_GROW, OVERDUE, FINAL = range(8)
+
+# Without news, the verdict stays for `calm` hours. `kept` is the area of long parts that are left to the last build.
+ADVICE = fields("end area kept fines saving calm", "size verdict crowded")
+
+
+class Desk(NamedTuple):
+    """Scratch space, and the latest advice."""
+
+    typical: Record  # OUTLOOK
+    advice: Record  # ADVICE
+    keys: Array  # [parts]
+    bulky: Array  # [longest queue]
+    packer: ExactPacker
+
+
+def new_desk(typical: Record, longest: int) -> Desk:
+    return Desk(typical, np.zeros(1, ADVICE)[0], np.zeros(longest), indices(longest), new_exact_packer(longest))
+
+
+@kernel
+def consult(shop: Record, parts: Array, queue: Array, epoch: int, start: float, desk: Desk, effort: int) -> bool:
+    """Whether to start the plate that it leaves at the front of `queue`. The details are in `desk.advice`."""
+    advice, typical, now = desk.advice, desk.typical, epoch * shop.slot
+    advice.calm = math.inf
+    if epoch == shop.epochs - 1:
+        advice.verdict = FINAL
+        return last_plate(shop, parts, queue, desk, effort, 1.0) > 0
+    fill_by_due_date(shop, parts, queue, start, desk, effort, LENIENCY)
+    if not advice.size:
+        advice.verdict, advice.fines = SAVED_FOR_LAST if advice.kept else BLOCKED, 0.0
+        return False
+    plate, rest = queue[: advice.size], queue[advice.size :]
+    area = 0.0
+    for i in queue:
+        area += parts[i].area
+    coming = expected_arrivals(typical, now, shop.horizon - shop.slot)
+    if area / shop.room + coming * typical.share <= FULL_PLATE and not advice.crowded:
+        advice.fines = fines_between(shop, parts, queue, advice.end, shop.horizon)
+        advice.saving = shop.operator * (1.0 if len(rest) else 1 - math.exp(-coming * typical.orders))
+        if advice.fines < advice.saving:
+            advice.verdict = SAVED_FOR_LAST
+            return False
+
+    advice.fines, advice.calm = 0.0, math.inf
+    _weigh_delay(shop, parts, plate, advice.end, advice)
+    last_start = _weigh_the_rest(shop, parts, rest, advice)
+    advice.saving = expected_arrivals(typical, now, now + shop.slot) * typical.orders * typical.fixed / (len(plate) + 1)
+    advice.calm = min(advice.calm, shop.horizon - last_start)
+    if advice.crowded and advice.area >= COVERED * shop.room:
+        advice.verdict = FULL
+    elif epoch_of(shop, last_start + shop.slot) >= shop.epochs:
+        advice.verdict = LAST_CHANCE
+    elif advice.fines > advice.saving:
+        advice.verdict = FINES_GROW
+    else:
+        advice.verdict = (
+            OVERDUE if advice.fines and is_overdue(shop, parts, plate, advice.end, typical) else WORTH_WAITING
+        )
+    return advice.verdict > WORTH_WAITING
+
+
+@kernel
+def is_overdue(shop: Record, parts: Array, plate: Array, end: float, typical: Record) -> bool:
+    """Whether delay has already cost what a new order would save. The order that is expected may never come."""
+    lost = 0.0
+    for i in plate:
+        earliest = parts[i].arrival + batch_hours(shop, parts[i].scan_hours, parts[i].height)
+        lost += fine(shop, max(parts[i].due, earliest), end)
+    return lost > typical.fixed / (len(plate) + 1)
+
+
+@inner
+def _weigh_delay(shop: Record, parts: Array, batch: Array, end: float, advice: Record) -> None:
+    for i in batch:
+        advice.fines += fine(shop, max(parts[i].due, end), end + shop.slot)
+        advice.calm = min(advice.calm, parts[i].due - end)
+
+
+@inner
+def _weigh_the_rest(shop: Record, parts: Array, rest: Array, advice: Record) -> float:
+    """As if they followed at once, plate after plate. Returns when the last of those plates could start."""
+    start = end = advice.end
+    area = scan_hours = height = 0.0
+    for at in range(len(rest)):
+        part = parts[rest[at]]
+        if at and area + part.area > FULL_PLATE * shop.room:
+            start, area, scan_hours, height = end, 0.0, 0.0, 0.0
+        area, scan_hours, height = area + part.area, scan_hours + part.scan_hours, max(height, part.height)
+        end = start + batch_hours(shop, scan_hours, height)
+        _weigh_delay(shop, parts, rest[at : at + 1], end, advice)
+    return start
+
+
+@kernel
+def fill_by_due_date(
+    shop: Record, parts: Array, queue: Array, start: float, desk: Desk, effort: int, leniency: float
+) -> int:
+    """Move the plate to the front, and leave the rest in order of urgency."""
+    advice, typical = desk.advice, desk.typical
+    for i in queue:
+        desk.keys[i] = max(parts[i].due, start + batch_hours(shop, parts[i].scan_hours, parts[i].height))
+    sort_by(desk.keys, queue)
+    size = misses = 0
+    area = scan_hours = height = 0.0
+    end, first_due, advice.crowded, advice.kept = start, math.inf, False, 0.0
+    for at in range(len(queue)):
+        part = parts[queue[at]]
+        later = start + batch_hours(shop, scan_hours + part.scan_hours, max(height, part.height))
+        if epoch_of(shop, later) >= shop.epochs:
+            continue
+        # A long build would make new orders late, and in the last build time is free.
+        if (
+            part.due >= shop.horizon
+            and later - start > typical.lead
+            and advice.kept + part.area <= FULL_PLATE * shop.room
+        ):
+            advice.kept += part.area
+            continue
+        if later > first_due:
+            alone = batch_hours(shop, part.scan_hours, part.height)
+            own = fine(shop, max(part.due, later), end + alone)
+            others = expected_arrivals(typical, start, max(start, min(part.due, shop.horizon) - alone)) * typical.orders
+            saved = own + fixed_cost(shop, part.height) / (len(queue) - size + others)
+            if fines_between(shop, parts, queue[:size], end, later) > leniency * saved + EPS:
+                continue
+        queue[size], queue[at] = queue[at], queue[size]
+        if (
+            area + part.area > shop.room * (1 + EPS)
+            or misses == MISSES
+            or not _has_room(shop, parts, queue[: size + 1], area + part.area, desk, effort)
+        ):
+            advice.crowded, misses = True, min(misses + (area + part.area <= shop.room), MISSES)
+            if size:
+                continue
+        size, area, scan_hours = size + 1, area + part.area, scan_hours + part.scan_hours
+        height, end, first_due = max(height, part.height), later, min(first_due, part.due)
+    advice.size, advice.end, advice.area = _verified(shop, parts, queue[:size], desk, effort), end, area
+    sort_by(desk.keys, queue[advice.size :])
+    return advice.size
+
+
+@kernel
+def last_plate(shop: Record, parts: Array, queue: Array, desk: Desk, effort: int, power: float) -> float:
+    """Move a profitable plate to the front, by margin over a power of the area, and return its net profit."""
+    for i in queue:
+        desk.keys[i] = (parts[i].own_cost - parts[i].price) / parts[i].area ** power
+    sort_by(desk.keys, queue)
+    size = misses = 0
+    area = height = 0.0
+    for at in range(len(queue)):
+        part = parts[queue[at]]
+        taller = fixed_cost(shop, max(height, part.height)) - fixed_cost(shop, height)
+        if part.price - part.own_cost > taller and area + part.area <= shop.room * (1 + EPS) and misses < MISSES:
+            queue[size], queue[at] = queue[at], queue[size]
+            if _has_room(shop, parts, queue[: size + 1], area + part.area, desk, effort):
+                size, area, height = size + 1, area + part.area, max(height, part.height)
+            else:
+                misses += 1
+    desk.advice.size, net = _verified(shop, parts, queue[:size], desk, effort), -fixed_cost(shop, height)
+    for i in queue[: desk.advice.size]:
+        net += parts[i].price - parts[i].own_cost
+    return net
+
+
+@inner
+def _has_room(shop: Record, parts: Array, batch: Array, area: float, desk: Desk, effort: int) -> bool:
+    """For the last part of the batch, given that the others pack."""
+    small = SMALL * shop.room
+    if parts[batch[-1]].area < small and (effort == IMAGINED or len(batch) > MANY):
+        return area <= (DENSE if effort == IMAGINED else 1) * shop.room
+    if surely_packs(shop, parts, batch):
+        return True
+    if effort != IMAGINED:
+        return packs(shop, parts, batch, desk.packer, effort) == YES
+    count = 0
+    for i in batch:
+        desk.bulky[count] = i
+        count += parts[i].area >= small
+    return (count == len(batch) or area <= DENSE * shop.room) and fits(
+        shop, parts, desk.bulky[:count], desk.packer.quick
+    )
+
+
+@inner
+def _verified(shop: Record, parts: Array, batch: Array, desk: Desk, effort: int) -> int:
+    size = len(batch)
+    while effort != IMAGINED and size > 1 and packs(shop, parts, batch[:size], desk.packer, effort) != YES:
+        size -= 1 + size // 64
+    return size
