@@ -1,7 +1,7 @@
 """Filling one plate from a queue in order of priority."""
 
 from amcore.base.jit import EPS, Array, Record, inner, kernel
-from amcore.nesting.skyline import Packer, fits
+from amcore.nesting.skyline import MANY, MANY_COVER, Packer, fits
 
 EXTRA_TRIES = 6
 
@@ -12,10 +12,12 @@ def by_density(parts: Array) -> Array:
 
 
 @inner
-def _prefix_by_area(shop: Record, parts: Array, queue: Array) -> int:
+def _prefix_by_area(shop: Record, parts: Array, queue: Array, packer: Packer) -> int:
     count, area = 0, 0.0
-    while count < len(queue) and area + parts[queue[count]].area <= shop.room * (1 + EPS):
+    while count < len(queue):
         area += parts[queue[count]].area
+        if area > shop.room * (MANY_COVER if packer.rough[0] and count >= MANY else 1 + EPS):
+            break
         count += 1
     return count
 
@@ -23,7 +25,7 @@ def _prefix_by_area(shop: Record, parts: Array, queue: Array) -> int:
 @kernel
 def heu_select(shop: Record, parts: Array, queue: Array, packer: Packer) -> int:
     """HeuSelect (Algorithm B.1, α = 1): how many parts to take from the front of the sorted queue."""
-    count = _prefix_by_area(shop, parts, queue)
+    count = _prefix_by_area(shop, parts, queue, packer)
     while count > 1 and not fits(shop, parts, queue[:count], packer):
         count -= 1
     return count
@@ -46,7 +48,7 @@ def fill(shop: Record, parts: Array, order: Array, packer: Packer) -> int:
 
     It takes the longest run from the front that packs, then tries a few of the later parts.
     """
-    count = _prefix_by_area(shop, parts, order)
+    count = _prefix_by_area(shop, parts, order, packer)
     while count > 1 and not fits(shop, parts, order[:count], packer):
         count -= 1 + count // 32
     room, tries = shop.room, 0
@@ -89,14 +91,15 @@ def copy_into(target: Array, source: Array) -> int:
 
 
 @inner
-def remove(queue: Array, count: int, batch: Array) -> int:
-    """Take a batch out of a queue, keep the order of the rest, and return the new length."""
+def remove(queue: Array, count: int, batch: Array, marks: Array) -> int:
+    """Take a batch out of a queue, keep the order of the rest, and return the new length. `marks` is by part."""
+    for i in queue[:count]:
+        marks[i] = 0
+    for i in batch:
+        marks[i] = 1
     kept = 0
     for i in range(count):
-        taken = False
-        for member in batch:
-            taken |= member == queue[i]
-        if not taken:
+        if not marks[queue[i]]:
             queue[kept] = queue[i]
             kept += 1
     return kept

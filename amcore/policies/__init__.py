@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.policies import deadline
 from amcore.policies.base import Policy
+from amcore.policies.deadline import policy as deadline
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.rules import CapacityRule, WaitingBuffer, WhileAvailable
@@ -21,6 +21,7 @@ class Kind(NamedTuple):
     parameters: tuple[tuple[str, limits.Range], ...] = ()  # in the order of `name:first:second`
 
 
+ENOUGH_OUTCOMES = 1000
 _SEARCH = (("budget", limits.BUDGET), ("exploration", limits.EXPLORATION), ("outcomes", limits.OUTCOMES))
 
 POLICIES = {
@@ -38,9 +39,16 @@ POLICIES = {
         True,
         _SEARCH,
     ),
+    "mcts-tuned": Kind(
+        "Tuned search",
+        "The same tree search with three changes: a sound rollout, enough outcomes, and shared futures.",
+        lambda: TreeSearch(outcomes=ENOUGH_OUTCOMES, sound=True, shared=True),
+        True,
+        _SEARCH,
+    ),
     "lookahead": Kind(
         "Lookahead",
-        "Our best policy: a learned score proposes a few decisions, and they race on the same sampled futures.",
+        "Our best policy: a learned score or a plan proposes a few decisions, which race on the same futures.",
         Lookahead,
         True,
         (("futures", limits.FUTURES),),

@@ -2,27 +2,36 @@
 
 import math
 
+import numpy as np
+
 from amcore.base.jit import NONE, Array, Record, inner, kernel, variable
 from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals
-from amcore.model.chance import random
+from amcore.model.chance import random, scramble
 from amcore.model.formulas import epoch_of, fines_between
 from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING, SIZES, list_batches, mark_front, span
 from amcore.nesting.greedy import copy_into, insert_by_density, remove
-from amcore.policies.mcts.rollout import rollout
+from amcore.policies.deadline.rule import Desk
+from amcore.policies.mcts.rollout import rollout, sound_rollout
 from amcore.policies.mcts.tree import ROOT, Scratch, Tree, Tuning
 
 TINY = 1e-9  # the ε of Eq. 33
 
 
 @kernel
-def grow(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning, until: int) -> None:
+def grow(
+    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning, desk: Desk, play: Record, until: int
+) -> None:
     """Iterate up to a count, or until an array might overflow and Python has to enlarge it."""
     head = tree.head
     while head.iterations < until and has_room(tree, scratch):
         pass_gate(scratch.packer.gate)
         head.leaf, waiting, owed = traverse(shop, tree, scratch, source, tuning)
-        head.rollout_value = rollout(shop, tree, scratch, source, tree.states[head.leaf], waiting) - owed
+        leaf = tree.states[head.leaf]
+        if tuning.sound:
+            head.rollout_value = sound_rollout(shop, tree, scratch, source, leaf, waiting, desk, play) - owed
+        else:
+            head.rollout_value = rollout(shop, tree, scratch, source, leaf, waiting) - owed
         backpropagate(tree, head.leaf, head.rollout_value)
         head.iterations += 1
 
@@ -51,9 +60,11 @@ def traverse(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning
             expand(shop, tree, scratch, tuning.pruned, node, queue[:waiting], building)
         picked = select(tree.choices, tree.states[node], tuning.exploration, source.rng)
         choice = tree.choices[picked]
+        if tuning.shared and node == ROOT:  # the nth try of every decision meets the same future
+            source.rng[0] = scramble(np.uint64(tuning.salt + choice.visits))
         if choice.count:
             building = tree.members[span(choice)]
-            waiting = remove(queue, waiting, building)
+            waiting = remove(queue, waiting, building, scratch.listing.keys)
         at_leaf = choice.samples < tuning.outcomes
         node = sample_outcome(shop, tree, source, picked) if at_leaf else revisit(tree.states, choice, source.rng)
         state = tree.states[node]
@@ -75,6 +86,7 @@ def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, 
     if len(queue) and epoch_of(shop, state.free_at) <= state.epoch:
         bounded = len(queue) > (FULL_LISTING if node == ROOT else DEEP_LISTING)
         batches = listing.batches[: list_batches(shop, tree.parts, queue, listing, scratch.packer, bounded)]
+        scratch.packer.rough[0] |= bounded and node == ROOT  # the root's batches are real, and all later ones imagined
         head.bounded += bounded
         mark_front(batches)
         for i in range(len(batches)):

@@ -38,7 +38,7 @@ class Iteration:
     state: State
     before: Tree
     after: Tree
-    rollout_builds: Array  # ROLLOUT_BUILD
+    rollout_builds: Array  # LOGGED_BUILD
 
     @cached_property
     def path(self) -> list[Key]:

@@ -1,10 +1,12 @@
-"""The rollout and its one-step-lookahead policy (Algorithm 3, Section 4.2)."""
+"""The rollout and its one-step-lookahead policy (Algorithm 3, Section 4.2), and a sound rollout to put in its place."""
 
 from amcore.base.jit import EPS, Array, Record, inner
-from amcore.model.arrivals import Sampler, draw_part, next_arrival
+from amcore.model.arrivals import Sampler, draw_arrivals, draw_part, next_arrival
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
 from amcore.nesting.skyline import Packer
+from amcore.policies.deadline.playout import follow_rule
+from amcore.policies.deadline.rule import Desk
 from amcore.policies.mcts.tree import Scratch, Tree
 
 
@@ -67,3 +69,18 @@ def _best_batch(shop: Record, parts: Array, queue: Array, packer: Packer) -> tup
     size = heu_select(shop, parts, queue, packer)
     revenue, cost, hours = price_batch(shop, parts, queue[:size])
     return size, revenue - cost, hours
+
+
+@inner
+def sound_rollout(
+    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: Record, waiting: int, desk: Desk, play: Record
+) -> float:
+    """The same, played by the deadline rule. That starts a batch before it is late, and never blocks the last build."""
+    play.epoch, play.free_at, play.began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
+    play.waiting, play.coming, play.until, play.most = waiting, tree.head.parts, shop.epochs, shop.epochs
+    play.builds, play.profit = 0, 0.0
+    room = tree.parts[: play.coming + len(scratch.queue) - waiting]
+    parts = room[: draw_arrivals(shop, source, room, play.coming, play.began, shop.horizon)]
+    follow_rule(shop, parts, scratch.queue, play, desk, scratch.log)
+    tree.head.rollout_builds = play.builds
+    return play.profit - fines_between(shop, parts, scratch.queue[: play.waiting], play.began, shop.horizon)

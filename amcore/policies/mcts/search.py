@@ -16,13 +16,17 @@ from amcore.model.state import Decision, State
 from amcore.nesting.batches import SIZES, Menu, new_listing
 from amcore.nesting.greedy import by_density
 from amcore.nesting.skyline import nest, new_packer
+from amcore.policies.deadline.playout import LOGGED_BUILD, PLAY
+from amcore.policies.deadline.rule import new_desk
 from amcore.policies.mcts.phases import grow, has_room
 from amcore.policies.mcts.summary import TreeSummary, summarise
-from amcore.policies.mcts.tree import CHOICE, HEAD, ROLLOUT_BUILD, ROOT, STATE, Scratch, Tree, Tuning
+from amcore.policies.mcts.tree import CHOICE, HEAD, ROOT, STATE, Scratch, Tree, Tuning
+from amcore.policies.outlook import outlook_of
 
 MOST_BYTES = 120_000_000  # a search that has passed this stops early
 SMALL_BYTES = 6_000_000  # a server runs one search above this at a time
 STEP_BYTES = 1_000_000
+STRIDE = 250  # iterations between two chances for Python to notice Ctrl-C
 _GROWING = ("choices", "members", "parts")
 
 
@@ -34,6 +38,8 @@ class TreeSearch:
     exploration: float = 10.0
     outcomes: int = 5
     pruned: bool = True
+    sound: bool = False  # rollouts follow the deadline rule, and copies arrive together
+    shared: bool = False  # the root's decisions are tried on the same futures
 
     def __post_init__(self) -> None:
         limits.check_fields(self, budget=limits.BUDGET, exploration=limits.EXPLORATION, outcomes=limits.OUTCOMES)
@@ -64,8 +70,10 @@ class Search:
         longest = waiting + most_arrivals(shop, shop.horizon - state.time)
         parts = part_records(shop, known, spare=2 * longest + 1024)
         self._shop = shop_record(shop)
-        self._source = sampler(shop, "search", seed, state.epoch)
-        self._tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned)
+        self._source = sampler(shop, "search", seed, state.epoch, whole_orders=policy.sound)
+        salt = int(self._source.rng[0]) >> 2
+        self._tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned, policy.sound, policy.shared, salt)
+        self._desk, self._play = new_desk(outlook_of(shop), longest), np.zeros(1, PLAY)[0]
         self.scratch = Scratch(
             root_queue=by_density(parts[:waiting]),
             root_building=np.arange(waiting, len(known)),
@@ -73,7 +81,7 @@ class Search:
             trial=indices(longest),
             listing=new_listing(waiting, longest),
             packer=new_packer(longest),
-            log=np.zeros(shop.epochs if record else 0, ROLLOUT_BUILD),
+            log=np.zeros(shop.epochs if record else 0, LOGGED_BUILD),
         )
         head, states = np.zeros(1, HEAD)[0], np.zeros(policy.budget + 1, STATE)
         head["states"], head["parts"] = 1, len(known)
@@ -98,7 +106,8 @@ class Search:
                 if self.bytes > most_bytes:
                     return
                 self._enlarge()
-            grow(self._shop, self.tree, self.scratch, self._source, self._tuning, iterations)
+            until = min(iterations, self.tree.head["iterations"] + STRIDE)
+            grow(self._shop, self.tree, self.scratch, self._source, self._tuning, self._desk, self._play, until)
 
     def _enlarge(self) -> None:
         """The arrays become views of a reserve, which takes memory only as it fills, so nothing is copied twice."""
@@ -116,6 +125,7 @@ class Search:
 
     def _fit_keys(self) -> None:
         listing = self.scratch.listing._replace(keys=np.empty(len(self.tree.parts)))
+        self._desk = self._desk._replace(keys=listing.keys)
         self.scratch = self.scratch._replace(listing=listing)
 
 

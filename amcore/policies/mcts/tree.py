@@ -18,9 +18,6 @@ CHOICE = fields("immediate hours total squares", "parent first count visits samp
 # How much of each array is in use, and what the latest iteration did.
 HEAD = fields("rollout_value", "iterations states choices members parts bounded leaf rollout_builds")
 
-# One batch of a rollout.
-ROLLOUT_BUILD = fields("start end profit", "count")
-
 
 class Tree(NamedTuple):
     head: Record  # HEAD
@@ -34,6 +31,9 @@ class Tuning(NamedTuple):
     exploration: float
     outcomes: int
     pruned: bool
+    sound: bool
+    shared: bool
+    salt: int  # of the shared futures
 
 
 class Scratch(NamedTuple):
@@ -43,4 +43,4 @@ class Scratch(NamedTuple):
     trial: Array  # [longest queue] the queue with imagined arrivals
     listing: Listing
     packer: Packer
-    log: Array  # [epochs] ROLLOUT_BUILD to record rollouts, or empty
+    log: Array  # [epochs] LOGGED_BUILD to record rollouts, or empty
