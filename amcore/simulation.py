@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import product
 
 from amcore.base import limits, pacing
 from amcore.model.ledger import Ledger, Run
@@ -38,5 +39,6 @@ def advance(ledger: Ledger, policy: str, seed: int) -> Iterator[None]:
 def compile_policy(name: str) -> None:
     """Make a few throwaway decisions, so that no real one is charged for compilation."""
     queue = tuple(Part(str(i), 0, 60, 90, 100, 5e4, 5e3, 9, 400) for i in range(7))
-    for epoch in (0, 23):
-        make_policy(name).decide(Shop(24), State(epoch, float(epoch), epoch + 1.0, queue), 0)
+    odd = (Part("odd", 0, 5, 5, 5, 9, 0, 99, 400),)  # lookahead does not trust its score with this one
+    for epoch, more in product((0, 23), ((), odd)):
+        make_policy(name).decide(Shop(24), State(epoch, float(epoch), epoch + 1.0, queue + more), 0)

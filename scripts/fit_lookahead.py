@@ -33,6 +33,7 @@ from amcore.policies.lookahead.score import (
     describe_context,
     gain,
 )
+from amcore.policies.lookahead.scored import propose
 
 FIRST_SEED = 1_000_000  # far above every seed that results are reported on
 BATCHES = 5
@@ -74,11 +75,12 @@ def collect(weights: Array, seed: int, futures: int) -> list[tuple[Array, Array]
     while ledger.state.epoch < shop.epochs - 1:
         state, layout = ledger.state, ()
         if state.has_choice and len(state.queue) < 30:
-            contest = Contest(shop, state, weights, 12, PACKING_EFFORT, "fit", seed, state.epoch)
+            contest = Contest(shop, state, weights, True, "fit", seed, state.epoch)
+            scores = propose(contest, 12)
             money, rows = contest.scorer.outlook["money"], np.arange(len(contest.sizes))
             rows = np.append(rows[:4], rng.permutation(rows[4:])[: BATCHES - 3])
-            best = int(np.argmax(contest.gains[rows] / money + rng.gumbel(0, TEMPERATURE, len(rows))))
-            clear = len(rows) < 2 or contest.gains[1] < -0.15 * money
+            best = int(np.argmax(scores[rows] / money + rng.gumbel(0, TEMPERATURE, len(rows))))
+            clear = len(rows) < 2 or scores[1] < -0.15 * money
             if len(rows) > 1 and (not clear or rng.random() < 0.25):
                 profits = contest.play(rows, futures // 2 if clear else futures).mean(axis=1)
                 inputs, gains = np.zeros((BATCHES, INPUTS), np.float32), np.full(BATCHES, np.nan, np.float32)

@@ -10,7 +10,7 @@ from amcore.policies import POLICIES, make_policy
 from amcore.policies.lookahead.review import advise
 from tests.helpers import SHOPS, assert_valid, closed_form, part, random_parts
 
-QUICK = {"mcts": "mcts:200", "mcts-unpruned": "mcts-unpruned:200", "lookahead": "lookahead:24"}
+QUICK = {name: f"{name}:{24 if name == 'lookahead' else 200}" for name, kind in POLICIES.items() if kind.random}
 NO_DEMAND = Demand.named(scale=0)
 
 
@@ -47,14 +47,10 @@ def test_the_seed_decides_the_run(name):
     assert first == again != other
 
 
-@pytest.mark.parametrize("name", ["mcts", "mcts-unpruned", "lookahead", "deadline"])
+@pytest.mark.parametrize("name", ["mcts", "mcts-unpruned", "mcts-tuned", "lookahead", "deadline"])
 def test_an_urgent_part_is_built_at_once_together_with_its_neighbour(name):
     scenario = Scenario(Shop(12, demand=NO_DEMAND), (part("urgent", due=1), part("other", due=30)))
-    [build] = (
-        simulate(scenario, name).builds
-        if name != "deadline"
-        else simulate(replace(scenario, shop=Shop(30, demand=NO_DEMAND)), name).builds
-    )
+    [build] = simulate(scenario, name).builds
     assert (build.epoch, len(build.layout)) == (0, 2)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,164 +10,106 @@ from amcore.base.jit import Array, Record, kernel
 from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals, most_arrivals, sampler
 from amcore.model.chance import random
-from amcore.model.formulas import part_records, shop_record
+from amcore.model.formulas import fines_between, part_records, shop_record
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.nesting.batches import BY_DUE, PRIORITIES, prioritise
-from amcore.nesting.exact import YES, ExactPacker, packs
-from amcore.nesting.greedy import copy_into, fill
-from amcore.policies.lookahead.playout import Bench, build, new_bench, play_out
-from amcore.policies.lookahead.score import Scorer, describe_context, gain, new_scorer
+from amcore.policies.deadline.playout import LOGGED_BUILD, PLAY, follow_rule, start_build
+from amcore.policies.deadline.rule import Desk, new_desk
+from amcore.policies.lookahead.playout import Bench, follow_score, leftover_value, new_bench
+from amcore.policies.lookahead.score import Scorer, new_scorer
 from amcore.policies.outlook import outlook_of
 
-ALL_SUBSETS = 11  # the longest queue whose every subset is scored
-WINDOW = 4.0, 6.0  # how far a future is played, in lone builds; drawn at random to blur the cut
-WINDOW_ARRIVALS = 60  # and never further than this many orders
+WINDOW = 4.0, 6.0  # how far a future is played, in units; drawn at random to blur the cut
+WINDOW_ARRIVALS = 60  # a unit is a lone build for the score. It is never more than gives so many parts.
+RULE_BUILDS, LONGEST_QUEUE = 30, 300  # the rule plays so many builds at most, and fewer with a longer queue
 PACKING_EFFORT = 100_000
-EXACT_TRIES = 6
+
+
+class Terms(NamedTuple):
+    epoch: int
+    start: float
+    unit: float  # hours
+    most_builds: int
+    by_score: bool  # or else the deadline rule plays the futures
 
 
 class Contest:
     """Candidate i builds the first `sizes[i]` parts of `orders[i]`. Candidate 0 waits."""
 
-    def __init__(self, shop: Shop, state: State, weights: Array, batches: int, effort: int, *key: object) -> None:
-        self.state, self.shop, waiting = state, shop_record(shop), len(state.queue)
-        self.scorer = new_scorer(outlook_of(shop), weights)
-        self.unit = min(self.scorer.outlook["hours"], WINDOW_ARRIVALS / WINDOW[1] / max(shop.demand.rate, 1e-9))
-        self.unit = max(self.unit, shop.slot)
-        self.parts = part_records(shop, state.queue, spare=most_arrivals(shop, self.unit * (WINDOW[1] + 3)))
-        self.bench, self.source = new_bench(len(self.parts)), sampler(shop, *key)
-        self.bounded = waiting > ALL_SUBSETS
-        pool = self._shortlist() if self.bounded else _subsets(waiting)
-        pool_orders, pool_sizes = pool
-        scores = np.empty(len(pool_sizes))
-        _score_all(self.shop, self.scorer, self.parts, *pool, state.epoch, state.free_at, scores)
-        ranked = np.argsort(-scores, kind="stable")[: np.isfinite(scores).sum()]
-        kept = _packable(self.shop, self.parts, *pool, ranked, batches, self.bench.packer, effort)
-        rows = ranked[:kept]
-        self.orders = np.vstack([np.arange(waiting), pool_orders[rows]])
-        self.sizes, self.gains = np.append(0, pool_sizes[rows]), np.append(0.0, scores[rows])
+    def __init__(self, shop: Shop, state: State, weights: Array, by_score: bool, *key: object) -> None:
+        typical, waiting = outlook_of(shop), len(state.queue)
+        self.state, self.shop, self.scorer = state, shop_record(shop), new_scorer(typical, weights)
+        longest = min(WINDOW_ARRIVALS / WINDOW[1] / max(shop.demand.rate, 1e-9), shop.horizon)
+        unit = max(min(typical["hours"], longest) if by_score else longest, shop.slot)
+        builds = shop.epochs if by_score else max(4, RULE_BUILDS * LONGEST_QUEUE // max(waiting, LONGEST_QUEUE))
+        self.terms = Terms(state.epoch, state.free_at, float(unit), builds, by_score)
+        # Copies come in bursts, so there is room for more.
+        spare = int(most_arrivals(shop, unit * (WINDOW[1] + 3)) / math.sqrt(typical["orders"]))
+        self.parts = part_records(shop, state.queue, spare=spare)
+        self.bench, self.desk = new_bench(len(self.parts)), new_desk(typical, len(self.parts))
+        self.source = sampler(shop, *key, whole_orders=True)
+        self.orders, self.sizes = np.arange(waiting)[None], np.zeros(1, np.int64)
 
     def members(self, candidate: int) -> tuple[int, ...]:
-        return tuple(sorted(self.orders[candidate, : self.sizes[candidate]].tolist()))
+        return tuple(self.orders[candidate, : self.sizes[candidate]].tolist())
 
     def enter(self, members: Collection[int]) -> int:
-        """Add a candidate of the caller's own, and return its number."""
-        order, size = _as_orders(np.isin(np.arange(len(self.state.queue)), list(members))[None])
+        """Add a candidate unless it is there, and return its number."""
+        chosen = np.zeros((1, len(self.state.queue)), bool)
+        chosen[0, list(members)] = True
+        order, size = as_orders(chosen)
+        if (same := np.flatnonzero((self.sizes == size) & (self.orders == order).all(axis=1))).size:
+            return int(same[0])
         self.orders, self.sizes = np.vstack([self.orders, order]), np.append(self.sizes, size)
         return len(self.sizes) - 1
 
     def play(self, candidates: Array, futures: int) -> Array:
         """Profits, [candidates, futures], on new futures that all of these candidates share."""
-        profits = np.empty((len(candidates), futures))
+        profits, play, log = np.empty((len(candidates), futures)), np.zeros(1, PLAY)[0], np.zeros(0, LOGGED_BUILD)
         _play_futures(
-            self.shop, self.scorer, self.source, self.parts, self.bench, self.orders[candidates],
-            self.sizes[candidates], self.state.epoch, self.state.free_at, self.unit, profits,
+            self.shop, self.scorer, self.desk, self.source, self.parts, self.bench, self.orders[candidates],
+            self.sizes[candidates], self.terms, play, log, profits,
         )  # fmt: skip
         return profits
 
-    def _shortlist(self) -> tuple[Array, Array]:
-        """A plate by each priority: whole, cut short, less one part, and with one part swapped or added."""
-        waiting = len(self.state.queue)
-        found: dict[frozenset[int], None] = {}
-        for priority in range(PRIORITIES):
-            order = np.arange(waiting)
-            prioritise(self.parts, order, self.bench.keys, priority)
-            size = fill(self.shop, self.parts, order, self.bench.packer.quick)
-            plate, rest = (
-                order[:size].tolist(),
-                order[size : size + (4 if priority == BY_DUE else 2)].tolist(),
-            )
-            sets = [plate[:count] for count in range(size, 0, -1 - size // 8)]
-            for out in plate[-8:]:
-                others = [i for i in plate if i != out]
-                sets += [others, *([*others, extra] for extra in rest)]
-            found.update(dict.fromkeys(map(frozenset, sets + [[*plate, extra] for extra in rest])))
-        found.pop(frozenset(), None)
-        chosen = np.zeros((len(found), waiting), bool)
-        for row, members in enumerate(found):
-            chosen[row, list(members)] = True
-        return _as_orders(chosen)
 
-
-def _subsets(waiting: int) -> tuple[Array, Array]:
-    return _as_orders((np.arange(1, 2**waiting)[:, None] >> np.arange(waiting) & 1).astype(bool))
-
-
-def _as_orders(chosen: Array) -> tuple[Array, Array]:
+def as_orders(chosen: Array) -> tuple[Array, Array]:
     return np.argsort(~chosen, axis=1, kind="stable"), chosen.sum(axis=1)
-
-
-@kernel
-def _score_all(
-    shop: Record,
-    scorer: Scorer,
-    parts: Array,
-    orders: Array,
-    sizes: Array,
-    epoch: int,
-    start: float,
-    scores: Array,
-) -> None:
-    describe_context(shop, scorer, epoch, start)
-    for row in range(len(sizes)):
-        area = 0.0
-        for i in orders[row, : sizes[row]]:
-            area += parts[i].area
-        possible = area <= shop.room * (1 + 1e-9)
-        scores[row] = gain(shop, scorer, parts, orders[row], sizes[row], epoch, start) if possible else -math.inf
-
-
-@kernel
-def _packable(
-    shop: Record,
-    parts: Array,
-    orders: Array,
-    sizes: Array,
-    ranked: Array,
-    wanted: int,
-    packer: ExactPacker,
-    effort: int,
-) -> int:
-    """Move the best-ranked batches that pack to the front of `ranked`, and count them."""
-    kept = undecided = 0
-    for row in ranked:
-        if kept == wanted:
-            break
-        verdict = packs(shop, parts, orders[row, : sizes[row]], packer, effort * (undecided < EXACT_TRIES))
-        undecided += verdict > YES
-        if verdict == YES:
-            ranked[kept] = row
-            kept += 1
-    return kept
 
 
 @kernel
 def _play_futures(
     shop: Record,
     scorer: Scorer,
+    desk: Desk,
     source: Sampler,
     parts: Array,
     bench: Bench,
     orders: Array,
     sizes: Array,
-    epoch: int,
-    start: float,
-    unit: float,
+    terms: Terms,
+    play: Record,
+    log: Array,
     profits: Array,
 ) -> None:
-    known = orders.shape[1]
+    known, epoch, unit = orders.shape[1], terms.epoch, terms.unit
     for future in range(profits.shape[1]):
-        pass_gate(bench.packer.quick.gate)
         until = epoch + math.ceil(unit * (WINDOW[0] + (WINDOW[1] - WINDOW[0]) * random(source.rng)) / shop.slot)
         if (shop.epochs - until) * shop.slot < 2 * unit:
             until = shop.epochs
         drawn = parts[: draw_arrivals(shop, source, parts, known, epoch * shop.slot, until * shop.slot)]
         for row in range(len(sizes)):
-            profit, free_at = 0.0, start
-            if sizes[row]:
-                profit, free_at = build(shop, drawn, orders[row, : sizes[row]], start)
-            waiting = copy_into(bench.queue, orders[row, sizes[row] :])
-            profits[row, future] = profit + play_out(
-                shop, scorer, drawn, bench, waiting, known, epoch + 1, free_at, until
-            )
+            pass_gate(bench.packer.quick.gate)
+            play.epoch, play.free_at, play.until, play.most = epoch, terms.start, until, terms.most_builds
+            play.coming, play.builds, play.profit = known, 0, 0.0
+            start_build(shop, drawn, orders[row], sizes[row], bench.queue, play)
+            if terms.by_score:
+                follow_score(shop, scorer, drawn, bench, play)
+            else:
+                follow_rule(shop, drawn, bench.queue, play, desk, log)
+            left = bench.queue[: play.waiting]
+            if play.epoch >= shop.epochs:
+                play.profit -= fines_between(shop, drawn, left, 0.0, shop.horizon)
+            else:
+                play.profit += leftover_value(shop, scorer.outlook, drawn, left, bench.keys, play.free_at)
+            profits[row, future] = play.profit

@@ -10,8 +10,10 @@ from amcore.model.shop import Shop
 from amcore.model.state import Layout, State
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
-from amcore.policies.lookahead.policy import Lookahead, Race
+from amcore.policies.lookahead.policy import Lookahead
+from amcore.policies.lookahead.race import Race
 from amcore.policies.lookahead.score import fitted_weights
+from amcore.policies.lookahead.trust import is_trusted
 
 ADVICE_FUTURES = 1_000
 
@@ -22,7 +24,7 @@ def expected_gain(shop: Shop, state: State, one: Layout, other: Layout, seed: in
     def positions(layout: Layout) -> Iterable[int]:
         return (state.queue.index(spot.part) for spot in layout)
 
-    contest = Contest(shop, state, fitted_weights(), 0, 0, "review", seed, state.epoch)
+    contest = Contest(shop, state, fitted_weights(), is_trusted(shop, state), "review", seed, state.epoch)
     profits = contest.play(np.array([contest.enter(list(positions(layout))) for layout in (one, other)]), futures)
     return mean_and_margin((profits[0] - profits[1]).tolist())
 

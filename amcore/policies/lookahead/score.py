@@ -19,6 +19,7 @@ WEIGHTS_FILE = Path(__file__).with_name("weights.txt")
 CONTEXT, GROUP, TIMING = 13, 10, 6
 INPUTS = CONTEXT + 2 * GROUP + TIMING
 WIDTH = 32
+SOON, LATER, AT_LAST = 0.4, 1.2, 2.5  # delays, in typical builds, at which a group's fines are sampled
 # Rows of the weight matrix: the first layer, its bias, the second layer, its bias, the output, its bias.
 SECOND, OUTPUT, ROWS = INPUTS + 1, INPUTS + WIDTH + 2, INPUTS + WIDTH + 4
 
@@ -95,9 +96,9 @@ def _describe_group(
         due = max(parts[i].due, start)
         on_end += fine(shop, due, end)
         slot_later += fine(shop, due, end + shop.slot)
-        soon += fine(shop, due, end + 0.4 * typical.hours)
-        later += fine(shop, due, end + 1.2 * typical.hours)
-        at_last += fine(shop, due, end + 2.5 * typical.hours)
+        soon += fine(shop, due, end + SOON * typical.hours)
+        later += fine(shop, due, end + LATER * typical.hours)
+        at_last += fine(shop, due, end + AT_LAST * typical.hours)
     per_money = 1 / typical.money
     x[0], x[1] = squash(len(group) / 3), squash(1.5 * area / shop.room)
     x[2], x[3] = squash(scan_hours / typical.hours), squash(height / typical.height)

@@ -9,13 +9,26 @@ from amcore.charts.values import Option, values
 from amcore.model.ledger import Epoch
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.lookahead.policy import Race
+from amcore.policies.lookahead.race import Race
 from amcore.policies.mcts.summary import DRAWN_BRANCHES, Branch, TreeSummary
 from amcore.ui.player.reel import Views
 from amcore.ui.player.text import Text, caption, line, table
 from amcore.ui.simulator.batches import Members, pick_of
 
 NO_DECISION = "No decision yet"
+MOST_RACERS = 4  # that are drawn
+_BY_SCORE = (
+    ("Learned", "Sampled", "±", "Blended"),
+    "Dot: blended with a learned score.",
+    "A learned score gives one estimate and the futures a second. Their blend, weighted by precision, decides. "
+    "Clear losers are dropped after few futures.",
+)
+_BY_PLAN = (
+    ("Proposed by", "Sampled", "±", "Less doubt"),
+    "A plan for the queue stands unless another clearly wins.",
+    "The learned score has not earned trust on such orders. So a plan for the queue is the favourite, and a "
+    "challenger wins only if it still leads once its doubt is taken off.",
+)
 
 
 def letters(evidence: object) -> dict[Members, str]:
@@ -96,33 +109,34 @@ def race_views(shop: Shop, epoch: Epoch | None) -> Views:
     if epoch is None:
         return {"values": values((), title, NO_DECISION)}
     state, race = epoch.state, epoch.decision.evidence
-    options, rows = [], []
+    options, rows, by_score = [], [], race.favourite is None
     for i, c in enumerate(race.candidates):
         name, chosen = _lettered(state, c.members, race), i == race.chosen
+        shown = c.blended if by_score else c.sampled
+        source = f"{c.learned:+,.0f} by the learned score" if by_score else f"proposed by {c.source or 'default'}"
         options.append(
             Option(
                 name,
                 count(c.futures, "future"),
-                c.blended,
-                "the choice" if chosen else amount(c.blended),
+                shown,
+                "the choice" if chosen else amount(shown),
                 BLUE if c.members else ORANGE,
                 c.futures,
                 chosen,
                 pick_of(c.members),
-                f"{name}: {c.sampled:+,.0f} ± {c.margin:,.0f} on the futures, {c.learned:+,.0f} by the learned score",
+                f"{name}: {c.sampled:+,.0f} ± {c.margin:,.0f} on the futures, {source}",
                 (c.sampled - c.margin, c.sampled + c.margin),
             )
         )
-        rows.append([name, *map(amount, (c.futures, c.learned, c.sampled, c.margin, c.blended))])
+        figures = [amount(c.futures), amount(c.learned) if by_score else c.source, amount(c.sampled), amount(c.margin)]
+        rows.append([name, *figures, amount(c.blended)])
+    columns, key, remark = _BY_SCORE if by_score else _BY_PLAN
+    best = sorted(options, key=lambda option: (not option.chosen, option.name != "Wait", -option.value))[:MOST_RACERS]
     return {
-        "values": values(options, title),
-        "values-caption": caption(
-            "All play the same random futures. Band: the 95% interval there. Dot: blended with a learned score."
-        ),
+        "values": values([option for option in options if option in best], title),
+        "values-caption": caption(f"All play the same random futures. Band: the 95% interval there. {key}"),
         "numbers": _numbers(
-            table(("Decision", "Futures", "Learned", "Sampled", "±", "Blended"), rows),
-            "Gains over the chosen decision. A learned score gives one estimate and the futures a second. "
-            "Their blend, weighted by precision, decides. Clear losers are dropped after few futures.",
+            table(("Decision", "Futures", *columns), rows), f"Gains over the chosen decision. {remark}"
         ),
     }
 

@@ -98,7 +98,8 @@ class _Weighed:
         elif races(run.policy):
             self.title, self.views = "The candidates' race", evidence.race_views(shop, epoch)
         else:
-            self.title, self.views = plain_name(run.policy), {"rule": _rule(run, epoch)}
+            title = "With foresight" if run.policy in METHODS else plain_name(run.policy)
+            self.title, self.views = title, {"rule": _rule(run, epoch)}
         points, chosen = self.batches.points, self.batches.chosen
         self.views["pareto"] = pareto(points, shop.currency, chosen, None)
         self.views["pareto-caption"] = caption(self.batches.caption)

@@ -1,0 +1,131 @@
+"""Racing the candidates: play them on shared futures, and drop the weak ones in rounds."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from amcore.base.jit import Array
+from amcore.base.stats import t_quantile
+from amcore.model.formulas import price_batch
+from amcore.policies.lookahead.contest import Contest
+
+FIRST_ROUND = 24
+SCORE_ERROR = 0.015  # how far the learned score is trusted, as a standard deviation in `outlook.money`
+DROP_AT = 2.5  # standard errors behind the leader
+HOPE = 1.5  # standard errors by which a challenger may still turn out better than it looks
+TOLL = 0.025  # in `outlook.money`: what a challenger must gain beyond doubt, since the rule plays worse than the plan
+# Standard errors that are beyond doubt. A plan that waits is challenged again every hour, so luck gets many chances.
+DOUBT_IF_STARTING, DOUBT_IF_WAITING = 2.0, 3.0
+
+
+class Candidate(NamedTuple):
+    """No members means "wait". All gains are over the chosen candidate, so its own are zero."""
+
+    members: tuple[int, ...]  # positions in the queue
+    net: float
+    cost: float
+    futures: int
+    learned: float | None  # the gain by the learned score, where that is trusted
+    sampled: float  # the mean paired gain on the futures
+    margin: float  # half of the 95% confidence interval of `sampled`
+    blended: float  # what decides
+    source: str = ""  # who proposed it, if not the score
+
+
+@dataclass(frozen=True)
+class Race:
+    candidates: tuple[Candidate, ...]
+    chosen: int
+    favourite: int | None = None  # the plan's decision; None where the score is trusted
+
+
+class Judge(Protocol):
+    def verdict(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
+        """The leader, and the candidates that stay in the race."""
+
+    def lead(self, profits: list[Array], row: int, over: int) -> float: ...
+
+
+def paired(profits: list[Array], row: int, over: int) -> tuple[float, float]:
+    """The mean gain and its standard error, on the futures that both were played on."""
+    shared = min(len(profits[row]), len(profits[over]))
+    if not shared:
+        return 0.0, 0.0
+    gains = profits[row][:shared] - profits[over][:shared]
+    mean = gains.sum() / shared
+    return float(mean), math.sqrt(((gains - mean) ** 2).sum() / (shared - 1) / shared)
+
+
+@dataclass
+class Blend:
+    """The score and the futures each give an estimate, and are weighted by their precision."""
+
+    gains: Array
+    money: float
+
+    def __post_init__(self) -> None:
+        self._leader = int(self.gains.argmax())
+
+    def _blend(self, profits: list[Array], row: int, over: int) -> tuple[float, float]:
+        (mean, error), doubt = paired(profits, row, over), (SCORE_ERROR * self.money) ** 2
+        weight = doubt / (doubt + error**2)
+        return weight * mean + (1 - weight) * float(self.gains[row] - self.gains[over]), math.sqrt(weight) * error
+
+    def lead(self, profits: list[Array], row: int, over: int) -> float:
+        return self._blend(profits, row, over)[0]
+
+    def verdict(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
+        blended, error = np.transpose([self._blend(profits, row, self._leader) for row in alive.tolist()])
+        self._leader = int(alive[blended.argmax()])
+        return self._leader, alive[(blended + DROP_AT * error > blended.max()) | (alive == self._leader)]
+
+
+@dataclass
+class Challenge:
+    """The favourite stays unless another gains beyond doubt."""
+
+    favourite: int
+    toll: float
+
+    def _handicap(self, error: float) -> float:
+        return self.toll + error * (DOUBT_IF_STARTING if self.favourite else DOUBT_IF_WAITING)
+
+    def _standing(self, profits: list[Array], row: int) -> float:
+        mean, error = paired(profits, row, self.favourite)
+        return 0.0 if row == self.favourite else mean - self._handicap(error)
+
+    def lead(self, profits: list[Array], row: int, over: int) -> float:
+        return self._standing(profits, row) - self._standing(profits, over)
+
+    def verdict(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
+        def has_hope(row: int) -> bool:
+            mean, error = paired(profits, row, self.favourite)
+            return mean + HOPE * error > self._handicap(error * math.sqrt(len(profits[row]) / most))
+
+        staying = [row for row in alive.tolist() if row == self.favourite or has_hope(row)]
+        return max(staying, key=lambda row: self._standing(profits, row)), np.array(staying)
+
+
+def run_race(contest: Contest, judge: Judge, most: int) -> tuple[list[Array], int]:
+    """Every candidate's profits, and the winner."""
+    alive, played, leader = np.arange(len(contest.sizes)), 0, 0
+    profits = [np.empty(0)] * len(alive)
+    while len(alive) > 1 and played < most:
+        more = min(max(played, FIRST_ROUND), most - played)
+        for row, new in zip(alive, contest.play(alive, more)):
+            profits[row] = np.append(profits[row], new)
+        played += more
+        leader, alive = judge.verdict(profits, alive, most)
+    return profits, leader
+
+
+def candidate(contest: Contest, judge: Judge, profits: list[Array], row: int, chosen: int) -> Candidate:
+    size, (sampled, error) = contest.sizes[row], paired(profits, row, chosen)
+    revenue, cost, _ = price_batch(contest.shop, contest.parts, contest.orders[row, :size]) if size else (0, 0, 0)
+    futures = len(profits[row])
+    margin = t_quantile(futures - 1) * error if error else 0.0
+    learned = float(judge.gains[row] - judge.gains[chosen]) if isinstance(judge, Blend) else None
+    lead = judge.lead(profits, row, chosen)
+    return Candidate(contest.members(row), revenue - cost, cost, futures, learned, sampled, margin, lead)

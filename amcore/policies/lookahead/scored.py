@@ -1,0 +1,100 @@
+"""The batches that the learned score proposes."""
+
+import math
+
+import numpy as np
+
+from amcore.base.jit import Array, Record, kernel
+from amcore.nesting.batches import BY_DUE, PRIORITIES, prioritise
+from amcore.nesting.exact import YES, ExactPacker, packs
+from amcore.nesting.greedy import fill
+from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest, as_orders
+from amcore.policies.lookahead.score import Scorer, describe_context, gain
+
+ALL_SUBSETS = 11  # the longest queue whose every subset is scored
+EXACT_TRIES = 6
+
+
+def propose(contest: Contest, batches: int) -> Array:
+    """Enter the best-scored batches that pack. Returns each candidate's gain over waiting, by the score."""
+    state, waiting = contest.state, len(contest.state.queue)
+    orders, sizes = _shortlist(contest) if waiting > ALL_SUBSETS else _subsets(waiting)
+    scores = np.empty(len(sizes))
+    _score_all(contest.shop, contest.scorer, contest.parts, orders, sizes, state.epoch, state.free_at, scores)
+    ranked = np.argsort(-scores, kind="stable")[: np.isfinite(scores).sum()]
+    kept = _packable(contest.shop, contest.parts, orders, sizes, ranked, batches, contest.bench.packer, PACKING_EFFORT)
+    for row in ranked[:kept]:
+        contest.enter(orders[row, : sizes[row]].tolist())
+    return np.append(0.0, scores[ranked[:kept]])
+
+
+def _shortlist(contest: Contest) -> tuple[Array, Array]:
+    """A plate by each priority: whole, cut short, less one part, and with one part swapped or added."""
+    waiting = len(contest.state.queue)
+    found: dict[frozenset[int], None] = {}
+    for priority in range(PRIORITIES):
+        order = np.arange(waiting)
+        prioritise(contest.parts, order, contest.bench.keys, priority)
+        size = fill(contest.shop, contest.parts, order, contest.bench.packer.quick)
+        plate, rest = (
+            order[:size].tolist(),
+            order[size : size + (4 if priority == BY_DUE else 2)].tolist(),
+        )
+        sets = [plate[:count] for count in range(size, 0, -1 - size // 8)]
+        for out in plate[-8:]:
+            others = [i for i in plate if i != out]
+            sets += [others, *([*others, extra] for extra in rest)]
+        found.update(dict.fromkeys(map(frozenset, sets + [[*plate, extra] for extra in rest])))
+    found.pop(frozenset(), None)
+    chosen = np.zeros((len(found), waiting), bool)
+    for row, members in enumerate(found):
+        chosen[row, list(members)] = True
+    return as_orders(chosen)
+
+
+def _subsets(waiting: int) -> tuple[Array, Array]:
+    return as_orders((np.arange(1, 2**waiting)[:, None] >> np.arange(waiting) & 1).astype(bool))
+
+
+@kernel
+def _score_all(
+    shop: Record,
+    scorer: Scorer,
+    parts: Array,
+    orders: Array,
+    sizes: Array,
+    epoch: int,
+    start: float,
+    scores: Array,
+) -> None:
+    describe_context(shop, scorer, epoch, start)
+    for row in range(len(sizes)):
+        area = 0.0
+        for i in orders[row, : sizes[row]]:
+            area += parts[i].area
+        possible = area <= shop.room * (1 + 1e-9)
+        scores[row] = gain(shop, scorer, parts, orders[row], sizes[row], epoch, start) if possible else -math.inf
+
+
+@kernel
+def _packable(
+    shop: Record,
+    parts: Array,
+    orders: Array,
+    sizes: Array,
+    ranked: Array,
+    wanted: int,
+    packer: ExactPacker,
+    effort: int,
+) -> int:
+    """Move the best-ranked batches that pack to the front of `ranked`, and count them."""
+    kept = undecided = 0
+    for row in ranked:
+        if kept == wanted:
+            break
+        verdict = packs(shop, parts, orders[row, : sizes[row]], packer, effort * (undecided < EXACT_TRIES))
+        undecided += verdict > YES
+        if verdict == YES:
+            ranked[kept] = row
+            kept += 1
+    return kept

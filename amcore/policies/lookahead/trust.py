@@ -1,0 +1,51 @@
+"""Where the learned score has earned trust: on orders like those of its fit, in a shop where it beats the rule."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from amcore.base.jit import Array
+from amcore.model.arrivals import sampler
+from amcore.model.formulas import part_records, shop_record
+from amcore.model.shop import Shop
+from amcore.model.state import State
+from amcore.policies.lookahead.contest import Contest
+from amcore.policies.lookahead.score import fitted_weights
+from amcore.policies.outlook import outlook_of
+
+# What the shops of scripts/fit_lookahead.py hold, with a margin.
+SHARES = 0.003, 0.3  # of the plate
+LEADS = 1.0, 7.0  # from arrival to due date, in lone builds
+HEIGHTS = 0.45, 1.6  # in typical heights
+MOST_SCAN = 4.0  # in typical scanning times
+ROUND, MOST_FUTURES, CLEAR = 32, 256, 3.0  # the trial ends once its result lies so many standard errors from a tie
+
+
+def is_trusted(shop: Shop, state: State) -> bool:
+    return _is_familiar(shop, part_records(shop, state.queue)) and _wins_trial(shop)
+
+
+def _is_familiar(shop: Shop, parts: Array) -> bool:
+    record, typical = shop_record(shop), outlook_of(shop)
+    lone_hours = record["setup_hours"] + parts["scan_hours"] + record["recoat_hours"] * parts["height"]
+    measures = (
+        (parts["area"] / record["room"], SHARES),
+        ((parts["due"] - parts["arrival"] + 0.01) / lone_hours, LEADS),
+        (parts["height"] / typical["height"], HEIGHTS),
+        (parts["scan_hours"], (0.0, MOST_SCAN * typical["scan_hours"])),
+    )
+    return all(((low <= values) & (values <= high)).all() for values, (low, high) in measures)
+
+
+@lru_cache(maxsize=64)
+def _wins_trial(shop: Shop) -> bool:
+    """Each runs the empty shop on the same futures."""
+    if outlook_of(shop)["orders"] < 1 or not _is_familiar(shop, sampler(shop).history):
+        return False
+    score, rule = (Contest(shop, State(0, 0.0, shop.slot, ()), fitted_weights(), False, "trial") for _ in range(2))
+    score.terms, gains, wait = score.terms._replace(by_score=True), np.empty(0), np.zeros(1, np.int64)
+    while len(gains) < MOST_FUTURES:
+        gains = np.append(gains, score.play(wait, ROUND) - rule.play(wait, ROUND))
+        if abs(gains.mean()) >= CLEAR * gains.std() / np.sqrt(len(gains)):
+            break
+    return bool(gains.mean() > 0)
