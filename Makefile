@@ -12,7 +12,9 @@ test: compile
 	$(BIN)/pytest tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
 
 compile: .venv/.dev
-	$(BIN)/python -m amcore.server.stages
+	$(BIN)/python -m amcore.server.stages model
+	$(BIN)/python -m amcore.server.stages search & $(BIN)/python -m amcore.server.stages plans && wait $$!
+	$(BIN)/python -m amcore.server.stages lookahead & $(BIN)/python -m amcore.server.stages offline && wait $$!
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -35,7 +37,7 @@ animation: .venv/.dev
 	$(BIN)/python -m scripts.record_animation
 
 bench: .venv/.dev
-	for name in search_speed offline policies scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in search_speed offline policies job_shops scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 bench-browser: .venv/.dev
 	$(BIN)/python -m benchmarks.browser $(FLAGS)

@@ -10,11 +10,13 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.offline.cbc import solve_cbc
 from amcore.offline.columns import columns_within
-from amcore.offline.exact import solve_exact
+from amcore.offline.core import Core
+from amcore.offline.exact import search, solve_exact
 from amcore.offline.flow_model import FlowModel
+from amcore.offline.incumbent import Incumbent
 from amcore.offline.paper_model import PaperModel, solve_paper
 from amcore.offline.problem import new_problem
-from amcore.offline.result import Clock, Solution, starters
+from amcore.offline.result import Clock, Solution
 from amcore.offline.runner import cbc_path
 from amcore.simulation import compile_policy
 
@@ -32,8 +34,7 @@ def solve_offline(
     if method != "exact":
         cbc_path()
     compile_methods()
-    for policy in starters(scenario):
-        compile_policy(policy.split(":")[0])
+    compile_policy("deadline")
     leave = pacing.current().enter("solver")
     try:
         with Clock(seconds, cancel) as clock:
@@ -48,6 +49,9 @@ def compile_methods() -> None:
     scenario = Scenario(Shop(4), tuple(Part(str(i), i, 150, 90, 20, 5e4, 5e3, 9, 400) for i in range(2)))
     with Clock(600, None) as clock:
         solve_exact(scenario, clock)
-        problem, scan = new_problem(scenario, clock.flag)
-        FlowModel(problem, list(columns_within(problem, scan, 1e6, 10)[0]))
+        best = Incumbent(scenario, "exact", clock)
+        problem, scan = new_problem(scenario, best.orders, best.known, clock.flag)
+        FlowModel(problem, list(columns_within(problem, scan, 1e6, 10)[0]), 0.0)
+        search(problem, scan, 2, -1.0)
+        Core(problem, best).admit([])
         PaperModel(scenario)

@@ -2,6 +2,9 @@
 
 Let a part be built any number of times, but charge it a price each time and pay that price back once.
 What is left is a longest path over start times, and every set of prices gives a valid bound.
+
+That path saves most by paying for a fraction of a build. So schedules with fewer, or more, builds than the best are
+bounded apart. Once they are ruled out, the number of builds gets a price too.
 """
 
 import math
@@ -16,58 +19,110 @@ from amcore.offline.problem import (
     best_gain,
     find_batches,
     has,
-    idle_profit,
     keeping,
     new_sets,
     tick_of,
 )
 from amcore.offline.result import Clock
 
+MOMENTUM = 0.85
 PATIENCE = 10  # steps without a better bound before the step size shrinks
+WORTH_COUNTING = 0.1  # the least gap, in set-ups, at which counts of builds are bounded apart
+COUNT_WEIGHT = 4.0  # a build's price has further to go than a part's
 
 
 class Relaxation:
-    """Keeps the best prices so far, and their `to_go`, in the problem."""
+    """Keeps the best prices so far, and their `to_go`, in the problem.
 
-    def __init__(self, problem: Problem, scan: Scan) -> None:
-        self.problem, self.scan = problem, keeping(problem, scan, 1)
-        self.bound = idle_profit(problem) + float(np.maximum(problem.worth, 0).sum())
+    It bounds the schedules with `fewest` to `most` builds. No other beats the best that is known.
+    """
+
+    def __init__(self, problem: Problem, scan: Scan, prices: Array, fewest: int = 0, most: float = math.inf) -> None:
+        self.problem, self.scan, self.fewest, self.most = problem, keeping(problem, scan, 1), fewest, most
+        self.bound = problem.control["base"] + float(np.maximum(problem.worth, 0).sum())
+        self.worth = problem.worth.copy()
         self.sound = False  # whether `to_go` is a true bound; a very long queue cuts the scans short
         self.value = math.inf  # of the prices in the problem; a bound only if they are sound
         self._sets, self._next = new_sets(problem, len(problem.to_go)), indices(len(problem.to_go))
-        problem.prices[:] = np.maximum(problem.worth - problem.shop["operator"] / 3, 0)
+        self._uses, self._copies = np.zeros(len(prices) + 1), np.bincount(problem.kinds)[problem.kinds]
+        problem.prices[:] = self._even(np.where(problem.worth > 0, prices, 0))
+        problem.control["reward"] = problem.control["owed"] = 0.0
 
-    def improve(self, known: float, steps: int, clock: Clock, seconds: float) -> None:
-        """Subgradient descent with momentum and Polyak's step toward a `known` profit."""
-        problem, until = self.problem, clock.elapsed + seconds
-        trial = problem._replace(prices=problem.prices.copy(), to_go=problem.to_go.copy())
-        uses, direction = np.zeros(len(trial.prices)), np.zeros(len(trial.prices))
-        size, stalled = 1.0, 0
+    def _even(self, values: Array) -> Array:
+        """The mean over each part's copies, which must all have one price."""
+        kinds = self.problem.kinds
+        return np.bincount(kinds, values)[kinds] / self._copies if len(kinds) else values
+
+    def evaluate(self, prices: Array, reward: float, stride: int = 1) -> tuple[Problem, bool]:
+        """The problem under these prices, and whether they are the best so far, in which case they are kept."""
+        problem = self.problem
+        trial = _scratch_copy(problem)._replace(prices=self._even(prices))
+        control = trial.control
+        control["reward"], control["owed"] = reward, reward * (self.most if reward < 0 else self.fewest)
+        sound = _longest_path(trial, self.scan, self._sets, self._next, self._uses, stride)
+        value = float(control["base"] + trial.prices.sum() + trial.to_go[0] - control["owed"])
+        problem.control["work"] = control["work"]
+        if better := not problem.stop[0] and (sound, -value) > (self.sound, -self.value):
+            problem.prices[:], problem.to_go[:] = trial.prices, trial.to_go
+            problem.control["reward"], problem.control["owed"] = reward, control["owed"]
+            self.sound, self.value = sound, value
+            self.bound = min(self.bound, value) if sound else self.bound
+        return trial, better
+
+    def improve(self, known: float, steps: int, work: int, clock: Clock, aim: float = 0.0) -> None:
+        """Toward a `known` profit, or by `aim` beyond it. New prices get most of the way on whole slots, cheaply."""
+        if self.value == math.inf:
+            self._descend(known, aim, steps, work // 2, clock, TICKS)
+        if not clock.stopped and not (self.sound and self.value <= known + 1e-6):
+            self._descend(known, aim, steps, work, clock, 1)
+
+    def rule_out_counts(self, known: float, builds: int, steps: int, work: int, clock: Clock) -> None:
+        """Try to show that neither fewer nor more `builds` than the best schedule's can do better."""
+        margin = WORTH_COUNTING * self.problem.shop["operator"]
+        for fewest, most in ((self.fewest, builds - 1), (builds + 1, self.most)):
+            if self.value - known > margin > 0 and fewest <= most:
+                side = Relaxation(_scratch_copy(self.problem), self.scan, self.problem.prices, fewest, most)
+                side.improve(known, steps, work, clock, margin)
+                if side.sound and side.value <= known + 1e-6:
+                    self.fewest, self.most = (builds, self.most) if most < builds else (self.fewest, builds)
+
+    def _descend(self, known: float, aim: float, steps: int, work: int, clock: Clock, stride: int) -> None:
+        """Subgradient descent with momentum and Polyak's step, within so much work."""
+        control, prices, reward = (
+            self.problem.control,
+            self.problem.prices.copy(),
+            float(self.problem.control["reward"]),
+        )
+        direction, size, stalled, until = np.zeros(len(prices) + 1), 1.0, 0, control["work"] + work
+        longest = math.sqrt(max(int(np.count_nonzero(self.worth)), 1))
         for _ in range(steps):
-            sound = _longest_path(trial, self.scan, self._sets, self._next, uses)
-            if clock.stopped:
-                return
-            value = idle_profit(problem) + float(trial.prices.sum() + trial.to_go[0])
-            stalled += 1
-            if (sound, -value) > (self.sound, -self.value):
-                problem.prices[:], problem.to_go[:] = trial.prices, trial.to_go
-                self.sound, self.value, stalled = sound, value, 0
-                self.bound = min(self.bound, value) if sound else self.bound
+            stalled = 0 if self.evaluate(prices, reward, stride)[1] else stalled + 1
             if stalled == PATIENCE:
                 size, stalled = size * 0.6, 0
-            slope = np.where((trial.prices <= 0) & (uses == 0), 0, uses - 1)
-            direction = 0.6 * direction + slope
+            uses, builds = self._even(self._uses[:-1]), self._uses[-1]
+            wanted = self.fewest if reward > 0 else self.most if reward < 0 else np.clip(builds, self.fewest, self.most)
+            slope = np.append(np.where((prices <= 0) & (uses < 1), 0, uses - 1), COUNT_WEIGHT * (wanted - builds))
+            # A path that repeats one batch fifty times says no more than one that repeats it twice.
+            direction = MOMENTUM * direction + slope * min(1.0, longest / max(float(np.linalg.norm(slope)), 1e-9))
             if not direction.any() or self.value <= known + 1e-6 or size < 0.002:
                 return
-            if clock.elapsed > until:
+            if clock.stopped or control["work"] > until:
                 return
-            step = size * (self.value - known) / max(float(direction @ direction), 1.0)
-            trial.prices[:] = np.maximum(trial.prices + step * direction, 0)
+            step = size * (self.value - known + aim) / max(float(direction @ direction), 1.0)
+            prices, reward = np.maximum(prices + step * direction[:-1], 0), reward + step * COUNT_WEIGHT * direction[-1]
+            reward = max(reward, 0.0) if self.most == math.inf else reward
+
+
+def _scratch_copy(problem: Problem) -> Problem:
+    return problem._replace(prices=problem.prices.copy(), to_go=problem.to_go.copy(), control=problem.control.copy())
 
 
 @kernel
-def _longest_path(problem: Problem, scan: Scan, sets: Array, following: Array, uses: Array) -> bool:
-    """Fill `to_go`, count how often the best path builds each part, and say whether every scan finished."""
+def _longest_path(problem: Problem, scan: Scan, sets: Array, following: Array, uses: Array, stride: int) -> bool:
+    """Fill `to_go`, count the best path's uses of each part and then its builds, and say whether every scan ended.
+
+    With a `stride`, starts are rounded down to every so many ticks, which is quicker and weaker.
+    """
     shop, to_go, sound = problem.shop, problem.to_go, True
     problem.control.optimistic = True
     for tick in range(len(to_go) - 2, -1, -1):
@@ -76,6 +131,10 @@ def _longest_path(problem: Problem, scan: Scan, sets: Array, following: Array, u
             return False
         start = tick * shop.slot / TICKS
         to_go[tick], following[tick] = to_go[tick + 1], tick + 1
+        if tick % stride:
+            for word in range(sets.shape[1]):
+                sets[tick, word] = 0
+            continue
         count = charge_prices(problem, scan, tick // TICKS, start, 0.0)
         found = find_batches(problem, scan, count, start, to_go[tick] + 1e-9)
         sound &= problem.control.lost < math.inf
@@ -84,15 +143,20 @@ def _longest_path(problem: Problem, scan: Scan, sets: Array, following: Array, u
         if found:
             to_go[tick], following[tick] = (
                 scan.found[0].score,
-                max(tick + 1, tick_of(shop, scan.found[0].end)),
+                max(tick + stride, tick_of(shop, scan.found[0].end) // stride * stride),
             )
+        for later in range(tick + 1, tick + stride):
+            to_go[later] = to_go[tick]
     problem.control.optimistic = False
     for i in range(len(uses)):
         uses[i] = 0
     tick = 0
     while tick < len(to_go) - 1:
+        builds = 0
         for i in range(problem.arrived[tick // TICKS]):
             uses[i] += has(sets[tick], i)
+            builds |= has(sets[tick], i)
+        uses[-1] += builds
         tick = following[tick]
     return sound
 

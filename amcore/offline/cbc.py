@@ -1,50 +1,104 @@
-"""The default method: CBC on the flow model, over more and more columns until the rest cannot matter."""
+"""The default method: CBC on the flow model, over the batches that its duals call for, until the rest cannot matter."""
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from amcore.model.scenario import Scenario
 from amcore.offline.bound import Relaxation
 from amcore.offline.columns import Column, columns_within
+from amcore.offline.core import Core
 from amcore.offline.flow_model import FlowModel
-from amcore.offline.problem import MOST_EFFORT, keeping, layout_of, new_problem
-from amcore.offline.result import Clock, Incumbent, Solution, Status
-from amcore.offline.runner import run_cbc
+from amcore.offline.incumbent import MOST_EFFORT, Incumbent
+from amcore.offline.problem import Problem, Scan, keeping, new_problem
+from amcore.offline.result import Clock, Solution, Status
+from amcore.offline.runner import run_cbc, solve_relaxation
 
-# Columns for each part, steps of a scan, effort of a packing check.
+# Columns for each part, steps of a scan, effort of a packing check, work on the bound, CBC's nodes.
 ROUNDS = (
-    (5, 300, 500),
-    (15, 20_000, 200_000),
-    (60, 100_000, 2_000_000),
-    (250, 500_000, MOST_EFFORT),
-    (1_000, 2_500_000, MOST_EFFORT),
+    (15, 20_000, 20_000, 3_000_000, 200),
+    (60, 100_000, 2_000_000, 10_000_000, 1_000),
+    (250, 500_000, MOST_EFFORT, 30_000_000, 10_000),
+    (1_000, 2_500_000, MOST_EFFORT, 100_000_000, 10_000_000),
 )
 MOST_COLUMNS = 15_000
+PRICINGS, PRICED_A_PART = 4, 3  # rounds of column generation before a solve, and the columns that each may add
 SECONDS_TO_BUILD = 5e-5  # a column; a model that there is no time to solve is not built
 
 
 def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
     best = Incumbent(scenario, "cbc", clock)
-    problem, scan = new_problem(scenario, clock.flag)
-    relaxation, row_of = Relaxation(problem, scan), {part.id: i for i, part in enumerate(scenario.parts)}
-
-    def used_by_best() -> list[Column]:
-        return [Column(b.epoch, tuple(sorted(row_of[part.id] for part in b.parts))) for b in best.run.builds]
-
-    offered, proven = used_by_best(), False
-    for per_part, steps, effort in ROUNDS:
-        problem.control["effort"], problem.control["steps"] = effort, steps
-        relaxation.improve(best.profit, 300, clock, clock.left / 6)
-        most = min(MOST_COLUMNS, per_part * max(len(scenario.parts), 10))
-        gap = max(0.0, relaxation.value - best.profit) + best.tolerance
-        columns, complete = columns_within(problem, keeping(problem, scan, min(most, 2_000)), gap, most)
-        if clock.stopped or clock.left < len(columns) * SECONDS_TO_BUILD:
+    problem, scan = new_problem(scenario, best.orders, best.known, clock.flag)
+    relaxation = Relaxation(problem, scan, best.prices())
+    bound, core, done, offered = relaxation.bound, Core(problem, best), 0, list[Column]()
+    while done < len(ROUNDS) and not clock.stopped:
+        per_part, problem.control["steps"], problem.control["effort"], work, nodes = ROUNDS[done]
+        relaxation = core.relaxed(scan, relaxation)
+        if done:
+            relaxation.rule_out_counts(best.profit, len(best.run.builds), 100, work // 4, clock)
+        relaxation.improve(best.profit, 300, work, clock)
+        size, grew = max(int(np.count_nonzero(problem.worth > 0)), 10), False
+        if relaxation.sound:
+            priced = _from_duals(relaxation, scan, offered + _used(problem, best), size, clock) if offered else []
+            most, gap = min(MOST_COLUMNS, per_part * size), max(0.0, relaxation.value - best.profit) + best.tolerance
+            columns, complete = columns_within(problem, keeping(problem, scan, min(most, 2_000)), gap, most)
+            bound = min(bound, relaxation.bound)
+            if clock.stopped or clock.left < len(columns) * SECONDS_TO_BUILD:
+                break
+            offered = list(dict.fromkeys([*columns, *priced, *_used(problem, best)]))
+            model = FlowModel(problem, offered, problem.control["base"], relaxation.fewest)
+            cutoff = f"{1 - best.profit + best.tolerance:.6f}"
+            outcome = run_cbc(model.milp, clock, "-cutoff", cutoff, "-maxNodes", str(nodes))
+            if outcome.bound is not None:
+                bound = min(bound, max(outcome.bound, relaxation.value - complete, best.profit))
+            if outcome.solved and -model.milp.objective.value() > best.profit + best.tolerance / 2:
+                grew = core.admit(model.batches())
+        if bound <= best.profit + best.tolerance:
             break
-        offered = list(dict.fromkeys([*columns, *used_by_best()]))
-        model = FlowModel(problem, offered)
-        outcome = run_cbc(model.milp, clock, "-cutoff", f"{1 - best.profit + best.tolerance:.6f}")
-        if outcome.solved:
-            best.offer((column.epoch, layout_of(scenario, column.parts)) for column in model.batches())
-        if outcome.proven and outcome.bound is not None and relaxation.sound:
-            proven = max(outcome.bound, relaxation.value - complete) <= best.profit + best.tolerance
-        if proven or not outcome.proven:
-            break
+        if not grew:
+            done += 1
+            best.improve()
+    if bound > best.profit + best.tolerance:
+        best.finish()
+    proven = bound <= best.profit + best.tolerance
     status: Status = "optimal" if proven else "cancelled" if clock.cancelled else "restricted"
-    return best.solution(status, best.profit if proven else None, lambda: FlowModel(problem, offered).milp)
+    whole = problem._replace(worth=best.orders.worth)
+    columns_in_all = list(dict.fromkeys([*offered, *_used(whole, best, aside_too=True)]))
+    return best.solution(status, bound, partial(_model, whole, columns_in_all, best.idle))
+
+
+def _model(problem: Problem, columns: list[Column], idle: float) -> Any:
+    return FlowModel(problem, columns, idle).milp
+
+
+def _used(problem: Problem, best: Incumbent, aside_too: bool = False) -> list[Column]:
+    """The best schedule's columns, without the parts that are set aside."""
+    columns = []
+    for epoch, batch in best.batches:
+        counts = Counter(int(problem.kinds[i]) for i in batch if aside_too or problem.worth[i])
+        firsts = (i for kind, copies in counts.items() for i in np.flatnonzero(problem.kinds == kind)[:copies].tolist())
+        columns += [Column(epoch, tuple(sorted(firsts)))] if counts else []
+    return columns
+
+
+def _from_duals(relaxation: Relaxation, scan: Scan, columns: list[Column], size: int, clock: Clock) -> list[Column]:
+    """Column generation: CBC solves the linear relaxation, and its duals price the batches that it lacks.
+
+    Those duals swing widely, so they are averaged with the best prices so far, which they may in turn improve.
+    """
+    problem, priced, most = relaxation.problem, list[Column](), PRICED_A_PART * size
+    for _ in range(PRICINGS):
+        known = dict.fromkeys(columns + priced)
+        model = FlowModel(problem, list(known), problem.control["base"], relaxation.fewest)
+        if not solve_relaxation(model.milp, clock):
+            break
+        duals = model.duals()
+        prices = np.where(np.isnan(duals), problem.prices, (duals + problem.prices) / 2)
+        trial, _ = relaxation.evaluate(prices, problem.control["reward"])
+        found = columns_within(trial, keeping(problem, scan, most), problem.shop["operator"] / 100, most)[0]
+        if not (new := [column for column in found if column not in known]):
+            break
+        priced += new
+    return priced

@@ -8,28 +8,19 @@ import numpy as np
 from amcore.base.jit import EPS, NONE, Array, indices
 from amcore.model.scenario import Scenario
 from amcore.offline.bound import Relaxation
+from amcore.offline.core import Core
+from amcore.offline.incumbent import MOST_EFFORT, Batches, Incumbent
 from amcore.offline.labels import LABEL, drop_beaten, extend
-from amcore.offline.problem import (
-    MOST_EFFORT,
-    Problem,
-    Scan,
-    idle_profit,
-    keeping,
-    layout_of,
-    members,
-    new_problem,
-    new_sets,
-)
-from amcore.offline.result import Clock, Incumbent, Solution
+from amcore.offline.problem import Problem, Scan, keeping, members, new_problem, new_sets
+from amcore.offline.result import Clock, Solution
 
-# Labels kept at an epoch, batches kept for a label, steps of a scan, effort of a packing check.
+# Labels kept at an epoch, batches kept for a label, steps of a scan, effort of a packing check, work on the bound.
 PASSES = (
-    (2, 3, 150, 300),
-    (8, 6, 2_000, 5_000),
-    (40, 16, 20_000, 20_000),
-    (400, 128, 200_000, 200_000),
-    (4_000, 1_024, 2_000_000, 2_000_000),
-    (40_000, 4_096, 20_000_000, MOST_EFFORT),
+    (8, 6, 2_000, 5_000, 1_000_000),
+    (40, 16, 20_000, 20_000, 3_000_000),
+    (400, 128, 200_000, 200_000, 10_000_000),
+    (4_000, 1_024, 2_000_000, 2_000_000, 30_000_000),
+    (40_000, 4_096, 20_000_000, MOST_EFFORT, 100_000_000),
 )
 MEMORY = 50_000_000  # bytes of labels, for each of: the past, the future, one epoch's children
 
@@ -38,28 +29,31 @@ Labels = tuple[Array, Array]  # LABEL rows, and the parts that each has built
 
 def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
     best = Incumbent(scenario, "exact", clock)
-    problem, scan = new_problem(scenario, clock.flag)
-    relaxation, idle = Relaxation(problem, scan), idle_profit(problem)
-    bound = relaxation.bound
-    for number, (width, batches, steps, effort) in enumerate(PASSES):
-        problem.control["steps"], problem.control["effort"] = steps, effort
-        relaxation.improve(best.profit, 60 * (number + 1), clock, clock.left / 8)
-        if clock.stopped:
-            break
-        lost, found = _beam(problem, keeping(problem, scan, batches), width, best.profit - idle + best.tolerance / 2)
-        reached = idle + found[0] if found else -math.inf
-        if found:
-            best.offer((epoch, layout_of(scenario, batch)) for epoch, batch in found[1])
-        if relaxation.sound:
-            bound = min(bound, relaxation.bound, max(idle + lost, reached, best.profit))
+    problem, scan = new_problem(scenario, best.orders, best.known, clock.flag)
+    relaxation = Relaxation(problem, scan, best.prices())
+    bound, core, passed = relaxation.bound, Core(problem, best), 0
+    while passed < len(PASSES) and not clock.stopped:
+        width, batches, problem.control["steps"], problem.control["effort"], work = PASSES[passed]
+        relaxation = core.relaxed(scan, relaxation)
+        if passed:
+            relaxation.rule_out_counts(best.profit, len(best.run.builds), 100 * passed, work // 4, clock)
+        relaxation.improve(best.profit, 100 * (passed + 1), work, clock)
+        bound, grew = min(bound, relaxation.bound), False
+        if relaxation.sound and bound > best.profit + best.tolerance and not clock.stopped:
+            base, floor = problem.control["base"], best.profit + best.tolerance / 2
+            lost, found = search(problem, keeping(problem, scan, batches), width, floor - base)
+            bound = min(bound, max(base + lost, base + found[0] if found else floor))
+            grew = found is not None and core.admit(found[1])
         if bound <= best.profit + best.tolerance:
             return best.solution("optimal", bound)
+        if not grew:
+            passed += 1
+            best.improve()
+    best.finish()
     return best.solution(clock.status("unproven"), bound)
 
 
-def _beam(
-    problem: Problem, scan: Scan, width: int, above: float
-) -> tuple[float, tuple[float, list[tuple[int, tuple[int, ...]]]] | None]:
+def search(problem: Problem, scan: Scan, width: int, above: float) -> tuple[float, tuple[float, Batches] | None]:
     """The best bound given up, and the best gain above the floor with its batches, if there is one."""
     shop, root = problem.shop, np.zeros(1, LABEL)
     root["bound"], root["parent_epoch"] = math.inf, NONE
@@ -109,11 +103,11 @@ def _thin_out(pending: dict[int, list[Labels]], most: int) -> float:
     return lost
 
 
-def _batches(past: dict[int, Labels], label: np.void, built: Array) -> list[tuple[int, tuple[int, ...]]]:
+def _batches(past: dict[int, Labels], label: np.void, built: Array) -> Batches:
     batches = []
     while (epoch := int(label["parent_epoch"])) != NONE:
         label, before = (column[label["parent_row"]] for column in past[epoch])
         if batch := members(built ^ before):
             batches.append((epoch, batch))
         built = before
-    return batches
+    return batches[::-1]

@@ -1,25 +1,28 @@
 """The strong MILP: one binary per (batch, epoch), and one unit of flow through the epochs.
 
 A column carries the fines of a start on the hour. A start inside the slot adds a delay, fined separately.
+Copies are interchangeable, so a column names the first ones of each kind, and a row limits how many are built.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pulp
 
+from amcore.base.jit import Array
 from amcore.model.formulas import epoch_of, fine, price_batch
 from amcore.offline.columns import Column
-from amcore.offline.problem import Problem, idle_profit
+from amcore.offline.problem import Problem
 from amcore.offline.runner import STRICTLY, expression, new_model
 
 Terms = list[tuple[Any, float]]
 
 
 class FlowModel:
-    def __init__(self, problem: Problem, columns: Sequence[Column]) -> None:
+    def __init__(self, problem: Problem, columns: Sequence[Column], base: float, fewest: int = 0) -> None:
+        """`base` is the profit of building nothing, and `fewest` a number of builds."""
         self.problem, self.shop, self.columns = problem, problem.shop, columns
         self.slot, self.epochs = float(self.shop["slot"]), int(self.shop["epochs"])
         self.milp, constant = new_model("print_or_wait")
@@ -28,13 +31,31 @@ class FlowModel:
         self.wait = [variable(f"wait_{k}", 0, 1) for k in range(self.epochs)]
         self.delay = [variable(f"delay_{k}", 0, self.slot * (1 - STRICTLY)) for k in range(self.epochs)]
         self.hours: list[float] = []
-        objective = [(constant, -idle_profit(problem)), *self._column_costs(), *self._delay_fines()]
+        objective = [(constant, -base), *self._column_costs(), *self._delay_fines()]
         self.milp.setObjective(expression(objective))
         self._each_part_once()
         self._flow_and_time()
+        # Fractions of a set-up are what the relaxation saves most by, so this is worth branching on.
+        builds = variable("builds", fewest, cat=pulp.LpInteger)
+        self.milp += expression([*((x, 1) for x in self.chosen), (builds, -1)]) == 0, "builds"
 
-    def batches(self) -> list[Column]:
-        return [column for column, x in zip(self.columns, self.chosen) if (x.value() or 0) > 0.5]
+    def batches(self) -> list[tuple[int, tuple[int, ...]]]:
+        """The solution in order of time, with copies of its own for each batch."""
+        kinds, left = self.problem.kinds.tolist(), defaultdict(list)
+        for part in reversed(range(len(kinds))):
+            left[kinds[part]].append(part)
+        chosen = sorted(column for column, x in zip(self.columns, self.chosen) if (x.value() or 0) > 0.5)
+        return [(epoch, tuple(sorted(left[kinds[part]].pop() for part in parts))) for epoch, parts in chosen]
+
+    def duals(self) -> Array:
+        """What one more of each part would gain, once the relaxation is solved."""
+        rows = {kind: self.milp.get_constraint_by_name(f"once_{kind}") for kind in self._kinds}
+        return np.array(
+            [-min(rows[kind].pi or 0, 0) if kind in rows else np.nan for kind in self.problem.kinds.tolist()]
+        )
+
+    def _counts(self, column: Column) -> Counter[int]:
+        return Counter(self.problem.kinds[list(column.parts)].tolist())
 
     def _column_costs(self) -> Terms:
         parts, terms = self.problem.parts, []
@@ -49,28 +70,27 @@ class FlowModel:
 
     def _delay_fines(self) -> Terms:
         """A part is late by the delay less its own leeway. In the final epoch no delay matters any more."""
-        tight: dict[tuple[int, int], Terms] = defaultdict(list)
-        due = self.problem.parts["due"].tolist()
+        tight: dict[tuple[int, int, int], Terms] = defaultdict(list)
+        due, fines = self.problem.parts["due"].tolist(), []
         for column, x, hours in zip(self.columns, self.chosen, self.hours):
-            for part in column.parts if 0 < column.epoch < self.epochs - 1 else ():
+            for part, copies in self._counts(column).items() if 0 < column.epoch < self.epochs - 1 else ():
                 leeway = max(0.0, due[part] - column.epoch * self.slot - hours)
-                if leeway < self.slot:
-                    tight[part, column.epoch].append((x, self.slot - leeway))
-        late = {part: self.milp.add_variable(f"late_{part}", 0) for part, _ in tight}
-        for (part, k), terms in tight.items():
-            self.milp += (
-                expression([*terms, (self.delay[k], 1), (late[part], -1)]) <= self.slot,
-                f"late_{part}_{k}",
-            )
-        return [(hours, float(self.shop["fine_per_hour"])) for hours in late.values()]
+                if leeway < self.slot and self.shop["fine_per_hour"]:
+                    tight[part, copies, column.epoch].append((x, self.slot - leeway))
+        for (part, copies, k), terms in tight.items():
+            late = self.milp.add_variable(f"late_{part}_{copies}_{k}", 0)
+            self.milp += expression([*terms, (self.delay[k], 1), (late, -1)]) <= self.slot, f"late_{part}_{copies}_{k}"
+            fines.append((late, copies * float(self.shop["fine_per_hour"])))
+        return fines
 
     def _each_part_once(self) -> None:
         holders: dict[int, Terms] = defaultdict(list)
         for column, x in zip(self.columns, self.chosen):
-            for part in column.parts:
-                holders[part].append((x, 1))
-        for part, terms in holders.items():
-            self.milp += expression(terms) <= 1, f"once_{part}"
+            for kind, copies in self._counts(column).items():
+                holders[kind].append((x, copies))
+        ordered, self._kinds = np.bincount(self.problem.kinds).tolist(), list(holders)
+        for kind, terms in holders.items():
+            self.milp += expression(terms) <= ordered[kind], f"once_{kind}"
 
     def _flow_and_time(self) -> None:
         """The flow reaches the epoch in which a batch ends. `busy` is the work left at each epoch."""

@@ -7,7 +7,7 @@ from amcore.base.pacing import pass_gate
 from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, tick_of
 
 # A partial schedule. The parts it has built are a bit set in a parallel array.
-LABEL = fields("free_at gain bound", "parent_epoch parent_row waited")
+LABEL = fields("free_at gain bound", "parent_epoch parent_row waited builds")
 
 
 @kernel
@@ -90,11 +90,13 @@ def extend(
             return made, max(lost, label.bound)
         if news or not label.waited:  # otherwise any batch would have been better an epoch ago
             count, credit = _charge_unbuilt(problem, scan, built[row], epoch, label.free_at)
+            credit += problem.control.reward * label.builds - problem.control.owed
             found = find_batches(problem, scan, count, label.free_at, above - label.gain - credit)
             lost = max(lost, min(label.bound, problem.control.lost + label.gain + credit))
         for option in range(found + 1):
             child, waits = children[made], option == found
             child.parent_epoch, child.parent_row, child.waited = epoch, row, waits
+            child.builds = label.builds + (not waits)
             child.free_at = (epoch + 1) * shop.slot if waits else scan.found[option].end
             child.gain = label.gain + (0.0 if waits else scan.found[option].gain)
             for word in range(built.shape[1]):
@@ -109,4 +111,5 @@ def _bound(problem: Problem, scan: Scan, label: Record, built: Array, epoch: int
     tick = tick_of(problem.shop, label.free_at)
     if tick >= len(problem.to_go) - 1:
         return label.gain
-    return label.gain + _charge_unbuilt(problem, scan, built, epoch, label.free_at)[1] + problem.to_go[tick]
+    credit = _charge_unbuilt(problem, scan, built, epoch, label.free_at)[1]
+    return label.gain + credit + problem.control.reward * label.builds - problem.control.owed + problem.to_go[tick]

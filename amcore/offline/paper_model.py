@@ -12,9 +12,8 @@ import pulp
 from amcore.model.formulas import batch_hours, part_records, shop_record
 from amcore.model.ledger import arrived_by
 from amcore.model.scenario import Scenario
-from amcore.model.state import Layout
-from amcore.offline.problem import layout_of
-from amcore.offline.result import Clock, Incumbent, Solution
+from amcore.offline.incumbent import Batches, Incumbent
+from amcore.offline.result import Clock, Solution
 from amcore.offline.runner import STRICTLY, new_model, run_cbc
 
 MOST_ROWS = 50_000  # beyond this, PuLP and CBC together need more than 500 MB
@@ -47,13 +46,13 @@ class PaperModel:
         self.milp.setObjective(pulp.lpSum(self.costs) + 0 * self.one)
         return self.milp
 
-    def batches(self) -> list[tuple[int, Layout]]:
-        """Laid out afresh, since CBC's own positions may overlap by its tolerance."""
+    def batches(self) -> Batches:
+        """They are laid out afresh, since CBC's own positions may overlap by its tolerance."""
         chosen: dict[int, tuple[int, ...]] = {}
         for (k, p), x in self.X.items():
             if (x.value() or 0) > 0.5:
                 chosen[k] = (*chosen.get(k, ()), p)
-        return [(k, layout_of(self.scenario, batch)) for k, batch in chosen.items()]
+        return list(chosen.items())
 
     def _longest_build(self) -> float:
         """A bound on a batch's hours: the slowest parts per area fill the plate, under the tallest."""
@@ -124,6 +123,7 @@ def solve_paper(scenario: Scenario, clock: Clock) -> Solution:
     best, model = Incumbent(scenario, "cbc-paper", clock), PaperModel(scenario)
     if sum(6 + 5 * n + 5 * n * (n - 1) // 2 for n in model.available) > MOST_ROWS:
         return best.solution("too-large", None)
+    best.improve()
     bound, proven, out_of_time = None, False, False
     if (milp := model.build(clock)) is not None:
         outcome = run_cbc(milp, clock)

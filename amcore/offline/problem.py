@@ -1,7 +1,6 @@
 """The offline problem as compiled code sees it, and the search for good batches at one start time.
 
-Values are counted as gains over building nothing: a part gains its price and the fine that it would pay
-if never built, less its own cost and the fine that it does pay. So no part has to be built.
+Values are counted as gains over building nothing, as in `plans`.
 """
 
 import math
@@ -9,30 +8,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, Array, Record, fields, indices, kernel, variable
+from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel, variable
 from amcore.base.pacing import current, pass_gate
-from amcore.model.chance import scramble
-from amcore.model.formulas import batch_hours, fine, fixed_cost, part_records, shop_record
+from amcore.model.arrivals import first_copies
+from amcore.model.formulas import batch_hours, fine, fixed_cost
 from amcore.model.ledger import arrived_by
 from amcore.model.scenario import Scenario
-from amcore.model.state import Layout
-from amcore.nesting.exact import NO, UNDECIDED, ExactPacker, nest_exactly, new_exact_packer, packs
+from amcore.nesting.exact import NO, UNDECIDED
 from amcore.nesting.greedy import sort_by
+from amcore.nesting.verdicts import Verdicts, verdict_on
+from amcore.plans.plan import Orders, idle_profit
 
 TICKS = 4  # the bound splits a slot into this many start times
-MOST_EFFORT = 20_000_000  # about a quarter of a second for one packing check
+INSTANT = 1e-7  # hours; no part is taken to scan in less
 
-VERDICT = fields("", "key verdict effort")
-LEVEL = fields("area scan_hours height worth", "next")
+LEVEL = fields("area scan_hours height worth", "first next")
 FOUND = fields("score gain end")
 # `effort` and `steps` limit one packing check and one scan. `lost` is the best score that a scan gave up.
-CONTROL = fields("lost", "effort steps optimistic")
+# `base` is the profit from which gains are counted, and `work` adds up the steps of all scans.
+# The relaxation pays a `reward` for each build, and takes back what is `owed` for the count that it assumes.
+CONTROL = fields("lost base reward owed", "effort steps optimistic work")
 
 
 class Problem(NamedTuple):
     shop: Record
     parts: Array  # [parts] PART, in order of arrival
-    worth: Array  # [parts] the gain of a part that is on time
+    kinds: Array  # [parts] the first part of which each is a copy
+    worth: Array  # [parts] the gain of a part that is on time; 0 for one that is set aside
     arrived: Array  # [epochs] how many parts can be chosen
     prices: Array  # [parts] Lagrangian prices of "each part at most once"
     to_go: Array  # [ticks + 1] the most that can be gained from a tick on, with every part charged its price
@@ -48,26 +50,25 @@ class Scan(NamedTuple):
     charges: Array  # [parts] what this scan charges for each part
     keys: Array  # [parts]
     members: Array  # [parts]
+    by_rate: Array  # [parts] positions among the candidates, by falling gain per hour of scanning
+    rates: Array  # [parts] by position
     levels: Array  # [parts + 1] LEVEL
     found: Array  # [kept] FOUND
     found_sets: Array  # [kept, words] bit sets of parts
-    verdicts: Array  # [2^19] VERDICT: a cache of packing checks
-    packer: ExactPacker
+    known: Verdicts
 
 
-def new_problem(scenario: Scenario, stop: Array) -> tuple[Problem, Scan]:
-    shop, parts = shop_record(scenario.shop), part_records(scenario.shop, scenario.parts)
-    n, epochs = len(parts), scenario.shop.epochs
-    worth = parts["price"] - parts["own_cost"] + [fine(shop, due, math.inf) for due in parts["due"]]
-    arrived = arrived_by(scenario)
-    control = np.zeros(1, CONTROL)[0]
-    control["effort"], control["steps"] = 20_000, 20_000
+def new_problem(scenario: Scenario, orders: Orders, known: Verdicts, stop: Array) -> tuple[Problem, Scan]:
+    parts, n = orders.parts, len(orders.parts)
+    control, to_go = np.zeros(1, CONTROL)[0], np.zeros(scenario.shop.epochs * TICKS + 1)
+    control["effort"], control["steps"], control["base"] = 20_000, 20_000, idle_profit(orders)
     problem = Problem(
-        shop, parts, worth, arrived, np.zeros(n), np.zeros(epochs * TICKS + 1), control, stop, current().gate
-    )
+        orders.shop, parts, first_copies(parts), orders.worth.copy(), arrived_by(scenario), np.zeros(n), to_go, control,
+        stop, current().gate,
+    )  # fmt: skip
     scan = Scan(
-        indices(n), np.zeros(n), np.zeros(n), indices(n), np.zeros(n + 1, LEVEL), np.zeros(1, FOUND),
-        new_sets(problem, 1), np.zeros(2**19, VERDICT), new_exact_packer(n),
+        indices(n), np.zeros(n), np.zeros(n), indices(n), indices(n), np.zeros(n), np.zeros(n + 1, LEVEL),
+        np.zeros(1, FOUND), new_sets(problem, 1), known,
     )  # fmt: skip
     return problem, scan
 
@@ -82,15 +83,6 @@ def new_sets(problem: Problem, rows: int) -> Array:
 
 def members(bit_set: Array) -> tuple[int, ...]:
     return tuple(np.flatnonzero(np.unpackbits(bit_set.astype("<i8").view(np.uint8), bitorder="little")).tolist())
-
-
-def idle_profit(problem: Problem) -> float:
-    """The profit of building nothing, from which gains are counted."""
-    return float((problem.parts["price"] - problem.parts["own_cost"] - problem.worth).sum())
-
-
-def layout_of(scenario: Scenario, batch: tuple[int, ...]) -> Layout:
-    return nest_exactly(scenario.shop, [scenario.parts[i] for i in batch], 2 * MOST_EFFORT)[1]
 
 
 @kernel
@@ -117,11 +109,10 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
     """Find the batches of the first `count` candidates whose score is above a floor; keep the best.
 
     A score is the batch's gain, less its parts' charges, plus `to_go` from its end. Returns how many it kept.
+    Copies must have equal charges. Of them, a batch takes the first ones only.
     """
     shop, levels, candidates = problem.shop, scan.levels, scan.candidates[:count]
-    for i in candidates:
-        scan.keys[i] = scan.charges[i] - best_gain(problem, i, start)
-    sort_by(scan.keys, candidates)
+    _rank(problem, scan, candidates, start)
     kept = depth = steps = variable(0)
     levels[0].next, problem.control.lost = 0, -math.inf
     while depth >= 0:
@@ -131,37 +122,40 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
             continue
         i, here.next = candidates[here.next], here.next + 1
         part = problem.parts[i]
-        if here.area + part.area > shop.room * (1 + 4 * EPS):
+        follows_its_copy = here.next > here.first + 1 and problem.kinds[candidates[here.next - 2]] == problem.kinds[i]
+        if follows_its_copy or here.area + part.area > shop.room * (1 + 4 * EPS):
             continue
         steps += 1
         pass_gate(problem.gate)
         if steps > problem.control.steps or problem.stop[0]:
             problem.control.lost = math.inf
             break
-        scan.members[depth], there.next, there.area = i, here.next, here.area + part.area
+        scan.members[depth], there.first, there.next, there.area = i, here.next, here.next, here.area + part.area
         there.scan_hours, there.height = here.scan_hours + part.scan_hours, max(here.height, part.height)
         there.worth = here.worth + problem.worth[i]
         batch, end = scan.members[: depth + 1], start + batch_hours(shop, there.scan_hours, there.height)
-        gain, charged = there.worth - fixed_cost(shop, there.height), 0.0
+        gain, charged, late = there.worth - fixed_cost(shop, there.height), -problem.control.reward, 0
         for j in batch:
             gain -= fine(shop, problem.parts[j].due, end)
-            charged += scan.charges[j]
+            charged, late = charged + scan.charges[j], late + (problem.parts[j].due <= end)
         score = gain - charged + problem.to_go[tick_of(shop, end)]
         if score > above:
-            verdict = _check(problem, scan, batch)
+            verdict = verdict_on(shop, problem.parts, batch, scan.known, problem.control.effort)
             if verdict == NO:
                 continue
             if verdict == UNDECIDED and not problem.control.optimistic:
                 problem.control.lost = max(problem.control.lost, score)
             else:
                 kept, above = _keep(scan, kept, batch, score, gain, end, above)
-        depth += score + _most_added(problem, scan, candidates[there.next :], there.area, end) > above
+        if score + _most_added(problem, scan, candidates[there.next :], there.area, end) > above:
+            depth += _worth_the_time(problem, scan, count, there, end, late, above - gain + charged)
+    problem.control.work += steps + count + 1
     if kept == len(scan.found):
         problem.control.lost = max(problem.control.lost, above)
     return kept
 
 
-@kernel
+@inner
 def _most_added(problem: Problem, scan: Scan, rest: Array, area: float, end: float) -> float:
     """An upper bound on what more parts can add to a batch's score."""
     room, total, densest = problem.shop.room * (1 + 4 * EPS) - area, 0.0, 0.0
@@ -173,19 +167,52 @@ def _most_added(problem: Problem, scan: Scan, rest: Array, area: float, end: flo
     return min(total, densest * room)
 
 
-@kernel
-def _check(problem: Problem, scan: Scan, batch: Array) -> int:
-    key = np.uint64(0)
-    for i in batch:
-        key += scramble(np.uint64(i + 1))
-    entry, effort = scan.verdicts[np.int64(key) & (len(scan.verdicts) - 1)], problem.control.effort
-    if entry.key != np.int64(key) or (entry.verdict == UNDECIDED and entry.effort < effort):
-        entry.key, entry.effort = np.int64(key), effort
-        entry.verdict = packs(problem.shop, problem.parts, batch, scan.packer, effort)
-    return entry.verdict
+@inner
+def _worth_the_time(
+    problem: Problem, scan: Scan, count: int, level: Record, end: float, late: int, needed: float
+) -> bool:
+    """Whether more parts could bring what is `needed`, given the time that they take: a fractional knapsack."""
+    shop, total, time = problem.shop, 0.0, end
+    tick, last = tick_of(shop, end), len(problem.to_go) - 1
+    for at in scan.by_rate[:count]:
+        i, rate = scan.candidates[at], -scan.rates[at]
+        part = problem.parts[i]
+        if rate <= 0:
+            break
+        if at < level.next or problem.worth[i] - scan.charges[i] <= fine(shop, part.due, end + part.scan_hours):
+            continue
+        done = time + max(part.scan_hours, INSTANT)
+        while True:
+            until = done if tick == last else min(done, (tick + 1) * shop.slot / TICKS)
+            fines = late * fine(shop, end, time)
+            total, time = total + rate * max(until - time, 0.0), max(until, time)
+            if total - fines + problem.to_go[tick] > needed:
+                return True
+            if until == done:
+                break
+            tick += 1
+    return False
 
 
-@kernel
+@inner
+def _rank(problem: Problem, scan: Scan, candidates: Array, start: float) -> None:
+    """The most attractive first, with copies side by side in their own order."""
+    for at in range(len(candidates)):
+        i, to = candidates[at], at
+        scan.keys[i] = scan.charges[i] - best_gain(problem, i, start)
+        while to and (scan.keys[candidates[to - 1]], problem.kinds[candidates[to - 1]]) > (
+            scan.keys[i],
+            problem.kinds[i],
+        ):
+            candidates[to], to = candidates[to - 1], to - 1
+        candidates[to] = i
+    for at in range(len(candidates)):
+        i = candidates[at]
+        scan.by_rate[at], scan.rates[at] = at, scan.keys[i] / max(problem.parts[i].scan_hours, INSTANT)
+    sort_by(scan.rates, scan.by_rate[: len(candidates)])
+
+
+@inner
 def _keep(
     scan: Scan, kept: int, batch: Array, score: float, gain: float, end: float, above: float
 ) -> tuple[int, float]:
@@ -201,7 +228,7 @@ def _keep(
     return len(scan.found), scan.found[_worst(scan.found)].score
 
 
-@kernel
+@inner
 def _worst(found: Array) -> int:
     worst = 0
     for row in range(len(found)):

@@ -75,7 +75,12 @@ def find_cbc() -> str | None:
     return None
 
 
-def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
+def solve_relaxation(milp: Any, clock: Clock) -> bool:
+    """Whether the linear relaxation was solved. Its duals are then in the problem's rows."""
+    return run_cbc(milp, clock, "-printingOptions", "all", action="-initialSolve").proven
+
+
+def run_cbc(milp: Any, clock: Clock, *options: str, action: str = "-solve") -> Outcome:
     """Solve, and load any solution into the problem's variables."""
     if clock.stopped:
         return Outcome(False, False, None, ended=False)
@@ -91,7 +96,7 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
             "-integerTolerance",
             "1e-9",
             *options,
-            "-solve",
+            action,
             "-solution",
             answer.name,
         ]
@@ -100,8 +105,9 @@ def run_cbc(milp: Any, clock: Clock, *options: str) -> Outcome:
         if not answer.exists() or not answer.stat().st_size:
             raise _failure("wrote no solution", log)
         reader = pulp.COIN_CMD(path=command[0], msg=False)
-        _, values, *_, status = reader.readsol_MPS(str(answer), milp, variables, variable_names, row_names)
+        _, values, _, duals, _, status = reader.readsol_MPS(str(answer), milp, variables, variable_names, row_names)
         milp.assignVarsVals(values)
+        milp.assignConsPi(duals)
         lowest = re.search(r"^Lower bound:\s+(-?[\d.]+)$", log.read_text(), re.MULTILINE)
         proven = status == pulp.LpSolutionOptimal
         bound = -milp.objective.value() if proven else 0.001 - float(lowest[1]) if lowest else None

@@ -15,7 +15,8 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 def deep_size(root: object, shared: tuple[type, ...] = ()) -> int:
     """Everything that `root` refers to, but for code and for objects of the `shared` types."""
-    seen, pending, total = set(), [root], 0
+    seen, pending, total = set[int](), [root], 0
+    seen |= {id(seen), id(pending)}  # in case the root leads back to this thread
     while pending:
         item = pending.pop()
         if id(item) in seen or isinstance(item, (type, ModuleType, *shared)):

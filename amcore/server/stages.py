@@ -1,4 +1,4 @@
-"""The compiled code in four stages. `python -m amcore.server.stages [STAGE...]` compiles them into the cache.
+"""The compiled code in five stages. `python -m amcore.server.stages [STAGE...]` compiles them into the cache.
 
 A stage calls its kernels in every way that the pages do, and a test holds it to that.
 """
@@ -9,14 +9,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from amcore.base import kernel_cache
+from amcore.base.jit import indices
+from amcore.files.horizon import covering_horizon
 from amcore.model.arrivals import generate
+from amcore.model.demand import Demand
+from amcore.model.formulas import part_records, shop_record
 from amcore.model.ledger import Ledger, build_fines
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.nesting.exact import nest_exactly
 from amcore.nesting.steps import packing_steps
+from amcore.nesting.verdicts import new_verdicts
 from amcore.offline import METHODS, compile_methods
-from amcore.offline.result import starters
+from amcore.plans.plan import new_orders
+from amcore.plans.search import Planner
 from amcore.policies import make_policy
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts import replay
@@ -31,6 +37,7 @@ def _model() -> None:
     for rule in ("pwa", "pwb", "pcr", "deadline"):
         compile_policy(rule)
         build_fines(shop, simulate(generate(shop), rule).builds[0])
+    covering_horizon(generate(Shop(40, demand=Demand.named("job-shop"))).parts, shop)
     packing_steps(shop, examples.ten_parts(shop))
     nest_exactly(shop, [examples.part(i, 110, 110, 10) for i in range(2)], 10)
 
@@ -40,6 +47,14 @@ def _search() -> None:
     scenario = examples.four_parts()
     for step in replay.watch(TreeSearch(9), scenario.shop, Ledger(scenario).state, 0, [9]):
         replay.scores(step.after, ("state", ROOT), 1.0)
+
+
+def _plans() -> None:
+    scenario = examples.four_parts()
+    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts))
+    planner = Planner(orders, new_verdicts(orders.parts, 4), (), indices(1))
+    planner.fill_up(10)
+    planner.anneal(1, 10)
 
 
 def _lookahead() -> None:
@@ -56,19 +71,19 @@ class Stage(NamedTuple):
 STAGES = {  # in the order in which a lesson needs them
     "model": Stage("the shop's model", _model),
     "search": Stage("the tree search", _search),
+    "plans": Stage("the local search", _plans),
     "lookahead": Stage("lookahead", _lookahead),
     "offline": Stage("the offline solvers", compile_methods),
 }
 
 
-def needed_by(policy: str, scenario: Scenario | None = None) -> tuple[str, ...]:
+def needed_by(policy: str) -> tuple[str, ...]:
     if policy in METHODS:
-        online = starters(scenario) if scenario else ("lookahead",)
-        return (*dict.fromkeys(stage for name in online for stage in needed_by(name)), "offline")
+        return "model", "plans", "offline"
     made = make_policy(policy)
-    if isinstance(made, TreeSearch | Lookahead):
-        return "model", "search" if isinstance(made, TreeSearch) else "lookahead"
-    return ("model",)
+    if isinstance(made, Lookahead):
+        return "model", "plans", "lookahead"
+    return ("model", "search") if isinstance(made, TreeSearch) else ("model",)
 
 
 def marker(stage: str) -> Path:

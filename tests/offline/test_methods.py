@@ -9,8 +9,10 @@ import pytest
 
 from amcore import Costs, Demand, Machine, Scenario, Shop, generate, simulate, solve_offline
 from amcore.nesting.skyline import nest
-from amcore.offline import METHODS, cbc, exact
+from amcore.offline import METHODS, bound, cbc, core, exact, incumbent
 from amcore.offline.runner import cbc_path, model_text
+from amcore.policies.deadline import policy as deadline
+from amcore.server.memory import deep_size
 from tests.helpers import SHOPS, assert_valid, brute_force, closed_form, part, tiny
 
 TINY_SHOPS = {
@@ -64,11 +66,15 @@ def test_a_batch_that_best_fit_cannot_pack_is_used(method):
 
 
 def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
-    monkeypatch.setattr(exact, "PASSES", ((100, 100, 10_000, 2),))
-    monkeypatch.setattr(cbc, "ROUNDS", ((100, 10_000, 2),))
+    monkeypatch.setattr(exact, "PASSES", ((100, 100, 10_000, 2, 10**6),))
+    monkeypatch.setattr(cbc, "ROUNDS", ((100, 10_000, 2, 10**6, 100),))
+    monkeypatch.setattr(incumbent, "FIRST_EFFORT", 0)
+    monkeypatch.setattr(deadline, "EFFORT", 0)
+    monkeypatch.setattr(core, "EFFORT", 0)
+    monkeypatch.setattr(incumbent, "STALLED", 0)
     searched, modelled = solve_offline(PINWHEEL, "exact"), solve_offline(PINWHEEL, "cbc")
     assert searched.status == "unproven" and searched.bound > searched.run.profit
-    assert (modelled.status, modelled.bound) == ("restricted", None)
+    assert modelled.status == "restricted" and modelled.gap == modelled.bound - modelled.run.profit > 0
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -86,8 +92,12 @@ def test_a_stopped_solve_returns_a_valid_schedule_and_leaves_nothing(method, can
     assert "cbc" not in [child.name() for child in psutil.Process().children()]
 
 
+def test_a_kept_solution_holds_little_memory():
+    assert deep_size(solve_offline(generate(Shop(36), 1), "cbc")) < 1_000_000
+
+
 def test_appendix_a_is_not_built_where_it_would_not_fit_in_memory():
-    assert solve_offline(generate(HARD, 1), "cbc-paper").status == "too-large"
+    assert solve_offline(generate(HARD, 1), "cbc-paper", 0.5).status == "too-large"
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -116,3 +126,52 @@ def test_high_prices_do_not_widen_what_counts_as_optimal(method):
     scenario = Scenario(shop, tuple(part(i, arrival=9 * i, due=4 + 9 * i, price=9e6) for i in range(3)))
     solution = solve_offline(scenario, method)
     assert solution.status == "optimal" and solution.run.profit == pytest.approx(brute_force(scenario), abs=0.001)
+
+
+def with_copies(seed):
+    """Two orders of two copies, or a slack order that can ride along with an urgent one."""
+    first, second, third = tiny(Shop(7), seed, 3).parts
+    if seed % 2:
+        return Scenario(Shop(7), (first, replace(first, id="copy"), second, replace(second, id="another")))
+    return Scenario(Shop(7), (first, second, third, replace(first, id="rider", length=9, width=9, volume=90, due=99)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_proofs_hold_with_copies_and_free_riders_and_without_local_search(seed, monkeypatch):
+    monkeypatch.setattr(incumbent, "FIRST_STEPS", 0)
+    monkeypatch.setattr(incumbent, "STALLED", 0)
+    monkeypatch.setattr(core, "STEPS", 0)
+    scenario = with_copies(seed)
+    best = brute_force(scenario)
+    for method in ("exact", "cbc"):
+        solution = solve_offline(scenario, method)
+        assert (method, solution.status, solution.run.profit) == (method, "optimal", pytest.approx(best, abs=0.01))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_setting_parts_aside_and_counting_builds_lose_no_schedule(seed, monkeypatch):
+    """From the rule's schedule alone, the methods must reach what the plain search proves."""
+    shop = Shop(60, Machine(body_speed=6), Costs(fine_per_hour=6 * seed), Demand.named("job-shop", 0.9))
+    scenario = generate(shop, seed)
+    scenario = replace(scenario, parts=scenario.parts[:13])
+    with monkeypatch.context() as plain:
+        plain.setattr(core, "MOST_ASIDE", 0)
+        plain.setattr(bound, "WORTH_COUNTING", 0)
+        apart = tuple(replace(p, price=p.price + i * 1e-7) for i, p in enumerate(scenario.parts))  # no longer copies
+        best = solve_offline(replace(scenario, parts=apart), "exact")
+    monkeypatch.setattr(incumbent, "FIRST_STEPS", 0)
+    monkeypatch.setattr(incumbent, "STALLED", 0)
+    monkeypatch.setattr(core, "STEPS", 0)
+    monkeypatch.setattr(bound, "WORTH_COUNTING", 1e-4)
+    monkeypatch.setattr(exact, "PASSES", ((1, 1, 20_000, 5_000, 10**5), *exact.PASSES))
+    for method in ("exact", "cbc"):
+        solution = solve_offline(scenario, method)
+        assert (best.status, solution.status) == ("optimal", "optimal")
+        assert solution.run.profit == pytest.approx(best.run.profit, abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["exact", "cbc"])
+def test_a_flooded_shop_improves_on_every_rule_and_more_time_is_never_worse(method):
+    scenario = generate(HARD, 2)
+    short, long = (solve_offline(scenario, method, seconds).run.profit for seconds in (0.3, 1.5))
+    assert long >= short and long > max(simulate(scenario, rule).profit for rule in ("deadline", "pwa", "pcr"))

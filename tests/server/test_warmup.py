@@ -72,8 +72,8 @@ def test_what_is_asked_for_is_compiled_first(monkeypatch, tmp_path):
     background = warmup.Warmup()
     assert background.missing(["model", "search", "offline"]) == ["model", "offline"]
     background.start(Turns(1))
-    until(lambda: len(order) == 3)
-    assert order == ["model", "offline", "lookahead"]
+    until(lambda: len(order) == 4)
+    assert order == ["model", "offline", "plans", "lookahead"]
 
 
 def test_a_shipped_cache_moves_with_the_app_and_is_ignored_if_it_does_not_match(tmp_path):

@@ -1,5 +1,6 @@
 """The jobs that pages ask for, and waiting for them."""
 
+import math
 import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from amcore.base.pacing import checkpoint
+from amcore.base.words import money
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS
@@ -70,7 +72,7 @@ def forget(job: Job) -> None:
 
 def run_job(scenario: Scenario, policy: str, seed: int) -> Job:
     """Its result is a Run, partial until the job is done; or for an offline method, a Solution."""
-    needs = needed_by(policy, scenario)
+    needs = needed_by(policy)
     if policy in METHODS:
         seconds = session.get("time-limit")
         return request((scenario, policy, seconds), Job(partial(work.solve, scenario, policy, seconds), needs))
@@ -84,9 +86,13 @@ def run_of(job: Job) -> Run | None:
 
 def meaning(job: Job) -> str:
     """What a finished solve's schedule is."""
-    if job.gave_way:
-        return "the best found before it gave way to another visitor; not proven optimal"
-    return MEANINGS[job.result.status]
+    solution, gave_way = job.result, "the best found before it gave way to another visitor; not proven optimal"
+    words = gave_way if job.gave_way else MEANINGS[solution.status]
+    if solution.gap:
+        words += (
+            f", though none can earn over {money(math.ceil(solution.gap), solution.run.scenario.shop.currency)} more"
+        )
+    return words
 
 
 def waiting_text(label: str, jobs: Sequence[Job]) -> str:

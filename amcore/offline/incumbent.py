@@ -1,0 +1,111 @@
+"""The best valid schedule so far: a rule's at first, and then what local search and the methods make of it."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from amcore.base.jit import Array
+from amcore.model.formulas import fixed_cost, part_records, shop_record
+from amcore.model.ledger import Ledger, Run
+from amcore.model.scenario import Scenario
+from amcore.model.state import Decision, Layout
+from amcore.nesting.exact import nest_exactly
+from amcore.nesting.verdicts import new_verdicts
+from amcore.offline.result import Clock, Solution, Status
+from amcore.plans.plan import batches_of, idle_profit, new_orders, new_plan
+from amcore.plans.search import Planner
+from amcore.simulation import advance
+
+TOLERANCE = 0.001  # money by which an "optimal" schedule may fall short
+PRECISION = 1e-11  # of sums in floating point; it exceeds the tolerance only once the prices add up to 10^8
+MOST_EFFORT = 20_000_000  # about a quarter of a second for one packing check
+LAYOUT_EFFORTS = 16_000, 300_000, 2_000_000, 2 * MOST_EFFORT
+REASON = "the offline schedule, which knows every future order, says so"
+FIRST_STEPS, GROWTH = 12, 3  # of local search for each part, and how they grow from round to round
+FIRST_EFFORT = 4_000
+STALLED = 2_000  # steps a part; after so long a round in vain, local search is over
+WARM = 0.03  # the temperature of a round's second half, which suits long schedules better
+
+Batches = list[tuple[int, tuple[int, ...]]]  # epochs and parts
+
+
+class Incumbent:
+    """No step depends on the time that is left, so more time never gives a worse schedule."""
+
+    def __init__(self, scenario: Scenario, method: str, clock: Clock) -> None:
+        self.scenario, self.method, self.clock = scenario, method, clock
+        self.orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts))
+        self.known, self.idle = new_verdicts(self.orders.parts, 19), idle_profit(self.orders)
+        self.tolerance = max(TOLERANCE, PRECISION * sum(part.price for part in scenario.parts))
+        self._row = {part.id: i for i, part in enumerate(scenario.parts)}
+        self._layouts: dict[tuple[int, ...], Layout] = {}
+        self._rounds, self.profit = 0, -np.inf
+        self._replay(_by_rule(scenario, clock))
+        self.improve()
+
+    @property
+    def batches(self) -> Batches:
+        return [(build.epoch, tuple(sorted(self._row[part.id] for part in build.parts))) for build in self.run.builds]
+
+    def improve(self) -> bool:
+        """The next round of local search. False if there is no point in another."""
+        steps, effort = FIRST_STEPS * GROWTH**self._rounds, FIRST_EFFORT * 2 ** min(self._rounds, 6)
+        before, self._rounds = self.profit, self._rounds + 1
+        planner = Planner(self.orders, self.known, [batch for _, batch in self.batches], self.clock.flag, self._rounds)
+        planner.anneal(steps * len(self._row) // 2, effort, WARM)
+        planner.anneal(steps * len(self._row) // 2, effort)
+        if self.idle + planner.gain > self.profit + 1e-6:
+            self.offer(batches_of(self.orders, planner.best))
+        return not self.clock.stopped and (steps < STALLED or self.profit > before)
+
+    def finish(self) -> None:
+        """Spend the time that is left on local search."""
+        while not self.clock.stopped and self.improve():
+            pass
+
+    def offer(self, batches: Batches) -> None:
+        for _, batch in batches:
+            parts = [self.scenario.parts[i] for i in batch]
+            for effort in LAYOUT_EFFORTS:
+                self._layouts[batch] = self._layouts.get(batch) or nest_exactly(self.scenario.shop, parts, effort)[1]
+        self._replay((epoch, self._layouts[batch]) for epoch, batch in batches)
+
+    def _replay(self, batches: Iterable[tuple[int, Layout]]) -> None:
+        """Replay batches, each at its epoch or as soon after as the machine is free."""
+        ledger, pending = Ledger(self.scenario), sorted((b for b in batches if b[1]), key=lambda b: -b[0])
+        while not ledger.finished:
+            due = pending and pending[-1][0] <= ledger.state.epoch and not ledger.state.busy
+            ledger.apply(Decision(pending.pop()[1] if due else (), REASON))
+        run = ledger.run(self.method)
+        if run.profit >= self.profit - 1e-9:
+            self.run: Run = run
+            self.profit = run.profit
+            self._layouts |= {batch: build.layout for (_, batch), build in zip(self.batches, run.builds)}
+
+    def prices(self, inside: Array | None = None) -> Array:
+        """A first guess at what each part gains: its worth, less its share of its build's fines and set-up."""
+        batches = [[i for i in batch if inside is None or inside[i]] for _, batch in self.batches]
+        plan, parts = new_plan(self.orders, batches), self.orders.parts
+        prices = self.orders.worth - self.orders.shop["operator"] / 3
+        for height, area, fines, first, count in plan.builds[["height", "area", "fines", "first", "count"]][
+            : plan.head["builds"]
+        ].tolist():
+            batch = plan.members[first : first + count]
+            costs = fixed_cost(self.orders.shop, height) * parts["area"][batch] / area + fines / count
+            prices[batch] = self.orders.worth[batch] - costs
+        return np.maximum(prices, 0)
+
+    def solution(self, status: Status, bound: float | None, model: Callable[[], Any] | None = None) -> Solution:
+        if bound is not None:
+            bound = self.profit if status == "optimal" else max(float(bound), self.profit)
+        return Solution(self.run, status, bound, self.clock.elapsed, model)
+
+
+def _by_rule(scenario: Scenario, clock: Clock) -> list[tuple[int, Layout]]:
+    """The deadline rule's builds, as far as it got in time."""
+    ledger = Ledger(scenario)
+    for _ in advance(ledger, "deadline", 0):
+        if clock.left < -0.3:
+            break
+    return [(epoch.state.epoch, epoch.decision.layout) for epoch in ledger.epochs]
