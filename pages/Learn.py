@@ -4,15 +4,15 @@ import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.teaching.lessons import LESSONS
-from amcore.ui import learn
+from amcore.ui.learn.topics import TOPICS
 from amcore.ui.shell import background, display, navigation, page, session, widgets
 
 with page.layout("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
     topic = session.get("topic")
     st.pills(
         "Topic",
-        learn.TOPICS,
-        format_func=lambda name: learn.TOPICS[name][0],
+        TOPICS,
+        format_func=lambda name: TOPICS[name][0],
         default=topic,
         required=True,
         label_visibility="collapsed",
@@ -22,7 +22,7 @@ with page.layout("Learn", "**The ideas behind the simulator,** each with a figur
         if topic != "glossary":
             background.compiled_model()
     with st.container(border=True, key=f"topic-{topic}"):
-        learn.TOPICS[topic][1]()
+        TOPICS[topic][1]()
 
     display.heading("Named scenarios: each opens in the Simulator and makes one point")
     with st.container(horizontal=True, gap="xsmall"):
@@ -32,5 +32,5 @@ with page.layout("Learn", "**The ideas behind the simulator,** each with a figur
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "
-        "The deadline rule, lookahead, the exact search and this app are not theirs."
+        "The deadline rule, lookahead, the tuned search, the exact search and this app are not theirs."
     )

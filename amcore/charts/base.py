@@ -26,6 +26,7 @@ TYPE_SIZE = 13  # pixels; the least that a back row can read
 _POLICY_COLOURS = {
     "mcts": BLUE,
     "mcts-unpruned": SKY,
+    "mcts-tuned": "#5b4fc4",
     "lookahead": GREEN,
     "deadline": "#999933",
     "pwa": RED,

@@ -102,8 +102,8 @@ def _offline(args: Namespace) -> None:
         raise InputError("--write-model takes a name ending in .lp or .mps, one order file, and a CBC method")
     for path, loaded in zip(args.files, options.load_files(args, args.files)):
         solution = solve_offline(loaded.scenario, args.method, seconds)
-        extra = {"status": solution.status, "bound": solution.bound, "seconds": solution.seconds}
-        bound = f", bound {solution.bound:,.2f}" if solution.bound is not None and solution.status != "optimal" else ""
+        extra = {"status": solution.status, "bound": solution.bound, "gap": solution.gap, "seconds": solution.seconds}
+        bound = f", bound {solution.bound:,.2f}, gap {solution.gap:,.2f}" if solution.gap else ""
         _report(args, path, solution.run, extra, f"{solution.seconds:.1f} s, {MEANINGS[solution.status]}{bound}")
         if args.write_model:
             if solution.model is None:

@@ -86,11 +86,15 @@ class Task(NamedTuple):
         """On one core. It need only be in proportion: a running study scales it by its own pace."""
         shop = self.instance.shop
         if self.policy in METHODS:
-            return self.time_limit if self.policy == "cbc-paper" else shop.epochs * 0.004
+            return (
+                self.time_limit
+                if self.policy == "cbc-paper"
+                else min(self.time_limit, shop.epochs * (0.02 if shop.demand.job_shop else 0.006))
+            )
         policy = make_policy(self.spec)
         if isinstance(policy, TreeSearch):
             return 0.4 * shop.epochs * policy.budget * (0.4 + 0.32 * shop.expected_arrivals) * 1e-6
-        return shop.epochs * (0.003 if kind_of(self.policy).random else 0.0001)
+        return shop.epochs * (0.005 if kind_of(self.policy).random else 0.0001)
 
 
 @dataclass(frozen=True)

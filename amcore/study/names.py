@@ -1,7 +1,7 @@
 """Policies in plain words, for charts and sentences."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from amcore.offline import METHODS
 from amcore.policies import kind_of, make_policy
@@ -16,10 +16,10 @@ _PARAMETERS = {
 }
 
 
-def plain_name(spec: str) -> str:
-    """It gives only those parameters of a search that differ from the defaults."""
+def plain_name(spec: str, proven: bool = False) -> str:
+    """It gives only those parameters of a search that differ from the defaults. Only a proof makes a solver perfect."""
     if spec in METHODS:
-        return f"Perfect foresight ({_SOLVERS[spec]})"
+        return f"{'Perfect foresight' if proven else 'Best found with foresight'} ({_SOLVERS[spec]})"
     policy, kind = make_policy(spec), kind_of(spec)
     if isinstance(policy, WaitingBuffer):
         return f"Wait {policy.hours:g} h after a build"
@@ -30,8 +30,8 @@ def plain_name(spec: str) -> str:
     return ", ".join([kind.title, *(_PARAMETERS[name].format(getattr(policy, name)) for name in changed)])
 
 
-def plain_names(specs: Iterable[str]) -> dict[str, str]:
+def plain_names(specs: Iterable[str], proven: Collection[str] = ()) -> dict[str, str]:
     """Where two would read the same, their codes tell them apart."""
-    names = {spec: plain_name(spec) for spec in specs}
+    names = {spec: plain_name(spec, spec in proven) for spec in specs}
     uses = Counter(names.values())
     return {spec: name if uses[name] == 1 else f"{name} ({spec})" for spec, name in names.items()}

@@ -83,7 +83,7 @@ def table(results: Results, currency: str) -> None:
         display.table(shown, formats, "content")
     notes = [
         f"Money is in {currency}. RDI (relative deviation index): 100% is the best online policy here, 0% the worst.",
-        "Ratio: offline optimum ÷ profit.",
+        "Ratio: the best schedule with foresight ÷ profit.",
     ]
     if any(row["seeds"] > 1 for row in rows):
         notes.append("A random policy shows its mean in the ranking, and its first seed elsewhere.")
@@ -107,7 +107,10 @@ def table(results: Results, currency: str) -> None:
 
 def downloads(results: Results) -> None:
     rows = results.ranking
-    offline = {s.run.policy: {"status": s.status, "bound": s.bound, "seconds": s.seconds} for s in results.solutions}
+    offline = {
+        s.run.policy: {"status": s.status, "bound": s.bound, "gap": s.gap, "seconds": s.seconds}
+        for s in results.solutions
+    }
     schedules = [export.run_json(run) | offline.get(run.policy, {}) for run in results.drawn]
     with st.container(horizontal=True):
         display.download("Ranking (CSV)", lambda: export.records_csv(rows), "ranking.csv")

@@ -94,4 +94,5 @@ def collect(scenario: Scenario, policies: Sequence[str]) -> Results:
     }
     runs = {policy: [job.result for job in some] for policy, some in ready.items() if policy not in METHODS}
     solves = [some[0] for policy, some in ready.items() if policy in METHODS]
+    names = plain_names(policies, [job.result.run.policy for job in solves if job.result.status == "optimal"])
     return Results(runs, solves, names, {policy: some[0].token for policy, some in asked.items()}, bool(pending))

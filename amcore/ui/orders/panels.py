@@ -88,9 +88,9 @@ def demand_panel() -> None:
             else "your saved scenario"
         )
         st.info(f"Demand comes from {source}: {24 * session.shop().demand.rate:.1f} orders a day.")
-        jump("Use the paper's patterns", {}, own._replace(demand=None))
+        jump("Use a built-in pattern", {}, own._replace(demand=None))
     else:
-        st.caption("Pick one of the paper's patterns in the sidebar and adjust it here, or upload past orders below.")
+        st.caption("Pick a pattern in the sidebar and adjust it here, or upload past orders below.")
     controls(("rate-scale", "profile", "looseness") if own.demand else DEMAND)
     upload.uploader("history", "A separate file of past orders, with arrival times", use_history)
 

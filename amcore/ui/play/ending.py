@@ -41,9 +41,10 @@ def end_screen(game: Game) -> None:
     if online:
         beaten = sum(own.profit > run.profit + 0.005 for run in online)
         text += f" and beat {beaten} of the {len(online)} policies{'' if len(online) == len(RIVALS) - 1 else ' so far'}"
+    proven = len(rivals) > len(online) and jobs[-1].result.status == "optimal"
     if len(rivals) > len(online):
         best = plain(money(rivals[-1].profit, shop.currency))
-        text += f". With perfect foresight: {best} ({background.meaning(jobs[-1])})"
+        text += f". With {'perfect ' if proven else ''}foresight: {best} ({background.meaning(jobs[-1])})"
     with st.container(key="decision"):
         st.info(f"{text}.")
     with st.container(horizontal=True, gap="xsmall"):
@@ -54,7 +55,7 @@ def end_screen(game: Game) -> None:
         for error in dict.fromkeys(job.error for job in finished if job.error):
             st.warning(plain(f"{error}."))
     runs = sorted([own, *rivals], key=lambda run: (-round(run.profit, 2), run.policy not in METHODS))
-    names = plain_names(RIVALS) | {PLAYER: "You"}
+    names = plain_names(RIVALS, METHODS if proven else ()) | {PLAYER: "You"}
     left, right = st.columns(2, gap="medium")
     with left:
         bars(ranking({run.policy: [run] for run in runs}, ()), names, shop.currency)

@@ -1,7 +1,9 @@
 """Which search is watched: the decision, the "what if" settings, and the vote over other seeds."""
 
 from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -9,15 +11,18 @@ from amcore.charts.base import batch_name
 from amcore.model.ledger import Run
 from amcore.model.shop import Shop
 from amcore.model.state import State
+from amcore.policies import ENOUGH_OUTCOMES
 from amcore.policies.mcts.search import TreeSearch
 from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
+from amcore.teaching.stall import CHANGES
 from amcore.ui.search.frames import Watched
 from amcore.ui.shell import background, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.widgets import bind, control, jump
 
 TRIALS = ("budget", "exploration", "outcomes")
+SWITCHES = ("sound", "shared")
 OTHER_SEEDS = 20
 CLEAR_VOTE = 16
 MOST_VOTES = 2  # decisions that are named
@@ -40,15 +45,25 @@ def decision_picker(run: Run, epoch: int) -> State:
 def what_if(policy: TreeSearch) -> tuple[TreeSearch, int]:
     """The run's own search and seed, as changed for this one decision."""
     chosen = {name: value for name in TRIALS if (value := session.get(f"try-{name}")) is not None}
+    chosen |= {name: value == "yes" for name in SWITCHES if (value := session.get(f"try-{name}"))}
     changed, own_seed = replace(policy, **chosen), session.get("try-seed") is None
     seed = session.get("seed" if own_seed else "try-seed")
     with st.popover("What if?" if own_seed and changed == policy else "What if? (changed)", key="what-if"):
         st.caption("These change this one search, not the run that led here.")
+        _switch("sound", changed.sound, lambda on: {"try-sound": "yes" if on else "no"})
+        many, few = {"try-outcomes": ENOUGH_OUTCOMES}, {"try-outcomes": TreeSearch.outcomes}
+        _switch("enough", changed.outcomes >= ENOUGH_OUTCOMES, lambda on: many if on else few)
+        _switch("shared", changed.shared, lambda on: {"try-shared": "yes" if on else "no"})
         for name in TRIALS:
             control(f"try-{name}", getattr(changed, name))
         control("try-seed", seed)
-        jump("Back to the run's own", dict.fromkeys(f"try-{name}" for name in (*TRIALS, "seed")))
+        jump("Back to the run's own", dict.fromkeys(f"try-{name}" for name in (*TRIALS, *SWITCHES, "seed")))
     return changed, seed
+
+
+def _switch(change: str, on: bool, options: Callable[[bool], Mapping[str, Any]]) -> None:
+    label, why = CHANGES[change]
+    st.toggle(label, on, help=why, **bind(f"switch-{change}", on, options))
 
 
 def _choice(policy: TreeSearch, shop: Shop, state: State, seed: int) -> str:

@@ -50,7 +50,7 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         if not step.sampled:
             return "The walk has reached the horizon through known outcomes, so nothing is drawn."
         came = f"{count(int(leaf['arrivals']), 'order')} came" if leaf["arrivals"] else "no order came"
-        text = f"Draw the arrivals up to hour {hour:g} (draw {circle['samples']} of {policy.outcomes}): {came}."
+        text = f"Draw the arrivals up to hour {hour:g} (draw {circle['samples']} of {policy.outcomes:,}): {came}."
         return f"{text} That was seen before, so its square gains weight." if leaf["weight"] > 1 else text
     earned = tree.head["rollout_value"]
     if phase == ROLLOUT:
@@ -58,7 +58,8 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         if round(fines):
             outcome += f" and {amount(fines)} in fines on other parts"
         outcome += f", earning {money(earned, shop.currency)}"
-        return f"From hour {hour:g}, a quick rule plays one random future to the horizon: {outcome}."
+        rule = "the deadline rule" if policy.sound else "a quick rule"
+        return f"From hour {hour:g}, {rule} plays one random future to the horizon: {outcome}."
     scores = [score for score in replay.scores(tree, TOP, policy.exploration) if score.visits]
     if tree.head["iterations"] == policy.budget:
         best = next(score for score in scores if score.key == winner(step))

@@ -11,9 +11,10 @@ from amcore.offline import METHODS, TITLES
 from amcore.policies import POLICIES, kind_of, make_policy
 from amcore.study.design import PRESETS, SWEEPS
 from amcore.teaching.lessons import LESSONS
+from amcore.teaching.stall import CHANGES
 
 MOST_LISTED = 14
-TOPICS = ("batching", "waiting", "process", "nesting", "pruning", "glossary")
+TOPICS = ("batching", "waiting", "process", "nesting", "pruning", "stall", "glossary")
 _HELP = {
     "budget": "Iterations for each decision (B).",
     "exploration": "The higher, the more evenly the search spreads its visits.",
@@ -22,7 +23,7 @@ _HELP = {
 
 PARAMETERS = {
     name: number(allowed, getattr(kind.make(), name), _HELP.get(name, ""))
-    for kind in POLICIES.values()
+    for kind in reversed(POLICIES.values())  # the first policy's defaults stand
     for name, allowed in kind.parameters
 }
 
@@ -39,6 +40,7 @@ OPTIONS: dict[str, Setting] = {
     # Search
     "step": Setting("Step", None, Range("Search step", 0, 5 * limits.BUDGET.high, whole=True)),
     **{f"try-{name}": PARAMETERS[name]._replace(default=None) for name in _HELP},
+    **{f"try-{name}": Setting(CHANGES[name][0], None, ("no", "yes")) for name in ("sound", "shared")},
     "try-seed": Setting("Search seed", None, limits.SEED),
     # Compare
     "compare": Setting(
@@ -73,11 +75,17 @@ def policy_list(text: str) -> list[str]:
     return specs
 
 
+def parameters_of(spec: str) -> list[str]:
+    """Those that the pages set. The tuned search keeps its own outcomes, whatever the paper's search is given."""
+    kind = kind_of(spec)
+    return [name for name, _ in kind.parameters if getattr(kind.make(), name) == DEFAULTS[name]]
+
+
 def full_spec(name: str, values: Mapping[str, Any]) -> str:
     """A bare policy name with the visitor's parameters, where they say something."""
     if name not in POLICIES:
         return name
-    names = [parameter for parameter, _ in POLICIES[name].parameters]
+    names = parameters_of(name)
     if POLICIES[name].random and all(values[parameter] == DEFAULTS[parameter] for parameter in names):
         return name
     return ":".join([name, *(as_text(values[parameter]) for parameter in names)])
@@ -88,7 +96,7 @@ def options_for(spec: str) -> dict[str, Any]:
     if spec in METHODS:
         return {"policy": spec}
     policy = make_policy(spec)
-    return {"policy": spec.split(":")[0], **{name: getattr(policy, name) for name, _ in kind_of(spec).parameters}}
+    return {"policy": spec.split(":")[0], **{name: getattr(policy, name) for name in parameters_of(spec)}}
 
 
 def title(spec: str) -> str:

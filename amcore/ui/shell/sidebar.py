@@ -12,7 +12,7 @@ from amcore.teaching.lessons import LESSONS
 from amcore.ui.shell import session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import choose_lesson, show_lesson
-from amcore.ui.shell.options import title
+from amcore.ui.shell.options import parameters_of, title
 from amcore.ui.shell.widgets import bind, control, jump
 
 DEMAND = ("rate-scale", "profile", "looseness", "rates")
@@ -24,14 +24,14 @@ def draw(page_name: str) -> None:
     uploads = session.own()
     fixed = bool(session.get("sample")) and uploads.parts is None
     if page_name == "Study":
-        st.caption("A study has its own orders, over all three patterns and horizons.")
+        st.caption("A study has its own orders, over three horizons: the paper's three patterns, or a job shop.")
     elif uploads.parts is None:
         control("sample", words=lambda name: name or "Random, from the seed")
     else:
         st.caption(f"Your {len(uploads.parts)} orders from {plain(uploads.name)}. They do not travel in a link.")
         jump("Use generated orders", {}, uploads._replace(parts=None))
-    fixed |= page_name == "Study"
     control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))
+    fixed |= page_name == "Study"
     left, right = st.columns(2)
     with left:
         _horizon(session.shown("horizon"), disabled=fixed)
@@ -41,7 +41,7 @@ def draw(page_name: str) -> None:
     if page_name in ("Simulator", "Search"):
         control("policy", words=title)
         with st.expander("Policy settings"):
-            for name in ["time-limit"] if policy in METHODS else dict(POLICIES[policy].parameters):
+            for name in ["time-limit"] if policy in METHODS else parameters_of(policy):
                 control(name)
             st.caption("Sees every order in advance." if policy in METHODS else POLICIES[policy].summary)
     if page_name != "Orders":

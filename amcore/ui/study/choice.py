@@ -8,6 +8,7 @@ import streamlit as st
 from amcore.base.limits import InputError
 from amcore.files.bundle import unpack
 from amcore.files.reader import load
+from amcore.model.demand import JOB_SHOPS
 from amcore.model.scenario import Scenario
 from amcore.model.settings import SETTINGS, as_text
 from amcore.study import design
@@ -32,6 +33,7 @@ def choose() -> Study:
     """Draw the controls, and return the study that they describe."""
     preset, sweeping = PRESETS[session.get("study")], session.get("study") == "sweep"
     fresh_only = sweeping and session.get("sweep") == "rate-scale"
+    fresh_only |= session.get("pattern") in JOB_SHOPS and session.get("instances") == "samples"  # those are the paper's
     source, repeats = "fresh" if fresh_only else session.get("instances"), session.get("study-repeats") or preset.seeds
     with st.container(horizontal=True):
         widgets.control(
@@ -40,7 +42,7 @@ def choose() -> Study:
             also={"study-policies": "", "study-repeats": None},
             width=350,
         )
-        widgets.control("instances", source, SOURCES.__getitem__, width=190, disabled=fresh_only)
+        widgets.control("instances", source, SOURCES.__getitem__, width=190, disabled=fresh_only and sweeping)
         if source == "fresh":
             widgets.control("count", width=170)
         widgets.control("study-repeats", repeats, width=190)
@@ -57,6 +59,8 @@ def choose() -> Study:
 def _instances(source: str) -> tuple[Instance, ...]:
     changed = {name: session.get(name) for name, setting in SETTINGS.items() if session.get(name) != setting.default}
     settings = {name: value for name, value in changed.items() if name not in ("horizon", "pattern")}
+    if source == "fresh" and session.get("pattern") in JOB_SHOPS:
+        settings["pattern"] = session.get("pattern")
     if source == "samples":
         return design.sample_instances(settings)
     if source == "fresh":

@@ -1,0 +1,39 @@
+"""Why the paper's search stops short: the same search, with each change on or off."""
+
+from statistics import fmean
+
+from amcore.files.samples import SAMPLES, sample
+from amcore.model.ledger import Ledger
+from amcore.model.state import Decision
+from amcore.policies import ENOUGH_OUTCOMES
+from amcore.policies.mcts.search import TreeSearch
+
+BUDGET = 1000  # a third of the paper's, so that a page can wait for it
+SHORT_SAMPLES = [name for name, (settings, _) in SAMPLES.items() if settings["horizon"] == 36]
+CHANGES = {
+    "sound": (
+        "Sound rollout",
+        "The paper's rollout waits until a part is already late, and passes up the last build. "
+        "The deadline rule does neither.",
+    ),
+    "enough": (
+        "Enough outcomes",
+        f"The paper draws the next hour only {TreeSearch.outcomes} times for each decision, and then reuses those "
+        f"draws, however large the budget. This draws it up to {ENOUGH_OUTCOMES:,} times.",
+    ),
+    "shared": ("Shared futures", "The nth try of every decision meets the same orders, so that luck cancels."),
+}
+
+
+def search_with(sound: bool, enough: bool, shared: bool) -> TreeSearch:
+    return TreeSearch(BUDGET, outcomes=ENOUGH_OUTCOMES if enough else TreeSearch.outcomes, sound=sound, shared=shared)
+
+
+def mean_profit(search: TreeSearch) -> float:
+    def profit(ledger: Ledger) -> float:
+        while not ledger.finished:
+            state = ledger.state
+            ledger.apply(search.decide(ledger.scenario.shop, state, 1) if state.has_choice else Decision())
+        return ledger.run("").profit
+
+    return fmean(profit(Ledger(sample(name))) for name in SHORT_SAMPLES)

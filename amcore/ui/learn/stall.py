@@ -1,0 +1,57 @@
+"""The topic on why the paper's search stops where it does."""
+
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from amcore.base.words import amount
+from amcore.charts.base import BLUE, GREY
+from amcore.charts.ranking import Rank, ranking
+from amcore.server.stages import needed_by
+from amcore.teaching.stall import BUDGET, CHANGES, SHORT_SAMPLES, mean_profit, search_with
+from amcore.ui.shell import background, display
+from amcore.ui.shell.visit import remembered
+
+PAPER = (False,) * len(CHANGES)
+
+
+@dataclass
+class _Tried:
+    switches: dict[tuple[bool, ...], None] = field(default_factory=lambda: {PAPER: None})
+
+
+def stall() -> None:
+    text, figure = st.columns([2.4, 3], gap="medium")
+    with text:
+        st.markdown(
+            "The paper's search earns three quarters of the optimum, and a larger budget hardly helps. "
+            "A search is only as good as the futures that it averages. **Which of these changes lifts it?** "
+            "Try each alone, and then together."
+        )
+        switches = []
+        for name, (label, why) in CHANGES.items():
+            switches.append(st.toggle(f"**{label}.** {why}", key=f"learn-{name}", width="stretch"))
+    now, tried = tuple(switches), remembered(_Tried).switches
+    tried[now] = None
+    with figure:
+        with display.meanwhile("searching"):
+            profits = {
+                each: background.computed("Searching", mean_profit, search_with(*each), needs=needed_by("mcts"))
+                for each in tried
+            }
+        ranks = []
+        for each, profit in profits.items():
+            name = " + ".join(label.split()[-1] for (label, _), on in zip(CHANGES.values(), each) if on).capitalize()
+            gain = f"{profit - profits[PAPER]:+,.0f}".replace("-", "−") if any(each) else ""
+            name = name or "The paper's search"
+            ranks.append(Rank(f"{name}: {amount(profit)}", profit, BLUE if each == now else GREY, gain, None))
+        display.draw(ranking(ranks, "CNY"), "figure", "The search's mean profit with each set of changes")
+        st.caption(
+            f"The mean over the {len(SHORT_SAMPLES)} samples of 36 hours, with {BUDGET:,} iterations a decision. "
+            "Differences under 100 are noise."
+        )
+        if any(sound and enough for sound, enough, _ in tried):
+            st.info(
+                "**The first two work only together.** A better rollout is wasted on five lucky draws, and many draws "
+                "only measure a poor rollout precisely. With all three, this is the policy *Tuned search*."
+            )
