@@ -32,7 +32,9 @@ def on_testbed(report: Report) -> None:
     if not (files := testbed()):
         return
     instances = given_instances([(path.name, scenario) for path, scenario, _ in files])
-    profits, means = results(Study(instances, ("mcts", "mcts-unpruned", *RULES, "deadline", "lookahead", "exact"), 3))
+    profits, means = results(
+        Study(instances, ("mcts", "mcts-unpruned", "mcts-tuned", *RULES, "deadline", "lookahead", "exact"), 3)
+    )
     solved = profits.loc[[path.name for path, _, row in files if row["milp_status"] == "optimal"]]
     for policy in ("mcts", "deadline", "lookahead"):
         ratio = fmean(solved["exact"] / solved[policy])
@@ -41,6 +43,8 @@ def on_testbed(report: Report) -> None:
         )
     report.check("mcts, mean", means.profit["mcts"], low=2800)
     report.check("mcts-unpruned ÷ mcts", means.profit["mcts-unpruned"] / means.profit["mcts"], high=0.85)
+    report.check("mcts-tuned, mean", means.profit["mcts-tuned"], low=3500)
+    report.check("mcts-tuned ÷ mcts, time per decision", means.ms["mcts-tuned"] / means.ms["mcts"], high=2)
     report.check("lookahead, mean", means.profit["lookahead"], low=3680)
     report.check("lookahead ÷ mcts, time per decision", means.ms["lookahead"] / means.ms["mcts"], high=1)
 
@@ -48,9 +52,11 @@ def on_testbed(report: Report) -> None:
 def main() -> None:
     report = Report()
     on_testbed(report)
-    _, means = results(Study(fresh_instances(90, {}), ("mcts", "pcr:0.2", "deadline", "lookahead", "exact")))
+    _, means = results(
+        Study(fresh_instances(90, {}), ("mcts", "mcts-tuned", "pcr:0.2", "deadline", "lookahead", "exact"))
+    )
     report.check("Fresh instances with a proven optimum", means.proven["exact"], low=90)
-    report.check("lookahead, share of the optimum on 90 fresh", means.share["lookahead"], low=0.93)
+    report.check("lookahead, share of the optimum on 90 fresh", means.share["lookahead"], low=0.94)
     for settings in OTHER_SHOPS:
         profits, means = results(Study(fresh_instances(27, settings), ("lookahead", "mcts", "deadline", *RULES)), False)
         print(

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from amcore import Demand, Machine, Run, Scenario, Shop, generate, simulate
+import tests.helpers
+from amcore import Demand, Machine, Run, Scenario, Shop, generate, read_scenario, simulate
 from amcore.files.estimates import estimate
 from amcore.policies import POLICIES
 from benchmarks.common import Report
@@ -22,6 +23,7 @@ CASES = {
     "100 small parts": queued_at_once(200),
     "100 tiny parts": queued_at_once(70),
 }
+CROWNS = read_scenario(tests.helpers.CASES / "four-hundred-crowns.csv")
 
 
 def accounted_for(run: Run) -> bool:
@@ -36,12 +38,14 @@ def accounted_for(run: Run) -> bool:
 def main() -> None:
     report, runs = Report(), {}
     with PeakMemory() as memory:
-        for name, scenario in CASES.items():
+        for name, scenario in (CASES | {"crowns": CROWNS}).items():
             for policy in POLICIES:
                 run = runs[name, policy] = simulate(scenario, policy)
                 label = f"{name} ({len(scenario.parts)} parts), {policy}: profit {run.profit:,.0f}, "
                 label += f"mean {run.ms_per_decision:.1f} ms, slowest (ms)"
-                report.check(label, 1000 * max(epoch.seconds for epoch in run.epochs), high=1000)
+                report.check(
+                    label, 1000 * max(epoch.seconds for epoch in run.epochs), high=2000 if name == "crowns" else 1000
+                )
     report.check("Runs with a part unaccounted for", sum(not accounted_for(run) for run in runs.values()), high=0)
     report.check("Peak memory (MB)", memory.megabytes, high=690)
     short = [simulate(generate(Shop(144), seed), "lookahead").ms_per_decision for seed in range(10)]

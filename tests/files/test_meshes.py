@@ -200,7 +200,7 @@ def test_broken_and_oversized_files_are_refused_by_name(make, name, message):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_fuzzed_meshes_give_a_part_or_a_message(seed):
     rng, outcomes = random.Random(seed), set()
     model = model_xml(

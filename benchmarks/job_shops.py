@@ -1,0 +1,82 @@
+"""Every policy and both solvers on 64 job-shop scenarios: `python -m benchmarks.job_shops`."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import pandas as pd
+
+from amcore import Scenario, simulate, solve_offline
+from amcore.base.machine import cores
+from amcore.base.stats import mean_and_margin
+from amcore.model.ledger import Ledger, Run
+from amcore.model.state import Decision
+from amcore.nesting.exact import nest_exactly
+from amcore.policies.lookahead.contest import PACKING_EFFORT
+from amcore.policies.lookahead.policy import Lookahead
+from benchmarks.common import Report
+from benchmarks.job_shop_scenarios import scenarios
+
+EACH, SEARCHED, SECONDS = 8, 3, 10  # scenarios of a source and family; those that the slow tree searches play
+RIVALS, SEARCHES = ("deadline", "pwa", "pwb:12", "pcr:0.2"), ("mcts", "mcts-tuned")
+
+
+def plan_alone(scenario: Scenario) -> Run:
+    """Lookahead's favourite, whatever the race says."""
+    ledger = Ledger(scenario)
+    while not ledger.finished:
+        state, parts = ledger.state, []
+        if state.has_choice:
+            race = Lookahead(2).decide(scenario.shop, state, 1).evidence
+            parts = [
+                state.queue[i]
+                for i in race.candidates[race.chosen if race.favourite is None else race.favourite].members
+            ]
+        ledger.apply(Decision(nest_exactly(scenario.shop, parts, PACKING_EFFORT)[1] if parts else ()))
+    return ledger.run("plan alone")
+
+
+def measure(number: int, case: tuple[str, str, Scenario]) -> dict[str, object]:
+    source, family, scenario = case
+    policies = ("lookahead", *RIVALS, *(SEARCHES if number % EACH < SEARCHED else ()))
+    runs = {policy: simulate(scenario, policy) for policy in policies} | {"plan alone": plan_alone(scenario)}
+    solutions = {method: solve_offline(scenario, method, SECONDS) for method in ("exact", "cbc")}
+    profits = {name: run.profit for name, run in runs.items()} | {name: s.run.profit for name, s in solutions.items()}
+    proofs = {f"{name} proves": s.status == "optimal" for name, s in solutions.items()}
+    slowest = max(epoch.seconds for epoch in runs["lookahead"].epochs)
+    return {"source": source, "family": family, **profits, **proofs, "best": max(profits.values()), "slowest": slowest}
+
+
+def main() -> None:
+    report, cases = Report(), list(scenarios(EACH))
+    with ProcessPoolExecutor(cores()) as pool:
+        table = pd.DataFrame(pool.map(measure, range(len(cases)), cases))
+    names = ["lookahead", "plan alone", *RIVALS, *SEARCHES, "cbc", "exact"]
+
+    def shares(rows: pd.DataFrame) -> pd.Series:
+        return pd.Series({name: 100 * rows[name].sum() / rows["best"][rows[name].notna()].sum() for name in names})
+
+    groups = {"all": table, **dict(list(table.groupby("source"))), **dict(list(table.groupby("family")))}
+    print(pd.DataFrame({name: shares(rows) for name, rows in groups.items()}).round(1).to_string())
+    print(pd.DataFrame({name: rows[["exact proves", "cbc proves"]].sum() for name, rows in groups.items()}).to_string())
+    each = table["lookahead"] / table["best"]
+    print(f"Mean best known: {table['best'].mean():,.0f}. Lookahead's worst: {sorted(each.round(3))[:5]}")
+    report.check("lookahead, share of the best known (%)", shares(table)["lookahead"], low=97.5)
+    report.check("lookahead, mean of the scenarios' shares (%)", 100 * each.mean(), low=97.5)
+    report.check(f"lookahead, scenarios of {len(table)} at 92% or more", (each >= 0.92).sum(), low=len(table) * 57 / 60)
+    report.check("lookahead, slowest decision (s)", table["slowest"].max(), high=1)
+    for family, rows in table.groupby("family"):
+        gains = {
+            rival: mean_and_margin((rows["lookahead"] - rows[rival]).dropna().tolist()) for rival in RIVALS + SEARCHES
+        }
+        rival, (gain, margin) = min(gains.items(), key=lambda item: sum(item[1]))
+        report.check(
+            f"{family}: gain over its nearest rival, {rival} (± {margin:,.0f})", round(gain), low=-round(margin)
+        )
+    gain, margin = mean_and_margin((table["lookahead"] - table["plan alone"]).tolist())
+    report.check(f"The race's gain over the plan alone (± {margin:,.0f})", round(gain))
+    report.check(f"exact, proven in {SECONDS} s (%)", 100 * table["exact proves"].mean(), low=80)
+    report.check("cbc, worst share of the best known (%)", 100 * (table["cbc"] / table["best"]).min(), low=99)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()
