@@ -109,3 +109,9 @@ def test_lookahead_keeps_up_with_the_rule_and_the_optimum_in_job_shops():
 def test_the_two_changes_to_the_search_work_only_together():
     paper, sound, enough, both = (mean_profit(search_with(a, b, False)) for b in (False, True) for a in (False, True))
     assert max(sound, enough) < paper + 100 < both - 100
+
+
+def test_the_tuned_search_does_not_wait_for_a_batch_that_only_its_rollout_can_build():
+    scenario = case("urgent-clips-beside-slow-housings")
+    run = simulate(replace(scenario, shop=Shop(demand=Demand.named(scale=0))), "mcts-tuned:60")
+    assert run.profit == pytest.approx(14_594.46, rel=0.03)

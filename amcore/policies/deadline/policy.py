@@ -12,10 +12,9 @@ from amcore.model.state import Decision, Layout, State
 from amcore.nesting.batches import DEEP_LISTING, Menu
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.deadline import rule
-from amcore.policies.deadline.rule import Desk, consult, last_plate, new_desk
+from amcore.policies.deadline.rule import EFFORT, Desk, consult, last_plate, new_desk
 from amcore.policies.outlook import outlook_of
 
-EFFORT = 24_000  # of each packing check
 DESCRIPTION = (
     "Fill a plate, earliest due date first, but pass over a part that would add more in fines than it saves. "
     "Start the plate when it is full, or when one more hour would add more in fines than a new order is expected to "

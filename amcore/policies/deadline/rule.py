@@ -12,6 +12,7 @@ from amcore.nesting.greedy import sort_by
 from amcore.nesting.skyline import FULL_PLATE, fits
 from amcore.policies.outlook import expected_arrivals
 
+EFFORT = 24_000  # of each packing check for a real plate
 IMAGINED = -1  # as an effort: nobody will ask for the layout, so small parts are counted by their area
 SMALL, DENSE = 0.02, 0.85  # shares of the plate: a small part's, and the most that such parts are taken to cover
 MANY = 48  # parts on a plate, beyond which it is checked only once it is filled

@@ -9,8 +9,8 @@ from amcore.nesting.exact import YES, packs
 from amcore.nesting.verdicts import new_verdicts
 from amcore.plans.plan import batches_of, new_orders, new_plan
 from amcore.plans.search import Planner
-from amcore.policies.deadline.policy import EFFORT, Deadline
-from amcore.policies.deadline.rule import LENIENCY, fill_by_due_date, is_overdue, last_plate
+from amcore.policies.deadline.policy import Deadline
+from amcore.policies.deadline.rule import EFFORT, LENIENCY, fill_by_due_date, is_overdue, last_plate
 from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
 from amcore.policies.outlook import expected_arrivals
 

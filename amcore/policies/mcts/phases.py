@@ -8,10 +8,10 @@ from amcore.base.jit import NONE, Array, Record, inner, kernel, variable
 from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random, scramble
-from amcore.model.formulas import epoch_of, fines_between
-from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING, SIZES, list_batches, mark_front, span
+from amcore.model.formulas import epoch_of, fines_between, price_batch
+from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING, SIZES, TIE, list_batches, mark_front, span
 from amcore.nesting.greedy import copy_into, insert_by_density, remove
-from amcore.policies.deadline.rule import Desk
+from amcore.policies.deadline.rule import EFFORT, IMAGINED, Desk, consult
 from amcore.policies.mcts.rollout import rollout, sound_rollout
 from amcore.policies.mcts.tree import ROOT, Scratch, Tree, Tuning
 
@@ -26,7 +26,7 @@ def grow(
     head = tree.head
     while head.iterations < until and has_room(tree, scratch):
         pass_gate(scratch.packer.gate)
-        head.leaf, waiting, owed = traverse(shop, tree, scratch, source, tuning)
+        head.leaf, waiting, owed = traverse(shop, tree, scratch, source, tuning, desk)
         leaf = tree.states[head.leaf]
         if tuning.sound:
             head.rollout_value = sound_rollout(shop, tree, scratch, source, leaf, waiting, desk, play) - owed
@@ -47,7 +47,9 @@ def has_room(tree: Tree, scratch: Scratch) -> bool:
 
 
 @inner
-def traverse(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning) -> tuple[int, int, float]:
+def traverse(
+    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning, desk: Desk
+) -> tuple[int, int, float]:
     """Walk to a leaf, and leave its queue in `scratch.queue`.
 
     Returns the leaf, the queue's length, and the fines still to come on the parts being built.
@@ -58,6 +60,8 @@ def traverse(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning
     while not at_leaf and tree.states[node].epoch < shop.epochs:
         if not tree.states[node].choices:
             expand(shop, tree, scratch, tuning.pruned, node, queue[:waiting], building)
+            if tuning.sound and tree.states[node].choices > 1:
+                offer_rules_plate(shop, tree, scratch, desk, node, queue[:waiting])
         picked = select(tree.choices, tree.states[node], tuning.exploration, source.rng)
         choice = tree.choices[picked]
         if tuning.shared and node == ROOT:  # the nth try of every decision meets the same future
@@ -94,6 +98,24 @@ def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, 
             if batch.on_front or not pruned:
                 _add_choice(tree, node, listing.members[span(batch)], batch.net - fines, batch.hours)
     state.choices = head.choices - state.first_choice
+
+
+@inner
+def offer_rules_plate(shop: Record, tree: Tree, scratch: Scratch, desk: Desk, node: int, queue: Array) -> None:
+    """Add the batch that the rollout would start. Were it missing, the search would wait for it for ever."""
+    state, order = tree.states[node], scratch.trial[: copy_into(scratch.trial, queue)]
+    consult(shop, tree.parts, order, state.epoch, state.free_at, desk, variable(EFFORT if node == ROOT else IMAGINED))
+    batch = order[: desk.advice.size]
+    revenue, cost, hours = price_batch(shop, tree.parts, batch)
+    immediate = revenue - cost + tree.choices[state.first_choice].immediate
+    for i in range(state.first_choice, state.first_choice + state.choices):
+        choice = tree.choices[i]
+        if choice.count == len(batch) and (
+            not len(batch) or abs(choice.immediate - immediate) + abs(choice.hours - hours) < TIE
+        ):
+            return
+    _add_choice(tree, node, batch, immediate, hours)
+    state.choices += 1
 
 
 @inner

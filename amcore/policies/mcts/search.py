@@ -14,10 +14,11 @@ from amcore.model.formulas import part_records, shop_record
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.batches import SIZES, Menu, new_listing
+from amcore.nesting.exact import nest_exactly
 from amcore.nesting.greedy import by_density
 from amcore.nesting.skyline import nest, new_packer
 from amcore.policies.deadline.playout import LOGGED_BUILD, PLAY
-from amcore.policies.deadline.rule import new_desk
+from amcore.policies.deadline.rule import EFFORT, new_desk
 from amcore.policies.mcts.phases import grow, has_room
 from amcore.policies.mcts.summary import TreeSummary, summarise
 from amcore.policies.mcts.tree import CHOICE, HEAD, ROOT, STATE, Scratch, Tree, Tuning
@@ -38,7 +39,7 @@ class TreeSearch:
     exploration: float = 10.0
     outcomes: int = 5
     pruned: bool = True
-    sound: bool = False  # rollouts follow the deadline rule, and copies arrive together
+    sound: bool = False  # rollouts follow the deadline rule, whose plate is a decision too; copies arrive together
     shared: bool = False  # the root's decisions are tried on the same futures
 
     def __post_init__(self) -> None:
@@ -53,12 +54,10 @@ class TreeSearch:
             reason += f". The search stopped short of its {self.budget:,} iterations, as its tree filled the memory"
         if not summary.best.members:
             return Decision((), reason, bounded, summary, cut_short)
-        layout = nest(shop, [state.queue[i] for i in summary.best.members])
-        if layout is None:
-            menu = Menu(shop, state.queue)
-            row = menu.find(summary.best.members)
-            assert row is not None
-            layout = menu.layout(row)
+        parts = [state.queue[i] for i in summary.best.members]
+        if (layout := nest(shop, parts)) is None:
+            row = (menu := Menu(shop, state.queue)).find(summary.best.members)
+            layout = nest_exactly(shop, parts, EFFORT)[1] if row is None else menu.layout(row)
         return Decision(layout, reason, bounded, summary, cut_short)
 
 

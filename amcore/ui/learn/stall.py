@@ -30,7 +30,8 @@ def stall() -> None:
         )
         switches = []
         for name, (label, why) in CHANGES.items():
-            switches.append(st.toggle(f"**{label}.** {why}", key=f"learn-{name}", width="stretch"))
+            switches.append(st.toggle(f"**{label}**", key=f"learn-{name}"))
+            st.caption(why)
     now, tried = tuple(switches), remembered(_Tried).switches
     tried[now] = None
     with figure:

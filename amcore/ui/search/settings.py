@@ -54,9 +54,10 @@ def what_if(policy: TreeSearch) -> tuple[TreeSearch, int]:
         many, few = {"try-outcomes": ENOUGH_OUTCOMES}, {"try-outcomes": TreeSearch.outcomes}
         _switch("enough", changed.outcomes >= ENOUGH_OUTCOMES, lambda on: many if on else few)
         _switch("shared", changed.shared, lambda on: {"try-shared": "yes" if on else "no"})
-        for name in TRIALS:
-            control(f"try-{name}", getattr(changed, name))
-        control("try-seed", seed)
+        with st.container(horizontal=True, width=330):
+            for name in TRIALS:
+                control(f"try-{name}", getattr(changed, name), width=155)
+            control("try-seed", seed, width=155)
         jump("Back to the run's own", dict.fromkeys(f"try-{name}" for name in (*TRIALS, *SWITCHES, "seed")))
     return changed, seed
 

@@ -44,6 +44,7 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         if not batches:
             return "This square is new. Its machine is busy or its queue is empty, so it gets one decision only: wait."
         source = " from the Pareto front" if policy.pruned else ""
+        source += " and the deadline rule" if policy.pruned and policy.sound else ""
         listed = f"wait, and {count(batches, 'batch')}{source}"
         return f"This square is new, so it gets its decisions: {listed}. One is picked at random."
     if phase == SAMPLING:
