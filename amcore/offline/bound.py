@@ -26,7 +26,8 @@ from amcore.offline.problem import (
 from amcore.offline.result import Clock
 
 MOMENTUM = 0.85
-PATIENCE = 10  # steps without a better bound before the step size shrinks
+PATIENCE, PROGRESS = 8, 0.995  # the step size shrinks after so many steps that leave more than this of the gap
+LEAST_STEP = 0.02
 WORTH_COUNTING = 0.1  # the least gap, in set-ups, at which counts of builds are bounded apart
 COUNT_WEIGHT = 4.0  # a build's price has further to go than a part's
 
@@ -53,8 +54,8 @@ class Relaxation:
         kinds = self.problem.kinds
         return np.bincount(kinds, values)[kinds] / self._copies if len(kinds) else values
 
-    def evaluate(self, prices: Array, reward: float, stride: int = 1) -> tuple[Problem, bool]:
-        """The problem under these prices, and whether they are the best so far, in which case they are kept."""
+    def evaluate(self, prices: Array, reward: float, stride: int = 1) -> Problem:
+        """The problem under these prices. They are kept if they are the best so far."""
         problem = self.problem
         trial = _scratch_copy(problem)._replace(prices=self._even(prices))
         control = trial.control
@@ -62,12 +63,12 @@ class Relaxation:
         sound = _longest_path(trial, self.scan, self._sets, self._next, self._uses, stride)
         value = float(control["base"] + trial.prices.sum() + trial.to_go[0] - control["owed"])
         problem.control["work"] = control["work"]
-        if better := not problem.stop[0] and (sound, -value) > (self.sound, -self.value):
+        if not problem.stop[0] and (sound, -value) > (self.sound, -self.value):
             problem.prices[:], problem.to_go[:] = trial.prices, trial.to_go
             problem.control["reward"], problem.control["owed"] = reward, control["owed"]
             self.sound, self.value = sound, value
             self.bound = min(self.bound, value) if sound else self.bound
-        return trial, better
+        return trial
 
     def improve(self, known: float, steps: int, work: int, clock: Clock, aim: float = 0.0) -> None:
         """Toward a `known` profit, or by `aim` beyond it. New prices get most of the way on whole slots, cheaply."""
@@ -96,7 +97,9 @@ class Relaxation:
         direction, size, stalled, until = np.zeros(len(prices) + 1), 1.0, 0, control["work"] + work
         longest = math.sqrt(max(int(np.count_nonzero(self.worth)), 1))
         for _ in range(steps):
-            stalled = 0 if self.evaluate(prices, reward, stride)[1] else stalled + 1
+            before = self.value - known
+            self.evaluate(prices, reward, stride)
+            stalled = 0 if self.value - known < PROGRESS * before else stalled + 1
             if stalled == PATIENCE:
                 size, stalled = size * 0.6, 0
             uses, builds = self._even(self._uses[:-1]), self._uses[-1]
@@ -104,7 +107,7 @@ class Relaxation:
             slope = np.append(np.where((prices <= 0) & (uses < 1), 0, uses - 1), COUNT_WEIGHT * (wanted - builds))
             # A path that repeats one batch fifty times says no more than one that repeats it twice.
             direction = MOMENTUM * direction + slope * min(1.0, longest / max(float(np.linalg.norm(slope)), 1e-9))
-            if not direction.any() or self.value <= known + 1e-6 or size < 0.002:
+            if not direction.any() or self.value <= known + 1e-6 or size < LEAST_STEP:
                 return
             if clock.stopped or control["work"] > until:
                 return

@@ -96,7 +96,7 @@ def _from_duals(relaxation: Relaxation, scan: Scan, columns: list[Column], size:
             break
         duals = model.duals()
         prices = np.where(np.isnan(duals), problem.prices, (duals + problem.prices) / 2)
-        trial, _ = relaxation.evaluate(prices, problem.control["reward"])
+        trial = relaxation.evaluate(prices, problem.control["reward"])
         found = columns_within(trial, keeping(problem, scan, most), problem.shop["operator"] / 100, most)[0]
         if not (new := [column for column in found if column not in known]):
             break

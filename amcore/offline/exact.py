@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +15,24 @@ from amcore.offline.labels import LABEL, drop_beaten, extend
 from amcore.offline.problem import Problem, Scan, keeping, members, new_problem, new_sets
 from amcore.offline.result import Clock, Solution
 
-# Labels kept at an epoch, batches kept for a label, steps of a scan, effort of a packing check, work on the bound.
+
+class Pass(NamedTuple):
+    width: int  # labels kept at an epoch
+    batches: int  # kept for a label
+    steps: int  # of a scan
+    effort: int  # of a packing check
+    work: int  # on the bound. Most proofs need a wider beam, not a better bound, so every other pass has none.
+
+
 PASSES = (
-    (8, 6, 2_000, 5_000, 1_000_000),
-    (40, 16, 20_000, 20_000, 3_000_000),
-    (400, 128, 200_000, 200_000, 10_000_000),
-    (4_000, 1_024, 2_000_000, 2_000_000, 30_000_000),
-    (40_000, 4_096, 20_000_000, MOST_EFFORT, 100_000_000),
+    Pass(16, 8, 4_000, 5_000, 1_500_000),
+    Pass(200, 64, 50_000, 20_000, 0),
+    Pass(1_000, 256, 200_000, 50_000, 3_000_000),
+    Pass(6_000, 1_024, 2_000_000, 300_000, 0),
+    Pass(6_000, 1_024, 2_000_000, 2_000_000, 30_000_000),
+    Pass(40_000, 4_096, 20_000_000, MOST_EFFORT, 0),
 )
+STEPS = 200  # of descent
 MEMORY = 50_000_000  # bytes of labels, for each of: the past, the future, one epoch's children
 
 Labels = tuple[Array, Array]  # LABEL rows, and the parts that each has built
@@ -35,9 +46,10 @@ def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
     while passed < len(PASSES) and not clock.stopped:
         width, batches, problem.control["steps"], problem.control["effort"], work = PASSES[passed]
         relaxation = core.relaxed(scan, relaxation)
-        if passed:
-            relaxation.rule_out_counts(best.profit, len(best.run.builds), 100 * passed, work // 4, clock)
-        relaxation.improve(best.profit, 100 * (passed + 1), work, clock)
+        if work and relaxation.sound:
+            relaxation.rule_out_counts(best.profit, len(best.run.builds), STEPS, work // 4, clock)
+        if work or not relaxation.sound:
+            relaxation.improve(best.profit, STEPS, work or PASSES[0].work * (passed + 1), clock)
         bound, grew = min(bound, relaxation.bound), False
         if relaxation.sound and bound > best.profit + best.tolerance and not clock.stopped:
             base, floor = problem.control["base"], best.profit + best.tolerance / 2
@@ -48,7 +60,8 @@ def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
             return best.solution("optimal", bound)
         if not grew:
             passed += 1
-            best.improve()
+            if not (work and relaxation.sound):
+                best.improve()
     best.finish()
     return best.solution(clock.status("unproven"), bound)
 

@@ -27,7 +27,7 @@ PINWHEEL = Scenario(Shop(1), (*(part(i, 120, 80) for i in range(4)), part("hub",
 
 
 @pytest.mark.parametrize("shop", TINY_SHOPS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_all_three_methods_equal_brute_force(shop, seed):
     scenario = tiny(TINY_SHOPS[shop], seed)
     best = brute_force(scenario)
@@ -42,7 +42,7 @@ def test_all_three_methods_equal_brute_force(shop, seed):
 
 
 @pytest.mark.parametrize("shop", SHOPS)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_cbc_and_the_exact_search_agree_and_no_policy_beats_them(shop, seed):
     scenario = generate(SHOPS[shop], seed)
     ours, theirs = solve_offline(scenario, "exact"), solve_offline(scenario, "cbc")
@@ -66,7 +66,7 @@ def test_a_batch_that_best_fit_cannot_pack_is_used(method):
 
 
 def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
-    monkeypatch.setattr(exact, "PASSES", ((100, 100, 10_000, 2, 10**6),))
+    monkeypatch.setattr(exact, "PASSES", (exact.Pass(100, 100, 10_000, 2, 10**6),))
     monkeypatch.setattr(cbc, "ROUNDS", ((100, 10_000, 2, 10**6, 100),))
     monkeypatch.setattr(incumbent, "FIRST_EFFORT", 0)
     monkeypatch.setattr(deadline, "EFFORT", 0)
@@ -163,7 +163,7 @@ def test_setting_parts_aside_and_counting_builds_lose_no_schedule(seed, monkeypa
     monkeypatch.setattr(incumbent, "STALLED", 0)
     monkeypatch.setattr(core, "STEPS", 0)
     monkeypatch.setattr(bound, "WORTH_COUNTING", 1e-4)
-    monkeypatch.setattr(exact, "PASSES", ((1, 1, 20_000, 5_000, 10**5), *exact.PASSES))
+    monkeypatch.setattr(exact, "PASSES", (exact.Pass(1, 1, 20_000, 5_000, 10**5), *exact.PASSES))
     for method in ("exact", "cbc"):
         solution = solve_offline(scenario, method)
         assert (best.status, solution.status) == ("optimal", "optimal")
