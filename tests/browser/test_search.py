@@ -49,3 +49,13 @@ def test_the_tree_grows_on_a_logarithmic_slider(visit):
     expect(page.locator(".st-key-decision")).to_contain_text(re.compile(r"Iteration \d\d of"))
     page.get_by_role("slider").fill("500")
     shows(page, "Iteration 48 of")  # halfway is near the square root of 3,000
+
+
+def test_each_change_of_the_tuned_search_has_a_switch(visit):
+    page = visit("Search?horizon=36&budget=200&policy=mcts-tuned&step=3")
+    shows(page, "the deadline rule plays")
+    page.get_by_role("button", name="What if?").click()
+    page.get_by_text("Sound rollout").click()
+    shows(page, "a quick rule plays")
+    page.get_by_text("Enough outcomes").click()
+    expect(page).to_have_url(re.compile("try-outcomes=5&try-sound=no"))

@@ -39,7 +39,7 @@ def test_settings_survive_pages_and_reloads_and_bad_ones_fall_back(visit):
     )
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", ["Search", "Compare", "Orders"])  # tests/ui opens every page alone, without a browser
 def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit, name):
     def content(page):
         expect(page.locator(f".st-key-{LANDMARKS[name]}").locator("svg.marks, canvas").first).to_be_visible()

@@ -154,20 +154,11 @@ def test_a_part_named_like_markup_stays_text(visit):
     assert not page.locator("img[src=x]").count()
 
 
-# Each as 4f1a6ea showed it.
-@pytest.mark.parametrize(
-    ("link", "words"),
-    [
-        ("?seed=1", "Hour 39. Build 4 of 4 parts until hour 53.0: over 3,000 simulated futures this earns 1,736 CNY"),
-        ("?epoch=72", "profit 3,549 CNY"),
-        ("?fine=50&policy=pwb&hours=6&epoch=72", "profit 2,369 CNY"),
-        ("?horizon=36&seed=5&policy=lookahead&epoch=36", "profit 1,879 CNY"),
-        ("?pattern=small-dominant&seed=2&epoch=72&lesson=Waiting+pays", "profit 2,093 CNY"),
-        ("?horizon=36&seed=4&policy=mcts-unpruned&budget=300&epoch=36", "profit 1,381 CNY"),
-    ],
-)
-def test_a_released_link_shows_the_same_run(visit, link, words):
-    assert words in said(visit(link))
+def test_a_released_link_shows_the_same_run(visit):
+    """As 4f1a6ea showed it. tests/ui/test_pages.py has more."""
+    assert "Hour 39. Build 4 of 4 parts until hour 53.0: over 3,000 simulated futures this earns 1,736 CNY" in said(
+        visit("?seed=1")
+    )
 
 
 def test_a_change_during_play_takes_effect_and_back_returns(visit):

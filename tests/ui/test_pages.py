@@ -1,8 +1,15 @@
 import ast
+import base64
+import json
 import subprocess
 import sys
+import zlib
+from urllib.parse import parse_qsl
+
+import pytest
 
 from tests.browser.driver import ROOT
+from tests.ui.test_random_links import open_pages
 
 TOGETHER = """
 import sys
@@ -20,3 +27,20 @@ def test_a_new_server_can_import_all_pages_at_once():
     ]
     assert all(next(line for line in source.splitlines() if "amcore" in line) == "import amcore" for source in imports)
     subprocess.run([sys.executable, "-c", TOGETHER, *imports, *imports], cwd=ROOT, check=True)
+
+
+# Each as 4f1a6ea showed it.
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ("?epoch=72", "profit 3,549 CNY"),
+        ("?fine=50&policy=pwb&hours=6&epoch=72", "profit 2,369 CNY"),
+        ("?horizon=36&seed=5&policy=lookahead&epoch=36", "profit 1,879 CNY"),
+        ("?pattern=small-dominant&seed=2&epoch=72&lesson=Waiting+pays", "profit 2,093 CNY"),
+        ("?horizon=36&seed=4&policy=mcts-unpruned&budget=300&epoch=36", "profit 1,381 CNY"),
+    ],
+)
+def test_a_released_link_shows_the_same_run(link, words):
+    [app] = open_pages(dict(parse_qsl(link[1:])), ["Simulator"])
+    sent = next(each.proto.bytes for each in app.get("bidi_component") if each.proto.component_name == "player")
+    assert words in zlib.decompress(base64.b64decode(json.loads(sent)["frames"])).decode()
