@@ -44,7 +44,7 @@ def main() -> None:
         )
 
     python("-c", "from amcore.base.kernel_cache import SHIPPED; SHIPPED.mkdir()")
-    print("Compiling, which takes about a minute", flush=True)
+    print("Compiling, which takes about two minutes", flush=True)
     python("-m", "amcore.server.stages")
     # Bytecode too, checked against its source by content, since git keeps no times.
     python("-m", "compileall", "-q", "--invalidation-mode", "checked-hash", "amcore")
