@@ -33,7 +33,7 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
         try:
             if upload.name:
                 opened = upload.opened()
-                typed = None if opened.bundle.sheet else mesh_form(upload)
+                typed = mesh_form(upload) if key == "upload" and not opened.bundle.sheet else None
                 orders = read_orders(opened, session.shop(), upload.answers, typed)
                 _preview(upload, opened, orders)
                 if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
