@@ -8,7 +8,7 @@ run: .venv/.app
 
 # The browser tests need two cores to themselves. pytest exits 5 where FLAGS leave a half without tests.
 test: compile
-	$(BIN)/pytest --numprocesses 2 --ignore tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
 	$(BIN)/pytest tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
 
 compile: .venv/.dev

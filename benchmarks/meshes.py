@@ -17,7 +17,7 @@ from benchmarks.common import Report
 from benchmarks.memory import PeakMemory
 from tests.files import shapes
 
-SPARE = 140  # MB that a server with twenty visitors has left
+SPARE = 140  # MB; about what a large search takes, whose room in the server a large mesh uses
 
 
 def _files() -> dict[str, bytes]:

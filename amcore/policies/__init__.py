@@ -41,7 +41,7 @@ POLICIES = {
     ),
     "mcts-tuned": Kind(
         "Tuned search",
-        "The same tree search with three changes: a sound rollout, enough outcomes, and shared futures.",
+        "The tree search with three changes: a sound rollout, enough outcomes, and shared futures.",
         lambda: TreeSearch(outcomes=ENOUGH_OUTCOMES, sound=True, shared=True),
         True,
         _SEARCH,

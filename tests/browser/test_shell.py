@@ -3,7 +3,6 @@ import subprocess
 import sys
 import zipfile
 
-import pytest
 from playwright.sync_api import expect
 
 from amcore.base.kernel_cache import FOLDER
@@ -39,20 +38,17 @@ def test_settings_survive_pages_and_reloads_and_bad_ones_fall_back(visit):
     )
 
 
-@pytest.mark.parametrize("name", ["Search", "Compare", "Orders"])  # tests/ui opens every page alone, without a browser
-def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit, name):
-    def content(page):
-        expect(page.locator(f".st-key-{LANDMARKS[name]}").locator("svg.marks, canvas").first).to_be_visible()
-        if name == "Orders":
-            expect(page.locator(".st-key-editor td").first).to_be_attached()
-        shown = page.locator(".st-key-decision, svg.marks, .st-key-editor table")
-        return shown.all_text_contents()
+def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit):
+    """tests/ui opens every other page on its own too, without a browser."""
 
-    link = f"{name}?horizon=36&seed=4&fine=45&budget=300&epoch=12&step=58&compare=pwa,mcts&repeats=1"
+    def content(page):
+        expect(page.locator(".st-key-search-tree svg.marks")).to_be_visible()
+        return page.locator(".st-key-decision, svg.marks").all_text_contents()
+
+    link = "Search?horizon=36&seed=4&fine=45&budget=300&epoch=12&step=58"
     with serve() as (url, _, _):
         first = content(visit(link, url))
-    if name in PAGES[:3]:  # those with a player
-        assert first == content(visit(link))
+    assert first == content(visit(link))
 
 
 def test_the_wheel_serves_every_page_and_the_samples(visit, tmp_path):

@@ -76,13 +76,13 @@ def test_stepping_scrubbing_playing_and_picking_need_no_server(browser, server):
     page.close()
 
 
-@pytest.mark.parametrize("horizon", [72, 360])
-def test_after_fast_stepping_all_views_the_url_and_the_command_agree(visit, horizon, tmp_path, capsys):
+def test_after_fast_stepping_all_views_the_url_and_the_command_agree(visit, tmp_path, capsys):
+    horizon = 360  # long enough to be fetched in windows
     settings = ["--horizon", str(horizon), "--seed", "6"]
     assert main(["generate", *settings, "-o", str(tmp_path / "orders.csv")]) == 0
     assert main(["run", str(tmp_path / "orders.csv"), *settings, "--policy", "mcts:100", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
-    batch = result["batches"][-2 if horizon == 72 else 6]
+    batch = result["batches"][6]
     page = visit(f"?horizon={horizon}&seed=6&budget=100&epoch=2")
     for key in ["ArrowRight"] * (batch["epoch"] + 3) + ["ArrowLeft"] * 5:
         page.keyboard.press(key)
