@@ -3,6 +3,7 @@
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
+from amcore.base.words import count
 from amcore.files import export, saved
 from amcore.ui.orders import panels, upload
 from amcore.ui.orders.advice import advice_panel
@@ -28,7 +29,7 @@ with page.layout(
             "height, or a file column; the authors' text layout; or a saved scenario."
         )
         upload.uploader("upload", label, panels.use_orders)
-        display.heading(f"The {len(scenario.parts):,} orders in use")
+        display.heading(f"In use: {count(len(scenario.parts), 'order')}")
         st.caption(
             "In hours, mm and mm³. Edit a cell, or add rows at the end, which count on from the last number. "
             "An empty cell is estimated; an empty arrival means “here now”."

@@ -4,6 +4,7 @@ from typing import Literal
 
 import streamlit as st
 
+from amcore.base.words import count
 from amcore.files.horizon import PAPER_HORIZONS
 from amcore.model.settings import as_text
 from amcore.offline import METHODS
@@ -28,7 +29,9 @@ def draw(page_name: str) -> None:
     elif uploads.parts is None:
         control("sample", words=lambda name: name or "Random, from the seed")
     else:
-        st.caption(f"Your {len(uploads.parts)} orders from {plain(uploads.name)}. They do not travel in a link.")
+        st.caption(
+            f"Your {count(len(uploads.parts), 'order')} from {plain(uploads.name)}. Uploads do not travel in a link."
+        )
         jump("Use generated orders", {}, uploads._replace(parts=None))
     control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))
     fixed |= page_name == "Study"
