@@ -135,7 +135,8 @@ def read_scenario(path: str | Path, shop: Shop | None = None, *, unit: str | Non
     bundle, answers = from_path(Path(path)), {"unit": unit} if unit else {}
     if shop is None:
         loaded = load(bundle, {}, answers)
-        scenario, notes = loaded.scenario, [note for note in loaded.notes if note not in horizon_notes(loaded.scenario)]
+        scenario, about_horizon = loaded.scenario, horizon_notes(loaded.scenario)
+        notes = [note for note in loaded.notes if note not in about_horizon]
     else:
         orders = read_orders(open_files(bundle, answers), shop, answers)
         scenario, notes = Scenario(shop, estimate(orders.parts, shop)), list(orders.notes)
