@@ -21,7 +21,7 @@ from amcore.files.sheets import tables
 from amcore.files.sheets.orders import Orders, numbered, read_table
 from amcore.files.sheets.text import decode
 from amcore.files.sheets.workbook import from_workbook
-from amcore.model.demand import ALL_PATTERNS
+from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario
 from amcore.model.settings import make_shop, settings_of
 from amcore.model.shop import Shop
@@ -54,7 +54,7 @@ def open_files(bundle: Bundle, answers: Answers) -> Opened:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or password-protected Excel file; save it as XLSX or CSV")
     settings: dict[str, Any] = {}
-    if pattern := re.search("|".join(sorted(ALL_PATTERNS, key=len, reverse=True)), name.lower()):
+    if pattern := re.search("|".join(PATTERNS), name.lower()):
         settings["pattern"] = pattern[0]
     if named := re.search(r"(?:^|_)H(\d{1,4})-", name):
         settings["horizon"] = float(named[1])

@@ -4,11 +4,12 @@ import zipfile
 
 import pytest
 
-from amcore import InputError
+from amcore import Demand, InputError
 from tests.files.forms import (
     DATA,
     FORMS,
     SIDES,
+    loaded,
     read,
 )
 
@@ -75,3 +76,7 @@ def test_fuzzed_files_give_a_result_or_a_message(seed):
             assert len(str(error)) > 10
             outcomes.add("message")
     assert outcomes == {True, "message"}
+
+
+def test_a_shop_that_calls_its_file_job_shop_keeps_the_default_demand():
+    assert loaded(f"{SIDES}\n50,50,50", name="job-shop-orders.csv").scenario.shop.demand == Demand()
