@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, NONE, Array, Record, fields, inner, kernel
+from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
@@ -22,7 +22,7 @@ from amcore.nesting.skyline import Packer, fits, nest, new_packer, read_layout
 NO, YES, UNDECIDED = 0, 1, 2
 MOST_PARTS = 24  # beyond this, what no quick try packs stays undecided
 SHUFFLED = 8  # from so many parts on, quick tries come before the search
-WORTH_SHUFFLING, MOST_TRIES = 2_000, 400  # an effort, and a count
+WORTH_SHUFFLING = 2_000  # effort
 FEWEST_LARGEST = 2
 
 # `reach` is where an item stops blocking: its right edge, or the plate's if nothing fits beyond it.
@@ -36,11 +36,12 @@ class ExactPacker(NamedTuple):
     items: Array  # [MOST_PARTS] ITEM, largest first
     x_stack: Array  # [2 * MOST_PARTS + 1] FRAME
     y_stack: Array  # [MOST_PARTS + 1] FRAME
+    clash: Array  # [1] how many of the items, from the largest, were last found not to pack
 
 
 def new_exact_packer(parts: int) -> ExactPacker:
     stacks = np.zeros(2 * MOST_PARTS + 1, FRAME), np.zeros(MOST_PARTS + 1, FRAME)
-    return ExactPacker(new_packer(parts), new_spaces(parts), np.zeros(MOST_PARTS, ITEM), *stacks)
+    return ExactPacker(new_packer(parts), new_spaces(parts), np.zeros(MOST_PARTS, ITEM), *stacks, indices(1))
 
 
 def nest_exactly(shop: Shop, parts: Sequence[Part], effort: int) -> tuple[int, Layout]:
@@ -63,12 +64,12 @@ def packs(shop: Record, parts: Array, members: Array, packer: ExactPacker, effor
     if spare < 0:
         return NO
     items = packer.items[: min(len(members), MOST_PARTS)]
-    _load(shop, parts, members, items)
+    load_largest(shop, parts, members, items)
     length, width = shop.length + shop.gap, shop.width + shop.gap
     if _too_bulky(items, length, width):
         return NO
     if len(members) >= SHUFFLED and effort >= WORTH_SHUFFLING:
-        tries = min(effort // (len(members) * max(len(members), 100)), MOST_TRIES)
+        tries = effort // (len(members) * max(len(members), 100))
         if shuffle_in(shop, parts, members, packer.quick, packer.spaces, min(tries, 2)):
             return YES
         if _largest_clash(items, packer, length, width, effort // 2):
@@ -107,12 +108,13 @@ def _largest_clash(items: Array, packer: ExactPacker, length: float, width: floa
             for i in range(count):
                 items[i].has_x = False
             if verdict != YES:
+                packer.clash[0] = count if verdict == NO else 0
                 return verdict == NO
     return False
 
 
 @inner
-def _load(shop: Record, parts: Array, members: Array, items: Array) -> None:
+def load_largest(shop: Record, parts: Array, members: Array, items: Array) -> None:
     """The largest, as many as there are items."""
     for member in range(len(members)):
         part, i = parts[members[member]], min(member, len(items))

@@ -37,7 +37,7 @@ def shuffle_in(shop: Record, parts: Array, members: Array, packer: Packer, space
     for member in range(len(members)):
         part, size = parts[members[member]], sizes[member]
         size.long, size.short = max(part.length, part.width) + shop.gap, min(part.length, part.width) + shop.gap
-        order[member], spaces.keys[member] = member, -size.long * size.short**0.7
+        order[member], spaces.keys[member] = member, -math.log(size.long * size.short**0.7)
     for attempt in range(tries):
         pass_gate(packer.gate)
         sort_by(spaces.keys, order)
@@ -46,7 +46,7 @@ def shuffle_in(shop: Record, parts: Array, members: Array, packer: Packer, space
             return True
         for member in order:
             if sizes[member].long == sizes[failed].long and sizes[member].short == sizes[failed].short:
-                spaces.keys[member] *= PROMOTION
+                spaces.keys[member] -= math.log(PROMOTION)
     return False
 
 

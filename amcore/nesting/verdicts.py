@@ -4,9 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import Array, Record, fields, indices, kernel
+from amcore.base.jit import Array, Record, fields, indices, inner, kernel
 from amcore.model.chance import scramble
-from amcore.nesting.exact import UNDECIDED, YES, ExactPacker, new_exact_packer, packs, surely_packs
+from amcore.nesting.exact import (
+    MOST_PARTS,
+    NO,
+    SHUFFLED,
+    UNDECIDED,
+    YES,
+    ExactPacker,
+    load_largest,
+    new_exact_packer,
+    packs,
+    surely_packs,
+)
 
 VERDICT = fields("", "key verdict effort")
 
@@ -28,12 +39,46 @@ def new_verdicts(parts: Array, bits: int) -> Verdicts:
 def verdict_on(shop: Record, parts: Array, batch: Array, known: Verdicts, effort: int) -> int:
     if surely_packs(shop, parts, batch):
         return YES
-    key = np.uint64(0)
+    key = 0
     for i in batch:
-        key += scramble(np.uint64(known.shapes[i] + 1) * np.uint64(0x9E3779B97F4A7C15))
-    entry = known.table[np.int64(key) & (len(known.table) - 1)]
-    if entry.key != np.int64(key) or (entry.verdict == UNDECIDED and entry.effort < effort):
-        entry.key, entry.effort = np.int64(key), effort
-        entry.verdict = packs(shop, parts, batch, known.packer, effort)
-        known.spent[0] += len(batch) ** 2 + (effort if entry.verdict == UNDECIDED else 0)
+        key += _mark(known, i)
+    entry = known.table[key & (len(known.table) - 1)]
+    if entry.key != key or (entry.verdict == UNDECIDED and entry.effort < effort):
+        verdict = NO if _holds_known_clash(shop, parts, batch, known) else _decide(shop, parts, batch, known, effort)
+        entry.key, entry.effort, entry.verdict = key, effort, verdict
     return entry.verdict
+
+
+@inner
+def _mark(known: Verdicts, part: int) -> int:
+    """A set's key is the sum of its parts' marks."""
+    return np.int64(scramble(np.uint64(known.shapes[part] + 1) * np.uint64(0x9E3779B97F4A7C15)))  # type: ignore[return-value]
+
+
+@inner
+def _holds_known_clash(shop: Record, parts: Array, batch: Array, known: Verdicts) -> bool:
+    """Many sets differ only in their small parts, and fail for the same large ones."""
+    if len(batch) < SHUFFLED:
+        return False
+    items, key = known.packer.items[: min(len(batch), MOST_PARTS)], 0
+    load_largest(shop, parts, batch, items)
+    for i in range(len(items)):
+        key += _mark(known, batch[items[i].member])
+        entry = known.table[key & (len(known.table) - 1)]
+        if entry.key == key and entry.verdict == NO:
+            return True
+    return False
+
+
+@inner
+def _decide(shop: Record, parts: Array, batch: Array, known: Verdicts, effort: int) -> int:
+    packer, key = known.packer, 0
+    packer.clash[0] = 0
+    verdict = packs(shop, parts, batch, packer, effort)
+    known.spent[0] += len(batch) ** 2 + (effort if verdict == UNDECIDED else 0)
+    for i in range(packer.clash[0]):
+        key += _mark(known, batch[packer.items[i].member])
+    if packer.clash[0]:
+        entry = known.table[key & (len(known.table) - 1)]
+        entry.key, entry.verdict = key, NO
+    return verdict
