@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, NONE, Array, indices
+from amcore.base.jit import EPS, NONE, indices
 from amcore.model.scenario import Scenario
 from amcore.offline.bound import Relaxation
 from amcore.offline.core import Core
 from amcore.offline.incumbent import MOST_EFFORT, Batches, Incumbent
+from amcore.offline.jury import Jury, Labels
 from amcore.offline.labels import LABEL, drop_beaten, extend
-from amcore.offline.problem import Problem, Scan, keeping, members, new_problem, new_sets
+from amcore.offline.problem import Problem, Scan, keeping, new_problem, new_sets
 from amcore.offline.result import Clock, Solution
 
 
@@ -21,53 +22,61 @@ class Pass(NamedTuple):
     batches: int  # kept for a label
     steps: int  # of a scan
     effort: int  # of a packing check
-    work: int  # on the bound. Most proofs need a wider beam, not a better bound, so every other pass has none.
+    scrutiny: int  # if given, undecided batches count as packing, and get this effort once a schedule seems to win
+    work: int  # on the bound. Most proofs need a wider beam, not a better bound, so most passes have none.
 
 
 PASSES = (
-    Pass(16, 8, 4_000, 5_000, 1_500_000),
-    Pass(200, 64, 50_000, 20_000, 0),
-    Pass(1_000, 256, 200_000, 50_000, 3_000_000),
-    Pass(6_000, 1_024, 2_000_000, 300_000, 0),
-    Pass(6_000, 1_024, 2_000_000, 2_000_000, 30_000_000),
-    Pass(40_000, 4_096, 20_000_000, MOST_EFFORT, 0),
+    Pass(16, 8, 4_000, 5_000, 0, 1_500_000),
+    Pass(200, 64, 50_000, 5_000, 0, 0),
+    Pass(1_000, 512, 200_000, 5_000, 300_000, 0),
+    Pass(6_000, 2_048, 2_000_000, 20_000, 3_000_000, 3_000_000),
+    Pass(6_000, 2_048, 2_000_000, 300_000, MOST_EFFORT, 30_000_000),
+    Pass(40_000, 4_096, 20_000_000, 2_000_000, MOST_EFFORT, 0),
 )
 STEPS = 200  # of descent
 MEMORY = 50_000_000  # bytes of labels, for each of: the past, the future, one epoch's children
 
-Labels = tuple[Array, Array]  # LABEL rows, and the parts that each has built
+
+class Outcome(NamedTuple):
+    lost: float  # the best bound given up for want of room
+    hoped: float  # the best gain of a schedule that may not pack
+    found: tuple[float, Batches] | None  # the best gain above the floor, with its batches
+    refuted: bool  # a batch turned out not to pack, so the same search would now get further
 
 
 def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
     best = Incumbent(scenario, "exact", clock)
     problem, scan = new_problem(scenario, best.orders, best.known, clock.flag)
     relaxation = Relaxation(problem, scan, best.prices())
-    bound, core, passed = relaxation.bound, Core(problem, best), 0
+    bound, core, passed, crowded = relaxation.bound, Core(problem, best), 0, True
     while passed < len(PASSES) and not clock.stopped:
-        width, batches, problem.control["steps"], problem.control["effort"], work = PASSES[passed]
-        relaxation = core.relaxed(scan, relaxation)
+        width, batches, problem.control["steps"], problem.control["effort"], scrutiny, work = PASSES[passed]
+        relaxation, work = core.relaxed(scan, relaxation), work if crowded else 0
         if work and relaxation.sound:
             relaxation.rule_out_counts(best.profit, len(best.run.builds), STEPS, work // 4, clock)
         if work or not relaxation.sound:
             relaxation.improve(best.profit, STEPS, work or PASSES[0].work * (passed + 1), clock)
-        bound, grew = min(bound, relaxation.bound), False
+        bound, again = min(bound, relaxation.bound), False
         if relaxation.sound and bound > best.profit + best.tolerance and not clock.stopped:
             base, floor = problem.control["base"], best.profit + best.tolerance / 2
-            lost, found = search(problem, keeping(problem, scan, batches), width, floor - base)
-            bound = min(bound, max(base + lost, base + found[0] if found else floor))
-            grew = found is not None and core.admit(found[1])
+            lost, hoped, found, refuted = search(
+                problem, keeping(problem, scan, batches), width, floor - base, scrutiny
+            )
+            reached = found[0] if found else floor - base
+            bound, crowded = min(bound, base + max(lost, hoped, reached)), lost > reached
+            again = (found is not None and core.admit(found[1])) or (refuted and not crowded)
         if bound <= best.profit + best.tolerance:
             return best.solution("optimal", bound)
-        if not grew:
+        if not again:
             passed += 1
-            if not (work and relaxation.sound):
+            if passed > 1 or not relaxation.sound:
                 best.improve()
     best.finish()
     return best.solution(clock.status("unproven"), bound)
 
 
-def search(problem: Problem, scan: Scan, width: int, above: float) -> tuple[float, tuple[float, Batches] | None]:
-    """The best bound given up, and the best gain above the floor with its batches, if there is one."""
+def search(problem: Problem, scan: Scan, width: int, above: float, scrutiny: int = 0) -> Outcome:
     shop, root = problem.shop, np.zeros(1, LABEL)
     root["bound"], root["parent_epoch"] = math.inf, NONE
     most = MEMORY // (LABEL.itemsize + new_sets(problem, 1).nbytes)
@@ -75,19 +84,18 @@ def search(problem: Problem, scan: Scan, width: int, above: float) -> tuple[floa
     children_built = new_sets(problem, len(children))
     pending: dict[int, list[Labels]] = defaultdict(list, {0: [(root, new_sets(problem, 1))]})
     past: dict[int, Labels] = {}
-    lost, room, winner = -math.inf, most, None
+    lost, room, jury = -math.inf, most, Jury(problem, scan, past, above, scrutiny or problem.control["effort"])
+    problem.control["optimistic"] = scrutiny > 0
     while pending:
         epoch = min(pending)
         labels, built = _by_bound(pending.pop(epoch))
-        if (gain := labels["gain"].max()) > above:  # building nothing more is a schedule too
-            row = int(labels["gain"].argmax())
-            above, winner = gain, (labels[row].copy(), built[row].copy())
+        jury.hear(labels, built)  # building nothing more is a schedule too
         if epoch >= shop["epochs"]:
             continue
         kept = indices(len(labels))
-        count, crowded_out = drop_beaten(problem, labels, built, epoch, min(width, max(room // 8, 4)), kept)
+        count, crowded_out = drop_beaten(problem, labels, built, min(width, max(room // 8, 4)), kept)
         past[epoch], room = (labels[kept[:count]], built[kept[:count]]), room - count
-        made, given_up = extend(problem, scan, *past[epoch], epoch, above, children, children_built)
+        made, given_up = extend(problem, scan, *past[epoch], epoch, jury.above, children, children_built)
         lost = max(lost, crowded_out, given_up)
         next_epochs = (np.minimum(children["free_at"][:made], shop["horizon"]) + EPS) / shop["slot"]
         next_epochs = np.maximum(next_epochs.astype(int), epoch + 1)
@@ -95,7 +103,8 @@ def search(problem: Problem, scan: Scan, width: int, above: float) -> tuple[floa
             rows = np.flatnonzero(next_epochs == later)
             pending[later].append((children[rows], children_built[rows]))
         lost = max(lost, _thin_out(pending, most))
-    return lost, None if winner is None else (above, _batches(past, *winner))
+    problem.control["optimistic"] = False
+    return Outcome(lost, jury.hoped, jury.found, jury.refuted)
 
 
 def _by_bound(chunks: list[Labels]) -> Labels:
@@ -114,13 +123,3 @@ def _thin_out(pending: dict[int, list[Labels]], most: int) -> float:
         sizes[epoch] = half = len(labels) // 2
         pending[epoch], lost = [(labels[:half].copy(), built[:half].copy())], max(lost, labels["bound"][half])
     return lost
-
-
-def _batches(past: dict[int, Labels], label: np.void, built: Array) -> Batches:
-    batches = []
-    while (epoch := int(label["parent_epoch"])) != NONE:
-        label, before = (column[label["parent_row"]] for column in past[epoch])
-        if batch := members(built ^ before):
-            batches.append((epoch, batch))
-        built = before
-    return batches[::-1]

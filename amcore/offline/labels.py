@@ -2,18 +2,16 @@
 
 import math
 
-from amcore.base.jit import Array, Record, fields, kernel, variable
+from amcore.base.jit import Array, Record, fields, inner, kernel, variable
 from amcore.base.pacing import pass_gate
-from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, tick_of
+from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, lowest_bit, tick_of
 
 # A partial schedule. The parts it has built are a bit set in a parallel array.
 LABEL = fields("free_at gain bound", "parent_epoch parent_row waited builds")
 
 
 @kernel
-def drop_beaten(
-    problem: Problem, labels: Array, built: Array, epoch: int, width: int, kept: Array
-) -> tuple[int, float]:
+def drop_beaten(problem: Problem, labels: Array, built: Array, width: int, kept: Array) -> tuple[int, float]:
     """Given labels by falling bound, list up to `width` that no earlier one beats.
 
     Returns their count, and the best bound that found no room.
@@ -23,34 +21,28 @@ def drop_beaten(
         if count == width or problem.stop[0]:
             return count, labels[row].bound
         pass_gate(problem.gate)
-        beaten = False
-        for other in kept[:count]:
-            if labels[other].free_at <= labels[row].free_at and labels[other].gain >= labels[row].gain:
-                beaten = _beats(
-                    problem,
-                    labels[other].gain - labels[row].gain,
-                    built[other],
-                    built[row],
-                    labels[row].free_at,
-                    epoch,
-                )
-                if beaten:
-                    break
-        if not beaten:
+        if not _is_beaten(problem, labels, built, row, kept[:count]):
             kept[count] = row
             count += 1
     return count, -math.inf
 
 
-@kernel
-def _beats(problem: Problem, lead: float, ours: Array, theirs: Array, start: float, epoch: int) -> bool:
-    """Whether our lead survives the best case for every part that only they can still build."""
-    for i in range(problem.arrived[epoch] - 1, -1, -1):
-        if has(ours, i) > has(theirs, i):
-            lead -= max(best_gain(problem, i, start), 0.0)
-            if lead < 0:
-                return False
-    return True
+@inner
+def _is_beaten(problem: Problem, labels: Array, built: Array, row: int, others: Array) -> bool:
+    """Whether another's lead survives the best case for every part that only this label can still build."""
+    label = labels[row]
+    for other in others:
+        lead = labels[other].gain - label.gain
+        if labels[other].free_at > label.free_at:
+            continue
+        for word in range(built.shape[1]):
+            only_theirs = built[other, word] & ~built[row, word]
+            while only_theirs and lead >= 0:
+                lead -= max(best_gain(problem, 64 * word + lowest_bit(only_theirs), label.free_at), 0.0)
+                only_theirs &= only_theirs - 1
+        if lead >= 0:
+            return True
+    return False
 
 
 @kernel

@@ -90,6 +90,11 @@ def has(bit_set: Array, part: int) -> int:
     return bit_set[part >> 6] >> (part & 63) & 1
 
 
+@inner
+def lowest_bit(word: int) -> int:
+    return math.frexp(float(word & -word))[1] - 1
+
+
 @kernel
 def tick_of(shop: Record, time: float) -> int:
     return math.floor((min(time, shop.horizon) + EPS) / shop.slot * TICKS)

@@ -66,7 +66,7 @@ def test_a_batch_that_best_fit_cannot_pack_is_used(method):
 
 
 def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
-    monkeypatch.setattr(exact, "PASSES", (exact.Pass(100, 100, 10_000, 2, 10**6),))
+    monkeypatch.setattr(exact, "PASSES", (exact.Pass(100, 100, 10_000, 2, 3, 10**6),))
     monkeypatch.setattr(cbc, "ROUNDS", ((100, 10_000, 2, 10**6, 100),))
     monkeypatch.setattr(incumbent, "FIRST_EFFORT", 0)
     monkeypatch.setattr(deadline, "EFFORT", 0)
@@ -75,6 +75,17 @@ def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
     searched, modelled = solve_offline(PINWHEEL, "exact"), solve_offline(PINWHEEL, "cbc")
     assert searched.status == "unproven" and searched.bound > searched.run.profit
     assert modelled.status == "restricted" and modelled.gap == modelled.bound - modelled.run.profit > 0
+
+
+@pytest.mark.parametrize("hub, built", [(40, 5), (45, 4)])
+def test_a_batch_that_was_taken_to_pack_is_checked_before_it_wins(hub, built, monkeypatch):
+    monkeypatch.setattr(exact, "PASSES", (exact.Pass(100, 100, 10_000, 2, 10**6, 10**6),))
+    monkeypatch.setattr(incumbent, "FIRST_EFFORT", 0)
+    monkeypatch.setattr(deadline, "EFFORT", 0)
+    monkeypatch.setattr(core, "EFFORT", 0)
+    scenario = Scenario(Shop(1), (*(part(i, 120, 78) for i in range(4)), part("hub", hub, hub)))
+    solution = solve_offline(scenario, "exact")
+    assert solution.status == "optimal" and len(solution.run.builds[0].layout) == built
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -163,7 +174,7 @@ def test_setting_parts_aside_and_counting_builds_lose_no_schedule(seed, monkeypa
     monkeypatch.setattr(incumbent, "STALLED", 0)
     monkeypatch.setattr(core, "STEPS", 0)
     monkeypatch.setattr(bound, "WORTH_COUNTING", 1e-4)
-    monkeypatch.setattr(exact, "PASSES", (exact.Pass(1, 1, 20_000, 5_000, 10**5), *exact.PASSES))
+    monkeypatch.setattr(exact, "PASSES", (exact.Pass(1, 1, 20_000, 5_000, 0, 10**5), *exact.PASSES))
     for method in ("exact", "cbc"):
         solution = solve_offline(scenario, method)
         assert (best.status, solution.status) == ("optimal", "optimal")

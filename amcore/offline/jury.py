@@ -1,0 +1,61 @@
+"""Deciding late whether batches pack. Most undecided ones belong to no schedule that could win."""
+
+import math
+
+import numpy as np
+
+from amcore.base.jit import NONE, Array
+from amcore.nesting.exact import NO, UNDECIDED
+from amcore.nesting.verdicts import verdict_on
+from amcore.offline.incumbent import Batches
+from amcore.offline.problem import Problem, Scan, members
+
+MOST_DOUBTS = 3  # batches that may stay undecided in a search before no more are checked
+
+Labels = tuple[Array, Array]  # LABEL rows, and the parts that each has built
+
+
+class Jury:
+    """Checks the packing of each schedule that would be the best so far."""
+
+    def __init__(self, problem: Problem, scan: Scan, past: dict[int, Labels], above: float, effort: int) -> None:
+        self._problem, self._known, self._past, self._effort = problem, scan.known, past, effort
+        self.above, self.hoped, self.refuted = above, -math.inf, False
+        self.found: tuple[float, Batches] | None = None
+        self._doubts = set[tuple[int, ...]]()
+
+    def hear(self, labels: Array, built: Array) -> None:
+        rows = np.flatnonzero((labels["gain"] > self.above) & (labels["waited"] == 0))
+        for row in rows[np.argsort(-labels["gain"][rows], kind="stable")].tolist():
+            gain, batches = float(labels["gain"][row]), _batches(self._past, labels[row], built[row])
+            if self._packs(batches):
+                self.above, self.found = gain, (gain, batches)
+                return
+            self.hoped = max(self.hoped, gain)
+            if len(self._doubts) >= MOST_DOUBTS or self._problem.stop[0]:
+                return
+
+    def _packs(self, batches: Batches) -> bool:
+        problem, left = self._problem, [batch for _, batch in batches]
+        for effort in (0, self._effort // 16, self._effort if len(self._doubts) < MOST_DOUBTS else 0):
+            unsure = []
+            for batch in left:
+                effort *= not problem.stop[0]
+                verdict = verdict_on(problem.shop, problem.parts, np.array(batch), self._known, effort)
+                if verdict == NO:
+                    self.refuted |= effort > 0
+                    return False
+                unsure += [batch] if verdict == UNDECIDED else []
+            left = unsure
+        self._doubts.update(left)
+        return not left
+
+
+def _batches(past: dict[int, Labels], label: np.void, built: Array) -> Batches:
+    batches = []
+    while (epoch := int(label["parent_epoch"])) != NONE:
+        label, before = (column[label["parent_row"]] for column in past[epoch])
+        if batch := members(built ^ before):
+            batches.append((epoch, batch))
+        built = before
+    return batches[::-1]
