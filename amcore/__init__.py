@@ -9,6 +9,7 @@ from amcore.model.arrivals import generate
 from amcore.model.demand import Demand
 from amcore.model.ledger import Run
 from amcore.model.part import Part
+from amcore.model.rules import Rules
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
 from amcore.offline import solve_offline
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "Machine",
     "Part",
+    "Rules",
     "Run",
     "Scenario",
     "Shop",

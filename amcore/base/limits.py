@@ -19,6 +19,8 @@ MAX_UNPACKED_MESH_BYTES = 250_000_000
 MAX_PARTS = 2_500
 MAX_EXPECTED_ARRIVALS = 2_000
 MAX_EPOCHS = 5_000
+MAX_RUN_HOURS, MAX_RUN_EPOCHS = 26_280, 50_000  # of a run that goes on until every part is built
+MAX_RULE_LENGTH = 3_000
 MAX_COLUMNS = 200
 MAX_ID_LENGTH = 100
 MAX_STUDY_RUNS = 100_000
@@ -69,6 +71,8 @@ HOURLY_COST = Range("Energy and gas per hour", 0, 1e6)
 POWDER_COST = Range("Powder per mm³", 0, 1e3)
 FINE = Range("Fine per late part-hour", 0, 1e6)
 FINE_NORMALISER = Range("Fine normaliser", 0.01, 1e7)
+BUSY = Range("Busy until (h)", 0, 8_760)
+CHANGEOVER = Range("Changeover (h)", 0, 500)
 BUDGET = Range("Search budget", 1, 50_000, whole=True)
 EXPLORATION = Range("Exploration (θ)", 0, 1_000)
 OUTCOMES = Range("Outcome threshold", 1, 1_000, whole=True)

@@ -1,5 +1,6 @@
 """Numbers and names as plain text."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -15,6 +16,17 @@ def amount(value: float) -> str:
 
 def money(value: float, currency: str) -> str:
     return f"{amount(value)} {currency}"
+
+
+def duration(hours: float) -> str:
+    if hours < 1:
+        return f"{max(round(60 * hours), 1)} min"
+    return f"{round(hours, 1):g} h" if hours < 72 else f"{round(hours / 24, 1):,g} days"
+
+
+def printable(text: str) -> str:
+    """Without the control characters that would break a file or steer a terminal."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def short(text: str, most: int) -> str:

@@ -1,7 +1,10 @@
 """One ordered part."""
 
+import hashlib
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -11,6 +14,7 @@ from amcore.base.limits import InputError
 NUMBERS = ("arrival", "length", "width", "height", "volume", "support", "due", "price")
 SIDES = ("length", "width", "height")
 ESTIMABLE = ("volume", "support", "due", "price")
+NEVER = limits.MAX_PART_VALUE  # as a due date
 OUTLINE_STEPS = 1000  # along each side
 MOST_OUTLINE_LETTERS = 1400
 _RING = r"(?:(?:1000|\d{1,3}),(?:1000|\d{1,3})(?: |(?=;)|$)){3,}"
@@ -34,6 +38,7 @@ class Part:
     # A mesh seen from above, as rings of points in thousandths of length and width: "0,0 1000,0 0,1000;...".
     # Fingerprints of saved studies and games hash the repr, so a new field stays out of it.
     outline: str = field(default="", repr=False)
+    material: str = field(default="", repr=False, kw_only=True)  # parts share a plate only if it is the same
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not 0 < len(self.id) <= limits.MAX_ID_LENGTH:
@@ -47,6 +52,7 @@ class Part:
             isinstance(outline, str) and len(outline) <= MOST_OUTLINE_LETTERS and _OUTLINE.fullmatch(outline)
         ):
             raise InputError(f"Part {self.id}: the outline is damaged")
+        object.__setattr__(self, "material", checked_material(self.material))
         object.__setattr__(self, "estimated", tuple(self.estimated))
         for name in NUMBERS:
             object.__setattr__(self, name, float(getattr(self, name)))
@@ -67,6 +73,27 @@ class Part:
         return [
             [(int(x) / OUTLINE_STEPS * self.length, int(y) / OUTLINE_STEPS * self.width) for x, y in r] for r in rings
         ]
+
+
+def checked_material(name: object) -> str:
+    if not isinstance(name, str) or len(name) > limits.MAX_ID_LENGTH:
+        raise InputError(f"A material must be text of at most {limits.MAX_ID_LENGTH} characters")
+    return " ".join(name.split())
+
+
+@lru_cache(maxsize=1024)
+def material_code(name: str | None) -> int:
+    """As compiled code sees it: equal whatever the case, 0 where a part names none, and -1 for an empty machine."""
+    if not name:
+        return -1 if name is None else 0
+    return 1 + int.from_bytes(hashlib.sha256(name.casefold().encode(errors="replace")).digest()[:7])
+
+
+def by_material(parts: Iterable[Part]) -> list[list[Part]]:
+    groups: dict[int, list[Part]] = {}
+    for part in parts:
+        groups.setdefault(material_code(part.material), []).append(part)
+    return list(groups.values())
 
 
 def faults(values: dict[str, Any]) -> dict[str, str]:

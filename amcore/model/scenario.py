@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.model.part import Part
+from amcore.model.part import Part, by_material
 from amcore.model.shop import Shop, require_fit
 
 
@@ -23,6 +23,14 @@ class Scenario:
             raise InputError(f"Repeated part ids: {limits.listing(repeated)}")
         require_fit(self.shop.machine, self.parts)
         object.__setattr__(self, "parts", tuple(sorted(self.parts, key=lambda p: (p.arrival, len(p.id), p.id))))
+
+    @property
+    def rules_in_force(self) -> list[str]:
+        return self.shop.rules.in_force + (["several materials"] if len(by_material(self.parts)) > 1 else [])
+
+    @property
+    def arriving(self) -> tuple[Part, ...]:
+        return self.parts[: len(self.parts) - len(self.beyond_horizon)]
 
     @property
     def beyond_horizon(self) -> tuple[Part, ...]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from amcore.base import limits
 from amcore.base.limits import InputError, Range
 from amcore.model.demand import ALL_PATTERNS, PATTERNS, PROFILES, Demand, Rates
+from amcore.model.rules import ENDINGS, Rules
 from amcore.model.shop import Costs, Machine, Shop
 
 
@@ -58,7 +59,7 @@ SETTINGS = {
         "Demand over time",
         "steady",
         tuple(PROFILES),
-        "Hour 0 is Monday 00:00. The rush is from 08:00 to 14:00.",
+        "Without dates, hour 0 is Monday 00:00. The rush is from 08:00 to 14:00.",
     ),
     "rates": Setting(
         "Own rate matrix (parts/h)",
@@ -79,7 +80,26 @@ SETTINGS = {
     "powder-cost": number(limits.POWDER_COST, Costs.powder_per_mm3),
     "fine-normaliser": number(limits.FINE_NORMALISER, Costs.fine_normaliser, "Prices grow by fine ÷ normaliser."),
     "currency": Setting("Currency label", Costs.currency, help="A label only: nothing is converted."),
+    "ending": Setting(
+        "Ending",
+        Rules.ending,
+        ENDINGS,
+        "With finish, orders stop at the horizon, but the run and its fines go on until every part is done.",
+    ),
+    "shifts": Setting(
+        "Shifts",
+        "",
+        help="Like Mon-Fri 08:00-17:00, Sat 08:00-12:00. A build starts and is unloaded only while someone is there.",
+    ),
+    "closed": Setting("Closed days", "", help="Like 2026-12-24..2026-12-27, 2027-01-01."),
+    "busy-until": Setting("Machine busy until", "", help="Hours, or a date and time like 2026-12-18 14:30."),
+    "changeover": number(limits.CHANGEOVER, 0.0, "A build in another material than the last takes this much longer."),
+    "loaded": Setting("Loaded material", "", help="If none is named, the first build needs no changeover."),
+    "start": Setting("Date of hour 0", "", help="Like 2026-03-02 08:00. A file with dates brings its own."),
+    "timezone": Setting("Time zone", "", help="Like Europe/Berlin. Shifts then follow daylight saving time."),
 }
+DATED_SETTINGS = ("start", "closed", "busy-until")
+RULES = {name: name.replace("-", "_") for name in list(SETTINGS)[list(SETTINGS).index("ending") :]}
 
 
 def make_shop(values: Mapping[str, Any], base: Shop | None = None) -> Shop:
@@ -103,7 +123,13 @@ def make_shop(values: Mapping[str, Any], base: Shop | None = None) -> Shop:
         replace(base.costs, **{field: values[name] for name, field in _COSTS.items() if name in values}),
         demand.scaled(values.get("rate-scale", 1.0)),
         values.get("slot", base.slot),
+        rules=replace(base.rules, **{field: values[name] for name, field in RULES.items() if name in values}),
     )
+
+
+def undated(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the settings that have to wait for a file's calendar."""
+    return {name: value for name, value in values.items() if name not in DATED_SETTINGS}
 
 
 def settings_of(shop: Shop) -> dict[str, Any]:
@@ -113,6 +139,7 @@ def settings_of(shop: Shop) -> dict[str, Any]:
     return {
         **{name: getattr(machine, field) for name, field in _MACHINE.items()},
         **{name: getattr(shop.costs, field) for name, field in _COSTS.items()},
+        **{name: getattr(shop.rules, field) for name, field in RULES.items()},
         "horizon": shop.horizon,
         "slot": shop.slot,
         "looseness": demand.looseness,

@@ -1,11 +1,13 @@
 """The machine, its costs and the planning horizon."""
 
+import math
 from dataclasses import dataclass, field
 
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.model.demand import Demand
 from amcore.model.part import Part
+from amcore.model.rules import Rules
 
 SIZE_TOLERANCE = 1e-10  # mm; covers the rounding of unit conversions and stays below the packer's own
 
@@ -80,6 +82,7 @@ class Shop:
     costs: Costs = field(default_factory=Costs)
     demand: Demand = field(default_factory=Demand)
     slot: float = 1.0
+    rules: Rules = field(default_factory=Rules, repr=False, kw_only=True)  # saved studies hash the repr
 
     def __post_init__(self) -> None:
         limits.check_fields(self, horizon=limits.HORIZON, slot=limits.SLOT)
@@ -98,6 +101,8 @@ class Shop:
                 f"the limit is {limits.MAX_EXPECTED_ARRIVALS:,}"
             )
         require_fit(self.machine, self.demand.history, "in the demand history ")
+        if not isinstance(self.rules, Rules):
+            raise InputError("A shop's rules must be given as Rules(...)")
 
     @property
     def currency(self) -> str:
@@ -108,8 +113,37 @@ class Shop:
         return round(self.horizon / self.slot)
 
     @property
+    def final_epoch(self) -> int | None:
+        """The last chance to build: -1 if nobody is ever there, and None if the run goes on."""
+        if self.rules.finishes:
+            return None
+        closed = self.rules.closed_between(0, self.horizon)
+        last = closed[-1][0] if closed and closed[-1][1] > self.horizon - 1e-7 else self.horizon
+        return math.ceil(last / self.slot - 1e-7) - 1
+
+    @property
+    def profile(self) -> tuple[float, ...]:
+        """The demand's factors from hour 0 on."""
+        first = self.rules.calendar.hour_of_week % len(self.demand.profile)
+        return self.demand.profile[first:] + self.demand.profile[:first]
+
+    def clock(self, hours: float) -> str:
+        """The day and time, or nothing where the shop has neither dates nor shifts."""
+        return self.rules.calendar.words(hours) if self.rules.start or self.rules.shifts else ""
+
+    def when(self, hours: float, form: str = ".1f") -> str:
+        """As in "hour 31.5", or by the clock."""
+        return self.clock(hours) or f"hour {hours:{form}}"
+
+    def at(self, hours: float) -> str:
+        return f"on {self.clock(hours)}" if self.clock(hours) else f"at {hours:.1f} h"
+
+    def span(self, start: float, end: float) -> str:
+        return f"{self.clock(start)} to {self.clock(end)}" if self.clock(start) else f"{start:.1f} to {end:.1f} h"
+
+    @property
     def expected_arrivals(self) -> float:
-        profile = self.demand.profile
+        profile = self.profile
         cycles, rest = divmod(self.horizon, len(profile))
         hours = cycles * sum(profile) + sum(profile[: int(rest)]) + rest % 1 * profile[int(rest)]
         return self.demand.rate * hours
