@@ -1,6 +1,7 @@
 """Drawing orders (Appendices D and E), for scenarios and for the futures that policies imagine."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from random import Random
 from typing import NamedTuple
@@ -8,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base import limits
-from amcore.base.jit import Array, Record, indices, inner, kernel
+from amcore.base.jit import Array, Record, indices, inner, kernel, variable
 from amcore.model import job_shop
 from amcore.model.chance import random, stream
 from amcore.model.demand import HOURS_PER_WEEK, Demand
 from amcore.model.formulas import PART, part_records, quote, shop_record
-from amcore.model.part import NUMBERS, Part
+from amcore.model.part import NUMBERS, Part, material_code
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 
@@ -29,11 +30,16 @@ class Sampler(NamedTuple):
     rng: Array  # [1]
     history: Array  # [past parts] PART; empty for the paper's distributions
     copies: Array  # [past parts] an order's count at its first part, 0 at the others; empty to draw single parts
+    materials: Array  # to draw from; empty where the history's own count, or there are none
 
 
-def sampler(shop: Shop, *key: object, whole_orders: bool = False) -> Sampler:
+def sampler(shop: Shop, *key: object, whole_orders: bool = False, like: Sequence[Part] = ()) -> Sampler:
+    """Where the demand model knows no materials, orders come in those of the parts that they are `like`."""
     history, copies = _history(shop)
-    return Sampler(stream(*key), history, copies if whole_orders else copies[:0])
+    materials = np.array([material_code(part.material) for part in like], np.int64)
+    if materials.any() == history["material"].any():
+        materials = materials[:0]
+    return Sampler(stream(*key), history, copies if whole_orders else copies[:0], materials)
 
 
 @lru_cache(maxsize=8)
@@ -59,18 +65,18 @@ def orders_per_part(shop: Shop) -> float:
 
 def most_arrivals(shop: Shop, hours: float) -> int:
     """A count that this many hours of arrivals pass with a chance below 1e-20: room to set aside."""
-    mean = min(shop.demand.rate * max(shop.demand.profile) * hours, shop.expected_arrivals)
+    mean = min(shop.demand.rate * max(shop.demand.profile) * max(hours, 0), shop.expected_arrivals)
     return int(mean + 10 * math.sqrt(mean)) + 30
 
 
 @kernel
 def next_arrival(shop: Record, rng: Array, after: float) -> float:
-    """The next arrival time, by thinning where the rate varies. It may lie past the horizon."""
+    """The next arrival time, by thinning where the rate varies. Infinity if no more come."""
     time = after
     while shop.rate > 0:
         time -= math.log(1 - random(rng)) / (shop.rate * shop.peak)
-        if time > shop.horizon:
-            return time
+        if time > shop.orders_end:
+            break
         factor = shop.profile[int(time) % HOURS_PER_WEEK]
         if factor == shop.peak or random(rng) * shop.peak < factor:
             return time
@@ -82,6 +88,7 @@ def draw_part(shop: Record, source: Sampler, parts: Array, row: int, arrival: fl
     rng, part = source.rng, parts[row]
     if len(source.history):
         _order_again(source, int(random(rng) * len(source.history)), parts, row, arrival)
+        part.material = _material(source, part.material)
         return
     chance, kind = random(rng), 0
     for i in range(5):
@@ -95,7 +102,13 @@ def draw_part(shop: Record, source: Sampler, parts: Array, row: int, arrival: fl
         part.length, part.width = part.width, part.length
     part.volume = part.length * part.width * part.height * (FILL_LOW + (FILL_HIGH - FILL_LOW) * random(rng))
     part.support = part.volume * SUPPORT_HIGH * random(rng)
+    part.material = _material(source, variable(0))
     quote(shop, part)
+
+
+@inner
+def _material(source: Sampler, own: int) -> int:
+    return source.materials[int(random(source.rng) * len(source.materials))] if len(source.materials) else own
 
 
 @inner
@@ -112,9 +125,10 @@ def draw_arrivals(shop: Record, source: Sampler, parts: Array, used: int, start:
     while time <= end and used < len(parts):
         if len(source.copies):  # only an order's first part counts, and brings the others: the rate of parts stays
             past = int(random(source.rng) * len(source.history))
+            material = _material(source, source.history[past].material)
             for _ in range(min(source.copies[past], len(parts) - used)):
                 _order_again(source, past, parts, used, time)
-                used += 1
+                parts[used].material, used = material, used + 1
         else:
             draw_part(shop, source, parts, used, time)
             used += 1
@@ -138,8 +152,10 @@ def generate(shop: Shop, seed: int = 1) -> Scenario:
     rows["arrival"] = np.ceil(rows["arrival"] * 100) / 100  # up, so that no part joins an earlier epoch
     rows["due"] = rows["arrival"] + lead
     rounded = (lambda value: value) if shop.demand.history else (lambda value: round(value, 2))
+    names = {material_code(part.material): part.material for part in shop.demand.history}
     parts = (
-        Part(f"P{i + 1}", **{name: rounded(float(row[name])) for name in NUMBERS}) for i, row in enumerate(rows[:count])
+        Part(f"P{i + 1}", *(rounded(float(row[name])) for name in NUMBERS), material=names.get(row["material"], ""))
+        for i, row in enumerate(rows[:count])
     )
     return Scenario(shop, tuple(parts))
 

@@ -8,18 +8,25 @@ import numpy as np
 
 from amcore.base.jit import EPS, Array, Record, fields, kernel
 from amcore.model.demand import HOURS_PER_WEEK
-from amcore.model.part import NUMBERS, Part
+from amcore.model.part import NUMBERS, Part, material_code
+from amcore.model.shifts import MOST_SPANS
 from amcore.model.shop import Shop
 
 # `area` counts the gap once along each side, as `SHOP.room` does, which leaves none at the plate's edge.
-PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density")
+PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density", "material")
+# Time and fines stop at `horizon`, and arrivals at `orders_end`. `final` is the last epoch in which a build may start,
+# and from `no_more` on one must. Someone is there from `opens[i]` to `closes[i]`, or always if there are no `spans`.
 SHOP = fields(
     "length width height gap room body_speed support_speed recoat_hours setup_hours "
-    "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak",
-    "epochs",
+    "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak "
+    "orders_end busy_until changeover",
+    "epochs final no_more spans finishes",
     type_shares=6,  # cumulative: Low Small, Long, Large, then High
     profile=HOURS_PER_WEEK,
+    opens=MOST_SPANS,
+    closes=MOST_SPANS,
 )
+FAR = 1e7  # hours: the horizon of a run that goes on until every part is built
 
 
 @lru_cache(maxsize=64)
@@ -39,15 +46,43 @@ def shop_record(shop: Shop) -> Record:
     record["rate"], record["peak"] = demand.rate, max(demand.profile)
     shares = np.cumsum(demand.rates if demand.rate else np.ones(6))
     record["type_shares"] = shares / shares[-1]
-    record["profile"] = np.resize(demand.profile, HOURS_PER_WEEK)
+    record["profile"] = np.resize(shop.profile, HOURS_PER_WEEK)
+    _write_rules(shop, record)
     return record
+
+
+def _write_rules(shop: Shop, record: Record) -> None:
+    rules, spans, never = shop.rules, shop.rules.spans, round(FAR / shop.slot)
+    record["orders_end"], record["busy_until"], record["changeover"] = shop.horizon, rules.busy_hours, rules.changeover
+    record["spans"], record["finishes"] = len(spans), rules.finishes
+    record["opens"][: len(spans)], record["closes"][: len(spans)] = np.reshape(spans, (-1, 2)).T
+    if rules.finishes:
+        record["horizon"], record["epochs"], record["final"] = never * shop.slot, never, never
+        record["no_more"] = shop.epochs
+    else:
+        record["final"], record["no_more"] = shop.final_epoch, never
 
 
 def part_records(shop: Shop, parts: Sequence[Part], spare: int = 0) -> Array:
     """The parts as records, followed by room for `spare` sampled ones."""
     records = np.zeros(len(parts) + spare, PART)
     records[: len(parts)] = [
-        (p.arrival, p.length, p.width, p.height, p.volume, p.support, p.due, p.price, 0, 0, 0, 0) for p in parts
+        (
+            p.arrival,
+            p.length,
+            p.width,
+            p.height,
+            p.volume,
+            p.support,
+            p.due,
+            p.price,
+            0,
+            0,
+            0,
+            0,
+            material_code(p.material),
+        )
+        for p in parts
     ]
     _derive_all(shop_record(shop), records[: len(parts)])
     return records
@@ -105,7 +140,7 @@ def price_batch(shop: Record, parts: Array, members: Array) -> tuple[float, floa
 
 @kernel
 def fine(shop: Record, due: float, done: float) -> float:
-    """A part's whole fine. Lateness stops counting at the horizon."""
+    """A part's whole fine. Lateness stops counting when the run does."""
     return shop.fine_per_hour * max(0.0, min(done, shop.horizon) - due)
 
 

@@ -1,15 +1,18 @@
 """The transition and the accounts. Online, offline and human schedules all pass through here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from amcore.base.jit import Array
+from amcore.base import limits
+from amcore.base.jit import EPS, Array
+from amcore.base.limits import InputError
 from amcore.base.pacing import checkpoint
 from amcore.model.formulas import epoch_after, fine, fines_between, part_records, price_batch, shop_record
-from amcore.model.part import Part
+from amcore.model.part import Part, material_code
+from amcore.model.rule_formulas import can_start, changeover, must_build, one_material, unloaded
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Machine, Shop
 from amcore.model.state import Build, Decision, Layout, State
@@ -49,9 +52,19 @@ class Run:
     def builds(self) -> tuple[Build, ...]:
         return tuple(epoch.build for epoch in self.epochs if epoch.build)
 
-    @property
+    @cached_property
     def finished(self) -> bool:
-        return len(self.epochs) == self.scenario.shop.epochs
+        shop = self.scenario.shop
+        if len(self.epochs) < shop.epochs or not shop.rules.finishes:
+            return len(self.epochs) == shop.epochs
+        done = self.builds[-1].done if self.builds else 0.0
+        built = sum(len(build.layout) for build in self.builds)
+        return built == len(self.scenario.arriving) and done <= self.epochs[-1].state.slot_end + EPS
+
+    @property
+    def end(self) -> float:
+        """The horizon, or as far beyond it as the run has gone."""
+        return max(self.scenario.shop.horizon, round(len(self.epochs) * self.scenario.shop.slot, 9))
 
     @property
     def revenue(self) -> float:
@@ -83,7 +96,7 @@ class Run:
     @property
     def on_time_share(self) -> float | None:
         """Among the parts that were built or fell due within the horizon, those finished by their due date."""
-        on_time = [build.end <= part.due for build in self.builds for part in build.parts]
+        on_time = [build.done <= part.due for build in self.builds for part in build.parts]
         on_time += [False for part in self.unbuilt if part.due < self.scenario.shop.horizon]
         return sum(on_time) / len(on_time) if on_time else None
 
@@ -93,50 +106,61 @@ class Run:
         return 1000 * sum(seconds) / len(seconds) if seconds else 0.0
 
 
-def arrived_by(scenario: Scenario) -> Array:
+def arrived_by(scenario: Scenario, epochs: int) -> Array:
     """How many of the parts can be chosen at each epoch."""
     record = shop_record(scenario.shop)
-    first = [epoch_after(record, part.arrival) for part in scenario.parts]
-    return np.searchsorted(first, np.arange(scenario.shop.epochs), side="right")
+    first = [epoch_after(record, part.arrival) for part in scenario.arriving]
+    return np.searchsorted(first, np.arange(epochs), side="right")
 
 
 def plan_build(shop: Shop, state: State, layout: Layout) -> Build:
     """The build that this layout would be if it were started now."""
-    parts = part_records(shop, [spot.part for spot in layout])
-    revenue, cost, hours = price_batch(shop_record(shop), parts, np.arange(len(layout)))
-    return Build(state.epoch, state.free_at, state.free_at + hours, layout, revenue, cost)
+    record, parts = shop_record(shop), part_records(shop, [spot.part for spot in layout])
+    revenue, cost, hours = price_batch(record, parts, np.arange(len(layout)))
+    change = changeover(record, material_code(state.loaded), material_code(layout[0].part.material))
+    end = state.free_at + change + hours
+    return Build(state.epoch, state.free_at, end, layout, revenue, cost, unloaded(record, end), change)
 
 
 def build_fines(shop: Shop, build: Build) -> float:
     """All the fines that the parts of this build will have paid."""
     record = shop_record(shop)
-    return sum(fine(record, part.due, build.end) for part in build.parts)
+    return sum(fine(record, part.due, build.done) for part in build.parts)
 
 
 class Ledger:
     """Steps a scenario forward (Eqs. 16 to 20), and refuses a decision that the model does not allow."""
 
     def __init__(self, scenario: Scenario) -> None:
+        _require_a_shift(scenario.shop)
         self.scenario = scenario
         self.epochs: list[Epoch] = []
         self._shop = shop_record(scenario.shop)
         self._parts = part_records(scenario.shop, scenario.parts)
         self._row = {part.id: row for row, part in enumerate(scenario.parts)}
-        self._unbuilt = np.arange(len(scenario.parts))
+        self._unbuilt = np.arange(len(scenario.arriving))
         self._building = self._unbuilt[:0]
-        self._arrived = [0, *arrived_by(scenario).tolist()]
+        self._arrived = [0, *arrived_by(scenario, scenario.shop.epochs + scenario.shop.rules.finishes).tolist()]
         self.state = self._enter(0, (), None)
 
     @property
     def finished(self) -> bool:
-        return len(self.epochs) == self.scenario.shop.epochs
+        shop, state = self.scenario.shop, self.state
+        if not shop.rules.finishes:
+            return state.epoch == shop.epochs
+        done = state.last_build.done if state.last_build else 0.0
+        return state.epoch >= shop.epochs and not state.queue and done <= state.time + EPS
 
     def apply(self, decision: Decision, seconds: float = 0.0) -> Epoch:
         checkpoint()
         state, build, queue = self.state, None, self.state.queue
         # An order that arrives within the slot is fined too, should it fall due before the next epoch.
         fines = fines_between(self._shop, self._parts, self._unbuilt, state.time, state.slot_end)
-        fines += fines_between(self._shop, self._parts, self._building, state.time, min(state.free_at, state.slot_end))
+        if state.last_build:
+            until = min(state.last_build.done, state.slot_end)
+            fines += fines_between(self._shop, self._parts, self._building, state.time, until)
+        if state.must_build and state.has_choice and not decision.layout:
+            raise ValueError(f"No order can come after epoch {state.epoch}, so the machine may not wait")
         if decision.layout:
             self._check(decision.layout)
             build = plan_build(self.scenario.shop, state, decision.layout)
@@ -153,9 +177,17 @@ class Ledger:
 
     def _enter(self, epoch: int, queue: tuple[Part, ...], last_build: Build | None) -> State:
         shop = self.scenario.shop
-        if epoch < shop.epochs:
+        if epoch + 1 < len(self._arrived):
             queue += self.scenario.parts[self._arrived[epoch] : self._arrived[epoch + 1]]
-        return State(epoch, epoch * shop.slot, (epoch + 1) * shop.slot, queue, last_build)
+        now, done = epoch * shop.slot, last_build.done if last_build else 0.0
+        if not shop.rules.finishes or max(now, done) <= min(limits.MAX_RUN_HOURS, limits.MAX_RUN_EPOCHS * shop.slot):
+            earliest, forced = can_start(self._shop, max(now, done)), must_build(self._shop, epoch)
+            loaded = last_build.material if last_build else shop.rules.loaded or None
+            return State(epoch, now, (epoch + 1) * shop.slot, queue, last_build, earliest, loaded, forced)
+        raise InputError(
+            f"Building every part takes more than the limit of {limits.MAX_RUN_HOURS:,} h or "
+            f"{limits.MAX_RUN_EPOCHS:,} slots; check the volumes, the speeds and the shifts"
+        )
 
     def _check(self, layout: Layout) -> None:
         chosen = {spot.part for spot in layout}
@@ -164,8 +196,15 @@ class Ledger:
             raise ValueError(f"The machine cannot start a batch at epoch {self.state.epoch}")
         if len(chosen) < len(layout) or chosen != {part for part in self.state.queue if part.id in ids}:
             raise ValueError(f"The batch at epoch {self.state.epoch} holds a part that is not waiting")
+        if not one_material(self._parts, np.array([self._row[name] for name in ids])):
+            raise ValueError(f"The batch at epoch {self.state.epoch} holds more than one material")
         if not is_valid(self.scenario.shop.machine, layout):
             raise ValueError(f"The parts of the batch at epoch {self.state.epoch} overlap or leave the plate")
+
+
+def _require_a_shift(shop: Shop) -> None:
+    if shop.final_epoch == -1 and replace(shop, rules=replace(shop.rules, closed="")).final_epoch != -1:
+        raise InputError(f"The closed days leave no shift within the horizon of {shop.horizon:g} h")
 
 
 def is_valid(machine: Machine, layout: Layout, tolerance: float = 1e-6) -> bool:

@@ -20,6 +20,12 @@ class Placement:
     def size(self) -> tuple[float, float]:
         return (self.part.width, self.part.length) if self.rotated else (self.part.length, self.part.width)
 
+    @property
+    def rings(self) -> list[list[tuple[float, float]]]:
+        """The part's outline as it lies, from its corner."""
+        rings = self.part.rings
+        return [[(self.part.width - y, x) for x, y in ring] for ring in rings] if self.rotated else rings
+
 
 Layout = tuple[Placement, ...]
 
@@ -34,6 +40,12 @@ class Build:
     layout: Layout
     revenue: float
     cost: float
+    done: float  # when it is unloaded: the first moment from its end on at which someone is there
+    changeover: float  # the hours of it that go to changing the material
+
+    @property
+    def material(self) -> str:
+        return self.layout[0].part.material
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -49,15 +61,23 @@ class State:
     slot_end: float
     queue: tuple[Part, ...]
     last_build: Build | None = None
+    earliest: float = 0.0  # the shop's rules allow no start before this
+    loaded: str | None = None  # the material in the machine
+    must_build: bool = False  # no order can come any more, and every part has to be built
 
     @property
     def free_at(self) -> float:
         """When a batch chosen now would start: τ."""
-        return max(self.time, self.last_build.end) if self.last_build else self.time
+        return max(self.time, self.earliest, self.last_build.done if self.last_build else 0.0)
 
     @property
     def building(self) -> tuple[Part, ...]:
-        return self.last_build.parts if self.last_build and self.last_build.end > self.time else ()
+        return self.last_build.parts if self.last_build and self.last_build.done > self.time else ()
+
+    @property
+    def known(self) -> tuple[Part, ...]:
+        """The parts that wait, and those of the latest build."""
+        return self.queue + (self.last_build.parts if self.last_build else ())
 
     @property
     def busy(self) -> bool:

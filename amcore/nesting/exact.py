@@ -14,6 +14,7 @@ import numpy as np
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
+from amcore.model.rule_formulas import one_material
 from amcore.model.shop import Shop
 from amcore.model.state import Layout
 from amcore.nesting.maxrects import Spaces, new_spaces, shuffle_in
@@ -61,7 +62,7 @@ def packs(shop: Record, parts: Array, members: Array, packer: ExactPacker, effor
     spare = shop.room * (1 + 4 * EPS)
     for i in members:
         spare -= parts[i].area
-    if spare < 0:
+    if spare < 0 or not one_material(parts, members):
         return NO
     items = packer.items[: min(len(members), MOST_PARTS)]
     load_largest(shop, parts, members, items)

@@ -1,6 +1,7 @@
 """Filling one plate from a queue in order of priority."""
 
 from amcore.base.jit import EPS, Array, Record, inner, kernel
+from amcore.model.rule_formulas import one_material
 from amcore.nesting.skyline import MANY, MANY_COVER, Packer, fits
 
 EXTRA_TRIES = 6
@@ -9,6 +10,21 @@ EXTRA_TRIES = 6
 def by_density(parts: Array) -> Array:
     """HeuSelect's order."""
     return (-parts["density"]).argsort(kind="stable")
+
+
+@inner
+def gather(shop: Record, parts: Array, order: Array) -> int:
+    """Move the parts in the first one's material to the front, and count them. Two platefuls are enough."""
+    count, area = 0, 0.0
+    for at in range(len(order)):
+        part = order[at]
+        if parts[part].material == parts[order[0]].material:
+            for i in range(at, count, -1):
+                order[i] = order[i - 1]
+            order[count], count, area = part, count + 1, area + parts[part].area
+        if count <= at and area > 2 * shop.room:
+            break
+    return count
 
 
 @inner
@@ -25,7 +41,12 @@ def _prefix_by_area(shop: Record, parts: Array, queue: Array, packer: Packer) ->
 @kernel
 def heu_select(shop: Record, parts: Array, queue: Array, packer: Packer) -> int:
     """HeuSelect (Algorithm B.1, α = 1): how many parts to take from the front of the sorted queue."""
-    count = _prefix_by_area(shop, parts, queue, packer)
+    length = len(queue)
+    if not one_material(parts, queue):
+        for at in range(length):  # the last call has gathered a material
+            insert_by_density(parts, queue, at, queue[at])
+        length = gather(shop, parts, queue)
+    count = _prefix_by_area(shop, parts, queue[:length], packer)
     while count > 1 and not fits(shop, parts, queue[:count], packer):
         count -= 1
     return count
@@ -46,8 +67,9 @@ def insert_by_density(parts: Array, queue: Array, count: int, part: int) -> int:
 def fill(shop: Record, parts: Array, order: Array, packer: Packer) -> int:
     """Move a packable batch to the front of `order` and return its size.
 
-    It takes the longest run from the front that packs, then tries a few of the later parts.
+    It takes the longest run in the first part's material that packs, then tries a few of the later parts.
     """
+    order = order[: gather(shop, parts, order)]
     count = _prefix_by_area(shop, parts, order, packer)
     while count > 1 and not fits(shop, parts, order[:count], packer):
         count -= 1 + count // 32

@@ -10,6 +10,7 @@ from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, kernel, v
 from amcore.base.pacing import current, pass_gate
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
+from amcore.model.rule_formulas import one_material
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, Placement
 
@@ -37,8 +38,8 @@ def new_packer(parts: int) -> Packer:
 
 def nest(shop: Shop, parts: Sequence[Part]) -> Layout | None:
     """Where best-fit puts these parts, or None if it fails."""
-    packer = new_packer(len(parts))
-    if not lay_out(shop_record(shop), part_records(shop, parts), np.arange(len(parts)), packer):
+    packer, records, members = new_packer(len(parts)), part_records(shop, parts), np.arange(len(parts))
+    if not (one_material(records, members) and lay_out(shop_record(shop), records, members, packer)):
         return None
     return read_layout(shop, parts, packer.spots)
 
@@ -59,7 +60,7 @@ def fits(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
     for i in members:
         area += parts[i].area
         longest = max(longest, parts[i].length, parts[i].width)
-    if area > shop.room * (1 + EPS):
+    if area > shop.room * (1 + EPS) or not one_material(parts, members):
         return False
     if packer.rough[0] and len(members) > MANY:
         return area <= MANY_COVER * shop.room

@@ -6,6 +6,7 @@ import numpy as np
 
 from amcore.base.jit import Array, Record, fields, indices, inner, kernel
 from amcore.model.chance import scramble
+from amcore.model.rule_formulas import one_material
 from amcore.nesting.exact import (
     MOST_PARTS,
     NO,
@@ -37,6 +38,8 @@ def new_verdicts(parts: Array, bits: int) -> Verdicts:
 
 @kernel
 def verdict_on(shop: Record, parts: Array, batch: Array, known: Verdicts, effort: int) -> int:
+    if not one_material(parts, batch):
+        return NO
     if surely_packs(shop, parts, batch):
         return YES
     key = 0
