@@ -1,7 +1,7 @@
 """A schedule as a sequence of batches, each started as early as it can be, since that never costs anything.
 
 Values are gains over building nothing: a part's worth is its price and the fine that it would pay if never built, less
-its own cost. So no part has to be built.
+its own cost. So no part has to be built, unless the run goes on until all are.
 """
 
 import math
@@ -10,12 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, Array, Record, fields, inner, kernel
+from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel
 from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_cost
+from amcore.model.part import material_code
+from amcore.model.rule_formulas import can_start, changeover, unloaded
 
 # `due` is the earliest of its parts'. Build b holds members[b.first : b.first + b.count].
-BUILD = fields("ready start end scan_hours height area due worth fines", "first count")
+BUILD = fields("ready start change end done scan_hours height area due worth fines", "first count material")
 HEAD = fields("gain", "builds built")
+PINNED, HELD = 1, -1
 
 
 class Orders(NamedTuple):
@@ -23,6 +26,9 @@ class Orders(NamedTuple):
     parts: Array  # [parts] PART
     worth: Array  # [parts]
     ready: Array  # [parts] the first time at which each may start
+    loaded: int  # the material in the machine
+    pins: Array  # [parts] PINNED to the first build, HELD back from it, or 0
+    haste: float  # counted like a fine for each hour until each part is done, so that earlier plans win ties
 
 
 class Plan(NamedTuple):
@@ -31,10 +37,11 @@ class Plan(NamedTuple):
     members: Array  # [parts]; those from `head.built` on are not built
 
 
-def new_orders(shop: Record, parts: Array, free_at: float = 0.0) -> Orders:
-    never_built = shop["fine_per_hour"] * np.maximum(shop["horizon"] - parts["due"], 0)
+def new_orders(shop: Record, parts: Array, loaded: str | None, free_at: float = 0.0) -> Orders:
+    never_built = shop["fine_per_hour"] * np.maximum(shop["horizon"] - parts["due"], 0) * (not shop["finishes"])
     ready = np.maximum(np.ceil((parts["arrival"] - EPS) / shop["slot"]) * shop["slot"], free_at)
-    return Orders(shop, parts, parts["price"] - parts["own_cost"] + never_built, ready)
+    worth = parts["price"] - parts["own_cost"] + never_built
+    return Orders(shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0)
 
 
 def idle_profit(orders: Orders) -> float:
@@ -78,7 +85,7 @@ def rework(orders: Orders, plan: Plan) -> None:
 @inner
 def sum_up(orders: Orders, plan: Plan, build: Record) -> None:
     build.ready = build.scan_hours = build.height = build.area = build.worth = 0.0
-    build.due, build.end = math.inf, -1.0
+    build.due, build.done, build.material = math.inf, -1.0, orders.parts[plan.members[build.first]].material
     for i in plan.members[build.first : build.first + build.count]:
         part = orders.parts[i]
         build.ready, build.due = max(build.ready, orders.ready[i]), min(build.due, part.due)
@@ -89,13 +96,14 @@ def sum_up(orders: Orders, plan: Plan, build: Record) -> None:
 @inner
 def retime(orders: Orders, plan: Plan) -> None:
     """Set the times, the fines and the gain, which is minus infinity if a build starts too late."""
-    shop, free_at, gain = orders.shop, 0.0, 0.0
+    shop, free_at, loaded, gain = orders.shop, 0.0, orders.loaded, 0.0
     for b in range(plan.head.builds):
         build = plan.builds[b]
-        build.start = max(free_at, build.ready)
-        free_at = build.start + batch_hours(shop, build.scan_hours, build.height)
-        if free_at != build.end:
-            build.end, build.fines = free_at, fines_if(orders, plan, build, free_at)
+        build.start, build.change = can_start(shop, max(free_at, build.ready)), changeover(shop, loaded, build.material)
+        build.end = build.start + build.change + batch_hours(shop, build.scan_hours, build.height)
+        free_at, loaded = unloaded(shop, build.end), build.material
+        if free_at != build.done:
+            build.done, build.fines = free_at, fines_if(orders, plan, build, free_at)
         gain += build.worth - build.fines - fixed_cost(shop, build.height)
         if too_late(shop, build.start):
             gain = -math.inf
@@ -108,25 +116,38 @@ def too_late(shop: Record, start: float) -> bool:
 
 
 @inner
-def fines_if(orders: Orders, plan: Plan, build: Record, end: float) -> float:
-    if end <= build.due:
-        return 0.0
-    return fines_between(orders.shop, orders.parts, plan.members[build.first : build.first + build.count], 0.0, end)
+def fines_if(orders: Orders, plan: Plan, build: Record, done: float) -> float:
+    fines = orders.haste * build.count * done
+    if done <= build.due:
+        return fines
+    members = plan.members[build.first : build.first + build.count]
+    return fines + fines_between(orders.shop, orders.parts, members, 0.0, done)
 
 
 @inner
-def knock_on(orders: Orders, plan: Plan, after: int, free_at: float, most: float) -> float:
+def knock_on(orders: Orders, plan: Plan, after: int, free_at: float, loaded: int, most: float) -> float:
     """What builds from `after` on lose if the machine is free only then. It stops counting once that passes `most`."""
-    lost = 0.0
+    shop, lost = orders.shop, 0.0
     for b in range(after, plan.head.builds):
         build = plan.builds[b]
-        if free_at <= build.start or lost > most:
+        longer = changeover(shop, loaded, build.material) - build.change
+        if (free_at <= build.start and not longer) or lost > most:
             break
-        if too_late(orders.shop, free_at):
+        start = can_start(shop, max(free_at, build.ready))
+        if too_late(shop, start):
             return math.inf
-        free_at += build.end - build.start
+        free_at, loaded = unloaded(shop, start + (build.end - build.start + longer)), build.material
         lost += fines_if(orders, plan, build, free_at) - build.fines
     return lost
+
+
+@inner
+def is_allowed(orders: Orders, plan: Plan) -> bool:
+    """Whether it keeps the pins, and builds all that has to be built."""
+    for at in range(len(plan.members)):
+        if orders.pins[plan.members[at]] == (HELD if plan.head.builds and at < plan.builds[0].count else PINNED):
+            return False
+    return plan.head.built == len(plan.members) or not orders.shop.finishes
 
 
 @kernel

@@ -10,14 +10,18 @@ from amcore.base.jit import EPS, NONE, Array, Record, indices, inner, kernel, va
 from amcore.base.pacing import pass_gate
 from amcore.model.chance import random, stream
 from amcore.model.formulas import batch_hours, fine, fixed_cost
+from amcore.model.rule_formulas import can_start, changeover, unloaded
 from amcore.nesting.exact import YES
 from amcore.nesting.greedy import copy_into, sort_by
 from amcore.nesting.verdicts import Verdicts, verdict_on
 from amcore.plans.plan import (
+    HELD,
+    PINNED,
     Orders,
     Plan,
     copy_plan,
     fines_if,
+    is_allowed,
     knock_on,
     move,
     new_plan,
@@ -97,10 +101,11 @@ def _anneal(orders: Orders, best: Plan, work: Workshop, steps: int, effort: int,
             builds = trial.head.builds
             _put_back(orders, trial, part, focus - REACH, focus + REACH, discount, work, effort)
             discount *= trial.head.builds == builds
-        temperature = set_up * heat * (COLD / heat) ** spent
-        if trial.head.gain > current.head.gain + temperature * math.log(1 - random(work.rng)):
+        temperature = set_up * heat * min(COLD / heat, 1.0) ** spent
+        taken = trial.head.gain > current.head.gain + temperature * math.log(1 - random(work.rng))
+        if taken and is_allowed(orders, trial) and _all_pack(orders, trial, current, work, effort):
             copy_plan(current, trial)
-            if trial.head.gain > best.head.gain + 1e-7 and _all_pack(orders, trial, work.known, effort):
+            if trial.head.gain > best.head.gain + 1e-7:
                 copy_plan(best, trial)
 
 
@@ -113,11 +118,20 @@ def _fill_up(orders: Orders, plan: Plan, work: Workshop, effort: int) -> None:
 
 
 @inner
-def _all_pack(orders: Orders, plan: Plan, known: Verdicts, effort: int) -> bool:
-    """What is left of a batch packs too, but the packer has to find out how."""
+def _all_pack(orders: Orders, plan: Plan, before: Plan, work: Workshop, effort: int) -> bool:
+    """What is left of a batch packs too, but the packer has to find out how. Those of `before` are known to."""
+    for b in range(before.head.builds):
+        for i in before.members[before.builds[b].first : before.builds[b].first + before.builds[b].count]:
+            work.batch[i] = b
+    for i in before.members[before.head.built :]:
+        work.batch[i] = NONE
     for b in range(plan.head.builds):
         batch = plan.members[plan.builds[b].first : plan.builds[b].first + plan.builds[b].count]
-        if verdict_on(orders.shop, orders.parts, batch, known, effort) != YES:
+        home = work.batch[batch[0]]
+        same = home != NONE and before.builds[home].count == len(batch)
+        for i in batch:
+            same &= work.batch[i] == home
+        if not same and verdict_on(orders.shop, orders.parts, batch, work.known, effort) != YES:
             return False
     return True
 
@@ -158,7 +172,7 @@ def _ruin(orders: Orders, plan: Plan, focus: int, work: Workshop) -> int:
                 aim == 1 and orders.ready[members[at]] == build.ready > 0
             )
             goes = random(rng) < (0.9 if aimed and build.count < 4 * MOST_RUINED else share) or is_copy
-            if goes:
+            if goes and orders.pins[members[at]] != PINNED:
                 work.pool[taken], taken = members[at], taken + 1
                 plan.head.built, build.count = plan.head.built - 1, build.count - 1
                 move(members, at, plan.head.built)
@@ -192,9 +206,9 @@ def _put_back(
     for b in range(plan.head.builds):
         work.refused[b] = False
     for attempt in range(TRIES + 1):
-        place, is_new, top = NONE, False, 0.0
+        place, is_new, top = NONE, False, -math.inf if orders.shop.finishes else 0.0
         for b in range(max(low, 0), plan.head.builds + 1):
-            if b > high and b < plan.head.builds - 1:
+            if (b > high and b < plan.head.builds - 1) or (not b and orders.pins[part] == HELD):
                 continue
             if b < plan.head.builds and attempt < TRIES and not work.refused[b] and random(work.rng) > BLINK:
                 gain = _gain_of_joining(orders, plan, part, b, top)
@@ -220,26 +234,36 @@ def _put_back(
 def _gain_of_joining(orders: Orders, plan: Plan, i: int, b: int, to_beat: float) -> float:
     """Exact only if it is above `to_beat`."""
     shop, part, build = orders.shop, orders.parts[i], plan.builds[b]
-    start, height = max(build.start, orders.ready[i]), max(build.height, part.height)
-    if build.area + part.area > shop.room * (1 + EPS) or too_late(shop, start):
+    if part.material != build.material or build.area + part.area > shop.room * (1 + EPS):
         return -math.inf
-    end = start + batch_hours(shop, build.scan_hours + part.scan_hours, height)
-    gain = orders.worth[i] - fine(shop, part.due, end) - fixed_cost(shop, height) + fixed_cost(shop, build.height)
+    start, height = build.start, max(build.height, part.height)
+    if orders.ready[i] > start:
+        start = can_start(shop, orders.ready[i])
+    if too_late(shop, start):
+        return -math.inf
+    done = unloaded(shop, start + build.change + batch_hours(shop, build.scan_hours + part.scan_hours, height))
+    gain = _worth_if(orders, i, done) - fixed_cost(shop, height) + fixed_cost(shop, build.height)
     if gain > to_beat:
-        gain -= fines_if(orders, plan, build, end) - build.fines
-    return gain - knock_on(orders, plan, b + 1, end, gain - to_beat)
+        gain -= fines_if(orders, plan, build, done) - build.fines
+    return gain - knock_on(orders, plan, b + 1, done, part.material, gain - to_beat)
+
+
+@inner
+def _worth_if(orders: Orders, i: int, done: float) -> float:
+    return orders.worth[i] - fine(orders.shop, orders.parts[i].due, done) - orders.haste * done
 
 
 @inner
 def _gain_alone(orders: Orders, plan: Plan, i: int, b: int, to_beat: float, discount: float) -> float:
     """In a new build before build b."""
     shop, part = orders.shop, orders.parts[i]
-    start = max(plan.builds[b - 1].end if b else 0.0, orders.ready[i])
-    if too_late(shop, start) or orders.worth[i] <= 0:
+    start = can_start(shop, max(plan.builds[b - 1].done if b else 0.0, orders.ready[i]))
+    if too_late(shop, start) or (orders.worth[i] <= 0 and not shop.finishes):
         return -math.inf
-    end = start + batch_hours(shop, part.scan_hours, part.height)
-    gain = orders.worth[i] - fine(shop, part.due, end) - fixed_cost(shop, part.height) * (1 - discount)
-    return gain - knock_on(orders, plan, b, end, gain - to_beat)
+    change = changeover(shop, plan.builds[b - 1].material if b else orders.loaded, part.material)
+    done = unloaded(shop, start + change + batch_hours(shop, part.scan_hours, part.height))
+    gain = _worth_if(orders, i, done) - fixed_cost(shop, part.height) * (1 - discount)
+    return gain - knock_on(orders, plan, b, done, part.material, gain - to_beat)
 
 
 @inner

@@ -16,7 +16,7 @@ MORE_SHOPS = SHOPS | {
 
 
 def planned(scenario, steps):
-    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts))
+    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
     planner = Planner(orders, new_verdicts(orders.parts, 10), (), indices(1))
     planner.anneal(steps, 5000)
     batches = [(epoch, [scenario.parts[i] for i in batch]) for epoch, batch in batches_of(orders, planner.best)]
