@@ -14,7 +14,8 @@ SAMPLE = 400
 
 # `hours` is a lone part's build, `lead` its time to the due date, `share` its share of the plate.
 # `money` is the size of what a decision puts at stake: one set-up and a few hours of one fine. `orders` is per part.
-OUTLOOK = fields("hours lead scan_hours margin share height fixed money orders", arrivals_by=HOURS_PER_WEEK + 1)
+# None arrive after `until`.
+OUTLOOK = fields("hours lead scan_hours margin share height fixed money orders until", arrivals_by=HOURS_PER_WEEK + 1)
 
 
 @lru_cache(maxsize=64)
@@ -30,6 +31,7 @@ def outlook_of(shop: Shop) -> Record:
     outlook["share"] = parts["area"].mean() / record["room"]
     outlook["fixed"] = fixed_cost(record, outlook["height"])
     outlook["money"] = max(outlook["fixed"] + shop.costs.fine_per_hour * outlook["hours"] / 2, 1e-6)
+    outlook["until"] = shop.horizon if shop.rules.finishes else np.inf
     outlook["orders"] = orders_per_part(shop)
     outlook["arrivals_by"][1:] = np.cumsum(record["profile"]) * record["rate"]
     return outlook
@@ -42,6 +44,7 @@ def expected_arrivals(outlook: Record, start: float, end: float) -> float:
 
 @kernel
 def _arrivals_by(outlook: Record, time: float) -> float:
+    time = min(time, outlook.until)
     whole = int(time)
     weeks, hour, by = whole // HOURS_PER_WEEK, whole % HOURS_PER_WEEK, outlook.arrivals_by
     return weeks * by[HOURS_PER_WEEK] + by[hour] + (time - whole) * (by[hour + 1] - by[hour])

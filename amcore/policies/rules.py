@@ -6,10 +6,12 @@ from amcore.base import limits
 from amcore.base.jit import EPS
 from amcore.base.words import money
 from amcore.model.formulas import epoch_of, shop_record
+from amcore.model.part import by_material
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.batches import Menu
 from amcore.nesting.skyline import nest
+from amcore.policies.base import NO_MORE
 
 
 def _build_best(shop: Shop, state: State, trigger: str) -> Decision:
@@ -35,9 +37,11 @@ class WaitingBuffer:
         limits.check_fields(self, hours=limits.BUFFER)
 
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
+        if state.must_build:
+            return _build_best(shop, state, NO_MORE)
         if state.last_build is None:
             return _build_best(shop, state, "the first batch needs no buffer")
-        waited = (state.epoch - epoch_of(shop_record(shop), state.last_build.end)) * shop.slot
+        waited = (state.epoch - epoch_of(shop_record(shop), state.last_build.done)) * shop.slot
         if waited < self.hours - EPS:
             return Decision(reason=f"only {waited:g} h of the {self.hours:g} h buffer have passed")
         return _build_best(shop, state, f"the {self.hours:g} h buffer has passed")
@@ -51,10 +55,13 @@ class CapacityRule:
         limits.check_fields(self, share=limits.SHARE)
 
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
-        share = sum(part.area for part in state.queue) / shop.machine.area
-        covers = f"the queue covers {share:.0%} of the plate"
+        if state.must_build:
+            return _build_best(shop, state, NO_MORE)
+        queues = by_material(state.queue)
+        share = max(sum(part.area for part in queue) for queue in queues) / shop.machine.area
+        covers = f"the {'queue' if len(queues) == 1 else 'fullest material'} covers {share:.0%} of the plate"
         if share >= self.share:
             return _build_best(shop, state, f"{covers}, which reaches the {self.share:.0%} threshold")
-        if nest(shop, state.queue) is None:
+        if any(nest(shop, queue) is None for queue in queues):
             return _build_best(shop, state, "the queue no longer fits on one plate")
         return Decision(reason=f"{covers}, below the {self.share:.0%} threshold")

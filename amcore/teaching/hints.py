@@ -1,9 +1,12 @@
 """Why to build or to wait, in terms that a player can check on the page."""
 
 import math
+from dataclasses import replace
 
 from amcore.base.words import count, money, some_of
+from amcore.model.formulas import shop_record
 from amcore.model.ledger import build_fines, plan_build
+from amcore.model.rule_formulas import put_off, unloaded
 from amcore.model.shop import Shop
 from amcore.model.state import Build, Layout, State
 from amcore.nesting.batches import Menu
@@ -24,15 +27,17 @@ def hint(shop: Shop, state: State, seed: int) -> str:
 
 def why_build(shop: Shop, state: State, layout: Layout) -> str:
     build = plan_build(shop, state, layout)
-    if state.epoch == shop.epochs - 1:
+    if state.epoch == shop.final_epoch:
         return "This is the last chance, and a batch that starts now earns in full."
+    if state.must_build:
+        return "No more orders can come, so waiting gains nothing."
     if fines := _fines_of_waiting(shop, build):
-        late = some_of([part.id for part in build.parts if part.due < build.end + shop.slot])
-        return f"Waiting {shop.slot:g} h would add {money(fines, shop.currency)} in fines, on {late}."
+        late = some_of([part.id for part in build.parts if part.due < _done_later(shop, build)])
+        return f"Waiting {_wait(shop, build)} would add {money(fines, shop.currency)} in fines, on {late}."
     if left := len(state.queue) - len(layout):
         return f"{count(left, 'more part')} will need the machine afterwards, and waiting would hold them up."
     return (
-        f"The plate is {_share(shop, build):.0%} full. Starting now frees the machine by hour {build.end:.1f} "
+        f"The plate is {_share(shop, build):.0%} full. Starting now frees the machine by {shop.when(build.done)} "
         "for the orders to come, which counts for more than a fuller plate."
     )
 
@@ -40,15 +45,15 @@ def why_build(shop: Shop, state: State, layout: Layout) -> str:
 def why_wait(shop: Shop, state: State) -> str:
     menu = Menu(shop, state.queue)
     build = plan_build(shop, state, menu.layout(menu.most_profitable()))
-    if state.epoch == shop.epochs - 1:
+    if state.epoch == shop.final_epoch:
         return "No batch is worth what it would cost."
-    if build.end >= shop.horizon:
+    if build.done >= shop.horizon and not shop.rules.finishes:
         return "A build started now would hold the machine to the end. One started later can take new orders too."
     chance = 1 - math.exp(-expected_arrivals(outlook_of(shop), state.time, state.slot_end))
     fines = _fines_of_waiting(shop, build)
     cost = f"adds only {money(fines, shop.currency)} in fines" if fines else "adds no fine"
     return (
-        f"The best batch fills {_share(shop, build):.0%} of the plate, and waiting {shop.slot:g} h {cost}. "
+        f"The best batch fills {_share(shop, build):.0%} of the plate, and waiting {_wait(shop, build)} {cost}. "
         f"There is a {chance:.0%} chance of a new order by then, to share the "
         f"{money(shop.costs.operator, shop.currency)} set-up."
     )
@@ -58,6 +63,15 @@ def _share(shop: Shop, build: Build) -> float:
     return sum(part.area for part in build.parts) / shop.machine.area
 
 
+def _wait(shop: Shop, build: Build) -> str:
+    later = put_off(shop_record(shop), build.epoch, build.start)
+    return f"until {shop.when(later)}" if later > build.start + 1.5 * shop.slot else f"{shop.slot:g} h"
+
+
+def _done_later(shop: Shop, build: Build) -> float:
+    record = shop_record(shop)
+    return unloaded(record, put_off(record, build.epoch, build.start) + build.end - build.start)
+
+
 def _fines_of_waiting(shop: Shop, build: Build) -> float:
-    later = Build(build.epoch + 1, build.start + shop.slot, build.end + shop.slot, build.layout, 0, 0)
-    return round(build_fines(shop, later) - build_fines(shop, build), 2)
+    return round(build_fines(shop, replace(build, done=_done_later(shop, build))) - build_fines(shop, build), 2)

@@ -6,8 +6,9 @@ import pytest
 
 from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
 from amcore.model.ledger import Ledger
+from amcore.nesting.skyline import nest
 from amcore.policies import POLICIES, make_policy
-from amcore.policies.lookahead.review import advise
+from amcore.policies.lookahead.review import expected_gain
 from tests.helpers import SHOPS, assert_valid, closed_form, part, random_parts
 
 QUICK = {name: f"{name}:{24 if name == 'lookahead' else 200}" for name, kind in POLICIES.items() if kind.random}
@@ -96,10 +97,10 @@ def test_the_shipped_weights_beat_the_deadline_rule_on_fresh_orders():
     assert ours > rule > 1.4 * never
 
 
-def test_advice_gives_the_known_gain_where_nothing_is_random():
+def test_a_review_gives_the_known_gain_where_nothing_is_random():
     shop = Shop(30, demand=NO_DEMAND)
-    advice = advise(shop, Ledger(Scenario(shop, (part("a", due=0), part("b", due=0)))).state, 1)
-    assert (len(advice.layout), advice.gain, advice.margin) == pytest.approx((2, 2 * 30, 0), abs=1e-6)
+    state = Ledger(Scenario(shop, (part("a", due=0), part("b", due=0)))).state
+    assert expected_gain(shop, state, nest(shop, state.queue), (), 1, 9) == pytest.approx((2 * 30, 0), abs=1e-6)
 
 
 @pytest.mark.parametrize("spec", ["nope", "pwb:x", "pcr:2", "pwa:1", "mcts:0", "mcts:1e9", "lookahead:nan"])

@@ -7,10 +7,12 @@ import numpy as np
 from amcore.base.jit import Array
 from amcore.base.words import money
 from amcore.model.formulas import part_records, shop_record
+from amcore.model.part import material_code
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, Layout, State
 from amcore.nesting.batches import DEEP_LISTING, Menu
 from amcore.nesting.exact import nest_exactly
+from amcore.policies.base import NO_MORE
 from amcore.policies.deadline import rule
 from amcore.policies.deadline.rule import EFFORT, Desk, consult, last_plate, new_desk
 from amcore.policies.outlook import outlook_of
@@ -24,6 +26,7 @@ DESCRIPTION = (
 _REASONS = {
     rule.BLOCKED: "a build started now would block the last one, in the final hour",
     rule.SAVED_FOR_LAST: "the last build can take these parts for {fines} more in fines",
+    rule.NO_MORE: NO_MORE,
     rule.FULL: "the plate is full",
     rule.OVERDUE: "waiting has already cost more in fines than a new order would save",
     rule.LAST_CHANCE: "this is the last chance to finish in time for a last build",
@@ -34,10 +37,10 @@ _REASONS = {
 class Deadline:
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
         parts, desk = part_records(shop, state.queue), new_desk(outlook_of(shop), len(state.queue))
-        if state.epoch == shop.epochs - 1:
+        if state.epoch == shop.final_epoch:
             return _last_build(shop, state, parts, desk)
-        queue = np.arange(len(parts))
-        builds = consult(shop_record(shop), parts, queue, state.epoch, state.free_at, desk, EFFORT)
+        queue, loaded = np.arange(len(parts)), material_code(state.loaded)
+        builds = consult(shop_record(shop), parts, queue, state.epoch, state.free_at, loaded, desk, EFFORT)
         sums = {name: money(desk.advice[name], shop.currency) for name in ("fines", "saving")}
         reason = _REASONS.get(desk.advice["verdict"], "waiting adds {fines} in fines and is expected to save {saving}")
         chosen = [state.queue[i] for i in sorted(queue[: desk.advice["size"]])]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel
-from amcore.model.formulas import batch_hours, epoch_of, fine, fines_between, fixed_cost
+from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
+from amcore.model.formulas import batch_hours, fine, fines_between, fixed_cost
+from amcore.model.rule_formulas import can_start, changeover, is_last, must_build, one_material, put_off, unloaded
 from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs, surely_packs
-from amcore.nesting.greedy import sort_by
+from amcore.nesting.greedy import gather, sort_by
 from amcore.nesting.skyline import FULL_PLATE, fits
 from amcore.policies.outlook import expected_arrivals
 
@@ -18,13 +19,14 @@ SMALL, DENSE = 0.02, 0.85  # shares of the plate: a small part's, and the most t
 MANY = 48  # parts on a plate, beyond which it is checked only once it is filled
 COVERED = 2 / 3  # of the plate, for it to be full
 LENIENCY = 2.0  # a part may cost the others this many times what it saves, since the rest has to be built too
+THERE_AND_BACK = 2  # changeovers by which a part in another material counts as less urgent
 MISSES = 8  # parts that may fail to pack before no more are tried
 
 # The first three wait, and the others build.
-BLOCKED, SAVED_FOR_LAST, WORTH_WAITING, FULL, LAST_CHANCE, FINES_GROW, OVERDUE, FINAL = range(8)
+BLOCKED, SAVED_FOR_LAST, WORTH_WAITING, FULL, LAST_CHANCE, FINES_GROW, OVERDUE, FINAL, NO_MORE = range(9)
 
 # Without news, the verdict stays for `calm` hours. `kept` is the area of long parts that are left to the last build.
-ADVICE = fields("end area kept fines saving calm", "size verdict crowded")
+ADVICE = fields("hours done area kept fines saving calm", "size verdict crowded")
 
 
 class Desk(NamedTuple):
@@ -42,45 +44,65 @@ def new_desk(typical: Record, longest: int) -> Desk:
 
 
 @kernel
-def consult(shop: Record, parts: Array, queue: Array, epoch: int, start: float, desk: Desk, effort: int) -> bool:
+def consult(
+    shop: Record, parts: Array, queue: Array, epoch: int, start: float, loaded: int, desk: Desk, effort: int
+) -> bool:
     """Whether to start the plate that it leaves at the front of `queue`. The details are in `desk.advice`."""
     advice, typical, now = desk.advice, desk.typical, epoch * shop.slot
     advice.calm = math.inf
-    if epoch == shop.epochs - 1:
+    if epoch == shop.final:
         advice.verdict = FINAL
         return last_plate(shop, parts, queue, desk, effort, 1.0) > 0
-    fill_by_due_date(shop, parts, queue, start, desk, effort, LENIENCY)
+    fill_by_due_date(shop, parts, queue, start, loaded, desk, effort, LENIENCY, math.inf)
+    if must_build(shop, epoch):
+        advice.verdict = NO_MORE
+        return True
     if not advice.size:
         advice.verdict, advice.fines = SAVED_FOR_LAST if advice.kept else BLOCKED, 0.0
         return False
-    plate, rest = queue[: advice.size], queue[advice.size :]
-    area = 0.0
-    for i in queue:
-        area += parts[i].area
-    coming = expected_arrivals(typical, now, shop.horizon - shop.slot)
-    if area / shop.room + coming * typical.share <= FULL_PLATE and not advice.crowded:
-        advice.fines = fines_between(shop, parts, queue, advice.end, shop.horizon)
-        advice.saving = shop.operator * (1.0 if len(rest) else 1 - math.exp(-coming * typical.orders))
-        if advice.fines < advice.saving:
-            advice.verdict = SAVED_FOR_LAST
-            return False
-
-    advice.fines, advice.calm = 0.0, math.inf
-    _weigh_delay(shop, parts, plate, advice.end, advice)
-    last_start = _weigh_the_rest(shop, parts, rest, advice)
-    advice.saving = expected_arrivals(typical, now, now + shop.slot) * typical.orders * typical.fixed / (len(plate) + 1)
-    advice.calm = min(advice.calm, shop.horizon - last_start)
+    if not shop.finishes and _can_be_last(shop, parts, queue, now, desk):
+        advice.verdict = SAVED_FOR_LAST
+        return False
+    plate, advice.fines = queue[: advice.size], 0.0
+    later = unloaded(shop, put_off(shop, epoch, start) + advice.hours)
+    _weigh_delay(shop, parts, plate, advice.done, later, advice)
+    last_start = _weigh_the_rest(shop, parts, queue[advice.size :], parts[plate[0]].material, later, advice)
+    advice.saving = expected_saving(shop, typical, parts, queue, plate, now)
+    advice.calm = 0.0 if shop.spans else min(advice.calm, shop.horizon - (last_start - shop.slot))
     if advice.crowded and advice.area >= COVERED * shop.room:
         advice.verdict = FULL
-    elif epoch_of(shop, last_start + shop.slot) >= shop.epochs:
+    elif is_last(shop, last_start):
         advice.verdict = LAST_CHANCE
     elif advice.fines > advice.saving:
         advice.verdict = FINES_GROW
     else:
-        advice.verdict = (
-            OVERDUE if advice.fines and is_overdue(shop, parts, plate, advice.end, typical) else WORTH_WAITING
-        )
+        overdue = advice.fines and is_overdue(shop, parts, plate, advice.done, typical)
+        advice.verdict = OVERDUE if overdue else WORTH_WAITING
     return advice.verdict > WORTH_WAITING
+
+
+@inner
+def _can_be_last(shop: Record, parts: Array, queue: Array, now: float, desk: Desk) -> bool:
+    """Whether the last build could take the whole queue, for less in fines than a set-up saves."""
+    advice, typical, area = desk.advice, desk.typical, 0.0
+    for i in queue:
+        area += parts[i].area
+    coming = expected_arrivals(typical, now, shop.final * shop.slot)
+    if area / shop.room + coming * typical.share > FULL_PLATE or advice.crowded or not one_material(parts, queue):
+        return False
+    advice.fines = fines_between(shop, parts, queue, advice.done, shop.horizon)
+    advice.saving = shop.operator * (1.0 if len(queue) > advice.size else 1 - math.exp(-coming * typical.orders))
+    return advice.fines < advice.saving
+
+
+@kernel
+def expected_saving(shop: Record, typical: Record, parts: Array, queue: Array, plate: Array, now: float) -> float:
+    """Of waiting one slot. A new order is taken to be in the plate's material as often as the queue's parts are."""
+    alike = 0
+    for i in queue:
+        alike += parts[i].material == parts[plate[0]].material
+    orders = expected_arrivals(typical, now, now + shop.slot) * typical.orders
+    return orders * typical.fixed / (len(plate) + 1) * (alike / len(queue))
 
 
 @kernel
@@ -94,47 +116,71 @@ def is_overdue(shop: Record, parts: Array, plate: Array, end: float, typical: Re
 
 
 @inner
-def _weigh_delay(shop: Record, parts: Array, batch: Array, end: float, advice: Record) -> None:
+def _weigh_delay(shop: Record, parts: Array, batch: Array, done: float, later: float, advice: Record) -> None:
     for i in batch:
-        advice.fines += fine(shop, max(parts[i].due, end), end + shop.slot)
-        advice.calm = min(advice.calm, parts[i].due - end)
+        advice.fines += fine(shop, max(parts[i].due, done), later)
+        advice.calm = min(advice.calm, parts[i].due - done)
 
 
 @inner
-def _weigh_the_rest(shop: Record, parts: Array, rest: Array, advice: Record) -> float:
-    """As if they followed at once, plate after plate. Returns when the last of those plates could start."""
-    start = end = advice.end
-    area = scan_hours = height = 0.0
+def _weigh_the_rest(shop: Record, parts: Array, rest: Array, loaded: int, later: float, advice: Record) -> float:
+    """As if they followed at once, plate after plate, with the first plate done now or `later`.
+
+    Returns when the machine would be free for the last of those plates, after the delay.
+    """
+    done, start, late_start = advice.done, advice.done, later
+    area = scan_hours = height = change = 0.0
     for at in range(len(rest)):
         part = parts[rest[at]]
-        if at and area + part.area > FULL_PLATE * shop.room:
-            start, area, scan_hours, height = end, 0.0, 0.0, 0.0
+        if not at or area + part.area > FULL_PLATE * shop.room or part.material != loaded:
+            if not one_material(parts, rest[at:]):
+                gather(shop, parts, rest[at:])
+            start, late_start, area, scan_hours, height = can_start(shop, done), can_start(shop, later), 0.0, 0.0, 0.0
+            change, loaded = changeover(shop, loaded, part.material), part.material
         area, scan_hours, height = area + part.area, scan_hours + part.scan_hours, max(height, part.height)
-        end = start + batch_hours(shop, scan_hours, height)
-        _weigh_delay(shop, parts, rest[at : at + 1], end, advice)
-    return start
+        hours = change + batch_hours(shop, scan_hours, height)
+        done, later = unloaded(shop, start + hours), unloaded(shop, late_start + hours)
+        _weigh_delay(shop, parts, rest[at : at + 1], done, later, advice)
+    return late_start
 
 
 @kernel
 def fill_by_due_date(
-    shop: Record, parts: Array, queue: Array, start: float, desk: Desk, effort: int, leniency: float
+    shop: Record,
+    parts: Array,
+    queue: Array,
+    start: float,
+    loaded: int,
+    desk: Desk,
+    effort: int,
+    leniency: float,
+    by: float,
 ) -> int:
-    """Move the plate to the front, and leave the rest in order of urgency."""
+    """Move the plate, in the material of the most urgent part, to the front, and leave the rest in order of urgency.
+
+    It is done `by` that time.
+    """
     advice, typical = desk.advice, desk.typical
     for i in queue:
         desk.keys[i] = max(parts[i].due, start + batch_hours(shop, parts[i].scan_hours, parts[i].height))
+        desk.keys[i] += THERE_AND_BACK * changeover(shop, loaded, parts[i].material)
     sort_by(desk.keys, queue)
     size = misses = 0
     area = scan_hours = height = 0.0
     end, first_due, advice.crowded, advice.kept = start, math.inf, False, 0.0
     for at in range(len(queue)):
         part = parts[queue[at]]
-        later = start + batch_hours(shop, scan_hours + part.scan_hours, max(height, part.height))
-        if epoch_of(shop, later) >= shop.epochs:
+        if size and part.material != parts[queue[0]].material:
+            continue
+        hours = batch_hours(shop, scan_hours + part.scan_hours, max(height, part.height))
+        hours += changeover(shop, loaded, part.material)
+        later = unloaded(shop, start + hours)
+        if later > by or is_last(shop, later):
             continue
         # A long build would make new orders late, and in the last build time is free.
         if (
-            part.due >= shop.horizon
+            not shop.finishes
+            and part.due >= shop.horizon
             and later - start > typical.lead
             and advice.kept + part.area <= FULL_PLATE * shop.room
         ):
@@ -142,7 +188,7 @@ def fill_by_due_date(
             continue
         if later > first_due:
             alone = batch_hours(shop, part.scan_hours, part.height)
-            own = fine(shop, max(part.due, later), end + alone)
+            own = fine(shop, max(part.due, later), unloaded(shop, can_start(shop, end) + alone))
             others = expected_arrivals(typical, start, max(start, min(part.due, shop.horizon) - alone)) * typical.orders
             saved = own + fixed_cost(shop, part.height) / (len(queue) - size + others)
             if fines_between(shop, parts, queue[:size], end, later) > leniency * saved + EPS:
@@ -157,8 +203,8 @@ def fill_by_due_date(
             if size:
                 continue
         size, area, scan_hours = size + 1, area + part.area, scan_hours + part.scan_hours
-        height, end, first_due = max(height, part.height), later, min(first_due, part.due)
-    advice.size, advice.end, advice.area = _verified(shop, parts, queue[:size], desk, effort), end, area
+        height, end, first_due, advice.hours = max(height, part.height), later, min(first_due, part.due), hours
+    advice.size, advice.done, advice.area = _verified(shop, parts, queue[:size], desk, effort), end, area
     sort_by(desk.keys, queue[advice.size :])
     return advice.size
 
@@ -171,8 +217,11 @@ def last_plate(shop: Record, parts: Array, queue: Array, desk: Desk, effort: int
     sort_by(desk.keys, queue)
     size = misses = 0
     area = height = 0.0
+    material = _richest_material(parts, queue)
     for at in range(len(queue)):
         part = parts[queue[at]]
+        if part.material != material:
+            continue
         taller = fixed_cost(shop, max(height, part.height)) - fixed_cost(shop, height)
         if part.price - part.own_cost > taller and area + part.area <= shop.room * (1 + EPS) and misses < MISSES:
             queue[size], queue[at] = queue[at], queue[size]
@@ -184,6 +233,21 @@ def last_plate(shop: Record, parts: Array, queue: Array, desk: Desk, effort: int
     for i in queue[: desk.advice.size]:
         net += parts[i].price - parts[i].own_cost
     return net
+
+
+@inner
+def _richest_material(parts: Array, queue: Array) -> int:
+    """By the margins of all its parts. The materials are met in the order of their codes."""
+    best, top, seen = NONE, -1.0, NONE
+    while True:
+        material, margin = NONE, 0.0
+        for i in queue:
+            if seen < parts[i].material and (parts[i].material < material or material == NONE):
+                material, margin = parts[i].material, 0.0
+            margin += max(parts[i].price - parts[i].own_cost, 0.0) * (parts[i].material == material)
+        if material == NONE:
+            return best
+        best, top, seen = material if margin > top else best, max(top, margin), material
 
 
 @inner

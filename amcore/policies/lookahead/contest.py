@@ -11,6 +11,7 @@ from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals, most_arrivals, sampler
 from amcore.model.chance import random
 from amcore.model.formulas import fines_between, part_records, shop_record
+from amcore.model.part import material_code
 from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.policies.deadline.playout import LOGGED_BUILD, PLAY, follow_rule, start_build
@@ -28,6 +29,7 @@ PACKING_EFFORT = 100_000
 class Terms(NamedTuple):
     epoch: int
     start: float
+    loaded: int
     unit: float  # hours
     most_builds: int
     by_score: bool  # or else the deadline rule plays the futures
@@ -42,12 +44,12 @@ class Contest:
         longest = min(WINDOW_ARRIVALS / WINDOW[1] / max(shop.demand.rate, 1e-9), shop.horizon)
         unit = max(min(typical["hours"], longest) if by_score else longest, shop.slot)
         builds = shop.epochs if by_score else max(4, RULE_BUILDS * LONGEST_QUEUE // max(waiting, LONGEST_QUEUE))
-        self.terms = Terms(state.epoch, state.free_at, float(unit), builds, by_score)
+        self.terms = Terms(state.epoch, state.free_at, material_code(state.loaded), float(unit), builds, by_score)
         # Copies come in bursts, so there is room for more.
         spare = int(most_arrivals(shop, unit * (WINDOW[1] + 3)) / math.sqrt(typical["orders"]))
         self.parts = part_records(shop, state.queue, spare=spare)
         self.bench, self.desk = new_bench(len(self.parts)), new_desk(typical, len(self.parts))
-        self.source = sampler(shop, *key, whole_orders=True)
+        self.source = sampler(shop, *key, whole_orders=True, like=state.known)
         self.orders, self.sizes = np.arange(waiting)[None], np.zeros(1, np.int64)
 
     def members(self, candidate: int) -> tuple[int, ...]:
@@ -95,13 +97,13 @@ def _play_futures(
     known, epoch, unit = orders.shape[1], terms.epoch, terms.unit
     for future in range(profits.shape[1]):
         until = epoch + math.ceil(unit * (WINDOW[0] + (WINDOW[1] - WINDOW[0]) * random(source.rng)) / shop.slot)
-        if (shop.epochs - until) * shop.slot < 2 * unit:
+        if (min(shop.epochs, shop.no_more) - until) * shop.slot < 2 * unit:
             until = shop.epochs
         drawn = parts[: draw_arrivals(shop, source, parts, known, epoch * shop.slot, until * shop.slot)]
         for row in range(len(sizes)):
             pass_gate(bench.packer.quick.gate)
             play.epoch, play.free_at, play.until, play.most = epoch, terms.start, until, terms.most_builds
-            play.coming, play.builds, play.profit = known, 0, 0.0
+            play.coming, play.loaded, play.builds, play.profit = known, terms.loaded, 0, 0.0
             start_build(shop, drawn, orders[row], sizes[row], bench.queue, play)
             if terms.by_score:
                 follow_score(shop, scorer, drawn, bench, play)

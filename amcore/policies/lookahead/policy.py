@@ -7,6 +7,7 @@ from amcore.base.words import count, money
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.exact import nest_exactly
+from amcore.policies.base import NO_MORE
 from amcore.policies.lookahead import planned, scored
 from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
 from amcore.policies.lookahead.race import TOLL, Blend, Challenge, Judge, Race, candidate, run_race
@@ -33,7 +34,7 @@ class Lookahead:
             judge: Judge = Blend(scored.propose(contest, BATCHES), unit)
         else:
             favourite, sources = planned.propose(shop, contest)
-            judge = Challenge(favourite, 1e-6 if state.epoch == shop.epochs - 1 else TOLL * unit)
+            judge = Challenge(favourite, 1e-6 if state.epoch == shop.final_epoch else TOLL * unit)
         most = max(2, min(self.futures, self.futures * (LONG_FOR_SCORE if trusted else LONG_FOR_RULE) // waiting))
         profits, chosen = run_race(contest, judge, most)
         entries = (candidate(contest, judge, profits, row, chosen) for row in range(len(profits)))
@@ -42,7 +43,8 @@ class Lookahead:
         )
         parts = [state.queue[i] for i in race.candidates[chosen].members]
         layout = nest_exactly(shop, parts, PACKING_EFFORT)[1] if parts else ()
-        return Decision(layout, _reason(shop, race), waiting > scored.ALL_SUBSETS, race)
+        reason = f"{NO_MORE}, and this is the best start for the rest" if state.must_build else _reason(shop, race)
+        return Decision(layout, reason, waiting > scored.ALL_SUBSETS, race)
 
 
 def _reason(shop: Shop, race: Race) -> str:

@@ -110,8 +110,8 @@ class Challenge:
 
 def run_race(contest: Contest, judge: Judge, most: int) -> tuple[list[Array], int]:
     """Every candidate's profits, and the winner."""
-    alive, played, leader = np.arange(len(contest.sizes)), 0, 0
-    profits = [np.empty(0)] * len(alive)
+    profits, leader = [np.empty(0)] * len(contest.sizes), int(contest.state.must_build)
+    alive, played = np.arange(leader, len(profits)), 0
     while len(alive) > 1 and played < most:
         more = min(max(played, FIRST_ROUND), most - played)
         for row, new in zip(alive, contest.play(alive, more)):

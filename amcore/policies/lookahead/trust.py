@@ -7,6 +7,7 @@ import numpy as np
 from amcore.base.jit import Array
 from amcore.model.arrivals import sampler
 from amcore.model.formulas import part_records, shop_record
+from amcore.model.part import by_material
 from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.policies.lookahead.contest import Contest
@@ -22,6 +23,9 @@ ROUND, MOST_FUTURES, CLEAR = 32, 256, 3.0  # the trial ends once its result lies
 
 
 def is_trusted(shop: Shop, state: State) -> bool:
+    """The score knows none of the shop's rules."""
+    if shop.rules.in_force or len(by_material(state.known)) > 1:
+        return False
     return _is_familiar(shop, part_records(shop, state.queue)) and _wins_trial(shop)
 
 
@@ -40,7 +44,9 @@ def _is_familiar(shop: Shop, parts: Array) -> bool:
 @lru_cache(maxsize=64)
 def _wins_trial(shop: Shop) -> bool:
     """Each runs the empty shop on the same futures."""
-    if outlook_of(shop)["orders"] < 1 or not _is_familiar(shop, sampler(shop).history):
+    if outlook_of(shop)["orders"] < 1 or len(by_material(shop.demand.history)) > 1:
+        return False
+    if not _is_familiar(shop, sampler(shop).history):
         return False
     score, rule = (Contest(shop, State(0, 0.0, shop.slot, ()), fitted_weights(), False, "trial") for _ in range(2))
     score.terms, gains, wait = score.terms._replace(by_score=True), np.empty(0), np.zeros(1, np.int64)

@@ -9,6 +9,7 @@ from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random, scramble
 from amcore.model.formulas import epoch_of, fines_between, price_batch
+from amcore.model.rule_formulas import can_start, changeover, must_build, unloaded
 from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING, SIZES, TIE, list_batches, mark_front, span
 from amcore.nesting.greedy import copy_into, insert_by_density, remove
 from amcore.policies.deadline.rule import EFFORT, IMAGINED, Desk, consult
@@ -57,11 +58,11 @@ def traverse(
     queue, building = scratch.queue, scratch.root_building
     waiting = copy_into(queue, scratch.root_queue)
     node, at_leaf = variable(ROOT), False
-    while not at_leaf and tree.states[node].epoch < shop.epochs:
+    while not at_leaf and tree.states[node].epoch < (shop.epochs if waiting else min(shop.epochs, shop.no_more)):
         if not tree.states[node].choices:
-            expand(shop, tree, scratch, tuning.pruned, node, queue[:waiting], building)
-            if tuning.sound and tree.states[node].choices > 1:
-                offer_rules_plate(shop, tree, scratch, desk, node, queue[:waiting])
+            fines = expand(shop, tree, scratch, tuning.pruned, node, queue[:waiting], building)
+            if tuning.sound and tree.choices[tree.head.choices - 1].count:
+                offer_rules_plate(shop, tree, scratch, desk, node, queue[:waiting], fines)
         picked = select(tree.choices, tree.states[node], tuning.exploration, source.rng)
         choice = tree.choices[picked]
         if tuning.shared and node == ROOT:  # the nth try of every decision meets the same future
@@ -75,19 +76,21 @@ def traverse(
         for part in range(state.first_arrival, state.first_arrival + min(state.arrivals, len(queue) - waiting)):
             waiting = insert_by_density(tree.parts, queue, waiting, part)
     leaf = tree.states[node]
-    return node, waiting, fines_between(shop, tree.parts, building, leaf.epoch * shop.slot, leaf.free_at)
+    return node, waiting, fines_between(shop, tree.parts, building, leaf.epoch * shop.slot, leaf.done)
 
 
 @inner
-def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, queue: Array, building: Array) -> None:
-    """Add "postpone", then the batches on the Pareto front, or all of them if not `pruned`."""
+def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, queue: Array, building: Array) -> float:
+    """Add "postpone", then the batches on the Pareto front, or all of them if not `pruned`. Returns the fines."""
     head, state, listing = tree.head, tree.states[node], scratch.listing
     now, then = state.epoch * shop.slot, (state.epoch + 1) * shop.slot
     fines = fines_between(shop, tree.parts, queue, now, then)
-    fines += fines_between(shop, tree.parts, building, now, min(then, state.free_at))
+    fines += fines_between(shop, tree.parts, building, now, min(then, state.done))
     state.first_choice = head.choices
-    _add_choice(tree, node, queue[:0], -fines, 0.0)
-    if len(queue) and epoch_of(shop, state.free_at) <= state.epoch:
+    can_build = len(queue) > 0 and epoch_of(shop, state.free_at) <= state.epoch
+    if not (can_build and must_build(shop, state.epoch)):
+        _add_choice(tree, node, queue[:0], -fines, 0.0)
+    if can_build:
         bounded = len(queue) > (FULL_LISTING if node == ROOT else DEEP_LISTING)
         batches = listing.batches[: list_batches(shop, tree.parts, queue, listing, scratch.packer, bounded)]
         scratch.packer.rough[0] |= bounded and node == ROOT  # the root's batches are real, and all later ones imagined
@@ -98,16 +101,20 @@ def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, 
             if batch.on_front or not pruned:
                 _add_choice(tree, node, listing.members[span(batch)], batch.net - fines, batch.hours)
     state.choices = head.choices - state.first_choice
+    return fines
 
 
 @inner
-def offer_rules_plate(shop: Record, tree: Tree, scratch: Scratch, desk: Desk, node: int, queue: Array) -> None:
+def offer_rules_plate(
+    shop: Record, tree: Tree, scratch: Scratch, desk: Desk, node: int, queue: Array, fines: float
+) -> None:
     """Add the batch that the rollout would start. Were it missing, the search would wait for it for ever."""
     state, order = tree.states[node], scratch.trial[: copy_into(scratch.trial, queue)]
-    consult(shop, tree.parts, order, state.epoch, state.free_at, desk, variable(EFFORT if node == ROOT else IMAGINED))
+    effort = variable(EFFORT if node == ROOT else IMAGINED)
+    consult(shop, tree.parts, order, state.epoch, state.free_at, state.loaded, desk, effort)
     batch = order[: desk.advice.size]
     revenue, cost, hours = price_batch(shop, tree.parts, batch)
-    immediate = revenue - cost + tree.choices[state.first_choice].immediate
+    immediate = revenue - cost - fines
     for i in range(state.first_choice, state.first_choice + state.choices):
         choice = tree.choices[i]
         if choice.count == len(batch) and (
@@ -185,7 +192,11 @@ def sample_outcome(shop: Record, tree: Tree, source: Sampler, picked: int) -> in
     if node == NONE:
         node, state = head.states, tree.states[head.states]
         state.parent, state.sibling, choice.first_outcome = picked, choice.first_outcome, node
-        state.epoch, state.free_at = before.epoch + 1, max(before.free_at + choice.hours, then)
+        state.epoch, state.done, state.loaded = before.epoch + 1, before.done, before.loaded
+        if choice.count:
+            state.loaded = tree.parts[tree.members[choice.first]].material
+            state.done = unloaded(shop, before.free_at + changeover(shop, before.loaded, state.loaded) + choice.hours)
+        state.free_at = can_start(shop, max(state.done, then))
         state.first_arrival, state.arrivals = head.parts, arrivals
         head.states += 1
         head.parts += arrivals

@@ -10,7 +10,7 @@ import numpy as np
 
 from amcore.base.jit import NONE, Array
 from amcore.base.limits import InputError
-from amcore.model.part import NUMBERS, Part
+from amcore.model.part import NUMBERS, Part, material_code
 from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.policies.mcts.phases import uct_terms, value, value_range
@@ -90,11 +90,14 @@ class Iteration:
     def _parts_met(self, key: Key) -> dict[int, Part]:
         """By row: the real queue, and then the orders imagined on the way to this node."""
         parts, states = dict(enumerate(self.state.queue)), self.after.states
+        materials = {material_code(part.material): part.material for part in self.state.known} | {0: ""}
         for _, square in path_to(self.after, key)[2::2]:
             first = int(states["first_arrival"][square])
             for row in range(first, first + states["arrivals"][square]):
                 name = f"new {len(parts) - len(self.state.queue) + 1}"
-                parts[row] = Part(name, **{field: self.after.parts[row][field] for field in NUMBERS})
+                new = self.after.parts[row]
+                material = materials.setdefault(int(new["material"]), f"material {len(materials)}")
+                parts[row] = Part(name, *(new[field] for field in NUMBERS), material=material)
         return parts
 
     def _members(self, choice: int) -> list[int]:

@@ -3,6 +3,7 @@
 from amcore.base.jit import EPS, Array, Record, inner
 from amcore.model.arrivals import Sampler, draw_arrivals, draw_part, next_arrival
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
+from amcore.model.rule_formulas import can_start, changeover, must_build, put_off, unloaded
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
 from amcore.nesting.skyline import Packer
 from amcore.policies.deadline.playout import follow_rule
@@ -17,7 +18,7 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
     It jumps over epochs without a choice, and calls HeuSelect again only when it is needed and the queue has changed.
     """
     parts, queue, used = tree.parts, scratch.queue, tree.head.parts
-    epoch, free_at, began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
+    epoch, free_at, loaded, began = leaf.epoch, leaf.free_at, leaf.loaded, leaf.epoch * shop.slot
     real, imagined = next_arrival(shop, source.rng, began), began
     profit, size, net, hours = 0.0, 0, 0.0, 0.0
     tree.head.rollout_builds = 0
@@ -25,6 +26,9 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
         epoch = max(epoch, epoch_of(shop, free_at))
         if not waiting:
             epoch = max(epoch, epoch_after(shop, real))
+        if shop.spans:
+            free_at = can_start(shop, max(free_at, epoch * shop.slot))
+            epoch = max(epoch, epoch_of(shop, free_at))
         now = epoch * shop.slot
         while real <= now + EPS and used < len(parts) - 1 and waiting < len(queue) - 1:
             draw_part(shop, source, parts, used, real)
@@ -34,30 +38,32 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
             return profit - fines_between(shop, parts, queue[:waiting], began, shop.horizon)
         if imagined <= now:  # arrivals have no memory, so this clock restarts only once it has been passed
             imagined = next_arrival(shop, source.rng, now)
-        fines = fines_between(shop, parts, queue[:waiting], now, now + shop.slot)
-        if not fines and imagined > now + shop.slot:  # Eqs. 34 and 35 tie, whatever the batch
+        then, forced = put_off(shop, epoch, now), must_build(shop, epoch)
+        fines = fines_between(shop, parts, queue[:waiting], now, then)
+        if not fines and imagined > then and not forced:  # Eqs. 34 and 35 tie, whatever the batch
             epoch += 1
             continue
         if not size:
             size, net, hours = _best_batch(shop, parts, queue[:waiting], scratch.packer)
 
         later = net
-        if imagined <= now + shop.slot:
+        if imagined <= then:
             trial, row = scratch.trial, used
             length = copy_into(trial, queue[:waiting])
-            while imagined <= now + shop.slot and row < len(parts) and length < len(trial):
+            while imagined <= then and row < len(parts) and length < len(trial):
                 draw_part(shop, source, parts, row, imagined)
                 length = insert_by_density(parts, trial, length, row)
                 row, imagined = row + 1, next_arrival(shop, source.rng, imagined)
             later = _best_batch(shop, parts, trial[:length], scratch.packer)[1]
 
         # Eqs. 34 and 35, with this slot's fine on the side of postponing only.
-        if later - fines < net:
-            free_at = max(free_at, now) + hours
+        if later - fines < net or forced:
+            start, material = max(free_at, now), parts[queue[0]].material
+            free_at, loaded = unloaded(shop, start + changeover(shop, loaded, material) + hours), material
             earned = net - fines_between(shop, parts, queue[:size], began, free_at)
             if len(scratch.log):
                 entry = scratch.log[tree.head.rollout_builds]
-                entry.start, entry.end, entry.profit, entry.count = free_at - hours, free_at, earned, size
+                entry.start, entry.end, entry.profit, entry.count = start, free_at, earned, size
                 tree.head.rollout_builds += 1
             profit, waiting, size = profit + earned, copy_into(queue, queue[size:waiting]), 0
         epoch += 1
@@ -78,7 +84,7 @@ def sound_rollout(
     """The same, played by the deadline rule. That starts a batch before it is late, and never blocks the last build."""
     play.epoch, play.free_at, play.began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
     play.waiting, play.coming, play.until, play.most = waiting, tree.head.parts, shop.epochs, shop.epochs
-    play.builds, play.profit = 0, 0.0
+    play.loaded, play.builds, play.profit = leaf.loaded, 0, 0.0
     room = tree.parts[: play.coming + len(scratch.queue) - waiting]
     parts = room[: draw_arrivals(shop, source, room, play.coming, play.began, shop.horizon)]
     follow_rule(shop, parts, scratch.queue, play, desk, scratch.log)

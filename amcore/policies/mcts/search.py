@@ -11,12 +11,14 @@ from amcore.base.jit import NONE, Array, indices
 from amcore.base.words import count, money
 from amcore.model.arrivals import most_arrivals, sampler
 from amcore.model.formulas import part_records, shop_record
+from amcore.model.part import material_code
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.batches import SIZES, Menu, new_listing
 from amcore.nesting.exact import nest_exactly
 from amcore.nesting.greedy import by_density
 from amcore.nesting.skyline import nest, new_packer
+from amcore.policies.base import NO_MORE
 from amcore.policies.deadline.playout import LOGGED_BUILD, PLAY
 from amcore.policies.deadline.rule import EFFORT, new_desk
 from amcore.policies.mcts.phases import grow, has_room
@@ -49,7 +51,7 @@ class TreeSearch:
         search = Search(self, shop, state, seed)
         search.run(self.budget)
         summary = summarise(search.tree)
-        reason, bounded = _reason(shop, summary), summary.bounded_nodes > 0
+        reason, bounded = _reason(shop, state, summary), summary.bounded_nodes > 0
         if cut_short := summary.iterations < self.budget:
             reason += f". The search stopped short of its {self.budget:,} iterations, as its tree filled the memory"
         if not summary.best.members:
@@ -69,7 +71,7 @@ class Search:
         longest = waiting + most_arrivals(shop, shop.horizon - state.time)
         parts = part_records(shop, known, spare=2 * longest + 1024)
         self._shop = shop_record(shop)
-        self._source = sampler(shop, "search", seed, state.epoch, whole_orders=policy.sound)
+        self._source = sampler(shop, "search", seed, state.epoch, whole_orders=policy.sound, like=state.known)
         salt = int(self._source.rng[0]) >> 2
         self._tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned, policy.sound, policy.shared, salt)
         self._desk, self._play = new_desk(outlook_of(shop), longest), np.zeros(1, PLAY)[0]
@@ -80,11 +82,12 @@ class Search:
             trial=indices(longest),
             listing=new_listing(waiting, longest),
             packer=new_packer(longest),
-            log=np.zeros(shop.epochs if record else 0, LOGGED_BUILD),
+            log=np.zeros(max(shop.epochs, longest) if record else 0, LOGGED_BUILD),
         )
         head, states = np.zeros(1, HEAD)[0], np.zeros(policy.budget + 1, STATE)
         head["states"], head["parts"] = 1, len(known)
         states[["parent", "sibling", "epoch", "free_at"]][ROOT] = NONE, NONE, state.epoch, state.free_at
+        states[["done", "loaded"]][ROOT] = state.last_build.done if state.last_build else 0, material_code(state.loaded)
         choices = np.zeros(len(self.scratch.listing.batches) + policy.budget, CHOICE)
         members = np.empty((SIZES + 1) * len(self.scratch.listing.members), np.int64)
         self.tree = Tree(head, states, choices, members, parts)
@@ -134,11 +137,13 @@ def _reserve(like: Array) -> Array:
     return np.frombuffer(mmap.mmap(-1, length * like.itemsize, access=mmap.ACCESS_COPY), like.dtype)
 
 
-def _reason(shop: Shop, summary: TreeSummary) -> str:
+def _reason(shop: Shop, state: State, summary: TreeSummary) -> str:
     best = summary.best
     others = [b for b in summary.branches if bool(b.members) != bool(best.members)]
     futures = count(summary.iterations, "simulated future")
     text = f"over {futures} this earns {money(best.value, shop.currency)} from here on"
+    if state.must_build:
+        return f"{NO_MORE}, and {text}"
     if not others:
         return f"{text}; the budget ran out before the alternative was tried"
     rival = "waiting" if best.members else "the best batch now"

@@ -10,7 +10,10 @@ ROOT = 0
 
 # A pre-decision node (a square). It stores only its new arrivals; a walk from the root rebuilds its queue.
 # `weight` counts how often its parent sampled it, and `sibling` links that parent's outcomes.
-STATE = fields("free_at total", "parent sibling epoch visits weight first_arrival arrivals first_choice choices")
+# The latest build is `done` no later than `free_at`, when the next could start.
+STATE = fields(
+    "free_at done total", "loaded parent sibling epoch visits weight first_arrival arrivals first_choice choices"
+)
 
 # A post-decision node (a circle). `total` and `squares` sum the profit after the `immediate` one.
 CHOICE = fields("immediate hours total squares", "parent first count visits samples first_outcome")
