@@ -11,12 +11,14 @@ import math
 
 import numpy as np
 
-from amcore.base.jit import Array, indices, kernel
+from amcore.base.jit import NONE, Array, indices, inner, kernel
+from amcore.model.rule_formulas import can_start, changeover, unloaded
 from amcore.offline.problem import (
     TICKS,
     Problem,
     Scan,
     best_gain,
+    changes_over,
     find_batches,
     has,
     keeping,
@@ -44,7 +46,7 @@ class Relaxation:
         self.worth = problem.worth.copy()
         self.sound = False  # whether `to_go` is a true bound; a very long queue cuts the scans short
         self.value = math.inf  # of the prices in the problem; a bound only if they are sound
-        self._sets, self._next = new_sets(problem, len(problem.to_go)), indices(len(problem.to_go))
+        self._sets, self._next = new_sets(problem, problem.to_go.size), indices(problem.to_go.size)
         self._uses, self._copies = np.zeros(len(prices) + 1), np.bincount(problem.kinds)[problem.kinds]
         problem.prices[:] = self._even(np.where(problem.worth > 0, prices, 0))
         problem.control["reward"] = problem.control["owed"] = 0.0
@@ -61,7 +63,7 @@ class Relaxation:
         control = trial.control
         control["reward"], control["owed"] = reward, reward * (self.most if reward < 0 else self.fewest)
         sound = _longest_path(trial, self.scan, self._sets, self._next, self._uses, stride)
-        value = float(control["base"] + trial.prices.sum() + trial.to_go[0] - control["owed"])
+        value = float(control["base"] + trial.prices.sum() + trial.to_go[0, 0] - control["owed"])
         problem.control["work"] = control["work"]
         if not problem.stop[0] and (sound, -value) > (self.sound, -self.value):
             problem.prices[:], problem.to_go[:] = trial.prices, trial.to_go
@@ -114,6 +116,7 @@ class Relaxation:
             step = size * (self.value - known + aim) / max(float(direction @ direction), 1.0)
             prices, reward = np.maximum(prices + step * direction[:-1], 0), reward + step * COUNT_WEIGHT * direction[-1]
             reward = max(reward, 0.0) if self.most == math.inf else reward
+            reward = min(reward, self.problem.shop["operator"])  # or a build of parts that gain nothing would pay
 
 
 def _scratch_copy(problem: Problem) -> Problem:
@@ -126,50 +129,64 @@ def _longest_path(problem: Problem, scan: Scan, sets: Array, following: Array, u
 
     With a `stride`, starts are rounded down to every so many ticks, which is quicker and weaker.
     """
-    shop, to_go, sound = problem.shop, problem.to_go, True
+    shop, (rows, ticks), sound = problem.shop, problem.to_go.shape, True
     problem.control.optimistic = True
-    for tick in range(len(to_go) - 2, -1, -1):
+    for tick in range(ticks - 2, -1, -1):
         if problem.stop[0]:
             problem.control.optimistic = False
             return False
-        start = tick * shop.slot / TICKS
-        to_go[tick], following[tick] = to_go[tick + 1], tick + 1
-        if tick % stride:
+        start = can_start(shop, tick * shop.slot / TICKS)
+        for row in range(rows):
+            to_go, node = problem.to_go[row], row * ticks + tick
+            to_go[tick], following[node], found = to_go[tick + 1], node + 1, 0
+            if not tick % stride and tick_of(shop, start) < tick + stride:
+                if changes_over(problem):
+                    _load_early(problem, following, row, tick, start)
+                count = charge_prices(problem, scan, tick // TICKS, start, 0.0, False)
+                found = find_batches(problem, scan, count, start, row, to_go[tick] + 1e-9)
+                sound &= problem.control.lost < math.inf
+                if found:
+                    lands = max(tick + stride, tick_of(shop, scan.found[0].done) // stride * stride)
+                    to_go[tick], following[node] = scan.found[0].score, scan.found[0].row * ticks + lands
+                for later in range(tick + 1, tick + stride):
+                    to_go[later] = to_go[tick]
             for word in range(sets.shape[1]):
-                sets[tick, word] = 0
-            continue
-        count = charge_prices(problem, scan, tick // TICKS, start, 0.0)
-        found = find_batches(problem, scan, count, start, to_go[tick] + 1e-9)
-        sound &= problem.control.lost < math.inf
-        for word in range(sets.shape[1]):
-            sets[tick, word] = scan.found_sets[0, word] * found
-        if found:
-            to_go[tick], following[tick] = (
-                scan.found[0].score,
-                max(tick + stride, tick_of(shop, scan.found[0].end) // stride * stride),
-            )
-        for later in range(tick + 1, tick + stride):
-            to_go[later] = to_go[tick]
+                sets[node, word] = scan.found_sets[0, word] * found
     problem.control.optimistic = False
     for i in range(len(uses)):
         uses[i] = 0
-    tick = 0
-    while tick < len(to_go) - 1:
-        builds = 0
-        for i in range(problem.arrived[tick // TICKS]):
-            uses[i] += has(sets[tick], i)
-            builds |= has(sets[tick], i)
+    node = 0
+    while node % ticks < ticks - 1:
+        builds = following[node] // ticks != node // ticks
+        for i in range(problem.arrived[node % ticks // TICKS]):
+            uses[i] += has(sets[node], i)
+            builds |= has(sets[node], i) > 0
         uses[-1] += builds
-        tick = following[tick]
+        node = following[node]
     return sound
 
 
+@inner
+def _load_early(problem: Problem, following: Array, row: int, tick: int, start: float) -> None:
+    """An empty build stands for any whose only use is to change the material before an order comes."""
+    shop, (rows, ticks) = problem.shop, problem.to_go.shape
+    for other in range(rows):
+        hours = shop.setup_hours + changeover(shop, problem.loaded[row], problem.loaded[other])
+        lands = tick_of(shop, unloaded(shop, start + hours))
+        score = problem.to_go[other, lands] - shop.operator + problem.control.reward
+        if other != row and problem.loaded[other] != NONE and score > problem.to_go[row, tick] + 1e-9:
+            problem.to_go[row, tick], following[row * ticks + tick] = score, other * ticks + lands
+
+
 @kernel
-def charge_prices(problem: Problem, scan: Scan, epoch: int, start: float, slack: float) -> int:
-    """Make candidates of the arrived parts that gain more than their price less `slack`, and count them."""
-    count = 0
+def charge_prices(problem: Problem, scan: Scan, epoch: int, start: float, slack: float, loaders: bool) -> int:
+    """Make candidates of the arrived parts that gain more than their price less `slack`, and count them.
+
+    With `loaders`, a part that gains nothing may still serve to change the material.
+    """
+    count, least = 0, -math.inf if loaders and changes_over(problem) else 0.0
     for i in range(problem.arrived[epoch]):
-        if best_gain(problem, i, start) > max(problem.prices[i] - slack, 0.0):
+        if best_gain(problem, i, start) > max(problem.prices[i] - slack, least):
             scan.candidates[count], scan.charges[i] = i, problem.prices[i]
             count += 1
     return count

@@ -5,23 +5,18 @@ slack is offered, and the best schedule among them is within that slack of the b
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from amcore.model.formulas import epoch_of
+from amcore.offline.batch_model import Column
 from amcore.offline.bound import charge_prices
 from amcore.offline.problem import TICKS, Problem, Scan, find_batches, members, tick_of
 
 
-class Column(NamedTuple):
-    epoch: int
-    parts: tuple[int, ...]
-
-
 def columns_within(problem: Problem, scan: Scan, slack: float, most: int) -> tuple[dict[Column, float], float]:
     """Up to `most` columns with their slacks, and the slack below which none is missing."""
-    shop, to_go, complete = problem.shop, problem.to_go, slack
+    shop, to_go, complete = problem.shop, problem.to_go[0], slack
     last = shop["epochs"] - 1
     reach = np.full(len(to_go), math.inf)  # the least slack with which a path gets to a tick
     landing = reach.copy()  # the same, for paths whose last batch has only just ended
@@ -36,10 +31,10 @@ def columns_within(problem: Problem, scan: Scan, slack: float, most: int) -> tup
         spare = complete - (reach[tick] if problem.arrived[epoch] > known else direct)
         if spare < 0:
             continue
-        count = charge_prices(problem, scan, epoch, start, spare)
-        found = find_batches(problem, scan, count, start, to_go[tick] - spare - 1e-6)
+        count = charge_prices(problem, scan, epoch, start, spare, True)
+        found = find_batches(problem, scan, count, start, 0, to_go[tick] - spare - 1e-6)
         complete = max(0.0, min(complete, reach[tick] + to_go[tick] - problem.control["lost"]))
-        for (score, _, end), bit_set in zip(scan.found[:found].tolist(), scan.found_sets):
+        for (score, _, end, _), bit_set in zip(scan.found[:found].tolist(), scan.found_sets):
             column = Column(epoch, members(bit_set))
             # A batch without a new arrival either follows the previous one at once, or should start earlier.
             total = (reach[tick] if column.parts[-1] >= known else direct) + to_go[tick] - score
@@ -50,12 +45,12 @@ def columns_within(problem: Problem, scan: Scan, slack: float, most: int) -> tup
                 landing[lands] = min(landing[lands], total)
                 reach[lands] = min(reach[lands], total)
         if len(columns) > 2 * most:
-            columns, complete = _best(columns, most, complete)
+            columns, complete = least_slack(columns, most, complete)
         if problem.stop[0]:
             return columns, 0.0
-    return _best(columns, most, complete)
+    return least_slack(columns, most, complete)
 
 
-def _best(columns: dict[Column, float], most: int, complete: float) -> tuple[dict[Column, float], float]:
+def least_slack(columns: dict[Column, float], most: int, complete: float) -> tuple[dict[Column, float], float]:
     ranked = sorted(columns.items(), key=lambda item: item[1])
     return dict(ranked[:most]), min(complete, ranked[most][1]) if len(ranked) > most else complete

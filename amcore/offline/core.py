@@ -10,7 +10,7 @@ import numpy as np
 from amcore.base.jit import Array
 from amcore.offline.bound import Relaxation
 from amcore.offline.incumbent import Batches, Incumbent
-from amcore.offline.problem import Problem, Scan, best_gain
+from amcore.offline.problem import Problem, Scan, best_gain, changes_over
 from amcore.plans.plan import Orders, batches_of, new_plan, too_late
 from amcore.plans.search import Planner
 
@@ -27,7 +27,9 @@ class Core:
         ready = self._orders.ready.tolist()
         gains = [0.0 if too_late(problem.shop, at) else best_gain(problem, i, at) for i, at in enumerate(ready)]
         self._most = np.maximum(gains, 0.0)
-        self._inside = np.full(len(ready), len(ready) > MOST_ASIDE)
+        self._inside = np.full(
+            len(ready), len(ready) > MOST_ASIDE or changes_over(problem) or problem.shop["finishes"], bool
+        )
         self._inside |= self._losses(best.batches) > 1e-6
         self._tries = 0
 

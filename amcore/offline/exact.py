@@ -2,18 +2,22 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from amcore.base.jit import EPS, NONE, indices
+from amcore.model.formulas import epoch_of
+from amcore.model.rule_formulas import can_start
 from amcore.model.scenario import Scenario
 from amcore.offline.bound import Relaxation
 from amcore.offline.core import Core
-from amcore.offline.incumbent import MOST_EFFORT, Batches, Incumbent
+from amcore.offline.incumbent import Batches, Incumbent
 from amcore.offline.jury import Jury, Labels
 from amcore.offline.labels import LABEL, drop_beaten, extend
-from amcore.offline.problem import Problem, Scan, keeping, new_problem, new_sets
+from amcore.offline.problem import Problem, Scan, keeping, new_sets
+from amcore.offline.replay import MOST_EFFORT
 from amcore.offline.result import Clock, Solution
 
 
@@ -47,11 +51,19 @@ class Outcome(NamedTuple):
 
 def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
     best = Incumbent(scenario, "exact", clock)
-    problem, scan = new_problem(scenario, best.orders, best.known, clock.flag)
+    bound = prove(best, PASSES)
+    if not best.is_proven(bound):
+        best.finish()
+    return best.solution("optimal" if best.is_proven(bound) else clock.status("unproven"), bound)
+
+
+def prove(best: Incumbent, passes: Sequence[Pass]) -> float:
+    """Improve the schedule, and return a bound."""
+    clock, (problem, scan) = best.clock, best.problem()
     relaxation = Relaxation(problem, scan, best.prices())
-    bound, core, passed, crowded = relaxation.bound, Core(problem, best), 0, True
-    while passed < len(PASSES) and not clock.stopped:
-        width, batches, problem.control["steps"], problem.control["effort"], scrutiny, work = PASSES[passed]
+    bound, core, passed, crowded = min(relaxation.bound, best.ceiling), Core(problem, best), 0, True
+    while passed < len(passes) and not clock.stopped:
+        width, batches, problem.control["steps"], problem.control["effort"], scrutiny, work = passes[passed]
         relaxation, work = core.relaxed(scan, relaxation), work if crowded else 0
         if work and relaxation.sound:
             relaxation.rule_out_counts(best.profit, len(best.run.builds), STEPS, work // 4, clock)
@@ -67,22 +79,23 @@ def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
             bound, crowded = min(bound, base + max(lost, hoped, reached)), lost > reached
             again = (found is not None and core.admit(found[1])) or (refuted and not crowded)
         if bound <= best.profit + best.tolerance:
-            return best.solution("optimal", bound)
+            break
         if not again:
             passed += 1
             if passed > 1 or not relaxation.sound:
                 best.improve()
-    best.finish()
-    return best.solution(clock.status("unproven"), bound)
+    return bound
 
 
 def search(problem: Problem, scan: Scan, width: int, above: float, scrutiny: int = 0) -> Outcome:
     shop, root = problem.shop, np.zeros(1, LABEL)
-    root["bound"], root["parent_epoch"] = math.inf, NONE
+    root["bound"], root["parent_epoch"], root["free_at"] = math.inf, NONE, can_start(shop, 0.0)
     most = MEMORY // (LABEL.itemsize + new_sets(problem, 1).nbytes)
     children = np.zeros(min(most, (width + 1) * (len(scan.found) + 1)), LABEL)
     children_built = new_sets(problem, len(children))
-    pending: dict[int, list[Labels]] = defaultdict(list, {0: [(root, new_sets(problem, 1))]})
+    pending: dict[int, list[Labels]] = defaultdict(
+        list, {epoch_of(shop, root["free_at"][0]): [(root, new_sets(problem, 1))]}
+    )
     past: dict[int, Labels] = {}
     lost, room, jury = -math.inf, most, Jury(problem, scan, past, above, scrutiny or problem.control["effort"])
     problem.control["optimistic"] = scrutiny > 0
@@ -93,7 +106,7 @@ def search(problem: Problem, scan: Scan, width: int, above: float, scrutiny: int
         if epoch >= shop["epochs"]:
             continue
         kept = indices(len(labels))
-        count, crowded_out = drop_beaten(problem, labels, built, min(width, max(room // 8, 4)), kept)
+        count, crowded_out = drop_beaten(problem, labels, built, epoch, min(width, max(room // 8, 4)), kept)
         past[epoch], room = (labels[kept[:count]], built[kept[:count]]), room - count
         made, given_up = extend(problem, scan, *past[epoch], epoch, jury.above, children, children_built)
         lost = max(lost, crowded_out, given_up)

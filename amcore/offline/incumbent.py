@@ -9,9 +9,11 @@ from amcore.base.jit import Array
 from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
-from amcore.model.state import Decision, Layout
-from amcore.nesting.exact import nest_exactly
+from amcore.model.state import Layout
 from amcore.nesting.verdicts import new_verdicts
+from amcore.offline.finishing import finish_of
+from amcore.offline.problem import Problem, Scan, new_problem
+from amcore.offline.replay import layout_of, replay
 from amcore.offline.result import Clock, Solution, Status
 from amcore.plans.plan import batches_of, idle_profit, new_orders, new_plan
 from amcore.plans.search import Planner
@@ -19,9 +21,6 @@ from amcore.simulation import advance
 
 TOLERANCE = 0.001  # money by which an "optimal" schedule may fall short
 PRECISION = 1e-11  # of sums in floating point; it exceeds the tolerance only once the prices add up to 10^8
-MOST_EFFORT = 20_000_000  # about a quarter of a second for one packing check
-LAYOUT_EFFORTS = 16_000, 300_000, 2_000_000, 2 * MOST_EFFORT
-REASON = "the offline schedule, which knows every future order, says so"
 FIRST_STEPS, GROWTH = 12, 3  # of local search for each part, and how they grow from round to round
 FIRST_EFFORT = 4_000
 STALLED = 2_000  # steps a part; after so long a round in vain, local search is over
@@ -35,14 +34,32 @@ class Incumbent:
 
     def __init__(self, scenario: Scenario, method: str, clock: Clock) -> None:
         self.scenario, self.method, self.clock = scenario, method, clock
-        self.orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts))
+        shop, parts = scenario.shop, scenario.arriving
+        self.orders = new_orders(shop_record(shop), part_records(shop, parts), shop.rules.loaded or None)
         self.known, self.idle = new_verdicts(self.orders.parts, 19), idle_profit(self.orders)
         self.tolerance = max(TOLERANCE, PRECISION * sum(part.price for part in scenario.parts))
-        self._row = {part.id: i for i, part in enumerate(scenario.parts)}
+        self._row = {part.id: i for i, part in enumerate(parts)}
         self._layouts: dict[tuple[int, ...], Layout] = {}
         self._rounds, self.profit = 0, -np.inf
         self._replay(_by_rule(scenario, clock))
         self.improve()
+        self._epochs, self.ceiling, self._beyond = shop.epochs, np.inf, -np.inf
+        if shop.rules.finishes:
+            worth, self._epochs, self.ceiling, self._beyond = finish_of(shop, self.orders, self.profit)
+            self.orders = self.orders._replace(worth=worth)
+            self.idle = idle_profit(self.orders)
+
+    def problem(self) -> tuple[Problem, Scan]:
+        record = self.orders.shop.copy()
+        record["epochs"] = self._epochs
+        return new_problem(self.scenario, self.orders._replace(shop=record), self.known, self.clock.flag)
+
+    def full_bound(self, bound: float) -> float:
+        """From one for the schedules of `problem`."""
+        return max(float(bound), self._beyond, self.profit)
+
+    def is_proven(self, bound: float) -> bool:
+        return self.full_bound(bound) <= self.profit + self.tolerance
 
     @property
     def batches(self) -> Batches:
@@ -65,19 +82,14 @@ class Incumbent:
             pass
 
     def offer(self, batches: Batches) -> None:
+        shop, parts = self.scenario.shop, self.scenario.parts
         for _, batch in batches:
-            parts = [self.scenario.parts[i] for i in batch]
-            for effort in LAYOUT_EFFORTS:
-                self._layouts[batch] = self._layouts.get(batch) or nest_exactly(self.scenario.shop, parts, effort)[1]
-        self._replay((epoch, self._layouts[batch]) for epoch, batch in batches)
+            self._layouts[batch] = self._layouts.get(batch) or layout_of(shop, [parts[i] for i in batch])
+        if all(self._layouts[batch] for _, batch in batches):
+            self._replay((epoch, self._layouts[batch]) for epoch, batch in batches)
 
     def _replay(self, batches: Iterable[tuple[int, Layout]]) -> None:
-        """Replay batches, each at its epoch or as soon after as the machine is free."""
-        ledger, pending = Ledger(self.scenario), sorted((b for b in batches if b[1]), key=lambda b: -b[0])
-        while not ledger.finished:
-            due = pending and pending[-1][0] <= ledger.state.epoch and not ledger.state.busy
-            ledger.apply(Decision(pending.pop()[1] if due else (), REASON))
-        run = ledger.run(self.method)
+        run = replay(self.scenario, batches, self.method)
         if run.profit >= self.profit - 1e-9:
             self.run: Run = run
             self.profit = run.profit
@@ -98,7 +110,7 @@ class Incumbent:
 
     def solution(self, status: Status, bound: float | None, model: Callable[[], Any] | None = None) -> Solution:
         if bound is not None:
-            bound = self.profit if status == "optimal" else max(float(bound), self.profit)
+            bound = self.profit if status == "optimal" else self.full_bound(bound)
         return Solution(self.run, status, bound, self.clock.elapsed, model)
 
 
@@ -106,6 +118,6 @@ def _by_rule(scenario: Scenario, clock: Clock) -> list[tuple[int, Layout]]:
     """The deadline rule's builds, as far as it got in time."""
     ledger = Ledger(scenario)
     for _ in advance(ledger, "deadline", 0):
-        if clock.left < -0.3:
+        if clock.left < -0.3 and not scenario.shop.rules.finishes:
             break
     return [(epoch.state.epoch, epoch.decision.layout) for epoch in ledger.epochs]

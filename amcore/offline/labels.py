@@ -4,39 +4,44 @@ import math
 
 from amcore.base.jit import Array, Record, fields, inner, kernel, variable
 from amcore.base.pacing import pass_gate
-from amcore.offline.problem import Problem, Scan, best_gain, find_batches, has, lowest_bit, tick_of
+from amcore.model.rule_formulas import can_start
+from amcore.offline.problem import Problem, Scan, best_gain, changes_over, find_batches, has, lowest_bit, tick_of
 
 # A partial schedule. The parts it has built are a bit set in a parallel array.
-LABEL = fields("free_at gain bound", "parent_epoch parent_row waited builds")
+LABEL = fields("free_at gain bound", "parent_epoch parent_row waited builds row")
 
 
 @kernel
-def drop_beaten(problem: Problem, labels: Array, built: Array, width: int, kept: Array) -> tuple[int, float]:
+def drop_beaten(
+    problem: Problem, labels: Array, built: Array, epoch: int, width: int, kept: Array
+) -> tuple[int, float]:
     """Given labels by falling bound, list up to `width` that no earlier one beats.
 
     Returns their count, and the best bound that found no room.
     """
-    count = 0
+    count, may_load = 0, changes_over(problem) and problem.arrived[epoch] < len(problem.parts)
     for row in range(len(labels)):
         if count == width or problem.stop[0]:
             return count, labels[row].bound
         pass_gate(problem.gate)
-        if not _is_beaten(problem, labels, built, row, kept[:count]):
+        if not _is_beaten(problem, labels, built, row, kept[:count], may_load):
             kept[count] = row
             count += 1
     return count, -math.inf
 
 
 @inner
-def _is_beaten(problem: Problem, labels: Array, built: Array, row: int, others: Array) -> bool:
+def _is_beaten(problem: Problem, labels: Array, built: Array, row: int, others: Array, may_load: bool) -> bool:
     """Whether another's lead survives the best case for every part that only this label can still build."""
     label = labels[row]
     for other in others:
         lead = labels[other].gain - label.gain
-        if labels[other].free_at > label.free_at:
+        if labels[other].free_at > label.free_at or labels[other].row != label.row:
             continue
         for word in range(built.shape[1]):
             only_theirs = built[other, word] & ~built[row, word]
+            if only_theirs and may_load:
+                lead = -math.inf
             while only_theirs and lead >= 0:
                 lead -= max(best_gain(problem, 64 * word + lowest_bit(only_theirs), label.free_at), 0.0)
                 only_theirs &= only_theirs - 1
@@ -53,8 +58,11 @@ def _charge_unbuilt(problem: Problem, scan: Scan, built: Array, epoch: int, star
     """
     count, total = 0, 0.0
     for i in range(problem.arrived[epoch]):
-        if not has(built, i) and best_gain(problem, i, start) > 0:
-            scan.candidates[count], scan.charges[i] = i, min(problem.prices[i], best_gain(problem, i, start))
+        if has(built, i):
+            continue
+        most = best_gain(problem, i, start)
+        if most > 0 or changes_over(problem):
+            scan.candidates[count], scan.charges[i] = i, min(problem.prices[i], max(most, 0.0))
             count, total = count + 1, total + scan.charges[i]
     for i in range(problem.arrived[epoch], len(problem.prices)):
         total += problem.prices[i]
@@ -74,22 +82,23 @@ def extend(
 ) -> tuple[int, float]:
     """Write each label's batches and its wait as children. Returns their count and the best bound given up."""
     shop, made, lost = problem.shop, variable(0), -math.inf
-    news = epoch == 0 or problem.arrived[epoch] > problem.arrived[epoch - 1]
     for row in range(len(labels)):
         pass_gate(problem.gate)
         label, found = labels[row], 0
         if made + len(scan.found) >= len(children) or problem.stop[0]:
             return made, max(lost, label.bound)
-        if news or not label.waited:  # otherwise any batch would have been better an epoch ago
+        # Without news, any batch would have been better before the wait.
+        if not label.waited or problem.arrived[epoch] > problem.arrived[label.parent_epoch]:
             count, credit = _charge_unbuilt(problem, scan, built[row], epoch, label.free_at)
             credit += problem.control.reward * label.builds - problem.control.owed
-            found = find_batches(problem, scan, count, label.free_at, above - label.gain - credit)
+            found = find_batches(problem, scan, count, label.free_at, label.row, above - label.gain - credit)
             lost = max(lost, min(label.bound, problem.control.lost + label.gain + credit))
         for option in range(found + 1):
             child, waits = children[made], option == found
             child.parent_epoch, child.parent_row, child.waited = epoch, row, waits
             child.builds = label.builds + (not waits)
-            child.free_at = (epoch + 1) * shop.slot if waits else scan.found[option].end
+            child.free_at = can_start(shop, (epoch + 1) * shop.slot if waits else scan.found[option].done)
+            child.row = label.row if waits else scan.found[option].row
             child.gain = label.gain + (0.0 if waits else scan.found[option].gain)
             for word in range(built.shape[1]):
                 children_built[made, word] = built[row, word] | (0 if waits else scan.found_sets[option, word])
@@ -101,7 +110,13 @@ def extend(
 @kernel
 def _bound(problem: Problem, scan: Scan, label: Record, built: Array, epoch: int) -> float:
     tick = tick_of(problem.shop, label.free_at)
-    if tick >= len(problem.to_go) - 1:
+    if tick >= problem.to_go.shape[1] - 1:
         return label.gain
     credit = _charge_unbuilt(problem, scan, built, epoch, label.free_at)[1]
-    return label.gain + credit + problem.control.reward * label.builds - problem.control.owed + problem.to_go[tick]
+    return (
+        label.gain
+        + credit
+        + problem.control.reward * label.builds
+        - problem.control.owed
+        + problem.to_go[label.row, tick]
+    )

@@ -23,7 +23,7 @@ class PaperModel:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.shop = scenario, shop_record(scenario.shop)
         self.parts = part_records(scenario.shop, scenario.parts)
-        self.available = arrived_by(scenario).tolist()
+        self.available = arrived_by(scenario, scenario.shop.epochs).tolist()
         self.milp, self.one = new_model("appendix_a")
         self.X: dict[tuple[int, int], Any] = {}
         self.costs: list[Any] = []

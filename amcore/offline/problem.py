@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel, variable
+from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel, variable
 from amcore.base.pacing import current, pass_gate
 from amcore.model.arrivals import first_copies
 from amcore.model.formulas import batch_hours, fine, fixed_cost
 from amcore.model.ledger import arrived_by
+from amcore.model.rule_formulas import changeover, unloaded
 from amcore.model.scenario import Scenario
 from amcore.nesting.exact import NO, UNDECIDED
 from amcore.nesting.greedy import sort_by
@@ -23,7 +24,7 @@ TICKS = 4  # the bound splits a slot into this many start times
 INSTANT = 1e-7  # hours; no part is taken to scan in less
 
 LEVEL = fields("area scan_hours height worth", "first next")
-FOUND = fields("score gain end")
+FOUND = fields("score gain done", "row")
 # `effort` and `steps` limit one packing check and one scan. `lost` is the best score that a scan gave up.
 # `base` is the profit from which gains are counted, and `work` adds up the steps of all scans.
 # The relaxation pays a `reward` for each build, and takes back what is `owed` for the count that it assumes.
@@ -37,7 +38,9 @@ class Problem(NamedTuple):
     worth: Array  # [parts] the gain of a part that is on time; 0 for one that is set aside
     arrived: Array  # [epochs] how many parts can be chosen
     prices: Array  # [parts] Lagrangian prices of "each part at most once"
-    to_go: Array  # [ticks + 1] the most that can be gained from a tick on, with every part charged its price
+    loaded: Array  # [rows] the materials that make a difference, the one at the start first
+    rows: Array  # [parts] the row of each one's material
+    to_go: Array  # [rows, ticks + 1] the most that can be gained from a tick on, with every part charged its price
     control: Record  # CONTROL
     stop: Array  # [1] the clock's flag
     gate: Array  # of the solving thread
@@ -60,17 +63,32 @@ class Scan(NamedTuple):
 
 def new_problem(scenario: Scenario, orders: Orders, known: Verdicts, stop: Array) -> tuple[Problem, Scan]:
     parts, n = orders.parts, len(orders.parts)
-    control, to_go = np.zeros(1, CONTROL)[0], np.zeros(scenario.shop.epochs * TICKS + 1)
+    epochs, (loaded, rows) = int(orders.shop["epochs"]), _rows(orders)
+    control, to_go = np.zeros(1, CONTROL)[0], np.zeros((len(loaded), epochs * TICKS + 1))
     control["effort"], control["steps"], control["base"] = 20_000, 20_000, idle_profit(orders)
     problem = Problem(
-        orders.shop, parts, first_copies(parts), orders.worth.copy(), arrived_by(scenario), np.zeros(n), to_go, control,
-        stop, current().gate,
+        orders.shop, parts, first_copies(parts), orders.worth.copy(), arrived_by(scenario, epochs), np.zeros(n),
+        loaded, rows, to_go, control, stop, current().gate,
     )  # fmt: skip
     scan = Scan(
         indices(n), np.zeros(n), np.zeros(n), indices(n), indices(n), np.zeros(n), np.zeros(n + 1, LEVEL),
         np.zeros(1, FOUND), new_sets(problem, 1), known,
     )  # fmt: skip
     return problem, scan
+
+
+def _rows(orders: Orders) -> tuple[Array, Array]:
+    materials = orders.parts["material"].tolist()
+    loaded = list(dict.fromkeys([orders.loaded, *materials]))
+    if not orders.shop["changeover"] or len(set(loaded) - {NONE}) < 2:
+        return np.full(1, NONE, np.int64), indices(len(materials))
+    return np.array(loaded, np.int64), np.array([loaded.index(each) for each in materials], np.int64)
+
+
+@kernel
+def changes_over(problem: Problem) -> bool:
+    """Then taking a part out of a schedule can harm the others: its build may have loaded their material early."""
+    return len(problem.loaded) > 1
 
 
 def keeping(problem: Problem, scan: Scan, batches: int) -> Scan:
@@ -97,24 +115,24 @@ def lowest_bit(word: int) -> int:
 
 @kernel
 def tick_of(shop: Record, time: float) -> int:
-    return math.floor((min(time, shop.horizon) + EPS) / shop.slot * TICKS)
+    return min(math.floor((min(time, shop.horizon) + EPS) / shop.slot * TICKS), shop.epochs * TICKS)
 
 
 @kernel
 def best_gain(problem: Problem, i: int, start: float) -> float:
     """The most that part i can gain in any batch that starts at this time or later; it may be negative."""
-    part = problem.parts[i]
+    shop, part = problem.shop, problem.parts[i]
     return problem.worth[i] - fine(
-        problem.shop, part.due, start + batch_hours(problem.shop, part.scan_hours, part.height)
+        shop, part.due, unloaded(shop, start + batch_hours(shop, part.scan_hours, part.height))
     )
 
 
 @kernel
-def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: float) -> int:
+def find_batches(problem: Problem, scan: Scan, count: int, start: float, row: int, above: float) -> int:
     """Find the batches of the first `count` candidates whose score is above a floor; keep the best.
 
-    A score is the batch's gain, less its parts' charges, plus `to_go` from its end. Returns how many it kept.
-    Copies must have equal charges. Of them, a batch takes the first ones only.
+    `row` is that of the loaded material. A score is the batch's gain, less its parts' charges, plus `to_go` from its
+    end. Returns how many it kept. Copies must have equal charges. Of them, a batch takes the first ones only.
     """
     shop, levels, candidates = problem.shop, scan.levels, scan.candidates[:count]
     _rank(problem, scan, candidates, start)
@@ -130,6 +148,8 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
         follows_its_copy = here.next > here.first + 1 and problem.kinds[candidates[here.next - 2]] == problem.kinds[i]
         if follows_its_copy or here.area + part.area > shop.room * (1 + 4 * EPS):
             continue
+        if depth and part.material != problem.parts[scan.members[0]].material:
+            continue
         steps += 1
         pass_gate(problem.gate)
         if steps > problem.control.steps or problem.stop[0]:
@@ -138,12 +158,14 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
         scan.members[depth], there.first, there.next, there.area = i, here.next, here.next, here.area + part.area
         there.scan_hours, there.height = here.scan_hours + part.scan_hours, max(here.height, part.height)
         there.worth = here.worth + problem.worth[i]
-        batch, end = scan.members[: depth + 1], start + batch_hours(shop, there.scan_hours, there.height)
+        end = start + changeover(shop, problem.loaded[row], part.material)
+        end += batch_hours(shop, there.scan_hours, there.height)
+        batch, done = scan.members[: depth + 1], unloaded(shop, end)
         gain, charged, late = there.worth - fixed_cost(shop, there.height), -problem.control.reward, 0
         for j in batch:
-            gain -= fine(shop, problem.parts[j].due, end)
-            charged, late = charged + scan.charges[j], late + (problem.parts[j].due <= end)
-        score = gain - charged + problem.to_go[tick_of(shop, end)]
+            gain -= fine(shop, problem.parts[j].due, done)
+            charged, late = charged + scan.charges[j], late + (problem.parts[j].due <= done)
+        score = gain - charged + problem.to_go[problem.rows[i], tick_of(shop, done)]
         if score > above:
             verdict = verdict_on(shop, problem.parts, batch, scan.known, problem.control.effort)
             if verdict == NO:
@@ -151,9 +173,11 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
             if verdict == UNDECIDED and not problem.control.optimistic:
                 problem.control.lost = max(problem.control.lost, score)
             else:
-                kept, above = _keep(scan, kept, batch, score, gain, end, above)
-        if score + _most_added(problem, scan, candidates[there.next :], there.area, end) > above:
-            depth += _worth_the_time(problem, scan, count, there, end, late, above - gain + charged)
+                kept, above = _keep(scan, kept, batch, score, gain, done, problem.rows[i], above)
+        if score + _most_added(problem, scan, candidates[there.next :], part.material, there.area, end) > above:
+            depth += score > above or _worth_the_time(
+                problem, scan, count, there, i, end, done, late, above - gain + charged
+            )
     problem.control.work += steps + count + 1
     if kept == len(scan.found):
         problem.control.lost = max(problem.control.lost, above)
@@ -161,39 +185,50 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, above: 
 
 
 @inner
-def _most_added(problem: Problem, scan: Scan, rest: Array, area: float, end: float) -> float:
-    """An upper bound on what more parts can add to a batch's score."""
-    room, total, densest = problem.shop.room * (1 + 4 * EPS) - area, 0.0, 0.0
+def _most_added(problem: Problem, scan: Scan, rest: Array, material: int, area: float, end: float) -> float:
+    """An upper bound on what one or more further parts add to a batch's score. It may be negative."""
+    room, total, densest, best = problem.shop.room * (1 + 4 * EPS) - area, 0.0, 0.0, -math.inf
     for i in rest:
         part = problem.parts[i]
-        added = problem.worth[i] - scan.charges[i] - fine(problem.shop, part.due, end + part.scan_hours)
-        if added > 0 and part.area <= room:
-            total, densest = total + added, max(densest, added / part.area)
-    return min(total, densest * room)
+        if part.area <= room and part.material == material:
+            added = problem.worth[i] - scan.charges[i] - fine(problem.shop, part.due, end + part.scan_hours)
+            total, densest, best = total + max(added, 0.0), max(densest, added / part.area), max(best, added)
+    return min(total, densest * room) if best > 0 else best
 
 
 @inner
 def _worth_the_time(
-    problem: Problem, scan: Scan, count: int, level: Record, end: float, late: int, needed: float
+    problem: Problem,
+    scan: Scan,
+    count: int,
+    level: Record,
+    member: int,
+    end: float,
+    done: float,
+    late: int,
+    needed: float,
 ) -> bool:
     """Whether more parts could bring what is `needed`, given the time that they take: a fractional knapsack."""
     shop, total, time = problem.shop, 0.0, end
-    tick, last = tick_of(shop, end), len(problem.to_go) - 1
+    to_go, material = problem.to_go[problem.rows[member]], problem.parts[member].material
+    tick, last = tick_of(shop, done), len(to_go) - 1
     for at in scan.by_rate[:count]:
         i, rate = scan.candidates[at], -scan.rates[at]
         part = problem.parts[i]
         if rate <= 0:
             break
-        if at < level.next or problem.worth[i] - scan.charges[i] <= fine(shop, part.due, end + part.scan_hours):
+        if at < level.next or part.material != material:
             continue
-        done = time + max(part.scan_hours, INSTANT)
+        if problem.worth[i] - scan.charges[i] <= fine(shop, part.due, end + part.scan_hours):
+            continue
+        scanned = time + max(part.scan_hours, INSTANT)
         while True:
-            until = done if tick == last else min(done, (tick + 1) * shop.slot / TICKS)
-            fines = late * fine(shop, end, time)
+            until = scanned if tick == last else min(scanned, (tick + 1) * shop.slot / TICKS)
+            fines = late * fine(shop, done, time)
             total, time = total + rate * max(until - time, 0.0), max(until, time)
-            if total - fines + problem.to_go[tick] > needed:
+            if total - fines + to_go[tick] > needed:
                 return True
-            if until == done:
+            if until == scanned:
                 break
             tick += 1
     return False
@@ -219,11 +254,12 @@ def _rank(problem: Problem, scan: Scan, candidates: Array, start: float) -> None
 
 @inner
 def _keep(
-    scan: Scan, kept: int, batch: Array, score: float, gain: float, end: float, above: float
+    scan: Scan, kept: int, batch: Array, score: float, gain: float, done: float, loads: int, above: float
 ) -> tuple[int, float]:
     """Store a batch, over the worst one if there is no room. Returns the count and the new floor."""
     row = kept if kept < len(scan.found) else _worst(scan.found)
-    scan.found[row].score, scan.found[row].gain, scan.found[row].end = score, gain, end
+    found = scan.found[row]
+    found.score, found.gain, found.done, found.row = score, gain, done, loads
     for word in range(scan.found_sets.shape[1]):
         scan.found_sets[row, word] = 0
     for i in batch:
