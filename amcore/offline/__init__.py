@@ -11,11 +11,12 @@ from amcore.model.shop import Shop
 from amcore.offline.cbc import solve_cbc
 from amcore.offline.columns import columns_within
 from amcore.offline.core import Core
+from amcore.offline.event_model import EventModel, events_within
 from amcore.offline.exact import search, solve_exact
+from amcore.offline.finishing import finish_of
 from amcore.offline.flow_model import FlowModel
 from amcore.offline.incumbent import Incumbent
 from amcore.offline.paper_model import PaperModel, solve_paper
-from amcore.offline.problem import new_problem
 from amcore.offline.result import Clock, Solution
 from amcore.offline.runner import cbc_path
 from amcore.simulation import compile_policy
@@ -31,6 +32,9 @@ def solve_offline(
     if method not in METHODS:
         raise InputError(f"Unknown offline method {method[:40]!r}; choose from {', '.join(METHODS)}")
     seconds = limits.TIME_LIMIT.check(time_limit)
+    if method == "cbc-paper" and scenario.rules_in_force:
+        rules = ", ".join(scenario.rules_in_force)
+        raise InputError(f"cbc-paper is the paper's own model, which cannot honour: {rules}. Take cbc or exact")
     if method != "exact":
         cbc_path()
     compile_methods()
@@ -50,8 +54,10 @@ def compile_methods() -> None:
     with Clock(600, None) as clock:
         solve_exact(scenario, clock)
         best = Incumbent(scenario, "exact", clock)
-        problem, scan = new_problem(scenario, best.orders, best.known, clock.flag)
+        problem, scan = best.problem()
         FlowModel(problem, list(columns_within(problem, scan, 1e6, 10)[0]), 0.0)
         search(problem, scan, 2, -1.0)
         Core(problem, best).admit([])
         PaperModel(scenario)
+        EventModel(problem, list(events_within(problem, scan, 1e6, 10)[0]), 0.0)
+        finish_of(scenario.shop, best.orders, 0.0)

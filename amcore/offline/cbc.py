@@ -1,18 +1,22 @@
-"""The default method: CBC on the flow model, over the batches that its duals call for, until the rest cannot matter."""
+"""The default method: CBC on a flow model, over the batches that its duals call for, until the rest cannot matter."""
 
 from collections import Counter
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from amcore.model.scenario import Scenario
+from amcore.offline.batch_model import BatchModel, Column
 from amcore.offline.bound import Relaxation
-from amcore.offline.columns import Column, columns_within
+from amcore.offline.columns import columns_within
 from amcore.offline.core import Core
+from amcore.offline.event_model import DIGITS, EventModel, events_within
 from amcore.offline.flow_model import FlowModel
-from amcore.offline.incumbent import MOST_EFFORT, Incumbent
-from amcore.offline.problem import Problem, Scan, keeping, new_problem
+from amcore.offline.incumbent import Incumbent
+from amcore.offline.problem import Problem, Scan, keeping
+from amcore.offline.replay import MOST_EFFORT
 from amcore.offline.result import Clock, Solution, Status
 from amcore.offline.runner import run_cbc, solve_relaxation
 
@@ -28,11 +32,19 @@ PRICINGS, PRICED_A_PART = 4, 3  # rounds of column generation before a solve, an
 SECONDS_TO_BUILD = 5e-5  # a column; a model that there is no time to solve is not built
 
 
+class Form(NamedTuple):
+    model: type[BatchModel]
+    within: Callable[[Problem, Scan, float, int], tuple[dict[Column, float], float]]
+
+
+FLOW, EVENTS = Form(FlowModel, columns_within), Form(EventModel, events_within)
+
+
 def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
     best = Incumbent(scenario, "cbc", clock)
-    problem, scan = new_problem(scenario, best.orders, best.known, clock.flag)
+    (problem, scan), form = best.problem(), EVENTS if scenario.rules_in_force else FLOW
     relaxation = Relaxation(problem, scan, best.prices())
-    bound, core, done, offered = relaxation.bound, Core(problem, best), 0, list[Column]()
+    bound, core, done, offered = min(relaxation.bound, best.ceiling), Core(problem, best), 0, list[Column]()
     while done < len(ROUNDS) and not clock.stopped:
         per_part, problem.control["steps"], problem.control["effort"], work, nodes = ROUNDS[done]
         relaxation = core.relaxed(scan, relaxation)
@@ -41,14 +53,14 @@ def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
         relaxation.improve(best.profit, 300, work, clock)
         size, grew = max(int(np.count_nonzero(problem.worth > 0)), 10), False
         if relaxation.sound:
-            priced = _from_duals(relaxation, scan, offered + _used(problem, best), size, clock) if offered else []
+            priced = _from_duals(form, relaxation, scan, offered + _used(problem, best), size, clock) if offered else []
             most, gap = min(MOST_COLUMNS, per_part * size), max(0.0, relaxation.value - best.profit) + best.tolerance
-            columns, complete = columns_within(problem, keeping(problem, scan, min(most, 2_000)), gap, most)
+            columns, complete = form.within(problem, keeping(problem, scan, min(most, 2_000)), gap, most)
             bound = min(bound, relaxation.bound)
             if clock.stopped or clock.left < len(columns) * SECONDS_TO_BUILD:
                 break
             offered = list(dict.fromkeys([*columns, *priced, *_used(problem, best)]))
-            model = FlowModel(problem, offered, problem.control["base"], relaxation.fewest)
+            model = form.model(problem, offered, problem.control["base"], relaxation.fewest)
             cutoff = f"{1 - best.profit + best.tolerance:.6f}"
             outcome = run_cbc(model.milp, clock, "-cutoff", cutoff, "-maxNodes", str(nodes))
             if outcome.bound is not None:
@@ -60,30 +72,32 @@ def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
         if not grew:
             done += 1
             best.improve()
-    if bound > best.profit + best.tolerance:
+    if not best.is_proven(bound):
         best.finish()
-    proven = bound <= best.profit + best.tolerance
-    status: Status = "optimal" if proven else "cancelled" if clock.cancelled else "restricted"
+    status: Status = "optimal" if best.is_proven(bound) else "cancelled" if clock.cancelled else "restricted"
     whole = problem._replace(worth=best.orders.worth)
     columns_in_all = list(dict.fromkeys([*offered, *_used(whole, best, aside_too=True)]))
-    return best.solution(status, bound, partial(_model, whole, columns_in_all, best.idle))
+    return best.solution(status, bound, partial(_model, form, whole, columns_in_all, best.idle))
 
 
-def _model(problem: Problem, columns: list[Column], idle: float) -> Any:
-    return FlowModel(problem, columns, idle).milp
+def _model(form: Form, problem: Problem, columns: list[Column], idle: float) -> Any:
+    return form.model(problem, columns, idle).milp
 
 
 def _used(problem: Problem, best: Incumbent, aside_too: bool = False) -> list[Column]:
     """The best schedule's columns, without the parts that are set aside."""
-    columns = []
-    for epoch, batch in best.batches:
+    columns, row, timed = [], 0, best.scenario.rules_in_force
+    for (epoch, batch), build in zip(best.batches, best.run.builds):
         counts = Counter(int(problem.kinds[i]) for i in batch if aside_too or problem.worth[i])
         firsts = (i for kind, copies in counts.items() for i in np.flatnonzero(problem.kinds == kind)[:copies].tolist())
-        columns += [Column(epoch, tuple(sorted(firsts)))] if counts else []
+        when, row = (round(build.start, DIGITS), row) if timed else (0.0, 0), int(problem.rows[batch[0]])
+        columns += [Column(epoch, tuple(sorted(firsts)), *when)] if counts else []
     return columns
 
 
-def _from_duals(relaxation: Relaxation, scan: Scan, columns: list[Column], size: int, clock: Clock) -> list[Column]:
+def _from_duals(
+    form: Form, relaxation: Relaxation, scan: Scan, columns: list[Column], size: int, clock: Clock
+) -> list[Column]:
     """Column generation: CBC solves the linear relaxation, and its duals price the batches that it lacks.
 
     Those duals swing widely, so they are averaged with the best prices so far, which they may in turn improve.
@@ -91,13 +105,13 @@ def _from_duals(relaxation: Relaxation, scan: Scan, columns: list[Column], size:
     problem, priced, most = relaxation.problem, list[Column](), PRICED_A_PART * size
     for _ in range(PRICINGS):
         known = dict.fromkeys(columns + priced)
-        model = FlowModel(problem, list(known), problem.control["base"], relaxation.fewest)
+        model = form.model(problem, list(known), problem.control["base"], relaxation.fewest)
         if not solve_relaxation(model.milp, clock):
             break
         duals = model.duals()
         prices = np.where(np.isnan(duals), problem.prices, (duals + problem.prices) / 2)
         trial = relaxation.evaluate(prices, problem.control["reward"])
-        found = columns_within(trial, keeping(problem, scan, most), problem.shop["operator"] / 100, most)[0]
+        found = form.within(trial, keeping(problem, scan, most), problem.shop["operator"] / 100, most)[0]
         if not (new := [column for column in found if column not in known]):
             break
         priced += new

@@ -1,61 +1,25 @@
 """The strong MILP: one binary per (batch, epoch), and one unit of flow through the epochs.
 
 A column carries the fines of a start on the hour. A start inside the slot adds a delay, fined separately.
-Copies are interchangeable, so a column names the first ones of each kind, and a row limits how many are built.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import pulp
 
-from amcore.base.jit import Array
 from amcore.model.formulas import epoch_of, fine, price_batch
-from amcore.offline.columns import Column
-from amcore.offline.problem import Problem
-from amcore.offline.runner import STRICTLY, expression, new_model
-
-Terms = list[tuple[Any, float]]
+from amcore.offline.batch_model import BatchModel, Terms
+from amcore.offline.runner import STRICTLY, expression
 
 
-class FlowModel:
-    def __init__(self, problem: Problem, columns: Sequence[Column], base: float, fewest: int = 0) -> None:
-        """`base` is the profit of building nothing, and `fewest` a number of builds."""
-        self.problem, self.shop, self.columns = problem, problem.shop, columns
+class FlowModel(BatchModel):
+    def _costs(self) -> Terms:
         self.slot, self.epochs = float(self.shop["slot"]), int(self.shop["epochs"])
-        self.milp, constant = new_model("print_or_wait")
-        variable = self.milp.add_variable
-        self.chosen = [variable(f"x_{c.epoch}_{j}", cat=pulp.LpBinary) for j, c in enumerate(columns)]
-        self.wait = [variable(f"wait_{k}", 0, 1) for k in range(self.epochs)]
-        self.delay = [variable(f"delay_{k}", 0, self.slot * (1 - STRICTLY)) for k in range(self.epochs)]
+        self.wait = [self.milp.add_variable(f"wait_{k}", 0, 1) for k in range(self.epochs)]
+        self.delay = [self.milp.add_variable(f"delay_{k}", 0, self.slot * (1 - STRICTLY)) for k in range(self.epochs)]
         self.hours: list[float] = []
-        objective = [(constant, -base), *self._column_costs(), *self._delay_fines()]
-        self.milp.setObjective(expression(objective))
-        self._each_part_once()
-        self._flow_and_time()
-        # Fractions of a set-up are what the relaxation saves most by, so this is worth branching on.
-        builds = variable("builds", fewest, cat=pulp.LpInteger)
-        self.milp += expression([*((x, 1) for x in self.chosen), (builds, -1)]) == 0, "builds"
-
-    def batches(self) -> list[tuple[int, tuple[int, ...]]]:
-        """The solution in order of time, with copies of its own for each batch."""
-        kinds, left = self.problem.kinds.tolist(), defaultdict(list)
-        for part in reversed(range(len(kinds))):
-            left[kinds[part]].append(part)
-        chosen = sorted(column for column, x in zip(self.columns, self.chosen) if (x.value() or 0) > 0.5)
-        return [(epoch, tuple(sorted(left[kinds[part]].pop() for part in parts))) for epoch, parts in chosen]
-
-    def duals(self) -> Array:
-        """What one more of each part would gain, once the relaxation is solved."""
-        rows = {kind: self.milp.get_constraint_by_name(f"once_{kind}") for kind in self._kinds}
-        return np.array(
-            [-min(rows[kind].pi or 0, 0) if kind in rows else np.nan for kind in self.problem.kinds.tolist()]
-        )
-
-    def _counts(self, column: Column) -> Counter[int]:
-        return Counter(self.problem.kinds[list(column.parts)].tolist())
+        return [*self._column_costs(), *self._delay_fines()]
 
     def _column_costs(self) -> Terms:
         parts, terms = self.problem.parts, []
@@ -83,16 +47,7 @@ class FlowModel:
             fines.append((late, copies * float(self.shop["fine_per_hour"])))
         return fines
 
-    def _each_part_once(self) -> None:
-        holders: dict[int, Terms] = defaultdict(list)
-        for column, x in zip(self.columns, self.chosen):
-            for kind, copies in self._counts(column).items():
-                holders[kind].append((x, copies))
-        ordered, self._kinds = np.bincount(self.problem.kinds).tolist(), list(holders)
-        for kind, terms in holders.items():
-            self.milp += expression(terms) <= ordered[kind], f"once_{kind}"
-
-    def _flow_and_time(self) -> None:
+    def _one_at_a_time(self) -> None:
         """The flow reaches the epoch in which a batch ends. `busy` is the work left at each epoch."""
         leaving, landing = ([list[tuple[Any, float]]() for _ in range(self.epochs + 1)] for _ in range(2))
         for column, x, hours in zip(self.columns, self.chosen, self.hours):

@@ -13,8 +13,9 @@ from amcore.base.jit import indices
 from amcore.files.horizon import covering_horizon
 from amcore.model.arrivals import generate
 from amcore.model.demand import Demand
-from amcore.model.formulas import part_records, shop_record
+from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, build_fines
+from amcore.model.rule_formulas import is_last, put_off
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.nesting.exact import nest_exactly
@@ -38,6 +39,7 @@ def _model() -> None:
         compile_policy(rule)
         build_fines(shop, simulate(generate(shop), rule).builds[0])
     covering_horizon(generate(Shop(40, demand=Demand.named("job-shop"))).parts, shop)
+    put_off(shop_record(shop), 0, 0.0), is_last(shop_record(shop), 0.0), fixed_cost(shop_record(shop), 0.0)
     packing_steps(shop, examples.ten_parts(shop))
     nest_exactly(shop, [examples.part(i, 110, 110, 10) for i in range(2)], 10)
 
@@ -51,7 +53,7 @@ def _search() -> None:
 
 def _plans() -> None:
     scenario = examples.four_parts()
-    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts))
+    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
     planner = Planner(orders, new_verdicts(orders.parts, 4), (), indices(1))
     planner.fill_up(10)
     planner.anneal(1, 10)
