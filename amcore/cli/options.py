@@ -13,14 +13,16 @@ from amcore.files.bundle import MESHES, from_path
 from amcore.files.errors import Ambiguous
 from amcore.files.notes import DOUBT, Note
 from amcore.files.reader import Loaded, load, open_files, read_orders
-from amcore.files.sheets.dates import DATE_ORDERS
+from amcore.files.sheets.dates import DATE_ORDERS, LATEST
 from amcore.files.sheets.headers import FIELDS
 from amcore.files.sheets.prices import BASES
 from amcore.files.sheets.rows import ABOVE, TAKE
 from amcore.files.sheets.scales import size_unit
 from amcore.files.sheets.values import DECIMALS
 from amcore.model.demand import Demand
-from amcore.model.settings import SETTINGS, as_text, make_shop
+from amcore.model.part import Part
+from amcore.model.settings import SETTINGS, as_text, make_shop, undated
+from amcore.model.shop import Shop
 
 _ANSWERS = ("encoding", "sheet", "decimal", "dates", "start", "prices", "hidden", "blanks")
 
@@ -29,11 +31,12 @@ def add_settings(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("settings (defaults are the paper's, or the file's own)")
     for name, setting in SETTINGS.items():
         is_choice = type(setting.allowed) is tuple
+        more = f" With {LATEST}, all its orders are here at once." if name == "start" else ""
         group.add_argument(
             f"--{name}",
             dest=name,
             metavar="|".join(map(str, setting.allowed or ())) if is_choice else "VALUE",
-            help=f"{setting.label} [{as_text(setting.default)}]. {setting.help}".replace("θ", "theta"),
+            help=f"{setting.label} [{as_text(setting.default)}]. {setting.help}{more}".replace("θ", "theta"),
         )
 
 
@@ -43,9 +46,6 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--sheet", help="the workbook's sheet")
     group.add_argument("--decimal", choices=DECIMALS)
     group.add_argument("--dates", choices=DATE_ORDERS)
-    group.add_argument(
-        "--start", metavar="DATE", help="hour 0, such as '2026-03-02 08:00', or 'latest' if all orders are here now"
-    )
     group.add_argument("--column", action="append", default=[], metavar="FIELD=HEADER")
     about = "of a column; without FIELD, of STL files and of all sizes that state none"
     group.add_argument("--unit", action="append", default=[], metavar="[FIELD=]UNIT", help=about)
@@ -56,7 +56,8 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def settings(args: Namespace) -> dict[str, Any]:
-    return {name: setting.parse(text) for name, setting in SETTINGS.items() if (text := vars(args)[name]) is not None}
+    found = {name: setting.parse(text) for name, setting in SETTINGS.items() if (text := vars(args)[name]) is not None}
+    return {name: value for name, value in found.items() if (name, value) != ("start", LATEST)}
 
 
 def answers(args: Namespace) -> dict[str, str]:
@@ -77,7 +78,7 @@ def _flag(key: str, answer: str) -> str:
     return f"--{flag} {field + '=' if field else ''}{answer}"
 
 
-def _tell(path: Path, notes: tuple[Note, ...]) -> None:
+def tell(path: Path, notes: tuple[Note, ...]) -> None:
     for _, text, offer in notes:
         print(f"{path}: {text}" + (f" ({offer.label}: {_flag(*offer[1:])})" if offer else ""), file=sys.stderr)
 
@@ -97,13 +98,13 @@ def naming(path: Path) -> Iterator[None]:
 def load_files(args: Namespace, paths: list[Path]) -> list[Loaded]:
     """Read every file before any is run, so that a bad one costs no time."""
     given, chosen, loaded = settings(args), answers(args), []
-    make_shop(given)
+    make_shop(undated(given))
     for path in paths:
         with naming(path):
             one = load(from_path(path), given, chosen)
         loaded.append(_with_history(one, args) if args.history else one)
     for path, one in zip(paths, loaded):
-        _tell(path, one.notes)
+        tell(path, one.notes)
     if sum(path.suffix.lower() in MESHES for path in paths) > 1:
         print(
             "amcore: each file is a scenario of its own; to print meshes together, name a zip of them", file=sys.stderr
@@ -111,12 +112,16 @@ def load_files(args: Namespace, paths: list[Path]) -> list[Loaded]:
     return loaded
 
 
-def _with_history(loaded: Loaded, args: Namespace) -> Loaded:
-    shop = loaded.scenario.shop
+def history_shop(args: Namespace, shop: Shop, future: tuple[Part, ...]) -> tuple[Shop, list[Note]]:
+    """The shop with the demand of `--history`."""
     with naming(args.history):
         opened = open_files(from_path(args.history), answers(args))
         past = read_orders(opened, shop, answers(args) | {"start": ""})
-        demand = Demand.from_history(past.parts, loaded.scenario.parts).scaled(settings(args).get("rate-scale", 1))
+        demand = Demand.from_history(past.parts, future).scaled(settings(args).get("rate-scale", 1))
         shop = replace(shop, demand=replace(shop.demand, rates=demand.rates, history=demand.history, job_shop=""))
-    doubts = (note._replace(text=f"In the history: {note.text}") for note in past.notes if note.rank == DOUBT)
+    return shop, [note._replace(text=f"In the history: {note.text}") for note in past.notes if note.rank == DOUBT]
+
+
+def _with_history(loaded: Loaded, args: Namespace) -> Loaded:
+    shop, doubts = history_shop(args, loaded.scenario.shop, loaded.scenario.parts)
     return replace(loaded, scenario=replace(loaded.scenario, shop=shop), notes=(*doubts, *loaded.notes))

@@ -9,7 +9,8 @@ from amcore.base import limits
 from amcore.base.jit import EPS, Array
 from amcore.files.notes import DOUBT, Note
 from amcore.model.formulas import part_records, price_batch, shop_record
-from amcore.model.part import Part
+from amcore.model.part import Part, material_code
+from amcore.model.rule_formulas import can_start, changeover, unloaded
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.nesting.greedy import fill
@@ -27,8 +28,10 @@ def covering_horizon(parts: Sequence[Part], shop: Shop) -> tuple[float, list[Not
     last = float(records["arrival"].max(initial=0.0))
     usual, longest = _rounded_up(last, shop) if last else _rounded_up(Shop.horizon, shop), _longest(shop)
     records["arrival"] = np.ceil(records["arrival"] / shop.slot - EPS) * shop.slot
+    if shop.rules.finishes:
+        return min(usual, longest), []
     start, end = _never_waiting(records, shop)
-    needed = min(start, _last_start_when_gathering(records, shop)) + 2 * EPS
+    needed = (start if shop.rules.in_force else min(start, _last_start_when_gathering(records, shop))) + 2 * EPS
     hours = min(usual if needed < usual else max(usual, _rounded_up(end, shop)), longest)
     text = f"The horizon cannot pass {longest:g} h, which may be too short to build every order."
     return hours, [Note(DOUBT, text)] if needed >= hours else []
@@ -56,11 +59,13 @@ def _plate(records: Array, shop: Shop, order: Array) -> tuple[Array, float, Arra
 def _never_waiting(records: Array, shop: Shop) -> tuple[float, float]:
     """The start and end of the last build."""
     left, start, end = records["arrival"].argsort(kind="stable"), 0.0, 0.0
+    record, loaded = shop_record(shop), material_code(shop.rules.loaded or None)
     while len(left):
-        start = max(end, records["arrival"][left[0]])
+        start, material = can_start(record, max(end, records["arrival"][left[0]])), int(records["material"][left[0]])
         here = int(np.searchsorted(records["arrival"][left], start, side="right"))
         _, hours, rest = _plate(records, shop, left[:here])
-        left, end = np.concatenate((rest, left[here:])), start + hours
+        end = unloaded(record, start + changeover(record, loaded, material) + hours)
+        left, loaded = np.concatenate((rest, left[here:])), material
     return float(start), float(end)
 
 
@@ -77,6 +82,7 @@ def _last_start_when_gathering(records: Array, shop: Shop) -> float:
 
 def horizon_notes(scenario: Scenario) -> list[Note]:
     shop = scenario.shop
-    late = limits.listing(part.id for part in scenario.parts if part.arrival > shop.horizon - shop.slot + EPS)
+    last = shop.horizon if shop.final_epoch is None else shop.final_epoch * shop.slot
+    late = limits.listing(part.id for part in scenario.parts if part.arrival > last + EPS >= 0)
     text = f"These parts arrive after the last decision of the {shop.horizon:g} h horizon, and are never built: {late}."
     return [Note(DOUBT, text)] if late else []

@@ -17,16 +17,17 @@ from amcore.files.horizon import covering_horizon, horizon_notes
 from amcore.files.library import Library
 from amcore.files.meshes.solid import Solid
 from amcore.files.notes import ASSUMED, DOUBT, Note, most_doubtful_first
+from amcore.files.rule_notes import rule_notes
 from amcore.files.sheets import tables
 from amcore.files.sheets.orders import Orders, numbered, read_table
 from amcore.files.sheets.text import decode
 from amcore.files.sheets.workbook import from_workbook
 from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario
-from amcore.model.settings import make_shop, settings_of
+from amcore.model.settings import DATED_SETTINGS, make_shop, settings_of, undated
 from amcore.model.shop import Shop
 
-MESH_COLUMNS = ("quantity", "due", "price", "unit")  # what a mesh cannot say of its order
+MESH_COLUMNS = ("quantity", "due", "price", "unit", "material")  # what a mesh cannot say of its order
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,9 @@ def read_orders(opened: Opened, shop: Shop, answers: Answers, typed: Mapping[str
     """For meshes alone, `typed` holds the user's MESH_COLUMNS by part."""
     bundle, library = opened.bundle, Library(opened.bundle)
     if opened.saved:
-        orders = Orders(opened.saved.parts, tuple(range(len(opened.saved.parts))), {}, ())
+        orders = Orders(
+            opened.saved.parts, tuple(range(len(opened.saved.parts))), {}, (), opened.saved.shop.rules.start
+        )
     elif opened.table:
         orders = read_table(opened.table, shop, answers, library.find)
     else:
@@ -110,20 +113,30 @@ def _mesh_orders(solids: dict[str, Solid], shop: Shop, answers: Answers, typed: 
     return replace(orders, columns={}, notes=notes)
 
 
+def read_in_shop(opened: Opened, settings: Mapping[str, Any], answers: Answers) -> tuple[Shop, Orders]:
+    """The shop gets the calendar of the file's dates, and only then the rules that need one."""
+    base = opened.saved.shop if opened.saved else None
+    shop = make_shop(undated(settings if base else opened.settings | dict(settings)), base)
+    orders = read_orders(opened, shop, answers)
+    dated = {name: settings[name] for name in DATED_SETTINGS if name in settings}
+    return make_shop(dated | ({"start": orders.start} if orders.start and not base else {}), shop), orders
+
+
 def load(bundle: Bundle, settings: Mapping[str, Any], answers: Answers) -> Loaded:
     """The scenario, in the shop that the file describes as changed by `settings`."""
     opened = open_files(bundle, answers)
-    shop = make_shop(settings, opened.saved.shop) if opened.saved else make_shop(opened.settings | dict(settings))
-    orders = read_orders(opened, shop, answers)
+    shop, orders = read_in_shop(opened, settings, answers)
     parts, notes = orders.parts, list(orders.notes)
-    if opened.saved and shop != opened.saved.shop:
+    if opened.saved and replace(shop, rules=opened.saved.shop.rules) != opened.saved.shop:
         parts = estimate(parts, shop)
     if "horizon" not in opened.settings and "horizon" not in settings:
         hours, doubts = covering_horizon(parts, shop)
         shop = replace(shop, horizon=hours)
         notes += [*doubts, Note(ASSUMED, f"The file gives no horizon, so {hours:g} h is used.")]
     scenario = Scenario(shop, parts)
-    return Loaded(scenario, opened.seed, most_doubtful_first((*horizon_notes(scenario), *notes)))
+    return Loaded(
+        scenario, opened.seed, most_doubtful_first((*horizon_notes(scenario), *rule_notes(shop, parts), *notes))
+    )
 
 
 def read_scenario(path: str | Path, shop: Shop | None = None, *, unit: str | None = None) -> Scenario:
@@ -138,8 +151,10 @@ def read_scenario(path: str | Path, shop: Shop | None = None, *, unit: str | Non
         scenario, about_horizon = loaded.scenario, horizon_notes(loaded.scenario)
         notes = [note for note in loaded.notes if note not in about_horizon]
     else:
-        orders = read_orders(open_files(bundle, answers), shop, answers)
-        scenario, notes = Scenario(shop, estimate(orders.parts, shop)), list(orders.notes)
+        orders = read_orders(open_files(bundle, answers), shop, answers | {"start": shop.rules.start})
+        if orders.start and (shop.rules.in_force or len(shop.demand.profile) > 1):  # only they follow the calendar
+            shop = make_shop({"start": orders.start}, shop)
+        scenario, notes = Scenario(shop, estimate(orders.parts, shop)), [*rule_notes(shop, orders.parts), *orders.notes]
     for note in notes:
         if note.rank == DOUBT:
             warnings.warn(f"{Path(path).name}: {note.text}", stacklevel=2)

@@ -8,12 +8,14 @@ from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.model.demand import Demand
 from amcore.model.part import Part
+from amcore.model.rules import Rules
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
 
 FORMAT = "print-or-wait scenario"
 VERSION = 2
-_NEW = {"outline": "", "job_shop": ""}  # keys that version 2 adds, with the values that their absence means
+# The keys that version 2 adds, with the values that their absence means. That is the whole migration from version 1.
+_NEW = {"outline": "", "material": "", "job_shop": "", "rules": asdict(Rules())}
 
 
 def dumps(scenario: Scenario, seed: int) -> str:
@@ -21,9 +23,15 @@ def dumps(scenario: Scenario, seed: int) -> str:
 
     A scenario that needs nothing of version 2 is saved as version 1, which earlier releases open too.
     """
-    body = asdict(scenario, dict_factory=lambda pairs: {key: value for key, value in pairs if value or key not in _NEW})
-    demand = scenario.shop.demand
-    version = VERSION if demand.job_shop or any(part.outline for part in (*scenario.parts, *demand.history)) else 1
+    keys = set[str]()
+
+    def needed(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        kept = {key: value for key, value in pairs if key not in _NEW or value != _NEW[key]}
+        keys.update(kept)
+        return kept
+
+    body = asdict(scenario, dict_factory=needed)
+    version = VERSION if keys & _NEW.keys() else 1
     document = {"format": FORMAT, "version": version, "seed": seed, **body}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 
@@ -44,6 +52,7 @@ def loads(text: str) -> tuple[Scenario, int]:
         shop["demand"] = Demand(**demand)
         shop["machine"] = Machine(**_record(Machine, shop["machine"]))
         shop["costs"] = Costs(**_record(Costs, shop["costs"]))
+        shop["rules"] = Rules(**_record(Rules, shop["rules"]))
         return Scenario(Shop(**shop), _parts(document.get("parts"))), int(limits.SEED.check(document.get("seed")))
     except TypeError:
         raise InputError("The scenario is damaged: a list of rates, factors or parts is not a list") from None

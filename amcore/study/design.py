@@ -137,7 +137,8 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        return "s" + hashlib.sha256(repr(self).encode()).hexdigest()[:11]
+        rules = "".join(instance.shop.rules.mark for instance in self.instances)
+        return "s" + hashlib.sha256(f"{self!r}{rules}".encode()).hexdigest()[:11]
 
 
 def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:

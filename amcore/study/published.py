@@ -14,7 +14,7 @@ import pandas as pd
 
 from amcore.model.part import NUMBERS
 from amcore.model.scenario import Scenario
-from amcore.model.settings import settings_of
+from amcore.model.settings import RULES, settings_of
 from amcore.study.design import Study
 
 _SAME_AS = {"mcts:3000:10:5": "mcts", "pwb": "pwb:3", "pcr": "pcr:0.2", "exact": "milp", "cbc": "milp"}
@@ -28,7 +28,10 @@ def figures() -> dict[str, dict[str, Any]]:
 
 def fingerprint(scenario: Scenario) -> str:
     numbers = [[getattr(part, name) for name in NUMBERS] for part in scenario.parts]
-    return hashlib.sha256(json.dumps([numbers, settings_of(scenario.shop)], sort_keys=True).encode()).hexdigest()[:12]
+    settings = {name: value for name, value in settings_of(scenario.shop).items() if name not in RULES}
+    return hashlib.sha256(
+        json.dumps([numbers, settings, *scenario.rules_in_force], sort_keys=True).encode()
+    ).hexdigest()[:12]
 
 
 def beside(study: Study, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:

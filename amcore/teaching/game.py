@@ -9,8 +9,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from amcore.base.limits import InputError
+from amcore.base.words import some_of
 from amcore.model.ledger import Ledger, Run
-from amcore.model.part import Part
+from amcore.model.part import Part, by_material
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, Layout, State
@@ -56,9 +57,11 @@ class Game:
 
     def skip(self) -> "Game":
         """Wait for the next arrival, but not past the final epoch, which is the last chance to build."""
-        ledger, waits, last = self._replayed(), 0, self.scenario.shop.epochs - 1
+        ledger, waits, last = self._replayed(), 0, self.scenario.shop.final_epoch
+        last = self.scenario.shop.epochs if last is None else last
         while not waits or (ledger.state.queue == self.state.queue and ledger.state.epoch < last):
             ledger.apply(Decision())
+            _to_next_choice(ledger)
             waits += 1
         return Game(self.scenario, (*self.moves, ((),) * waits))
 
@@ -92,7 +95,8 @@ def restore(scenario: Scenario, code: str) -> Game:
         else:
             raise damaged
         for layout in move:
-            if ledger.finished or (word[0] == "b" and not layout):
+            _to_next_choice(ledger)
+            if ledger.finished or (not layout and (word[0] == "b" or ledger.state.must_build)):
                 raise damaged
             ledger.apply(Decision(layout))
         moves.append(move)
@@ -100,7 +104,7 @@ def restore(scenario: Scenario, code: str) -> Game:
 
 
 def _mark(scenario: Scenario) -> str:
-    return hashlib.sha256(repr(scenario).encode()).hexdigest()[:6]
+    return hashlib.sha256(f"{scenario!r}{scenario.shop.rules.mark}".encode()).hexdigest()[:6]
 
 
 def _to_next_choice(ledger: Ledger) -> None:
@@ -114,6 +118,9 @@ def try_batch(shop: Shop, parts: Sequence[Part]) -> tuple[Layout, str]:
     share = sum(part.area for part in parts) / shop.machine.area
     if verdict == YES:
         return layout, ""
+    if len(groups := by_material(parts)) > 1:
+        names = some_of([group[0].material or "one without a name" for group in groups])
+        return (), f"A plate holds one material, but these parts are in {names}. Untick all but one."
     if share > 1:
         return (), f"These parts need {share:.0%} of the plate's area. Untick one."
     gap = f" with {shop.machine.gap:g} mm between them" if shop.machine.gap else ""

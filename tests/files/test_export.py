@@ -11,8 +11,8 @@ def test_exported_text_cannot_run_as_a_formula_and_reads_back():
     )
     written = export.orders_csv(parts)
     assert read(written) == parts
-    builds = simulate(loaded(written).scenario, "pwa").builds
-    for table in (written, export.schedule_csv(builds), export.positions_csv(builds)):
+    run = simulate(loaded(written).scenario, "pwa")
+    for table in (written, export.schedule_csv(run), export.positions_csv(run)):
         assert "'=1+1" in table and not any(
             cell.startswith(tuple("=+-@")) for cell in table.replace("\n", ",").split(",")
         )

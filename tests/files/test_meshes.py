@@ -95,7 +95,7 @@ def test_the_outline_follows_corners_and_holes_and_turns_with_the_part():
     part = one(angle())
     assert shapely.Polygon(part.rings[0]).area == pytest.approx(2000, rel=0.03)
     for rotated, empty in ((False, (50, 50)), (True, (10, 50))):
-        [path] = [row["path"] for row in plate(Machine(), (Placement(part, 0, 0, rotated),), {}).rows if "path" in row]
+        [path] = [row["path"] for row in plate(Shop(), (Placement(part, 0, 0, rotated),), {}).rows if "path" in row]
         drawn = shapely.Polygon(np.array([xy.split(",") for xy in path[1:-1].split("L")], float) * (100, -100))
         corners = {xy: drawn.contains(shapely.Point(xy)) for xy in ((10, 10), (50, 10), (10, 50), (50, 50))}
         assert [xy for xy, covered in corners.items() if not covered] == [empty]

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from amcore import Costs, Demand, InputError, Machine, Shop, generate, simulate
+from amcore import Costs, Demand, InputError, Machine, Rules, Scenario, Shop, generate, simulate
 from amcore.files import saved
 from tests.files.forms import (
     CLEAN,
@@ -55,3 +55,25 @@ def test_a_saved_scenario_with_any_value_replaced_gives_a_result_or_a_message():
                     refused += 1
             record[key] = kept
     assert refused > 300
+
+
+def test_version_1_migrates_to_a_shop_without_rules_and_is_saved_as_it_was():
+    text = (DATA / "scenario-v1.json").read_text(encoding="utf-8")
+    scenario, seed = saved.loads(text)
+    assert scenario.shop.rules == Rules() and not any(part.material for part in scenario.parts)
+    assert json.loads(saved.dumps(scenario, seed)) == json.loads(text)
+
+
+def test_rules_and_materials_are_saved_as_version_2():
+    rules = Rules(ending="finish", shifts="8-17", closed="2027-01-01", busy_until=2.5, start="2026-12-30", loaded="Ti")
+    scenario = Scenario(Shop(rules=rules), (replace(CLEAN[0], material="Ti"), *CLEAN[1:]))
+    document = json.loads(text := saved.dumps(scenario, 1))
+    assert document["version"] == 2 and loaded(text, name="saved.json").scenario == scenario
+    for key in document["shop"]["rules"]:
+        for value in (None, [], True, "x" * 9_000):
+            with pytest.raises(InputError):
+                saved.loads(
+                    json.dumps(
+                        document | {"shop": document["shop"] | {"rules": document["shop"]["rules"] | {key: value}}}
+                    )
+                )

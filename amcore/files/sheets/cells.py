@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 
 from dateutil import parser as date_parser
 
+from amcore.files.export import unguarded
 from amcore.files.sheets.units import tidy_unit
 
 UNSAVED = "=\x00"  # stands for a formula without a saved value
@@ -120,6 +121,10 @@ def is_date(cell: object) -> bool:
     text = _tidy(cell)
     named = re.search(r"(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|\d年", text) and re.search(r"\d", text)
     return len(text) < 60 and bool(_YEAR_FIRST.match(text) or _DAY_AND_MONTH.match(text) or named)
+
+
+def label_text(cell: object) -> str:
+    return unguarded(f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()))
 
 
 def is_whole_day(cell: object) -> bool:

@@ -105,6 +105,8 @@ class _Chooser:
             return any(re.search(r"(?i)\.(stl|3mf)$", str(cell)) for cell in self.values(at)) or (
                 not self.known[at].rank and not self.chosen.keys() >= {*SIDES}
             )
+        if field == "material":  # not if it is an amount of one
+            return not self.known[at].unit
         if self.known[at].rank <= SURE:
             return True
         return self.holds_times(at) if field in ("arrival", "due") else self.mostly(at, cells.is_number)

@@ -1,6 +1,6 @@
 """A table's columns of dates, as hours from a start."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous
@@ -8,15 +8,17 @@ from amcore.files.notes import ASSUMED, DOUBT
 from amcore.files.sheets import cells
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.units import TIMES
+from amcore.model.calendar import Calendar, calendar_from, moment_text, parse_moment, parse_zone
 
 DATE_ORDERS = ("day-first", "month-first")
 LATEST = "latest"  # as a start: every order is here now
+NOW = "now"  # the answer that has a table read for a plan, which starts then
 DATED = "dates"  # as a column's unit
 
 Moments = dict[str, dict[int, datetime]]  # by field and row
 
 
-def read_dates(reading: Reading) -> list[str]:
+def read_dates(reading: Reading, zone: str) -> list[str]:
     """Returns the fields that hold dates."""
     dated: list[str] = []
     for name in ("arrival", "due"):
@@ -26,7 +28,7 @@ def read_dates(reading: Reading) -> list[str]:
                 dated.append(name)
     moments = _moments(reading, dated)
     if any(moments.values()):
-        _to_hours(reading, moments)
+        _to_hours(reading, moments, parse_zone(zone))
     return dated
 
 
@@ -63,39 +65,53 @@ def _moments(reading: Reading, dated: list[str]) -> Moments:
     return moments
 
 
-def _to_hours(reading: Reading, moments: Moments) -> None:
-    arrivals, dues = moments.get("arrival", {}), moments.get("due", {})
-    start = _start(reading, list(arrivals.values()), "due" in moments)
-    zoned = any(each.tzinfo for each in (*arrivals.values(), *dues.values()))
-    start = start.replace(tzinfo=start.tzinfo or UTC if zoned else None)
-    reading.note(ASSUMED, f"Hour 0 is {start:%Y-%m-%d %H:%M %z}".strip() + ".")
+def _to_hours(reading: Reading, moments: Moments, zone: tzinfo | None) -> None:
+    arrivals, dues, planning = moments.get("arrival", {}), moments.get("due", {}), bool(reading.answers.get(NOW))
+    calendar = _calendar(reading, moments, zone)
+    reading.start = moment_text(calendar.zero)
     days = [row for row in dues if cells.is_whole_day(reading.cells["due"][row])]
     same_day = [row for row in days if row in arrivals and arrivals[row].date() == dues[row].date()]
-    hours = {
-        name: {row: round((each - start) / timedelta(hours=1), 9) for row, each in column.items()}
-        for name, column in moments.items()
-    }
-    for row in same_day:
-        hours["due"][row] += 24
-    reading.note(ASSUMED, "Due on the day of the order, and so at the end of that day", same_day)
-    if len(days) > len(same_day):
-        reading.note(ASSUMED, "A due date without a time means the start of that day, 00:00.")
+    for row in days if planning else same_day:
+        dues[row] += timedelta(days=dues[row].year < datetime.max.year)
+    if not planning:
+        reading.note(ASSUMED, f"Hour 0 is {calendar.zero:%Y-%m-%d %H:%M %z}".strip() + ".")
+        reading.note(ASSUMED, "Due on the day of the order, and so at the end of that day", same_day)
+    if days and (planning or len(days) > len(same_day)):
+        when = "end of that day" if planning else "start of that day, 00:00"
+        reading.note(ASSUMED, f"A due date without a time means the {when}.")
+    hours = {name: {row: calendar.hours(each) for row, each in column.items()} for name, column in moments.items()}
     early = [row for column in hours.values() for row, hour in column.items() if hour < 0]
     rank = ASSUMED if reading.answers.get("start") else DOUBT
-    reading.note(rank, "Dates before hour 0 count as hour 0, and earlier fines are left out", early)
+    reading.note(rank, "Dates before hour 0 count as hour 0, and earlier fines are left out", () if planning else early)
     for name, column in hours.items():
         for row, hour in column.items():
             reading.values[row][name] = max(0.0, hour)
+
+
+def _calendar(reading: Reading, moments: Moments, zone: tzinfo | None) -> Calendar:
+    every = [each for column in moments.values() for each in column.values()]
+    offsets = [each.utcoffset() for each in sorted(moments.get("arrival", {}).values()) or every]
+    if len(set(offsets)) > 1 and not zone:
+        reading.note(ASSUMED, "The dates have several UTC offsets. Set the time zone, for shifts to follow the clocks.")
+    in_hours = any(reading.cells.get(name) and name not in moments for name in ("arrival", "due"))
+    if now := reading.answers.get(NOW):
+        start = parse_moment(reading.answers.get("start") or now if in_hours else now, "The start")
+        unzoned = timezone(offsets[-1]) if offsets[-1] is not None else None
+    else:
+        start, unzoned = _start(reading, list(moments.get("arrival", {}).values()), "due" in moments), UTC
+    if not zone:
+        start = start.replace(tzinfo=start.tzinfo or unzoned if every[0].tzinfo else None)
+    calendar = calendar_from(start, zone)
+    if now and not in_hours:  # early enough to tell how late an overdue order is
+        return calendar_from(calendar.at(min(0.0, *map(calendar.hours, every))), zone)
+    return calendar
 
 
 def _start(reading: Reading, arrivals: list[datetime], due_is_dated: bool) -> datetime:
     if (text := reading.answers.get("start")) == LATEST and arrivals:
         return max(arrivals)
     if text:
-        try:
-            return datetime.fromisoformat(text.strip())
-        except ValueError:
-            raise InputError(f"The start must be written like 2026-03-02 08:00, not {text[:40]!r}") from None
+        return parse_moment(text, "The start")
     if arrivals and (due_is_dated or not reading.cells.get("due")):
         return min(arrivals)
     raise Ambiguous("The file has dates but does not say when hour 0 is. When is it, as 2026-03-02 08:00?", "start", {})

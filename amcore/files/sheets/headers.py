@@ -8,7 +8,7 @@ from typing import NamedTuple
 from amcore.files.sheets.units import UNIT_OF, UNITS, is_currency, tidy_unit
 from amcore.model.part import SIDES
 
-FIELDS = ("id", "arrival", *SIDES, "volume", "support", "due", "price", "quantity", "file")
+FIELDS = ("id", "arrival", *SIDES, "volume", "support", "due", "price", "quantity", "file", "material")
 SURE = 1  # the last rank at which a header is believed whatever its cells hold
 
 # By kind, with a bar between ranks: a column of an earlier rank is preferred. The kinds after the fields help to read
@@ -50,6 +50,8 @@ _NAMES = {
     "no of parts, number of parts, menge, anzahl, stuck, stueck, stuckzahl, stueckzahl, stk, quantite, qte, "
     "cantidad, quantita, aantal | units",
     "file": "file | file name, mesh, mesh file, stl, stl file, 3mf, model file, cad file, path, datei | model",
+    "material": "material, werkstoff, materiau, materiale, materiaal, 材料, 材质 "
+    "| material name, material grade, alloy",
     "depth": "depth, tiefe, profondeur | d",
     "size": "size, dimensions, dimension, dims, bounding box, lxwxh, lxbxh, abmessungen, masse",
     "time or count": "ordered, bestellt, received",

@@ -8,12 +8,13 @@ from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.files.errors import Answers, BadValues
 from amcore.files.estimates import estimate
-from amcore.files.export import unguarded
 from amcore.files.meshes.solid import Solid, remarks
 from amcore.files.notes import ASSUMED, DOUBT, Note, most_doubtful_first
 from amcore.files.sheets import doubts, rows
+from amcore.files.sheets.cells import label_text
 from amcore.files.sheets.columns import Column, assign, with_sides
-from amcore.files.sheets.dates import read_dates
+from amcore.files.sheets.dates import NOW, read_dates
+from amcore.files.sheets.materials import read_materials
 from amcore.files.sheets.prices import settle_prices
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.scales import Scales, size_unit
@@ -33,6 +34,7 @@ class Orders:
     lines: tuple[int, ...]  # the row that each part came from
     columns: dict[str, Column]
     notes: tuple[Note, ...]
+    start: str = ""  # the date of hour 0, if the table has dates
 
 
 def _no_meshes(name: str) -> Sequence[Solid]:
@@ -50,22 +52,25 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
     if len(reading.rows) > limits.MAX_PARTS:
         raise InputError(f"There are {len(reading.rows):,} orders; the limit is {limits.MAX_PARTS:,} parts")
     reading.values = {number: {} for number, _ in reading.rows}
-    dated = read_dates(reading)
-    numeric = [name for name, cells in reading.cells.items() if cells and name not in ("id", "file", *dated)]
+    dated, materials = read_dates(reading, shop.rules.timezone), read_materials(reading)
+    numeric = [
+        name for name, cells in reading.cells.items() if cells and name not in ("id", "file", "material", *dated)
+    ]
     scales = Scales(reading, numeric)
     read_numbers(reading, numeric, scales)
     settle_prices(reading, shop.currency)
     solids = _solids(reading, scales, find)
     doubts.check_values(reading)
     _check_rows(reading, solids)
-    made = _parts(reading, solids)
+    made = _parts(reading, solids, materials)
     parts = estimate((part for _, part in made), shop)
-    counts = Counter(name for part in parts for name in part.from_formulas)
+    needless = ("due", "price") if answers.get(NOW) else ()
+    counts = Counter(name for part in parts for name in part.from_formulas if name not in needless)
     if filled := [f"{name} ({counts[name]})" for name in ESTIMABLE if counts[name]]:
         reading.note(ASSUMED, f"Values estimated from the paper's formulas: {', '.join(filled)}.")
     doubts.check_spare_columns(reading)
     understood = {name: column._replace(unit=reading.units.get(name, "")) for name, column in columns.items()}
-    return Orders(parts, tuple(row for row, _ in made), understood, most_doubtful_first(reading.notes))
+    return Orders(parts, tuple(row for row, _ in made), understood, most_doubtful_first(reading.notes), reading.start)
 
 
 def _solids(reading: Reading, scales: Scales, find: FindMesh) -> dict[int, list[Solid]]:
@@ -102,7 +107,7 @@ def _check_rows(reading: Reading, solids: dict[int, list[Solid]]) -> None:
             problems |= dict.fromkeys(missing if missing[0] in reading.columns else ["file"], "is missing")
         if (quantity := values.get("quantity", 1)) < 1 or quantity % 1 != 0:
             problems["quantity"] = f"must be a whole number from 1, not {quantity:g}"
-        if len(_id_text(reading.cells.get("id", {}).get(number, ""))) > limits.MAX_ID_LENGTH - 5 * (quantity > 1):
+        if len(label_text(reading.cells.get("id", {}).get(number, ""))) > limits.MAX_ID_LENGTH - 5 * (quantity > 1):
             problems["id"] = f"is too long; the limit is {limits.MAX_ID_LENGTH} characters"
         for name, problem in problems.items():
             reading.fault(number, name, problem)
@@ -115,12 +120,8 @@ def _check_rows(reading: Reading, solids: dict[int, list[Solid]]) -> None:
         raise InputError(f"The quantities add up to {total:,.0f} parts; the limit is {limits.MAX_PARTS:,}")
 
 
-def _id_text(cell: object) -> str:
-    return unguarded(f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split()))
-
-
-def _parts(reading: Reading, solids: dict[int, list[Solid]]) -> list[tuple[int, Part]]:
-    given = {row: text for row, cell in reading.cells.get("id", {}).items() if (text := _id_text(cell))}
+def _parts(reading: Reading, solids: dict[int, list[Solid]], materials: dict[int, str]) -> list[tuple[int, Part]]:
+    given = {row: text for row, cell in reading.cells.get("id", {}).items() if (text := label_text(cell))}
     taken = set(given.values())
     spare = (name for i in range(1, 2 * len(reading.rows) + 1) if (name := f"P{i}") not in taken)
     lines: list[tuple[int, str, Solid | None]] = []
@@ -135,7 +136,7 @@ def _parts(reading: Reading, solids: dict[int, list[Solid]]) -> list[tuple[int, 
     repeats = [row for (row, name, _), new in zip(lines, names) if name != new and row in given]
     reading.note(ASSUMED, "Ids that repeat were numbered", repeats)
     return [
-        (row, _part(each, reading.values[row], solid))
+        (row, _part(each, reading.values[row], solid, materials.get(row, "")))
         for (row, _, solid), name, count in zip(lines, names, copies)
         for each in _copy_names(name, count)
     ]
@@ -158,11 +159,11 @@ def numbered(names: Sequence[str], copies: Iterable[int]) -> list[str]:
     return found
 
 
-def _part(name: str, values: dict[str, float], solid: Solid | None) -> Part:
+def _part(name: str, values: dict[str, float], solid: Solid | None, material: str) -> Part:
     arrival, missing = values.get("arrival", 0.0), [field for field in ESTIMABLE if field not in values]
     numbers = {"arrival": arrival, "volume": 0.0, "support": 0.0, "due": arrival, "price": 0.0} | values
     numbers.pop("quantity", None)
     if solid:
         numbers |= {field: getattr(solid, field) for field in (*SIDES, *{"volume", "support"} & {*missing})}
         missing = [field for field in missing if field != "volume" or solid.guessed]
-    return Part(name, **numbers, estimated=tuple(missing), outline=solid.outline if solid else "")
+    return Part(name, **numbers, estimated=tuple(missing), outline=solid.outline if solid else "", material=material)

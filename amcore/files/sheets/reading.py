@@ -24,6 +24,7 @@ class Reading:
     units: dict[str, str] = field(default_factory=dict)  # by field, for the preview
     unstated: set[str] = field(default_factory=set)  # fields that got the default unit, for want of any other
     consulted: set[int] = field(default_factory=set)  # positions of columns that helped to read others
+    start: str = ""  # the date of hour 0
     faults: list[Fault] = field(default_factory=list)
 
     def note(self, rank: int, text: str, rows: Iterable[int] | None = None, offer: Offer | None = None) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from amcore.files.notes import ASSUMED, DOUBT, Offer
 from amcore.files.sheets import cells
+from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.headers import recognise
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.tables import column_of
@@ -18,6 +19,7 @@ _TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
 _CANCELLED = re.compile(r"(?i)\W*(order )?(cancel+ed|void(ed)?|deleted|rejected|refunded|storn\w+|annul\w+|已取消)\W*")
 _FINISHED = re.compile(r"(?i)shipped|delivered|fulfilled|completed?|done|closed|printed|geliefert")
 _NO = re.compile(r"(?i)no?|false|0|nein")
+_MEANS = {"arrival": ("hour 0", "here now"), "due": ("an estimate", "never late")}  # in a run, and in a plan
 _SENTENCE = 5  # words
 
 
@@ -141,7 +143,7 @@ def _fill_blanks(reading: Reading, first_lines: dict[int, int], kept: list[int])
                     taken.append(row)
             reading.note(ASSUMED, f"An empty {header} was taken from the line above", set(taken) & set(kept))
         elif name != "id":
-            means = "hour 0" if name == "arrival" else "an estimate"
+            means = _MEANS[name][bool(reading.answers.get(NOW))]
             offer = Offer("Take empty dates from the line above", "blanks", ABOVE)
             blank = [row for row in kept if row not in column]
             reading.note(DOUBT if name == "arrival" else ASSUMED, f"An empty {header} means {means}", blank, offer)
