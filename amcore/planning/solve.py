@@ -1,0 +1,126 @@
+"""The cheapest plan that a fixed amount of search finds. Every part is built, so prices play no part."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from amcore.base.limits import InputError
+from amcore.base.words import some_of
+from amcore.model.formulas import part_records, shop_record
+from amcore.model.ledger import Run
+from amcore.model.part import by_material
+from amcore.model.state import Build
+from amcore.nesting.verdicts import new_verdicts
+from amcore.offline.exact import Pass, prove
+from amcore.offline.incumbent import Incumbent
+from amcore.offline.replay import layout_of, replay
+from amcore.offline.result import Clock
+from amcore.planning.backlog import Backlog, lines
+from amcore.plans.plan import HELD, PINNED, Orders, batches_of, new_orders
+from amcore.plans.search import Planner
+
+STEPS, STEPS_A_PART, MOST_STEPS, EFFORT = 600, 30, 6_000, 4_000  # of one cooling
+HASTE = 1e-6  # money for each hour that a part is done later: enough to break a tie, and no more
+DESCENT = 1e-9  # a temperature
+PASSES = Pass(16, 8, 4_000, 5_000, 0, 300_000), Pass(200, 64, 20_000, 5_000, 300_000, 0)
+MOST_PROVEN = 40  # parts; a larger backlog gets only the simple bound
+SECONDS, SECONDS_A_PART, MOST_SECONDS = 4.0, 0.03, 20.0  # a slow machine stops then, with what it has
+
+
+@dataclass(frozen=True)
+class Plan:
+    backlog: Backlog
+    run: Run = field(hash=False)  # a plan is a key of the server's cache
+    least: float  # no plan costs less
+
+    @property
+    def builds(self) -> tuple[Build, ...]:
+        return self.run.builds
+
+    @property
+    def cost(self) -> float:
+        """Production, and the fines from now on."""
+        return self.run.production_cost + self.run.fines
+
+    @property
+    def gap(self) -> float:
+        return max(self.cost - self.least, 0.0)
+
+
+def best_plan(backlog: Backlog) -> Plan:
+    with _clock(backlog) as clock:
+        best = Incumbent(backlog.scenario, "plan", clock)
+        bound = best.full_bound(prove(best, PASSES)) if len(backlog.parts) <= MOST_PROVEN else best.ceiling
+        start = Plan(backlog, best.run, best.run.revenue - bound)
+        return _search(start, orders_of(backlog), batches_in(start), clock, 0 if best.is_proven(bound) else 2)
+
+
+def replan(plan: Plan, pinned: Sequence[str] = (), held: Sequence[str] = (), backlog: Backlog | None = None) -> Plan:
+    """From this plan, with parts pinned to the next build or held back from it, or for a `backlog` with more parts."""
+    changed = replace(plan, backlog=backlog or plan.backlog)
+    orders, (first, kept_out) = orders_of(changed.backlog), check_pins(changed.backlog, pinned, held)
+    orders.pins[first], orders.pins[kept_out] = PINNED, HELD
+    batches = [[i for i in batch if i not in first] for batch in batches_in(changed)]
+    placed = {*first, *(i for batch in batches for i in batch)}
+    batches += [[i] for i in range(len(orders.parts)) if i not in placed]
+    if not first and batches:
+        lead = next(batch for batch in batches if set(batch) - set(kept_out))
+        first = [i for i in lead if i not in kept_out]
+        lead[:] = [i for i in lead if i in kept_out]
+    with _clock(changed.backlog) as clock:
+        return _search(changed, orders, [first, *batches], clock, 1)
+
+
+def put_off(plan: Plan, until: float) -> Plan:
+    """The same builds, the first no sooner than this."""
+    shop = plan.backlog.shop
+    batches = ((round(until / shop.slot) + number, build.layout) for number, build in enumerate(plan.builds))
+    return replace(plan, run=replay(plan.backlog.scenario, batches, "plan"))
+
+
+def orders_of(backlog: Backlog) -> Orders:
+    shop, parts = backlog.shop, backlog.scenario.parts
+    orders = new_orders(shop_record(shop), part_records(shop, parts), shop.rules.loaded or None)
+    return orders._replace(worth=np.zeros(len(parts)), haste=HASTE)
+
+
+def batches_in(plan: Plan) -> list[list[int]]:
+    row = {part.id: i for i, part in enumerate(plan.backlog.scenario.parts)}
+    return [[row[part.id] for part in build.parts] for build in plan.builds]
+
+
+def _clock(backlog: Backlog) -> Clock:
+    return Clock(min(SECONDS + SECONDS_A_PART * len(backlog.parts), MOST_SECONDS), None)
+
+
+def check_pins(backlog: Backlog, to_pin: Sequence[str], to_hold: Sequence[str]) -> tuple[list[int], list[int]]:
+    """The rows of those parts."""
+    parts, pinned, held = backlog.scenario.parts, backlog.named(to_pin), backlog.named(to_hold)
+    chosen = [parts[i] for i in pinned]
+    if both := [parts[i] for i in pinned if i in held]:
+        raise InputError(f"{some_of(lines(both))} cannot be both pinned and held back")
+    if len(groups := by_material(chosen)) > 1:
+        materials = some_of([group[0].material or "one without a name" for group in groups])
+        raise InputError(f"The next build has one material, but the pinned parts are in {materials}")
+    if chosen and not layout_of(backlog.shop, chosen):
+        raise InputError(f"No way was found to fit the pinned parts on one plate: {some_of(lines(chosen))}")
+    if held and len(held) == len(parts):
+        raise InputError("Every part is held back, which leaves nothing for the next build")
+    return pinned, held
+
+
+def _search(start: Plan, orders: Orders, batches: list[list[int]], clock: Clock, coolings: int) -> Plan:
+    scenario, steps = start.backlog.scenario, min(STEPS + STEPS_A_PART * len(orders.parts), MOST_STEPS)
+    laid_out = {frozenset(build.parts): build.layout for build in start.builds}
+    planner = Planner(orders, new_verdicts(orders.parts, 18), batches, clock.flag)
+    for heat in (0.25, 0.03)[-coolings:] if coolings else ():
+        planner.anneal(steps, EFFORT, heat)
+    planner.anneal(steps // 3, EFFORT, DESCENT)
+    layouts = []
+    for epoch, batch in batches_of(orders, planner.best):
+        parts = [scenario.parts[i] for i in batch]
+        known = next((layout for whole, layout in laid_out.items() if whole.issuperset(parts)), ())
+        layout = layout_of(scenario.shop, parts) if len(known) != len(parts) else known
+        layouts.append((epoch, layout or tuple(spot for spot in known if spot.part in parts)))
+    return replace(start, run=replay(scenario, layouts, "plan"))
