@@ -37,7 +37,7 @@ animation: .venv/.dev
 	$(BIN)/python -m scripts.record_animation
 
 bench: .venv/.dev
-	for name in search_speed offline policies job_shops scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in search_speed offline policies job_shops rules plans scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 bench-browser: .venv/.dev
 	$(BIN)/python -m benchmarks.browser $(FLAGS)

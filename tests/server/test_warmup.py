@@ -12,13 +12,18 @@ from tests.server.test_board import until
 # Whatever the pages call. It must need no kernel, and no types for one, beyond those that the stages called.
 COVERAGE = """
 import gc
+from dataclasses import replace
 from amcore.base.jit import Kernel
 from amcore import *
 from amcore.files.samples import sample
 from amcore.nesting.steps import packing_steps
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
-from amcore.policies.lookahead.review import advise
+from amcore.planning.advice import advise
+from amcore.planning.backlog import Source, backlog_of, plan_shop
+from amcore.planning.quote import quote
+from amcore.planning.solve import best_plan
+from tests.rules.audit import Mix
 from amcore.policies.mcts.search import TreeSearch
 from amcore.server.stages import STAGES, needed_by
 from amcore.teaching import examples, game, hints
@@ -31,13 +36,14 @@ def loaded():
 
 history = Demand.from_history(generate(Shop(72)).parts)
 shops = Shop(30), Shop(12, demand=Demand.named(scale=15)), Shop(20, Machine(gap=2), demand=history, slot=0.5)
+ruled = Mix(True, "daily 01:00-04:30", changeover=1, materials=("a", "b")).on(generate(Shop(20)))
 for stage, (_, compile) in STAGES.items():
     compile()
     before = loaded()
-    for scenario in (*map(generate, shops), sample("H36-uniform-S1")):
+    for scenario in (*map(generate, shops), sample("H36-uniform-S1"), ruled):
         shop, state = scenario.shop, game.Game(scenario).state
         for policy in (*POLICIES, *METHODS):
-            if needed_by(policy)[-1] == stage:
+            if needed_by(policy)[-1] == stage and (scenario, policy) != (ruled, 'cbc-paper'):
                 quick = f"{policy}:9" if policy.startswith(("mcts", "lookahead")) else policy
                 run = solve_offline(scenario, policy, 0.5).run if policy in METHODS else simulate(scenario, quick)
                 list(frames(run, True, range(shop.epochs + 1)))
@@ -47,8 +53,12 @@ for stage, (_, compile) in STAGES.items():
             curves = convergence(TreeSearch(30), shop, state, 1)
             list(Watched(scenario, state, TreeSearch(30), 1).frames(curves, range(150), ""))
         if stage == "lookahead":
-            hints.hint(shop, state, 1), advise(shop, state, 1), game.regret(shop, state, (), 1)
+            hints.hint(shop, state, 1), game.regret(shop, state, (), 1)
             hints.why_wait(shop, state), hints.why_build(shop, state, game.try_batch(shop, state.queue[:1])[0])
+    if stage == "offline":
+        sources = [Source("", tuple(replace(part, arrival=0) for part in ruled.parts), "")]
+        plan = best_plan(backlog_of(plan_shop(ruled.shop, history), sources))
+        advise(plan).late, advise(plan, (ruled.parts[0].id,)), quote(plan, plan.backlog.parts[:1])
     assert loaded() == before, (stage, [name for name, _ in loaded() - before])
 """
 
