@@ -26,8 +26,8 @@ from amcore.charts.base import (
     x,
     y,
 )
+from amcore.charts.clock import backdrop, backdrop_layers, build_label, build_tip, has_days, time_axis
 from amcore.charts.templates import alt, template
-from amcore.charts.timeline import after_horizon, overrun
 from amcore.model.ledger import Run
 
 STATUS_COLOURS = {"postponed": ORANGE, "started": GREEN, "busy": BLUE, "empty": GREY}
@@ -35,13 +35,13 @@ STATUS_WORDS = {"postponed": "waits", "started": "starts a build", "busy": "is b
 
 
 @template
-def _spec() -> Any:
-    axes = {"x": x("Time (h)", tickCount=8), "y": y(down=True)}
+def _spec(by_days: bool) -> Any:
+    axes = {"x": time_axis(True) if by_days else x("Time (h)", tickCount=8), "y": y(down=True)}
     box = {**axes, "x2": "x2:Q", "y2": "y2:Q", "tooltip": tip()}
     shades = alt.Scale(domain=list(STATUS_COLOURS), range=list(STATUS_COLOURS.values()))
     layers = alt.layer(
         frame(**axes),
-        *after_horizon(axes["x"]),
+        *backdrop_layers(axes["x"]),
         marks("status").mark_rect().encode(**box, fill=alt.Fill("status:N", scale=shades, legend=None)),
         marks("build")
         .mark_rect(cornerRadius=3, cursor="pointer", stroke="#444", strokeWidth=0.6)
@@ -57,25 +57,34 @@ def _spec() -> Any:
 def _figure(runs: Sequence[Run], names: Mapping[str, str], rows: list[Row], right: float, lane: int) -> Figure:
     """Names stand above their lanes, which leaves a phone's whole width to the hours."""
     rows += [{"kind": "name", "x": 0.0, "y": i - 0.5, "text": names[run.policy]} for i, run in enumerate(runs)]
-    return Figure(_spec(), rows + extent((0, right), (-0.5, len(runs) - 0.5)), 45 + lane * len(runs))
+    shop = runs[0].scenario.shop
+    return Figure(
+        _spec(has_days(shop)),
+        backdrop(shop, 0, right) + rows + extent((0, right), (-0.5, len(runs) - 0.5)),
+        45 + lane * len(runs),
+    )
 
 
 def machine_lanes(runs: Sequence[Run], names: Mapping[str, str], shown: str = "") -> Figure:
     """A build's `pick` is "policy|epoch", and its label the number of parts."""
-    horizon = runs[0].scenario.shop.horizon
-    right = max([horizon, *(build.end for run in runs for build in run.builds)])
-    rows = overrun(horizon, 0, right)
+    shop, rows = runs[0].scenario.shop, list[Row]()
+    right = max([shop.horizon, *(build.end for run in runs for build in run.builds)])
     for i, run in enumerate(runs):
         for build in run.builds:
             pick, end = f"{run.policy}|{build.epoch}", build.end
-            about = f"{names[run.policy]}: {', '.join(p.id for p in build.parts)}, {build.start:.1f} to {end:.1f} h"
+            about = f"{names[run.policy]}: {', '.join(p.id for p in build.parts)}; {build_tip(shop, build)}"
             box = {"x": build.start, "x2": end, "y": i - 0.12, "y2": i + 0.38, "tip": about}
             rows.append({"kind": "build", **box, "colour": policy_colour(run.policy), "pick": pick})
             if pick == shown:
                 rows.append({"kind": "shown", **box})
             if end - build.start > right / 35:
                 rows.append(
-                    {"kind": "inside", "x": (build.start + end) / 2, "y": i + 0.14, "text": str(len(build.layout))}
+                    {
+                        "kind": "inside",
+                        "x": (build.start + end) / 2,
+                        "y": i + 0.14,
+                        "text": build_label(build, (end - build.start) / right),
+                    }
                 )
     return _figure(runs, names, rows, right, 44)
 
@@ -88,6 +97,7 @@ def status_lanes(runs: Sequence[Run], names: Mapping[str, str]) -> Figure:
             epochs = list(group)
             start, end = epochs[0].state.time, epochs[-1].state.slot_end
             box = {"x": start, "x2": end, "y": i + 0.4, "y2": i + 0.32 - 0.52 * waiting / max(longest, 1)}
-            about = f"{names[run.policy]}, {start:g} to {end:g} h: {STATUS_WORDS[status]}, {waiting} waiting"
+            words = "cannot start" if status == "busy" and not epochs[0].state.building else STATUS_WORDS[status]
+            about = f"{names[run.policy]}, {run.scenario.shop.span(start, end)}: {words}, {waiting} waiting"
             rows.append({"kind": "status", **box, "status": status, "tip": about})
-    return _figure(runs, names, rows, runs[0].scenario.shop.horizon, 56)
+    return _figure(runs, names, rows, max(run.end for run in runs), 56)

@@ -22,7 +22,8 @@ from amcore.charts.base import (
     tip,
 )
 from amcore.charts.templates import alt, template
-from amcore.model.shop import Machine
+from amcore.model.part import NEVER
+from amcore.model.shop import Machine, Shop
 from amcore.model.state import Layout, Placement
 
 PLATE_KEY = "↕\u00a0height in mm, ↻\u00a0turned."
@@ -67,13 +68,14 @@ def _spec(length: float, width: float) -> Any:
     )
 
 
-def plate(machine: Machine, layout: Layout, colours: Colours, now: float = 0.0, done: float | None = None) -> Figure:
+def plate(shop: Shop, layout: Layout, colours: Colours, now: float = 0.0, done: float | None = None) -> Figure:
     """Parts that were due before `now` are red. A bar under the plate shows the share of the build that is `done`."""
+    machine = shop.machine
     rows: list[Row] = [{"kind": "plate", "x": 0.0, "y": 0.0, "x2": machine.length, "y2": machine.width}]
     for spot in layout:
         part, (across, up) = spot.part, spot.size
         about = f"{part.id}: {part.length:.1f} × {part.width:.1f} mm, {part.height:.1f} mm high"
-        about += f", due at {part.due:.1f} h"
+        about += f", due {shop.at(part.due)}" if part.due < NEVER else ""
         detail = f"↕{part.height:.0f}"
         if spot.rotated:
             about, detail = f"{about}, turned 90°", f"{detail} ↻"
@@ -93,16 +95,15 @@ def plate(machine: Machine, layout: Layout, colours: Colours, now: float = 0.0, 
 
 def _path(machine: Machine, spot: Placement) -> str:
     """The outline as a symbol's path from the part's corner. A symbol spans -1 to 1, with y running down."""
-    half, rings = max(machine.length, machine.width) / 2, spot.part.rings
-    if spot.rotated:
-        rings = [[(spot.part.width - y, x) for x, y in ring] for ring in rings]
+    half, rings = max(machine.length, machine.width) / 2, spot.rings
     return "".join("M" + "L".join(f"{x / half:.4f},{-y / half:.4f}" for x, y in ring) + "Z" for ring in rings)
 
 
 def plate_facts(machine: Machine, layout: Layout) -> str:
     share = sum(spot.part.area for spot in layout) / machine.area
     size = f"{machine.length:g} × {machine.width:g} mm".replace(" ", "\u00a0")
-    return f"{count(len(layout), 'part')} on {share:.0%} of {size}."
+    material = f" in {layout[0].part.material}" if layout and layout[0].part.material else ""
+    return f"{count(len(layout), 'part')}{material} on {share:.0%} of {size}."
 
 
 def with_skyline(figure: Figure, skyline: Sequence[tuple[float, float, float]], worked_at: float) -> Figure:

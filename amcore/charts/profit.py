@@ -39,14 +39,12 @@ def _steps(totals: Sequence[float], slot: float, stride: int = 1, sign: int = 1)
 def accounts(run: Run, totals: Totals, epoch: int) -> Figure:
     """Revenue, production cost, fines and profit, up to and including this epoch."""
     shop = run.scenario.shop
-    stride = 1 + shop.epochs // MOST_STEPS
+    stride = 1 + max(shop.epochs, len(run.epochs)) // MOST_STEPS
     series = [
         Line(name, shade, _steps(total[: epoch + 1], shop.slot, stride, sign), dashed=name != "Profit")
         for (name, shade, sign), total in zip(ACCOUNTS, totals)
     ]
-    return lines(
-        series, Style("Time (h)", f"So far ({shop.currency})", steps=True, legend=False), span=(0, shop.horizon)
-    )
+    return lines(series, Style("Time (h)", f"So far ({shop.currency})", steps=True, legend=False), span=(0, run.end))
 
 
 def profit_curves(runs: Sequence[Run], names: Mapping[str, str], height: int) -> Figure:

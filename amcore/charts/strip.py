@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amcore.base.words import amount, count
+from amcore.base.words import amount
 from amcore.charts.base import (
     BLUE,
     DARK,
@@ -23,11 +23,11 @@ from amcore.charts.base import (
     marks,
     padded,
     tip,
-    x,
     y,
 )
+from amcore.charts.clock import backdrop, backdrop_layers, build_label, build_tip, has_days, time_axis
 from amcore.charts.templates import alt, template
-from amcore.charts.timeline import after_horizon, overrun, window
+from amcore.charts.timeline import window
 from amcore.model.ledger import Run
 
 # Each lane's floor and ceiling.
@@ -36,9 +36,9 @@ MOST_POINTS = 150  # of a lane's line
 
 
 @template
-def _spec() -> Any:
+def _spec(by_days: bool) -> Any:
     axes = {
-        "x": x().axis(title=None, tickCount=expr("width / 80"), labelExpr="datum.label + ' h'", grid=False),
+        "x": time_axis(by_days, title=None, tickCount=expr("width / 80"), labelExpr="datum.label + ' h'", grid=False),
         "y": y(),
     }
     box = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
@@ -46,7 +46,7 @@ def _spec() -> Any:
     on_left = "scale('x', datum.x) > width - 5 * em"
     layers = alt.layer(
         frame(**axes),
-        *after_horizon(axes["x"]),
+        *backdrop_layers(axes["x"]),
         marks("floor").mark_rule(color=GREY, opacity=0.5).encode(y=axes["y"]),
         marks("queue").mark_area(**steps, color=ORANGE, opacity=0.55).encode(**axes, y2=alt.Y2Datum(QUEUE[0])),
         marks("overdue").mark_area(**steps, color=LATE).encode(**axes, y2=alt.Y2Datum(QUEUE[0])),
@@ -75,12 +75,12 @@ def strip(
     """`profits` are the totals after each epoch. With a `rival` and its profits, both get the same scales."""
     shop, (other, other_profits) = run.scenario.shop, rival or (run, profits)
     now, spans = epoch * shop.slot, [window(each, epoch) for each in (run, other)]
-    left, right = spans[0][0], max(end for _, end in spans)
+    left, right = max(start for start, _ in spans), max(end for _, end in spans)
     latest = min(epoch, len(run.epochs) - 1)
     first = min(round(left / shop.slot), latest)
     shown = [*range(first, latest, 1 + (latest - first) // MOST_POINTS), latest]
     rows: list[Row] = [*extent((left, right), (0, QUEUE[1])), {"kind": "now", "x": now}]
-    rows += overrun(shop.horizon, left, right)
+    rows += backdrop(shop, left, right)
     for name, lane in (("Queue", QUEUE), ("Machine", MACHINE), ("Profit", PROFIT)):
         rows.append({"kind": "lane", "y": sum(lane) / 2, "text": name})
 
@@ -91,31 +91,31 @@ def strip(
         rows.append({"kind": kind, "x": now, "y": round(heights[-1], 3)})
 
     states = [run.epochs[k].state for k in shown]
-    longest = max(4, *(len(each.epochs[k].state.queue) for each in (run, other) for k in shown))
+    longest = max(4, *(len(each.epochs[k].state.queue) for each in (run, other) for k in shown if k < len(each.epochs)))
     line("queue", [_within(QUEUE, len(state.queue), 0, longest) for state in states])
     line("overdue", [_within(QUEUE, sum(p.due < state.time for p in state.queue), 0, longest) for state in states])
-    arrived = [part for part in run.scenario.parts if left <= part.arrival <= now]
+    arrived = [part for part in run.scenario.parts if left <= part.arrival <= min(now, shop.horizon)]
     for part in arrived[-MOST_POINTS:]:
-        about = f"{part.id} arrived at {part.arrival:.1f} h"
+        about = f"{part.id} arrived {shop.at(part.arrival)}"
         rows.append({"kind": "arrival", "x": part.arrival, "y": QUEUE[0], "colour": colours[part.id], "tip": about})
 
     for build in (build for build in run.builds if build.epoch <= epoch and build.end > left):
         start, end = max(build.start, left), min(build.end, right)
-        about = f"{count(len(build.layout), 'part')}, {build.start:.1f} to {build.end:.1f} h"
+        about = build_tip(shop, build)
         box = {"x": start, "y": MACHINE[0], "y2": MACHINE[1], "tip": about}
         rows.append({"kind": "build", **box, "x2": end})
         if now > start:
             rows.append({"kind": "built", **box, "x2": min(end, now)})
         middle, share = (start + end) / 2, round((end - start) / (right - left), 3)
-        size = {"text": str(len(build.layout)), "share": share, "colour": DARK if now > middle else INK}
+        size = {"text": build_label(build, share), "share": share, "colour": DARK if now > middle else INK}
         rows.append({"kind": "size", "x": middle, "y": sum(MACHINE) / 2, **size})
 
-    totals, scale = [profits[k] for k in shown], [other_profits[k] for k in shown]
+    totals, scale = [profits[k] for k in shown], [other_profits[min(k, len(other_profits) - 1)] for k in shown]
     low, high = min(0, *totals, *scale), max(1, *totals, *scale)
     line("profit", [_within(PROFIT, total, low, high) for total in totals])
     rows += [{"kind": "floor", "y": QUEUE[0]}, {"kind": "floor", "y": _within(PROFIT, 0, low, high)}]
     rows.append({"kind": "latest", "x": now, "y": sum(PROFIT) / 2, "text": amount(totals[-1])})
-    return Figure(_spec(), rows, 130)
+    return Figure(_spec(has_days(shop)), rows, 130)
 
 
 def _within(lane: tuple[float, float], value: float, low: float, high: float) -> float:

@@ -5,14 +5,12 @@ from typing import Any
 from amcore.base.words import short
 from amcore.charts.base import (
     BLUE,
-    GREY,
     INK,
     LATE,
     Colours,
     Figure,
     Row,
     colour,
-    expr,
     extent,
     frame,
     labels,
@@ -22,8 +20,10 @@ from amcore.charts.base import (
     x,
     y,
 )
+from amcore.charts.clock import CLOSED_KEY, backdrop, backdrop_layers, build_tip, has_days, time_axis
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
+from amcore.model.shop import Shop
 
 TIMELINE_KEY = "● arrival, thin line waiting, bar building, ◆ due date, red late."
 MOST_ROWS = 22
@@ -32,46 +32,33 @@ PAST = 0.7  # the share of that window before now
 MACHINE_ROW = -1.3
 
 
+def timeline_key(shop: Shop) -> str:
+    return f"{TIMELINE_KEY} {CLOSED_KEY}" if shop.rules.spans else TIMELINE_KEY
+
+
 def window(run: Run, epoch: int) -> tuple[float, float]:
     """The hours on show. A build that has started and runs past the horizon is shown whole."""
-    horizon = run.scenario.shop.horizon
+    horizon = run.end
     left = max(0.0, min(epoch * run.scenario.shop.slot - WINDOW * PAST, horizon - WINDOW))
     ends = [build.end for build in run.builds[-1:] if build.epoch <= epoch and build.end > horizon]
     return left, max([min(horizon, left + WINDOW), *ends])
 
 
-def after_horizon(time: Any) -> list[Any]:
-    """The layers that shade the time after the horizon."""
-    words = {"color": INK, "align": "left", "baseline": "top", "dx": 2, "y": 1}
-    return [
-        marks("after").mark_rect(color=GREY, opacity=0.18).encode(x=time, x2="x2:Q"),
-        marks("after")
-        .transform_filter("datum.named")
-        .mark_text(**words, text="◂ horizon", limit=expr("max(width - scale('x', datum.x) - 4, 1)"))
-        .encode(x=time),
-    ]
-
-
-def overrun(horizon: float, left: float, right: float) -> list[Row]:
-    """The rows for `after_horizon`. A sliver gets no name."""
-    named = (right - horizon) / (right - left) > 0.1
-    return [{"kind": "after", "x": horizon, "x2": right, "named": named}] if right > horizon else []
-
-
 @template
-def _spec() -> Any:
-    axes = {"x": x("Time (h)", tickCount=8), "y": y(down=True)}
+def _spec(by_days: bool) -> Any:
+    axes = {"x": time_axis(True) if by_days else x("Time (h)", tickCount=8), "y": y(down=True)}
     faded = {"tooltip": tip(), "opacity": alt.Opacity("opacity:Q", scale=None)}
     span = {**axes, "x2": "x2:Q", **faded}
     layers = alt.layer(
         frame(**axes),
-        *after_horizon(axes["x"]),
+        *backdrop_layers(axes["x"]),
         marks("wait").mark_rule(strokeWidth=2.5).encode(**span, color=colour()),
         marks("build").mark_rule(strokeWidth=10).encode(**span, color=colour()),
         marks("late").mark_rule(strokeWidth=4, color=LATE).encode(**span),
         marks("arrival").mark_circle(size=45).encode(**axes, **faded, color=colour()),
         marks("due").mark_point(shape="diamond", size=45, filled=True, color=INK).encode(**axes, **faded),
         marks("now").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
+        labels("material", axes, align="left", baseline="bottom", dy=-5),
         labels("name", axes, align="right", dx=-6),
     )
     return padded(layers, left=5.4, right=1, bottom=3)
@@ -82,12 +69,12 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
     shop = run.scenario.shop
     now = epoch * shop.slot
     left, right = window(run, epoch)
-    if show_future and right >= shop.horizon:
-        right = window(run, shop.epochs)[1]
+    if show_future and right >= run.end:
+        right = window(run, len(run.epochs))[1]
     builds = [b for b in run.builds if (show_future or b.epoch <= epoch)]
     build_of = {spot.part.id: build for build in builds for spot in build.layout}
     rows: list[Row] = [{"kind": "now", "x": now}, {"kind": "name", "x": left, "y": MACHINE_ROW, "text": "Machine"}]
-    rows += overrun(shop.horizon, left, right)
+    rows += backdrop(shop, left, right)
 
     def stretch(kind: str, start: float, end: float, known: float, **rest: Any) -> None:
         for a, b, opacity in ((start, min(end, known), 1.0), (max(start, known), end, 0.35 if show_future else 0)):
@@ -95,7 +82,9 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
                 rows.append({"kind": kind, "x": max(a, left), "x2": min(b, right), "opacity": opacity, **rest})
 
     for build in builds:
-        about = f"{len(build.layout)} parts, {build.start:.1f} to {build.end:.1f} h"
+        about = build_tip(shop, build)
+        if build.material and left <= build.start < right and (build.end - build.start) / (right - left) > 0.07:
+            rows.append({"kind": "material", "x": build.start, "y": MACHINE_ROW, "text": short(build.material, 8)})
         stretch(
             "build",
             build.start,
@@ -105,26 +94,27 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
             colour=BLUE,
             tip=about,
         )
-    arrived = [part for part in run.scenario.parts if part.arrival <= now + 1e-9]
+    arrived = [part for part in run.scenario.parts if part.arrival <= min(now, shop.horizon) + 1e-9]
     coming = [
         part for part in run.scenario.parts[len(arrived) :] if show_future and part.arrival <= min(right, shop.horizon)
     ]
     coming = coming[: max(MOST_ROWS // 3, MOST_ROWS - len(arrived))]
-    by_need = sorted(arrived, key=lambda part: build_of[part.id].end if part.id in build_of else 1e9)
+    by_need = sorted(arrived, key=lambda part: build_of[part.id].done if part.id in build_of else 1e9)
     kept = {part.id for part in by_need[-(MOST_ROWS - len(coming)) :]}
     parts = [part for part in arrived if part.id in kept] + coming
     for row, part in enumerate(parts):
         own = build_of.get(part.id)
         known = right if own and own.epoch <= epoch else now
-        about = f"{part.id}: arrives at {part.arrival:.1f} h, due at {part.due:.1f} h"
-        common = {"y": row, "colour": colours[part.id], "tip": about + (f", done at {own.end:.1f} h" if own else "")}
-        stretch("wait", part.arrival, own.start if own else shop.horizon, known, **common)
+        about = f"{part.id}: arrives {shop.at(part.arrival)}, due {shop.at(part.due)}"
+        common = {"y": row, "colour": colours[part.id], "tip": about + (f", done {shop.at(own.done)}" if own else "")}
+        stretch("wait", part.arrival, own.start if own else run.end, known, **common)
         if own:
             stretch("build", own.start, own.end, known, **common)
-        stretch("late", part.due, min(own.end if own else shop.horizon, shop.horizon), known, **common)
+            stretch("wait", own.end, own.done, known, **common)
+        stretch("late", part.due, min(own.done if own else run.end, run.end), known, **common)
         for kind, time in (("arrival", part.arrival), ("due", part.due)):
             if left <= time <= right:
                 rows.append({"kind": kind, "x": time, "opacity": 1.0 if part.id in kept else 0.35, **common})
         rows.append({"kind": "name", "x": max(part.arrival, left), "y": row, "text": short(part.id, 9)})
     lanes = max(len(parts), least_rows)
-    return Figure(_spec(), rows + extent((left, right), (-2.2, lanes - 0.3)), 80 + 20 * lanes)
+    return Figure(_spec(has_days(shop)), rows + extent((left, right), (-2.2, lanes - 0.3)), 80 + 20 * lanes)
