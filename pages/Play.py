@@ -5,7 +5,7 @@ import streamlit as st
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.base.words import money
 from amcore.charts.base import part_colours
-from amcore.charts.timeline import TIMELINE_KEY, timeline
+from amcore.charts.timeline import timeline, timeline_key
 from amcore.ui.play.ending import end_screen
 from amcore.ui.play.games import current_game
 from amcore.ui.play.turn import turn
@@ -25,4 +25,6 @@ with page.layout("Play", f"**Can you do better?** Run the machine yourself, with
         display.draw(figure, "timeline", "Your orders and builds")
         set_up, fine = money(shop.costs.operator, shop.currency), shop.costs.fine_per_hour
         facts = f"A set-up costs {set_up}, and the fine is {fine:g} an hour."
-        st.caption(f"{TIMELINE_KEY} {display.plain(facts)} About {24 * shop.demand.rate:.1f} orders arrive a day.")
+        st.caption(
+            f"{timeline_key(shop)} {display.plain(facts)} About {24 * shop.demand.rate:.1f} orders arrive a day."
+        )

@@ -69,4 +69,20 @@ LESSONS = {
         "mcts",
         9,
     ),
+    "Use the night": Lesson(
+        "Someone is there from 08:00 to 17:00, but a build runs on alone. "
+        "So the search runs short builds by day, and starts the long one before going home.",
+        {
+            "horizon": 72.0,
+            "pattern": "job-shop",
+            "shifts": "Mon-Fri 08:00-17:00",
+            "ending": "finish",
+            "body-speed": 6.0,
+            "support-speed": 12.0,
+        },
+        20,
+        "mcts-tuned",
+        "pwa",
+        63,
+    ),
 }

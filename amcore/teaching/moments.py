@@ -11,12 +11,33 @@ RICH_QUEUE = 4
 
 
 def epoch_at(run: Run, epoch: int) -> Epoch:
-    """At the horizon, a closing view: what was left waiting and no choice."""
+    """At the end, a closing view: what was left waiting and no choice."""
     if epoch < len(run.epochs):
         return run.epochs[epoch]
-    horizon = run.scenario.shop.horizon
-    left = tuple(part for part in run.unbuilt if part.arrival <= horizon)
-    return Epoch(State(epoch, horizon, horizon, left, run.builds[-1] if run.builds else None), Decision(), None, 0.0)
+    shop = run.scenario.shop
+    left, now = tuple(part for part in run.unbuilt if part.arrival <= shop.horizon), round(epoch * shop.slot, 9)
+    return Epoch(State(epoch, now, now, left, run.builds[-1] if run.builds else None), Decision(), None, 0.0)
+
+
+def last_epoch(run: Run) -> int:
+    """That of the closing view, as far as it is known."""
+    return max(run.scenario.shop.epochs, len(run.epochs))
+
+
+def hour_of(shop: Shop, state: State) -> str:
+    """To begin a sentence with."""
+    return shop.clock(state.time) or f"Hour {state.time:g}"
+
+
+def why_no_start(shop: Shop, state: State) -> str:
+    """For a state that is busy."""
+    until, build = shop.when(state.free_at), state.last_build
+    if build and build.end >= state.slot_end:
+        unloading = f" and is free on {until}" if state.free_at > build.end else ""
+        return f"the machine is busy until {shop.when(build.end)}{unloading}"
+    if shop.rules.busy_hours >= state.slot_end:
+        return f"the machine is taken until {until}"
+    return f"nobody is there until {until}" if shop.rules.spans else f"the machine is busy until {until}"
 
 
 def decision_epochs(run: Run) -> list[int]:

@@ -46,3 +46,11 @@ def test_lesson_the_end_of_the_horizon():
 def test_lesson_more_choice_worse_choices():
     unpruned, pruned = lesson_runs("More choice, worse choices")
     assert unpruned.profit < 0.8 * pruned.profit and len(unpruned.builds) > len(pruned.builds)
+
+
+def test_lesson_use_the_night():
+    search, never = lesson_runs("Use the night")
+    night = search.epochs[LESSONS["Use the night"].epoch].build
+    day = [build for build in search.builds if night.start - 9 < build.start < night.start]
+    assert night.start % 24 >= 15 and night.end - night.start > 12 > 4 > max(build.end - build.start for build in day)
+    assert all(part.arrival < day[0].start for part in night.parts) and search.profit > 1.1 * never.profit

@@ -31,6 +31,13 @@ TEXTS = {
     "plate": ["10x10x10", "5000x5000x5000", "10x5000x10", "300x120x900"],
     "rates": ["0 0 0 0 0 0", "0 0 0.3 0 0 0"],
     "currency": ["$", "<b>", "**", "{x}"],
+    "shifts": ["Mon-Fri 08:00-17:00", "Sun 23:00-00:15", "22-6", "never"],
+    "closed": ["2026-12-24..2026-12-27", "2027-03-01..2027-03-09"],
+    "busy-until": ["5", "8760", "2026-12-24 14:30"],
+    "loaded": ["Ti64", "**x**"],
+    "start": ["2026-12-23 16:20", "2026-10-25T01:00+02:00"],
+    "now": ["2026-12-23 16:20", "2027-03-06"],
+    "timezone": ["Europe/Berlin", "Mars"],
     "compare": ["", "pwa", "exact", "pwb:0,pwb:4320,pcr:1", "mcts,mcts-unpruned,lookahead,deadline"],
     "race": ["pwa,pwa", "deadline,mcts", ","],
     "moves": ["x", ".", "abc.w1"],
@@ -80,6 +87,19 @@ def test_a_random_link_gives_a_page_or_a_message(seed, caplog):
     for app in open_pages(link):
         assert not app.exception, (link, app.exception[0].stack_trace, app.exception[0].message)
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR], link
+
+
+def test_every_page_follows_all_rules_at_once():
+    rules = {"ending": "finish", "shifts": "Mon-Fri 8-17", "busy-until": "2026-12-23 10:00", "changeover": "2"}
+    rules |= {"start": "2026-12-23 06:20", "closed": "2026-12-24", "loaded": "Ti64", "timezone": "Europe/Berlin"}
+    small = {"horizon": "12", "budget": "20", "futures": "4", "repeats": "1", "time-limit": "1", "count": "2"}
+    for app in open_pages(rules | small | {"epoch": "300", "expect": "job-shop", "instances": "fresh"}):
+        assert not app.exception and not app.error
+
+
+def test_closed_days_without_dates_are_not_dropped_in_silence():
+    [app] = open_pages({"closed": "2026-12-24", "policy": "pwa"}, ["Simulator"])
+    assert "Closed days" in app.warning[0].value
 
 
 def test_prices_beyond_the_limit_are_named_on_every_page():

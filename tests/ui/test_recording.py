@@ -23,6 +23,8 @@ assert not {'altair', 'numba', 'pandas'} & sys.modules.keys()
 
 def test_the_prebuilt_templates_are_those_of_todays_charts():
     assert templates.prebuilt(), "run `make recording`"
-    for module in (strip, timeline, tree):
+    for module, args in ((strip, (False,)), (timeline, (False,)), (tree, ())):
         chart = inspect.getclosurevars(module._spec.__wrapped__).nonlocals["chart"]
-        assert json.loads(json.dumps(templates.build("", chart, ()))) == templates.prebuilt()[f"{module.__name__}()"]
+        assert (
+            json.loads(json.dumps(templates.build("", chart, args))) == templates.prebuilt()[f"{module.__name__}{args}"]
+        )

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from amcore.charts.base import part_colours, policy_colour
+from amcore.charts.clock import CLOSED_KEY
 from amcore.charts.lanes import STATUS_COLOURS, STATUS_WORDS, machine_lanes, status_lanes
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.profit import profit_curves
@@ -31,14 +32,14 @@ def lanes(scenario: Scenario, results: Results) -> None:
         display.heading("The machine under each policy")
         figure = machine_lanes(results.drawn, results.names, pick)
         display.draw(figure, "lanes", "Each policy's builds over time", clickable=True)
-        st.caption(
-            "Numbers are parts in the batch; click one to see its plate. "
-            "A batch that starts before the horizon earns in full, so good schedules start one late."
-        )
+        key = ["Numbers are parts in the batch; click one to see its plate."]
+        if not scenario.shop.rules.finishes:
+            key.append("A batch that starts before the horizon earns in full, so good schedules start one late.")
+        st.caption(" ".join([*key, CLOSED_KEY] if scenario.shop.rules.spans else key))
     with right:
         build, caption = builds.get(pick), "Nothing was built."
         if build:
-            caption = f"**{plain(results.names[pick.split('|')[0]])}**, hour {build.start:.1f}:"
+            caption = f"**{plain(results.names[pick.split('|')[0]])}**, {scenario.shop.when(build.start)}:"
         plate_panel(scenario.shop, build.layout if build else (), part_colours(scenario), caption)
 
 

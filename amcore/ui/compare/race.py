@@ -11,8 +11,9 @@ from amcore.charts.plate import plate
 from amcore.charts.profit import Totals
 from amcore.charts.strip import strip
 from amcore.model.ledger import Epoch, Run
+from amcore.model.shop import Shop
 from amcore.study.comparison import partings
-from amcore.teaching.moments import epoch_at
+from amcore.teaching.moments import epoch_at, hour_of, last_epoch
 from amcore.ui.compare.results import Results
 from amcore.ui.player.epochs import BACK, NEXT, RESET, chips, machine_plate
 from amcore.ui.player.reel import Button, Frame, Reel, Views
@@ -36,9 +37,10 @@ def race_panel(results: Results) -> None:
     parting = Button("next-parting", "Parting »", 1, "The next hour at which they part ways", splits, SAME)
     identity = ("race", *((results.tokens[policy], results.names[policy]) for policy in chosen))
     draw = partial(_frames, pair, results.names, splits)
-    reel = Reel(identity, draw, shop.epochs, shop.epochs, (RESET, BACK, NEXT, parting), "Epoch", pauses=splits)
+    last = max(map(last_epoch, pair))
+    reel = Reel(identity, draw, last, last, (RESET, BACK, NEXT, parting), "Epoch", pauses=splits)
     first, wanted = splits[0] if splits else 0, runs.wanted_epoch(shop)
-    stage = play("race", "epoch", first if wanted is None else wanted, lambda: reel)
+    stage = play("race", "epoch", first if wanted is None else min(wanted, last), lambda: reel)
     stage.text("decision")
     for side, (column, run) in enumerate(zip(st.container(key="rivals").columns(2, gap="medium"), pair)):
         with column:
@@ -47,7 +49,7 @@ def race_panel(results: Results) -> None:
                 stage.chart(f"plate-{side}", "The build plate seen from above")
             stage.chart(f"strip-{side}", "The queue, the machine and the profit over time")
             if splits:
-                label = f"Why “{results.names[run.policy]}” chose so at hour {first * shop.slot:g}"
+                label = f"Why “{results.names[run.policy]}” chose so at {shop.when(first * shop.slot, 'g')}"
                 link = session.query(**options.options_for(run.policy), epoch=first)
                 st.page_link(PAGES["Simulator"], label=plain(label), icon=":material/arrow_forward:", query_params=link)
 
@@ -75,36 +77,40 @@ def _frames(
     shop, colours = pair[0].scenario.shop, part_colours(pair[0].scenario)
     profits = [Totals.of(run).profit for run in pair]
     for k in epochs:
-        now, so_far = [epoch_at(run, k) for run in pair], [each[min(k, shop.epochs - 1)] for each in profits]
-        sentence = _sentence([names[run.policy] for run in pair], now, so_far, splits, pair[0])
+        now, so_far = [epoch_at(run, k) for run in pair], [each[min(k, len(each) - 1)] for each in profits]
+        sentence = _sentence([names[run.policy] for run in pair], now, so_far, splits, pair)
         views: Views = {"clock": f"epoch {k}", "decision": sentence}
         for side, (run, epoch) in enumerate(zip(pair, now)):
             state = epoch.state
             views[f"status-{side}"] = line(
                 line(key(policy_colour(run.policy)), bold(names[run.policy])),
                 line("Profit so far ", tag("b", money(so_far[side], shop.currency), style="big")),
-                line(_doing(epoch)),
+                line(_doing(shop, epoch)),
                 line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),
             )
-            views[f"plate-{side}"] = machine_plate(shop, epoch, colours) or plate(shop.machine, (), colours)
+            views[f"plate-{side}"] = machine_plate(shop, epoch, colours) or plate(shop, (), colours)
             views[f"strip-{side}"] = strip(run, k, profits[side], colours, (pair[1 - side], profits[1 - side]))
         yield Frame(views, {})
 
 
-def _doing(epoch: Epoch) -> str:
+def _doing(shop: Shop, epoch: Epoch) -> str:
     if epoch.build:
-        return f"Starts {count(len(epoch.build.layout), 'part')}, until hour {epoch.build.end:.1f}."
+        return f"Starts {count(len(epoch.build.layout), 'part')}, until {shop.when(epoch.build.end)}."
     if epoch.state.has_choice:
-        ending = f" Its build ends at hour {epoch.state.free_at:.1f}." if epoch.state.building else ""
+        ending = f" Its build ends at {shop.when(epoch.state.free_at)}." if epoch.state.building else ""
         return f"Chooses to wait.{ending}"
-    return f"Printing until hour {epoch.state.free_at:.1f}." if epoch.state.building else "Idle."
+    if (build := epoch.state.last_build) and build.end > epoch.state.time:
+        return f"Printing until {shop.when(build.end)}."
+    return (
+        f"Cannot start until {shop.when(epoch.state.free_at)}." if epoch.state.busy and epoch.state.queue else "Idle."
+    )
 
 
 def _sentence(
-    names: Sequence[str], now: Sequence[Epoch], profits: Sequence[float], splits: Sequence[int], run: Run
+    names: Sequence[str], now: Sequence[Epoch], profits: Sequence[float], splits: Sequence[int], pair: Sequence[Run]
 ) -> Text:
-    shop, state = run.scenario.shop, now[0].state
-    gap, ended, style = profits[0] - profits[1], state.epoch == shop.epochs, "quiet"
+    shop, state = pair[0].scenario.shop, now[0].state
+    gap, ended, style = profits[0] - profits[1], state.epoch == max(map(last_epoch, pair)), "quiet"
     if state.epoch in splits:
         choices = (batch_name((spot.part for spot in each.decision.layout), 40, state.queue) for each in now)
         lead, style = "They part ways.", "waits"
@@ -116,4 +122,4 @@ def _sentence(
         rest = "" if ended else "A batch earns when it starts, so whoever is waiting may yet catch up."
     else:
         lead, rest = "Level,", "though by different schedules."
-    return line(line(bold(f"Hour {state.time:g}. {lead}"), f" {rest}"), style=f"sentence {style}")
+    return line(line(bold(f"{hour_of(shop, state)}. {lead}"), f" {rest}"), style=f"sentence {style}")

@@ -156,9 +156,7 @@ def nesting() -> None:
         st.info(_MOVES[step.move].format(step.part.id if step.part else "") + done)
     with figure:
         display.draw(
-            with_skyline(
-                plate(scenario.shop.machine, step.layout, part_colours(scenario)), step.skyline, step.worked_at
-            ),
+            with_skyline(plate(scenario.shop, step.layout, part_colours(scenario)), step.skyline, step.worked_at),
             "figure",
             "The plate and its skyline",
         )

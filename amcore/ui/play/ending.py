@@ -14,6 +14,7 @@ from amcore.server.stages import needed_by
 from amcore.study.comparison import ranking
 from amcore.study.names import plain_names
 from amcore.teaching.game import PLAYER, Game, Regret, regret
+from amcore.teaching.moments import hour_of
 from amcore.ui.compare.ranking import bars
 from amcore.ui.play.games import restart_buttons
 from amcore.ui.shell import background, display, session
@@ -65,7 +66,7 @@ def end_screen(game: Game) -> None:
                 _costliest(shop, review.result)
         lanes = machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")], names)
         display.draw(lanes, "lanes", "Your builds beside the best")
-    schedule_downloads(own.builds)
+    schedule_downloads(own)
 
 
 def _costliest(shop: Shop, choices: Sequence[Regret]) -> None:
@@ -74,7 +75,7 @@ def _costliest(shop: Shop, choices: Sequence[Regret]) -> None:
     for each in sorted(clear, key=lambda each: -each.loss)[:WORST_SHOWN]:
         played, better = (plain(batch_name((s.part for s in layout), 40)) for layout in (each.played, each.better))
         st.markdown(
-            f"**Hour {each.state.time:g}:** you chose “{played}”. "
+            f"**{hour_of(shop, each.state)}:** you chose “{played}”. "
             f"“{better}” was worth about **{plain(money(each.loss, shop.currency))}** more (±\u00a0{each.margin:,.0f})."
         )
     found = f"{len(clear)} of your {count(len(choices), 'hourly choice')} clearly lost money."

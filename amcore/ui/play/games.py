@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.teaching.game import Game, restore
 from amcore.ui.shell import background, session
@@ -20,6 +21,8 @@ class Games:
     current: Game | None = None
     code: str = ""  # as last put in the URL
     unticked: set[str] = field(default_factory=set)
+    ticked_for: tuple[Part, ...] = ()  # the queue on show
+    preset: bool = False  # the page, not the visitor, has unticked parts
     kept: dict[Scenario, Game] = field(default_factory=dict)
 
 
@@ -32,6 +35,7 @@ def current_game(scenario: Scenario) -> Game:
             games.kept[game.scenario] = game
             st.toast("New settings, so a new game. Change them back to go on with the old one.")
         game, games.code, games.unticked = games.kept.pop(scenario, None) or Game(scenario), "", set()
+        games.ticked_for = ()
         for old in list(games.kept)[:-KEPT_GAMES]:
             del games.kept[old]
     if code != games.code:

@@ -36,5 +36,5 @@ def machine_plate(shop: Shop, epoch: Epoch, colours: Colours) -> Figure | None:
     build = epoch.build or (state.last_build if state.building else None)
     if build is None:
         return None
-    done = max(0.0, state.time - build.start) / (build.end - build.start)
-    return plate(shop.machine, build.layout, colours, state.time, done)
+    done = min(max(0.0, state.time - build.start) / (build.end - build.start), 1.0)
+    return plate(shop, build.layout, colours, state.time, done)

@@ -99,7 +99,7 @@ def play(
             "frames": frames,
             "pick": pick,
         }
-        _CONTROLS(key=key, data=json.dumps(data).encode(), on_message_change=partial(_hear, key, reel.last))
+        _CONTROLS(key=key, data=json.dumps(data).encode(), on_message_change=partial(_hear, key, now.last))
 
     with st.container(key="controls"):
         controls()

@@ -13,6 +13,8 @@ from amcore.charts.lines import Line, Style, lines, with_cursor
 from amcore.charts.plate import plate
 from amcore.charts.rollout import Bar, rollout
 from amcore.charts.tree import tree
+from amcore.model.formulas import shop_record
+from amcore.model.rule_formulas import changeover
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import State
@@ -165,20 +167,20 @@ def _schedule(shop: Shop, step: Iteration, phase: int, last: bool) -> Figure:
     for square, circle in zip(path[::2], path[1::2]):
         start, choice = float(grown.states["free_at"][square[1]]), grown.choices[circle[1]]
         if choice["count"]:
-            bars.append(
-                Bar(start, start + float(choice["hours"]), int(choice["count"]), float(choice["immediate"]), True)
-            )
+            material = grown.parts["material"][grown.members[choice["first"]]]
+            hours = choice["hours"] + changeover(shop_record(shop), grown.states["loaded"][square[1]], material)
+            bars.append(Bar(start, start + float(hours), int(choice["count"]), float(choice["immediate"]), True))
     if phase >= ROLLOUT:
         bars += [Bar(start, end, size, profit, False) for start, end, profit, size in step.rollout_builds.tolist()]
     leaf = step.state.time + (len(path) - 1) // 2 * shop.slot
-    return rollout(bars, step.state.time, leaf, shop.horizon, phase >= ROLLOUT, last)
+    return rollout(shop, bars, step.state.time, leaf, phase >= ROLLOUT, last)
 
 
 def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key | None, colours: Colours) -> Views:
     node = clicked or won or step.path_at(phase)[-1]
     path, grown = replay.path_to(step.after, node), step.tree_at(phase)
     square = step.after.states[path[-1 if node[0] == "state" else -2][1]]
-    now, busy = float(square["epoch"] * shop.slot), square["free_at"] + EPS >= (square["epoch"] + 1) * shop.slot
+    now, busy = float(square["epoch"] * shop.slot), square["done"] + EPS >= (square["epoch"] + 1) * shop.slot
     latest = next((circle for circle in reversed(path[1::2]) if step.batch(circle)), None)
     layout = step.state.last_build.layout if busy and step.state.last_build else ()
     if latest:
@@ -189,12 +191,12 @@ def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key
         mean = row["total"] / row["visits"] + (row["immediate"] if node[0] == "choice" else 0)
         statistics += f", mean {amount(mean)}"
     title = "The clicked node" if clicked else "The winner" if won else "The end of the path"
-    where = f"{'before' if node[0] == 'state' else 'after'} the decision of hour {now:g}"
+    where = f"{'before' if node[0] == 'state' else 'after'} the decision of {shop.when(now, 'g')}"
     return {
         "node": line(
             caption(bold(f"{title}: "), f"{where}; {statistics}."),
             line("Queue: ", *chips(step.queue(node), colours, now, 8), style="chips"),
             caption(f"On the machine: {count(len(layout), 'part') if layout else 'nothing'}."),
         ),
-        "node-plate": plate(shop.machine, layout, colours),
+        "node-plate": plate(shop, layout, colours),
     }

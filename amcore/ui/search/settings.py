@@ -14,7 +14,7 @@ from amcore.model.state import State
 from amcore.policies import ENOUGH_OUTCOMES
 from amcore.policies.mcts.search import TreeSearch
 from amcore.server.stages import needed_by
-from amcore.teaching.moments import decision_epochs
+from amcore.teaching.moments import decision_epochs, hour_of
 from amcore.teaching.stall import CHANGES
 from amcore.ui.search.frames import Watched
 from amcore.ui.shell import background, session
@@ -35,7 +35,8 @@ def decision_picker(run: Run, epoch: int) -> State:
 
     def words(k: int) -> str:
         one = run.epochs[k]
-        return f"Hour {one.state.time:g}: {'built' if one.build else 'waited'}, {len(one.state.queue)} waiting"
+        did = "built" if one.build else "waited"
+        return f"{hour_of(run.scenario.shop, one.state)}: {did}, {len(one.state.queue)} waiting"
 
     bound = bind("searched-epoch", epoch, lambda k: {"epoch": k})
     st.selectbox("Decision", epochs, epochs.index(epoch), words, label_visibility="collapsed", width=260, **bound)

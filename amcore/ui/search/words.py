@@ -40,18 +40,22 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
     if phase == EXPANSION:
         if not step.expanded:
             return "Nothing to expand: every square on this path has its decisions already."
-        batches = len(children(tree, path[-3])) - 1
+        sizes = [tree.choices["count"][row] for _, row in children(tree, path[-3])]
+        batches, may_wait = len(sizes) - sizes.count(0), 0 in sizes
         if not batches:
-            return "This square is new. Its machine is busy or its queue is empty, so it gets one decision only: wait."
+            return (
+                "This square is new. Its machine cannot start or its queue is empty, so its only decision is to wait."
+            )
         source = " from the Pareto front" if policy.pruned else ""
         source += " and the deadline rule" if policy.pruned and policy.sound else ""
-        listed = f"wait, and {count(batches, 'batch')}{source}"
+        listed = f"{'wait, and ' if may_wait else ''}{count(batches, 'batch')}{source}"
         return f"This square is new, so it gets its decisions: {listed}. One is picked at random."
     if phase == SAMPLING:
         if not step.sampled:
             return "The walk has reached the horizon through known outcomes, so nothing is drawn."
         came = f"{count(int(leaf['arrivals']), 'order')} came" if leaf["arrivals"] else "no order came"
-        text = f"Draw the arrivals up to hour {hour:g} (draw {circle['samples']} of {policy.outcomes:,}): {came}."
+        draw = f"draw {circle['samples']} of {policy.outcomes:,}"
+        text = f"Draw the arrivals up to {shop.when(hour, 'g')} ({draw}): {came}."
         return f"{text} That was seen before, so its square gains weight." if leaf["weight"] > 1 else text
     earned = tree.head["rollout_value"]
     if phase == ROLLOUT:
@@ -60,7 +64,8 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
             outcome += f" and {amount(fines)} in fines on other parts"
         outcome += f", earning {money(earned, shop.currency)}"
         rule = "the deadline rule" if policy.sound else "a quick rule"
-        return f"From hour {hour:g}, {rule} plays one random future to the horizon: {outcome}."
+        end = "end" if shop.rules.finishes else "horizon"
+        return f"From {shop.when(hour, 'g')}, {rule} plays one random future to the {end}: {outcome}."
     scores = [score for score in replay.scores(tree, TOP, policy.exploration) if score.visits]
     if tree.head["iterations"] == policy.budget:
         best = next(score for score in scores if score.key == winner(step))

@@ -10,6 +10,7 @@ from amcore.charts.base import INK, TYPE_SIZE, Figure
 from amcore.ui.shell import session
 
 PRESENTER_TYPE_SIZE = 16
+_SHORT_TABLE = 15  # rows
 _NARROW_TABLE = 6  # columns
 
 
@@ -75,6 +76,17 @@ def table(rows: Any, formats: dict[str, str] | None = None, height: Any = "auto"
             letters = max(table[name].fillna("").astype(str).str.len().max(), len(name))
             config[name] = st.column_config.Column(width=int(min(letters + 3, 40) * _type_size() / 2))
     st.dataframe(table, hide_index=True, column_config=config, height=height, placeholder="")
+
+
+def text_table(rows: list[dict[str, str]]) -> None:
+    """For cells that have to wrap."""
+    height: Any = 600 if len(rows) > _SHORT_TABLE else "content"
+    st.table(
+        [{name: plain(cell) for name, cell in row.items()} for row in rows],
+        border="horizontal",
+        hide_index=True,
+        height=height,
+    )
 
 
 def download(label: str, text: Any, file_name: str) -> None:

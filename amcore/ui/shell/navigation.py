@@ -8,7 +8,7 @@ from amcore.ui.shell.visit import Own
 
 PAGES = {
     "Simulator": "app.py",
-    **{name: f"pages/{name}.py" for name in ("Search", "Compare", "Play", "Study", "Orders", "Learn")},
+    **{name: f"pages/{name}.py" for name in ("Search", "Compare", "Play", "Study", "Orders", "Plan", "Learn")},
 }
 WITH_LESSONS = ("Simulator", "Search", "Compare")  # a named scenario that is chosen on these stays there
 

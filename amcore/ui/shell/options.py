@@ -6,6 +6,7 @@ from typing import Any
 from amcore.base import limits
 from amcore.base.limits import Range
 from amcore.files.samples import SAMPLES
+from amcore.model.demand import ALL_PATTERNS
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS, TITLES
 from amcore.policies import POLICIES, kind_of, make_policy
@@ -34,7 +35,7 @@ OPTIONS: dict[str, Setting] = {
     "policy": Setting("Policy", "mcts", (*POLICIES, *METHODS)),
     **PARAMETERS,
     "time-limit": number(Range("Offline time limit (s)", 1, 300), 60.0),
-    "epoch": Setting("Epoch", None, Range("Epoch", 0, limits.MAX_EPOCHS, whole=True)),
+    "epoch": Setting("Epoch", None, Range("Epoch", 0, limits.MAX_RUN_EPOCHS, whole=True)),
     "future": Setting("Show the future", "no", ("no", "yes")),
     "presenter": Setting("Presenter", "no", ("no", "yes")),
     # Search
@@ -58,6 +59,14 @@ OPTIONS: dict[str, Setting] = {
     "study-repeats": Setting(limits.REPEATS.label, None, Range(limits.REPEATS.label, 1, 20, whole=True)),
     "sweep": Setting("Setting to sweep", "fine", tuple(SWEEPS)),
     "sweep-values": Setting("Values", "", help="Numbers, separated by spaces."),
+    # Plan
+    "now": Setting("Now", "", help="Like 2026-12-18 08:00. Every order up to then is in the queue."),
+    "expect": Setting(
+        "Future orders",
+        "",
+        ("", *ALL_PATTERNS),
+        "The next build waits only for orders that you expect. A history from the Orders page takes the place of this.",
+    ),
     # Learn
     "topic": Setting("Topic", TOPICS[0], TOPICS),
     "lesson": Setting("Lesson", "", ("", *LESSONS)),

@@ -51,7 +51,7 @@ def layout(name: str, question: str) -> Iterator[None]:
             if not hurried:
                 sidebar.draw(name)
     with st.container(key="notices"):
-        for notice in session.notices():
+        for notice in session.notices() + (session.rule_notices() if name not in ("Plan", "Learn") else []):
             st.warning(plain(notice), icon=":material/warning:")
     try:
         yield

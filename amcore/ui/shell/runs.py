@@ -7,7 +7,7 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.offline import METHODS
 from amcore.server.jobs import Job
-from amcore.teaching.moments import opening
+from amcore.teaching.moments import last_epoch, opening
 from amcore.ui.shell import background, session
 from amcore.ui.shell.options import DEFAULTS
 from amcore.ui.shell.visit import visit
@@ -20,7 +20,7 @@ WITHIN_CHANGE, WITHIN_LINK, WITHIN_DEFAULT = 5, 10, 24
 def wanted_epoch(shop: Shop) -> int | None:
     """The link's epoch, unless it lies past the horizon. The last "epoch" is the horizon itself."""
     wanted: int | None = session.get("epoch")
-    if wanted is None or wanted <= shop.epochs:
+    if wanted is None or wanted <= shop.epochs or shop.rules.finishes:
         return wanted
     notice = f"The link's epoch was ignored. Epoch {wanted} lies past the horizon, which is epoch {shop.epochs}."
     st.warning(notice)
@@ -37,7 +37,7 @@ def _within(shop: Shop) -> int:
 
 def settle_epoch(run: Run, wanted: int | None) -> int:
     """The epoch to show, which the session then holds."""
-    epoch = opening(run, _within(run.scenario.shop)) or 0 if wanted is None else wanted
+    epoch = opening(run, _within(run.scenario.shop)) or 0 if wanted is None else min(wanted, last_epoch(run))
     if epoch != session.get("epoch"):
         session.update({"epoch": epoch, "step": session.get("step")})
     return epoch

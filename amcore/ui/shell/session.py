@@ -10,11 +10,15 @@ import streamlit as st
 
 from amcore.base.limits import InputError
 from amcore.files.estimates import estimate
+from amcore.files.rule_notes import rule_notes
 from amcore.files.samples import SAMPLES, sample
 from amcore.model.arrivals import generate
+from amcore.model.calendar import parse_moment
 from amcore.model.part import Part
+from amcore.model.rules import is_date
 from amcore.model.scenario import Scenario
-from amcore.model.settings import SETTINGS, as_text, make_shop
+from amcore.model.settings import RULES, SETTINGS, as_text, make_shop
+from amcore.model.shifts import closures
 from amcore.model.shop import Shop, require_fit
 from amcore.study.design import parse_sweep
 from amcore.teaching.lessons import LESSONS, OPENING
@@ -75,9 +79,10 @@ def is_on(name: str) -> bool:
 
 
 def shown(name: str) -> Any:
-    """The option's value in force: a sample brings its own horizon and pattern."""
+    """The option's value in force: a sample brings its own horizon and pattern, and a file its dates."""
     fixed = SAMPLES[get("sample")][0] if get("sample") and own().parts is None else {}
-    return fixed.get(name, get(name))
+    dated = {"start": own().start} if own().parts is not None and own().start else {}
+    return (fixed | dated).get(name, get(name))
 
 
 def own() -> Own:
@@ -154,8 +159,14 @@ def write_url() -> None:
         state.url, state.touched = wanted, time.monotonic()
 
 
-def shop() -> Shop:
-    return _shop(values(), own())
+def study_settings() -> dict[str, Any]:
+    """Those that were changed, for orders without dates."""
+    settings = _dated({name: get(name) for name in SETTINGS}, Own())
+    return {name: value for name, value in settings.items() if value != DEFAULTS[name]}
+
+
+def shop(uploads: Own | None = None) -> Shop:
+    return _shop(values(), own() if uploads is None else uploads)
 
 
 @dataclass
@@ -179,8 +190,28 @@ def scenario() -> Scenario:
 _generated = lru_cache(maxsize=8)(generate)
 
 
+def _dated(settings: dict[str, Any], uploads: Own) -> dict[str, Any]:
+    """Orders bring their calendar. Without any, the dated rules rest: the Plan page may still need them."""
+    start = (uploads.start if uploads.parts is not None else "") or settings["start"]
+    resting = {} if start else {"closed": ""} | ({"busy-until": ""} if is_date(settings["busy-until"]) else {})
+    return settings | {"start": start} | resting
+
+
+def rule_notices() -> list[str]:
+    """On the rules that are set, but have no effect on the orders in use."""
+    if all(get(name) == DEFAULTS[name] for name in RULES):
+        return []
+    dated, parts = _dated(values(), own()), own().parts or shop().demand.history
+    notices = [note.text for note in rule_notes(shop(), parts)]
+    if resting := [SETTINGS[name].label for name in ("closed", "busy-until") if dated[name] != get(name)]:
+        notices.append(
+            f"Not used here, as these orders have no dates: {' and '.join(resting)}. Set the date of hour 0."
+        )
+    return notices
+
+
 def _shop(options: Mapping[str, Any], uploads: Own) -> Shop:
-    settings = {name: options[name] for name in SETTINGS}
+    settings = _dated({name: options[name] for name in SETTINGS}, uploads)
     if options["sample"] and uploads.parts is None:
         settings |= SAMPLES[options["sample"]][0]
     if uploads.demand is None:
@@ -199,6 +230,10 @@ def _problem(options: Mapping[str, Any], uploads: Own) -> str | None:
             require_fit(machine, uploads.parts)
         elif options["sample"]:
             require_fit(machine, sample(options["sample"]).parts)
+        closures(options["closed"])
+        for name in ("now", "busy-until") if is_date(options["busy-until"]) else ("now",):
+            if options[name]:
+                parse_moment(options[name], OPTIONS[name].label)
         policy_list(options["compare"])
         policy_list(options["study-policies"])
         parse_sweep(f"{options['sweep']}={options['sweep-values']}")

@@ -6,7 +6,7 @@ import streamlit as st
 
 from amcore.base.words import count
 from amcore.files.horizon import PAPER_HORIZONS
-from amcore.model.settings import as_text
+from amcore.model.settings import RULES, as_text
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
 from amcore.teaching.lessons import LESSONS
@@ -14,7 +14,7 @@ from amcore.ui.shell import session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import choose_lesson, show_lesson
 from amcore.ui.shell.options import parameters_of, title
-from amcore.ui.shell.widgets import bind, control, jump
+from amcore.ui.shell.widgets import WORDS, bind, control, jump
 
 DEMAND = ("rate-scale", "profile", "looseness", "rates")
 MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")
@@ -22,6 +22,9 @@ COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser
 
 
 def draw(page_name: str) -> None:
+    if page_name == "Plan":
+        _for_a_plan()
+        return
     uploads = session.own()
     fixed = bool(session.get("sample")) and uploads.parts is None
     if page_name == "Study":
@@ -48,14 +51,30 @@ def draw(page_name: str) -> None:
                 control(name)
             st.caption("Sees every order in advance." if policy in METHODS else POLICIES[policy].summary)
     if page_name != "Orders":
-        for label, names in (("Demand", DEMAND), ("Machine", MACHINE), ("Costs", COSTS)):
-            with st.expander(label, key=f"open-{label}", on_change="rerun") as section:
-                for name in names if section.open else ():
-                    control(name)
+        _sections({"Demand": DEMAND, "Machine": MACHINE, "Costs": COSTS})
+    in_force = len(session.shop().rules.in_force)
+    _sections({"Shop rules": tuple(RULES)}, ":material/schedule:" if in_force else None)
     lesson_menu(page_name, "stretch")
     st.caption(
         "The address bar holds all settings: copy it to share this view. Uploaded orders do not travel in a link."
     )
+
+
+def _sections(sections: dict[str, tuple[str, ...]], icon: str | None = None) -> None:
+    for label, names in sections.items():
+        with st.expander(label, icon=icon, key=f"open-{label}", on_change="rerun") as section:
+            for name in names if section.open else ():
+                control(name, session.shown(name), disabled=session.shown(name) != session.get(name))
+
+
+def _for_a_plan() -> None:
+    history = bool((demand := session.own().demand) and demand.history)
+    control("expect", words=lambda name: "From your history" if history else WORDS.get(name, "None"), disabled=history)
+    if history or session.get("expect"):
+        _sections({"Demand": DEMAND[:2]})
+    _sections({"Shop rules": tuple(name for name in RULES if name not in ("ending", "start"))})
+    _sections({"Machine": MACHINE[:-1], "Costs": tuple(name for name in COSTS if name != "fine-normaliser")})
+    st.caption("The address bar holds these settings, but not your orders.")
 
 
 def lesson_menu(page_name: str, width: Literal["stretch", "content"]) -> None:

@@ -26,6 +26,7 @@ class Own(NamedTuple):
     parts: tuple[Part, ...] | None = None
     name: str = ""
     demand: Demand | None = None  # a history, or a profile that has no name
+    start: str = ""  # the date of the parts' hour 0, if their file had dates
 
 
 @dataclass

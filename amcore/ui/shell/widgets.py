@@ -20,12 +20,15 @@ WORDS = {
     "large-dominant": "Mostly large parts",
     "job-shop": "Job shop",
     "job-shop-backlog": "Job shop with a backlog",
+    "horizon": "Stop at the horizon",
+    "finish": "Finish every part",
     "steady": "Steady",
     "daily-rush": "Daily rush",
     "quiet-weekends": "Quiet weekends",
 }
 
 
+EXAMPLES = {"shifts": "Mon-Fri 08:00-17:00", "closed": "2026-12-24..2026-12-27", "timezone": "Europe/Berlin"}
 STEPS = {"share": 0.1, "rate-scale": 0.25, "slot": 0.25, "powder-cost": 0.0005}
 
 
@@ -73,6 +76,7 @@ def control(
     elif allowed:
         st.selectbox(label, allowed, allowed.index(value), words or _words, **bound)
     else:
+        bound.setdefault("placeholder", f"e.g. {EXAMPLES[name]}" if name in EXAMPLES else None)
         st.text_input(label, value, **bound)
 
 

@@ -17,7 +17,7 @@ from amcore.policies import kind_of, make_policy
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.study.names import plain_name
-from amcore.teaching.moments import epoch_at, latest_decision
+from amcore.teaching.moments import epoch_at, hour_of, latest_decision, why_no_start
 from amcore.ui.player.epochs import chips, machine_plate
 from amcore.ui.player.reel import Frame, Views
 from amcore.ui.player.text import Text, bold, caption, heading, key, line, table, tag
@@ -51,7 +51,7 @@ def frames(
         if weighed is None or weighed.epoch is not decided:
             weighed = _Weighed(run, decided, colours, recorded)
         state, past = epoch.state, decided is not None and decided is not epoch
-        dated = f"as of hour {decided.state.time:g}" if past and decided else ""
+        dated = f"as of {shop.when(decided.state.time, 'g')}" if past and decided else ""
         so_far = [total[min(k, len(run.epochs) - 1)] for total in totals]
         profit, sums = (
             so_far[-1],
@@ -108,7 +108,7 @@ class _Weighed:
             sums = f"Before fines it nets {money(point.net, shop.currency)}."
             self.picks[point.pick] = {
                 "pareto": pareto(points, shop.currency, chosen, point),
-                "plate": plate(shop.machine, layout, colours),
+                "plate": plate(shop, layout, colours),
                 "plate-heading": heading("Build plate", "the batch you clicked"),
                 "plate-caption": caption(f"{plate_facts(shop.machine, layout)} {sums}"),
             }
@@ -119,7 +119,7 @@ def _rule(run: Run, epoch: Epoch | None) -> Text:
     if epoch is None:
         return rule
     did = f"built {count(len(epoch.build.layout), 'part')}" if epoch.build else "waited"
-    verdict = line(bold(f"At hour {epoch.state.time:g} it {did}"), f": {epoch.decision.reason}.")
+    verdict = line(bold(f"At {run.scenario.shop.when(epoch.state.time, 'g')} it {did}"), f": {epoch.decision.reason}.")
     return line(rule, tag("br"), verdict, tag("br"), caption("It grows no tree. Pick the tree search to see one."))
 
 
@@ -128,13 +128,14 @@ def _plate(run: Run, epoch: Epoch, weighed: _Weighed, colours: Colours) -> Views
     build, idle = epoch.build or state.last_build, False
     if state.has_choice and not epoch.build:
         layout, note = weighed.batches.best, "the best batch, not started"
-        figure = plate(shop.machine, layout, colours, state.time)
+        figure = plate(shop, layout, colours, state.time)
     elif build and (running := machine_plate(shop, epoch, colours)):
         layout, figure = build.layout, running
-        note = "starting now" if epoch.build else f"printing, {build.end - state.time:.1f} h to go"
+        left = build.end - state.time
+        note = "starting now" if epoch.build else f"printing, {left:.1f} h to go" if left > 0 else "not yet unloaded"
     else:
         layout, idle = build.layout if build else (), True
-        figure, note = plate(shop.machine, layout, colours), f"finished at hour {build.end:.1f}" if build else "empty"
+        figure, note = plate(shop, layout, colours), f"finished at {shop.when(build.end)}" if build else "empty"
     return {
         "plate": figure,
         "plate-heading": heading("Build plate", note, idle),
@@ -145,27 +146,30 @@ def _plate(run: Run, epoch: Epoch, weighed: _Weighed, colours: Colours) -> Views
 def sentence(run: Run, epoch: Epoch) -> Text:
     shop, state, build = run.scenario.shop, epoch.state, epoch.build
     waiting, style = count(len(state.queue), "part"), "quiet"
-    if state.epoch == shop.epochs:
+    if state.epoch >= len(run.epochs):
         sums = f"revenue {amount(run.revenue)} − production {amount(run.production_cost)} − fines {amount(run.fines)}"
         lead, rest = f"The end: profit {money(run.profit, shop.currency)}", f" ({sums}), with {waiting} not built."
     elif state.busy:
         lead = "Nothing to decide:"
-        rest = f" the machine is busy until hour {state.free_at:.1f}, with {waiting} waiting."
+        rest = f" {why_no_start(shop, state)}, with {waiting} waiting."
     elif not state.queue:
         lead, rest = "Nothing to decide:", " the machine is free, but no order is waiting."
     elif not build:
         lead, rest, style = "Wait", f" with {waiting}: {epoch.decision.reason}.", "waits"
     else:
         lead, style = f"Build {len(build.layout)} of {waiting}", "builds"
-        rest = f" until hour {build.end:.1f}: {epoch.decision.reason}."
-        if build.end > shop.horizon:
+        material = f" in {build.material}" if build.material else ""
+        material += f", with a changeover of {build.changeover:g} h," if build.changeover else ""
+        rest = f"{material} until {shop.when(build.end)}: {epoch.decision.reason}."
+        if build.end > shop.horizon and not shop.rules.finishes:
             rest += " It ends past the horizon, yet earns in full."
-    return line(line(bold(f"Hour {state.time:g}. {lead}"), rest), style=f"sentence {style}")
+    return line(line(bold(f"{hour_of(shop, state)}. {lead}"), rest), style=f"sentence {style}")
 
 
 def _queue(state: State) -> Text:
     if not state.queue:
         return caption("No order is waiting.")
+    named = any(part.material for part in state.queue)
     rows = (
         (
             part.id,
@@ -173,9 +177,10 @@ def _queue(state: State) -> Text:
             f"{state.time - part.arrival:.1f}",
             f"{part.due - state.time:.1f}",
             amount(part.price),
+            *([part.material] if named else []),
         )
         for part in state.queue[:MOST_QUEUE_ROWS]
     )
     more = len(state.queue) - MOST_QUEUE_ROWS
-    listed = table(("Part", "Size (mm)", "Waited (h)", "Due in (h)", "Price"), rows)
+    listed = table(("Part", "Size (mm)", "Waited (h)", "Due in (h)", "Price", *(["Material"] if named else [])), rows)
     return line(listed, caption(f"And {more:,} more.")) if more > 0 else listed

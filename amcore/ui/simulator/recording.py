@@ -67,12 +67,17 @@ def dumps(recording: Recording) -> str:
     return "[" + ",\n".join(lines) + "]\n"
 
 
+def _record(kind: Any, items: list[Any]) -> Any:
+    names = getattr(kind, "_fields", None) or [field.name for field in fields(kind)]
+    return kind(**dict(zip(names, items)))
+
+
 @cache
 def recorded() -> Recording:
     made: list[Any] = []
     for name, *encoded in json.loads(FILE.read_text(encoding="utf-8")):
         items = [made[item[0]] if isinstance(item, list) else item for item in encoded]
         collection: Any = {"tuple": tuple, "list": list, "dict": dict}.get(name)
-        made.append(collection(items) if collection else _BY_NAME[name](*items))
+        made.append(collection(items) if collection else _record(_BY_NAME[name], items))
     parts, epochs, batches, trade_offs = made[-1]
     return Recording(Run(Scenario(SHOP, parts), LESSON.policy, epochs), batches, trade_offs)

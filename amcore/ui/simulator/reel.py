@@ -9,7 +9,7 @@ from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.server.jobs import Job
 from amcore.teaching.lessons import OPENING
-from amcore.teaching.moments import decision_epochs, is_trade_off
+from amcore.teaching.moments import decision_epochs, is_trade_off, last_epoch
 from amcore.ui.player.epochs import BACK, NEXT, RESET
 from amcore.ui.player.reel import Button, Reel
 from amcore.ui.shell import background, runs, session
@@ -81,6 +81,6 @@ def _reel(token: object, run: Run, trade_offs: list[int], recorded: dict[int, Ba
         Button("next-decision", "Decision »", 1, "The next real choice", decisions),
         Button("next-trade-off", "Trade-off »", 1, trade_off, trade_offs, NO_TRADE_OFF),
     )
-    last, draw = run.scenario.shop.epochs, partial(frames, run, future, recorded=recorded)
+    last, draw = last_epoch(run), partial(frames, run, future, recorded=recorded)
     known, needs = last if run.finished else len(run.epochs) - 1, () if recorded else background.MODEL
     return Reel(("run", token, future), draw, last, known, buttons, "Epoch", needs=needs)

@@ -10,7 +10,7 @@ from amcore.files.bundle import unpack
 from amcore.files.reader import load
 from amcore.model.demand import JOB_SHOPS
 from amcore.model.scenario import Scenario
-from amcore.model.settings import SETTINGS, as_text
+from amcore.model.settings import DATED_SETTINGS, as_text
 from amcore.study import design
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
 from amcore.ui.shell import session, widgets
@@ -57,8 +57,7 @@ def choose() -> Study:
 
 
 def _instances(source: str) -> tuple[Instance, ...]:
-    changed = {name: session.get(name) for name, setting in SETTINGS.items() if session.get(name) != setting.default}
-    settings = {name: value for name, value in changed.items() if name not in ("horizon", "pattern")}
+    settings = {name: value for name, value in session.study_settings().items() if name not in ("horizon", "pattern")}
     if source == "fresh" and session.get("pattern") in JOB_SHOPS:
         settings["pattern"] = session.get("pattern")
     if source == "samples":
@@ -74,6 +73,7 @@ def _instances(source: str) -> tuple[Instance, ...]:
         return design.given_instances([(session.own().name, session.scenario())])
     if not 0 < len(files) <= MOST_UPLOADS:
         raise InputError(f"Upload 1 to {MOST_UPLOADS} files to run the study on")
+    settings |= {name: session.get(name) for name in DATED_SETTINGS if session.get(name)}  # a file may have dates
     if state.read_with != (files, settings):
         scenarios, notes = [], []
         for name, data in files:
