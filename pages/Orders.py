@@ -6,7 +6,6 @@ import amcore  # noqa: F401  # first and whole, or visitors who arrive together 
 from amcore.base.words import count
 from amcore.files import export, saved
 from amcore.ui.orders import panels, upload
-from amcore.ui.orders.advice import advice_panel
 from amcore.ui.orders.editor import editor
 from amcore.ui.shell import background, display, page, session, sidebar
 
@@ -17,12 +16,12 @@ with page.layout(
         scenario, seed = background.scenario(), session.get("seed")
     with st.container(horizontal=True):
         display.download("Template", export.TEMPLATE, "orders-template.csv")
-        display.download("Orders (CSV)", lambda: export.orders_csv(scenario.parts), "orders.csv")
+        display.download(
+            "Orders (CSV)", lambda: export.orders_csv(scenario.parts, scenario.shop.rules.calendar), "orders.csv"
+        )
         display.download("Save scenario (JSON)", lambda: saved.dumps(scenario, seed), "scenario.json")
         panels.bring_back()
-    table, machine, demand, advice = st.tabs(
-        ["Orders", "Machine and costs", "Demand model", "Build now or wait?"], key="orders-tab", on_change="rerun"
-    )
+    table, machine, demand = st.tabs(["Orders", "Machine and costs", "Demand model"], key="orders-tab")
     with table:
         label = (
             "STL and 3MF meshes, or a zip of them; a sheet of orders (CSV, XLSX) with at least length, width and "
@@ -30,8 +29,9 @@ with page.layout(
         )
         upload.uploader("upload", label, panels.use_orders)
         display.heading(f"In use: {count(len(scenario.parts), 'order')}")
+        start = f" from {scenario.shop.clock(0)}" if scenario.shop.rules.start else ""
         st.caption(
-            "In hours, mm and mm³. Edit a cell, or add rows at the end, which count on from the last number. "
+            f"In hours{start}, mm and mm³. Edit a cell, or add rows at the end, which count on from the last number. "
             "An empty cell is estimated; an empty arrival means “here now”."
         )
         editor(scenario)
@@ -43,6 +43,3 @@ with page.layout(
         panels.controls(sidebar.COSTS)
     with demand:
         panels.demand_panel()
-    with advice:
-        if advice.open:
-            advice_panel(scenario)

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-PAGES = ("", "Search", "Compare", "Play", "Study", "Orders", "Learn")
+PAGES = ("", "Search", "Compare", "Play", "Study", "Orders", "Plan", "Learn")
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 

@@ -31,8 +31,6 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
         edit(page, "editor", 0, 0.98, price)
     upload(page, "length,width,height\n-5,x,9")
     expect(page.get_by_text("The orders in use have not changed")).to_be_visible()
-    page.get_by_role("tab", name="Build now or wait?").click()
-    expect(page.locator(".st-key-decision")).to_contain_text(ODD_ID.replace(":", ":\u2060"))
     saved = download(page, "Save scenario").read_text(encoding="utf-8")
     (tmp_path / "saved.json").write_text(saved, encoding="utf-8")
     scenario = read_scenario(tmp_path / "saved.json")
@@ -40,6 +38,8 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
     go(page, "Compare")
     expect(page.get_by_text("The cbc schedule is proven optimal")).to_be_visible()
     expect(page.locator(".st-key-plate")).to_contain_text("007")
+    go(page, "Plan")
+    expect(page.locator(".st-key-decision")).to_contain_text(ODD_ID.replace(":", ":\u2060"))
     go(page, "Simulator")
     decision = said(page)
 

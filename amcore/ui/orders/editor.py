@@ -35,6 +35,8 @@ def editor(scenario: Scenario) -> None:
         draft = pd.DataFrame(map(export.order_row, scenario.parts), index, list(HEADINGS.values()))
         state.draft = draft.astype(dict.fromkeys(numbers, float) | {"id": str})
         state.draft.insert(1, "copies", 1.0)
+        if scenario.shop.rules.changeover or any(part.material for part in scenario.parts):
+            state.draft["material"] = [part.material for part in scenario.parts]
         state.meshes = {row: part for row, part in enumerate(scenario.parts, 1) if part.outline}
         state.parts, state.round = _identity(scenario.parts), state.round + 1
     key = f"editor-{state.round}"
@@ -62,7 +64,9 @@ def editor(scenario: Scenario) -> None:
     if _identity(parts) != state.parts:
         own = session.own()
         shop_shown = {"horizon": scenario.shop.horizon, "sample": "", "pattern": session.shown("pattern")}
-        if session.update(shop_shown, own._replace(parts=parts, name=own.name or "the table")):
+        if session.update(
+            shop_shown, own._replace(parts=parts, name=own.name or "the table", start=own.start if own.parts else "")
+        ):
             state.parts = _identity(parts)
             st.rerun()
 
@@ -87,4 +91,4 @@ def _with_mesh(part: Part, before: Part | None) -> Part:
 
 def _identity(parts: tuple[Part, ...]) -> list[list[Any]]:
     """Without the estimates, which change with the machine and costs."""
-    return [[*export.order_row(part), part.outline] for part in parts]
+    return [[*export.order_row(part), part.outline, part.material] for part in parts]

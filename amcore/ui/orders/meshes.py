@@ -21,10 +21,12 @@ def mesh_form(upload: Upload) -> dict[str, list[Any]]:
     """What the visitor has typed, by part."""
     solids, form, key = mesh_lines(upload.bundle), remembered(_Form), f"meshes-{upload.token}"
     if key not in st.session_state or form.given is None or list(form.given["part"]) != list(solids):
-        typed = (upload.typed.get(name, [1, "", "", ""]) for name in solids)
+        typed = (upload.typed.get(name, [1, "", "", "", ""]) for name in solids)
         rows = [[name, *(None if cell == "" else cell for cell in row)] for name, row in zip(solids, typed)]
         form.given = pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="row"), ["part", *MESH_COLUMNS])
-        form.given = form.given.astype({"quantity": float, "due": "string", "price": float, "unit": "string"})
+        form.given = form.given.astype(
+            {"quantity": float, "due": "string", "price": float, "unit": "string", "material": "string"}
+        )
     units = list(LENGTHS)[:4]
     st.markdown("**How many of each, and by when?** Type in the table. What you leave empty is estimated.")
     config = {

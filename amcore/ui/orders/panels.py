@@ -16,6 +16,7 @@ from amcore.model.shop import require_fit
 from amcore.ui.orders import upload
 from amcore.ui.orders.drop import Upload
 from amcore.ui.orders.table import parts_table
+from amcore.ui.plan.source import plan_from
 from amcore.ui.shell import display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.sidebar import DEMAND
@@ -30,13 +31,15 @@ def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
         own = Own(opened.saved.parts, file.name, demand if unnamed else None)
         return st.button("Use this scenario", type="primary") and _take(opened.settings | {"seed": opened.seed}, own)
     parts, label = _fitting(orders, "Use these orders")
-    hours, doubts = covering_horizon(parts, session.shop())
+    own = session.own()._replace(parts=parts, name=file.name, start=orders.start)
+    hours, doubts = covering_horizon(parts, session.shop(own))
     settings = {"horizon": hours} | opened.settings
     for note in doubts if settings["horizon"] == hours else ():
         st.warning(note.text)
     st.caption(f"The horizon will be {settings['horizon']:g} h. You can change it in the sidebar.")
-    own = session.own()._replace(parts=parts, name=file.name)
-    return st.button(label, type="primary", disabled=not parts) and _take(settings, own)
+    if taken := st.button(label, type="primary", disabled=not parts) and _take(settings, own):
+        plan_from(file)
+    return taken
 
 
 def _fitting(orders: Orders, label: str) -> tuple[tuple[Part, ...], str]:

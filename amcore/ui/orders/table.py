@@ -25,9 +25,10 @@ def parts_table(parts: tuple[Part, ...], height: Any = "auto") -> None:
         text = f"{getattr(part, name):,.2f}".rstrip("0").rstrip(".")
         return f"≈ {text}" if name in part.estimated else text
 
-    display.table(
-        [{"id": part.id, **{HEADINGS[name]: cell(part, name) for name in NUMBERS}} for part in parts], height=height
-    )
+    rows = [{"id": part.id, **{HEADINGS[name]: cell(part, name) for name in NUMBERS}} for part in parts]
+    if any(part.material for part in parts):
+        rows = [row | {"material": part.material} for row, part in zip(rows, parts)]
+    display.table(rows, height=height)
     if any(part.estimated for part in parts):
         source = "the mesh or the paper's formulas" if any(part.outline for part in parts) else "the paper's formulas"
         st.caption(f"≈ marks a value that was missing, and is estimated from {source}.")

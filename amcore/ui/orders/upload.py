@@ -10,7 +10,7 @@ from amcore.files.errors import Ambiguous, BadValues
 from amcore.files.notes import DOUBT
 from amcore.files.reader import Opened, read_orders
 from amcore.files.sheets.columns import NO_COLUMN
-from amcore.files.sheets.dates import DATED, LATEST
+from amcore.files.sheets.dates import DATED, LATEST, NOW
 from amcore.files.sheets.headers import FIELDS
 from amcore.files.sheets.orders import Orders
 from amcore.files.sheets.units import UNITS
@@ -22,8 +22,8 @@ from amcore.ui.shell import display, session
 from amcore.ui.shell.display import plain
 
 
-def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]) -> None:
-    """`use` draws the button that takes the files, and says whether they were taken."""
+def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], now: str = "") -> None:
+    """`use` draws the button that takes the files, and says whether they were taken. A plan gives its `now`."""
     if (upload := drop.zone(key, label)) is None:
         return
     opened = orders = None
@@ -33,9 +33,9 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
         try:
             if upload.name:
                 opened = upload.opened()
-                typed = mesh_form(upload) if key == "upload" and not opened.bundle.sheet else None
-                orders = read_orders(opened, session.shop(), upload.answers, typed)
-                _preview(upload, opened, orders)
+                typed = mesh_form(upload) if key != "history" and not opened.bundle.sheet else None
+                orders = read_orders(opened, session.shop(), upload.answers | {NOW: now}, typed)
+                _preview(upload, opened, orders, as_table=not now)
                 if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
                     _hour_zero(upload)
         except Ambiguous as doubt:
@@ -78,7 +78,7 @@ def _hour_zero(upload: Upload) -> None:
     st.radio("Hour 0 is", choices, at, choices.__getitem__, horizontal=True, **upload.answering("start"))
 
 
-def _preview(upload: Upload, opened: Opened, orders: Orders) -> None:
+def _preview(upload: Upload, opened: Opened, orders: Orders, as_table: bool) -> None:
     size = count(len(orders.parts), "part")
     if opened.table:
         st.markdown(f"**{count(len(set(orders.lines)), 'row')}, {size}**, read as {plain(opened.table.source)}.")
@@ -101,7 +101,8 @@ def _preview(upload: Upload, opened: Opened, orders: Orders) -> None:
     ]
     if read:
         st.caption(plain("; ".join(read) + "."))
-    parts_table(orders.parts, min(38 + 35 * len(orders.parts), 213))
+    if as_table:
+        parts_table(orders.parts, min(38 + 35 * len(orders.parts), 213))
 
 
 def _mapping(upload: Upload, header: list[str], orders: Orders | None) -> None:

@@ -1,0 +1,88 @@
+"""Builds on a calendar: a row for each day, and the hours across."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, time, timedelta
+from itertools import pairwise
+from typing import Any
+
+from amcore.base.words import short
+from amcore.charts.base import (
+    DARK,
+    GREY,
+    INK,
+    PART_COLOURS,
+    Figure,
+    Row,
+    colour,
+    expr,
+    extent,
+    frame,
+    labels,
+    marks,
+    padded,
+    picker,
+    tip,
+    x,
+    y,
+)
+from amcore.charts.clock import build_tip
+from amcore.charts.templates import alt, template
+from amcore.model.shop import Shop
+from amcore.model.state import Build
+
+MOST_DAYS = 35
+
+
+@template
+def _spec() -> Any:
+    hours = {"values": list(range(0, 25, 4)), "labelExpr": "pad(datum.value, 2, '0', 'left') + ':00'", "orient": "top"}
+    axes = {"x": x().axis(title=None, labelOverlap=True, **hours), "y": y(down=True)}
+    box = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
+    layers = alt.layer(
+        frame(**axes),
+        marks("closed").mark_rect(color=GREY, opacity=0.22).encode(**box),
+        marks("waiting").mark_rule(strokeWidth=3).encode(**axes, x2="x2:Q", color=colour(), tooltip=tip()),
+        marks("build")
+        .mark_rect(cornerRadius=3, cursor="pointer", stroke="#444", strokeWidth=0.6)
+        .encode(**box, color=colour(), tooltip=tip())
+        .add_params(picker()),
+        labels("name", axes, color=DARK, align="left", dx=4, limit=expr("max(width * datum.share - 5, 1)")),
+        marks("day").mark_text(color=INK, x=-6, align="right").encode(y=axes["y"], text="text:N"),
+    )
+    return padded(layers, left=6.2, right=1.4, top=1.6)
+
+
+def days_of(shop: Shop, builds: Sequence[Build]) -> int:
+    at = shop.rules.calendar.at
+    return (at(builds[-1].done).date() - at(0).date()).days + 1
+
+
+def calendar(shop: Shop, builds: Sequence[Build]) -> Figure:
+    """A build's `pick` is its number."""
+    dates, days = shop.rules.calendar, min(days_of(shop, builds), MOST_DAYS)
+    first = datetime.combine(dates.at(0).date(), time())
+    midnights = [dates.hours(first + timedelta(days=day)) for day in range(days + 1)]
+
+    def pieces(start: float, end: float, half: float) -> Iterator[Row]:
+        """On the wall clock, one for each day."""
+        for day, (morning, night) in enumerate(pairwise(midnights)):
+            if min(end, night) > max(start, morning) + 1e-6:
+                left, right = (dates.at(hours) for hours in (max(start, morning), min(end, night)))
+                across = left.hour + left.minute / 60, 24 if end >= night else right.hour + right.minute / 60
+                yield {"x": across[0], "x2": across[1], "y": day - half, "y2": day + half}
+
+    rows: list[Row] = [{"kind": "day", "y": day, "text": dates.day(midnights[day] + 12)} for day in range(days)]
+    for start, end in shop.rules.closed_between(0, midnights[-1]):
+        rows += [{"kind": "closed", **piece} for piece in pieces(start, end, 0.5)]
+    materials = list(dict.fromkeys(build.material.casefold() for build in builds))
+    for number, build in enumerate(builds, 1):
+        shade = PART_COLOURS[materials.index(build.material.casefold()) % len(PART_COLOURS)]
+        look = {"colour": shade, "tip": f"Build {number}: {build_tip(shop, build)}", "pick": str(number)}
+        rows += [{"kind": "waiting", **piece, **look} for piece in pieces(build.end, build.done, 0)]
+        for piece in pieces(build.start, build.end, 0.4):
+            share = (piece["x2"] - piece["x"]) / 24
+            name = f"{number} · {short(build.material, 16)}" if build.material and share > 0.15 else str(number)
+            rows.append({"kind": "build", **piece, **look})
+            if share > 0.03:
+                rows.append({"kind": "name", "x": piece["x"], "y": piece["y"] + 0.4, "text": name, "share": share})
+    return Figure(_spec(), rows + extent((0, 24), (-0.5, days - 0.5)), 30 + max(min(52, 300 // days), 19) * days)

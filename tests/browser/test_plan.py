@@ -1,0 +1,37 @@
+import openpyxl
+from playwright.sync_api import expect
+
+from tests.browser.actions import download, press, shows, upload
+from tests.browser.driver import marks, settle
+
+BACKLOG = """Part,Material,Length,Width,Height,Qty,Order date,Due date
+Sensor bracket,Ti64,55,30,25,8,2026-12-08,2026-12-18
+Housing,316L,120,100,90,1,2026-12-09,2027-01-08
+Rail,316L,280,30,25,1,2026-12-10,2027-01-08
+"""
+
+
+def test_a_backlog_goes_from_upload_to_downloads(visit):
+    page = visit("Plan?shifts=Mon-Fri+08:00-17:00&closed=2026-12-21&changeover=4&now=2026-12-18+08:00")
+    upload(page, BACKLOG)
+    press(page, "Plan these orders")
+    shows(page, "Start now: Sensor bracket ×8 in Ti64")
+    expect(page.locator(".st-key-left-out")).to_contain_text("Rail")
+    expect(marks(page, "plate", "rect")).to_have_count(9)
+    page.locator(".st-key-calendar [aria-label^='Build 2'][cursor=pointer]").first.click()
+    expect(marks(page, "plate", "rect")).to_have_count(2)
+
+    page.get_by_role("button", name="Quote").click()
+    expect(page.locator(".st-key-quoted")).to_contain_text("It can be ready on")
+    page.get_by_role("combobox", name="Pin to the next build").click()
+    page.get_by_role("option", name="Housing").click()
+    page.keyboard.press("Escape")
+    shows(page, "Start now: Housing")
+    settle(page)
+    expect(page.locator(".st-key-pins-cost")).to_contain_text("CNY more")
+    expect(page.locator(".st-key-late")).to_contain_text("Sensor bracket ×8")
+
+    with download(page, "Workbook").open("rb") as file:
+        assert [row[6].value for row in openpyxl.load_workbook(file)["Builds"]][1:] == ["Housing", "Sensor bracket ×8"]
+    assert "DTSTART:20261222T080000" in download(page, "Calendar").read_text(encoding="utf-8")
+    assert download(page, "Build sheets").read_text(encoding="utf-8").count("<svg") == 2
