@@ -5,11 +5,12 @@ import streamlit as st
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.base.words import money
 from amcore.charts.base import part_colours
-from amcore.charts.timeline import timeline, timeline_key
+from amcore.charts.timeline import TIMELINE_KEY, timeline
 from amcore.ui.play.ending import end_screen
 from amcore.ui.play.games import current_game
 from amcore.ui.play.turn import turn
 from amcore.ui.shell import background, display, page
+from amcore.ui.shell.parts import rules_key
 
 costs = "Each batch costs a set-up, and each late part is fined by the hour."
 with page.layout("Play", f"**Can you do better?** Run the machine yourself, with the future hidden. {costs}"):
@@ -25,6 +26,5 @@ with page.layout("Play", f"**Can you do better?** Run the machine yourself, with
         display.draw(figure, "timeline", "Your orders and builds")
         set_up, fine = money(shop.costs.operator, shop.currency), shop.costs.fine_per_hour
         facts = f"A set-up costs {set_up}, and the fine is {fine:g} an hour."
-        st.caption(
-            f"{timeline_key(shop)} {display.plain(facts)} About {24 * shop.demand.rate:.1f} orders arrive a day."
-        )
+        key = f"{TIMELINE_KEY} {rules_key(scenario)}"
+        st.caption(f"{key} {display.plain(facts)} About {24 * shop.demand.rate:.1f} orders arrive a day.")

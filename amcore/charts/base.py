@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from amcore.base.words import short
 from amcore.charts.templates import alt
-from amcore.model.part import Part
+from amcore.model.part import Part, by_material
 from amcore.model.scenario import Scenario
 
 Row = dict[str, Any]
@@ -21,6 +21,7 @@ GREY = "#8c939d"
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#2f86c9", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
 SERIES = (BLUE, GREEN, PURPLE, SKY, RED, "#999933", "#aa4499", "#a6761d")
 PART_COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#c9a0dc", "#d9b38c")
+MATERIALS = (SKY, ORANGE, PURPLE, "#44bb99", "#bbcc33", "#ee8866")
 IMAGINED, LATE, DARK = "#cfd4da", "#c62828", "#111"
 TYPE_SIZE = 13  # pixels; the least that a back row can read
 _POLICY_COLOURS = {
@@ -113,6 +114,12 @@ def picker() -> Any:
 
 def part_colours(scenario: Scenario) -> Colours:
     return {part.id: PART_COLOURS[i % len(PART_COLOURS)] for i, part in enumerate(scenario.parts)}
+
+
+def material_colours(parts: Iterable[Part]) -> Colours:
+    """By name. Empty where no part names one."""
+    groups = [group for group in by_material(parts) if group[0].material]
+    return {part.material: MATERIALS[i % len(MATERIALS)] for i, group in enumerate(groups) for part in group}
 
 
 def policy_colour(spec: str) -> str:

@@ -19,6 +19,7 @@ from amcore.charts.base import (
     frame,
     labels,
     marks,
+    material_colours,
     padded,
     picker,
     tip,
@@ -74,9 +75,9 @@ def calendar(shop: Shop, builds: Sequence[Build]) -> Figure:
     rows: list[Row] = [{"kind": "day", "y": day, "text": dates.day(midnights[day] + 12)} for day in range(days)]
     for start, end in shop.rules.closed_between(0, midnights[-1]):
         rows += [{"kind": "closed", **piece} for piece in pieces(start, end, 0.5)]
-    materials = list(dict.fromkeys(build.material.casefold() for build in builds))
+    shades = material_colours(part for build in builds for part in build.parts)
     for number, build in enumerate(builds, 1):
-        shade = PART_COLOURS[materials.index(build.material.casefold()) % len(PART_COLOURS)]
+        shade = shades.get(build.material, PART_COLOURS[0])
         look = {"colour": shade, "tip": f"Build {number}: {build_tip(shop, build)}", "pick": str(number)}
         rows += [{"kind": "waiting", **piece, **look} for piece in pieces(build.end, build.done, 0)]
         for piece in pieces(build.start, build.end, 0.4):

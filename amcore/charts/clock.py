@@ -11,7 +11,6 @@ from amcore.model.shop import Shop
 from amcore.model.state import Build
 
 NIGHT = "#46589c"
-CLOSED_KEY = "Blue-grey: nobody is there."
 MOST_DAYS, MOST_CLOSED = 7, 200  # that are named, and shaded
 
 

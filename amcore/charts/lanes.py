@@ -19,6 +19,7 @@ from amcore.charts.base import (
     frame,
     labels,
     marks,
+    material_colours,
     padded,
     picker,
     policy_colour,
@@ -47,6 +48,7 @@ def _spec(by_days: bool) -> Any:
         .mark_rect(cornerRadius=3, cursor="pointer", stroke="#444", strokeWidth=0.6)
         .encode(**box, color=colour())
         .add_params(picker()),
+        marks("material").mark_rect().encode(**box, color=colour()),
         marks("shown").mark_rect(filled=False, stroke=INK, strokeWidth=2.5, cornerRadius=3).encode(**box),
         labels("inside", axes, color=DARK, fontWeight="bold"),
         labels("name", axes, align="left", baseline="top", limit=expr("width")),
@@ -69,12 +71,15 @@ def machine_lanes(runs: Sequence[Run], names: Mapping[str, str], shown: str = ""
     """A build's `pick` is "policy|epoch", and its label the number of parts."""
     shop, rows = runs[0].scenario.shop, list[Row]()
     right = max([shop.horizon, *(build.end for run in runs for build in run.builds)])
+    shades = material_colours(runs[0].scenario.parts)
     for i, run in enumerate(runs):
         for build in run.builds:
             pick, end = f"{run.policy}|{build.epoch}", build.end
             about = f"{names[run.policy]}: {', '.join(p.id for p in build.parts)}; {build_tip(shop, build)}"
             box = {"x": build.start, "x2": end, "y": i - 0.12, "y2": i + 0.38, "tip": about}
             rows.append({"kind": "build", **box, "colour": policy_colour(run.policy), "pick": pick})
+            if build.material:
+                rows.append({"kind": "material", **box, "y": i + 0.4, "y2": i + 0.5, "colour": shades[build.material]})
             if pick == shown:
                 rows.append({"kind": "shown", **box})
             if end - build.start > right / 35:

@@ -15,25 +15,21 @@ from amcore.charts.base import (
     frame,
     labels,
     marks,
+    material_colours,
     padded,
     tip,
     x,
     y,
 )
-from amcore.charts.clock import CLOSED_KEY, backdrop, backdrop_layers, build_tip, has_days, time_axis
+from amcore.charts.clock import backdrop, backdrop_layers, build_tip, has_days, time_axis
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
-from amcore.model.shop import Shop
 
 TIMELINE_KEY = "● arrival, thin line waiting, bar building, ◆ due date, red late."
 MOST_ROWS = 22
 WINDOW = 144  # hours shown of a longer horizon
 PAST = 0.7  # the share of that window before now
 MACHINE_ROW = -1.3
-
-
-def timeline_key(shop: Shop) -> str:
-    return f"{TIMELINE_KEY} {CLOSED_KEY}" if shop.rules.spans else TIMELINE_KEY
 
 
 def window(run: Run, epoch: int) -> tuple[float, float]:
@@ -81,6 +77,7 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
             if opacity and min(b, right) > max(a, left):
                 rows.append({"kind": kind, "x": max(a, left), "x2": min(b, right), "opacity": opacity, **rest})
 
+    shades = material_colours(run.scenario.parts)
     for build in builds:
         about = build_tip(shop, build)
         if build.material and left <= build.start < right and (build.end - build.start) / (right - left) > 0.07:
@@ -91,7 +88,7 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
             build.end - 0.15,
             right if build.epoch <= epoch else now,
             y=MACHINE_ROW,
-            colour=BLUE,
+            colour=shades.get(build.material, BLUE),
             tip=about,
         )
     arrived = [part for part in run.scenario.parts if part.arrival <= min(now, shop.horizon) + 1e-9]

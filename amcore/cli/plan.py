@@ -93,7 +93,7 @@ def _backlog(args: Namespace) -> Backlog:
         options.tell(args.history, tuple(doubts))
     shop = plan_shop(shop, shop.demand if shop.demand.history or given.keys() & {"pattern", "rates"} else None)
     backlog = backlog_of(shop, [_source(args, path, opened, shop) for path, opened in zip(args.files, files)])
-    options.tell(Path("amcore"), tuple(rule_notes(shop, backlog.parts)))
+    options.tell(Path("amcore"), tuple(rule_notes(shop, backlog.parts + backlog.too_large + backlog.later)))
     return backlog
 
 

@@ -89,7 +89,9 @@ class Incumbent:
             self._replay((epoch, self._layouts[batch]) for epoch, batch in batches)
 
     def _replay(self, batches: Iterable[tuple[int, Layout]]) -> None:
-        run = replay(self.scenario, batches, self.method)
+        self.adopt(replay(self.scenario, batches, self.method))
+
+    def adopt(self, run: Run) -> None:
         if run.profit >= self.profit - 1e-9:
             self.run: Run = run
             self.profit = run.profit

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from datetime import time
 from functools import cached_property
 
 from amcore.base.words import count, duration, money, some_of
@@ -34,6 +35,10 @@ class Advice:
     def clock(self, hours: float) -> str:
         return self.backlog.calendar.words(hours)
 
+    def due(self, hours: float) -> str:
+        at_midnight = self.backlog.calendar.at(hours).time() == time()
+        return f"end of {self.backlog.calendar.day(hours - 12)}" if at_midnight else self.clock(hours)
+
     @property
     def next_action(self) -> str:
         if not self.plan.builds:
@@ -58,6 +63,10 @@ class Advice:
         text = f"{done}, all done on {self.clock(plan.builds[-1].done)}. It costs {self.money(plan.cost)}"
         text += f", of which {self.money(run.fines)} are fines" if run.fines >= 0.5 else ""
         text += f", and earns {self.money(run.profit)}." if self.backlog.priced else "."
+        if late := sum(len(each.parts) for each in self.late):
+            text += f" Late: {count(late, 'part')}."
+        if left_out := len(self.backlog.too_large + self.backlog.later):
+            text += f" Left out: {count(left_out, 'part')}."
         if plan.gap < 0.5:
             return f"{text} No plan for these orders costs less."
         gap = f"{self.money(math.ceil(plan.gap))} ({plan.gap / plan.cost:.1%})"
@@ -74,8 +83,7 @@ class Advice:
             return f"{expected}, but waiting for them would cost more in fines than a set-up."
         if self.wait.pays:
             return f"{expected}. Plan again when one comes."
-        gain = f"{self.money(self.wait.saving)} (± {self.wait.margin:,.0f})"
-        return f"{expected}, but waiting for them does not clearly pay: it gains {gain} at best."
+        return f"{expected}, but waiting for them does not clearly pay."
 
     @property
     def pins(self) -> str:

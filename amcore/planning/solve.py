@@ -1,4 +1,4 @@
-"""The cheapest plan that a fixed amount of search finds. Every part is built, so prices play no part."""
+"""The cheapest plan that a fixed amount of search finds, and a bound. Every part is built, so prices play no part."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,19 +12,18 @@ from amcore.model.ledger import Run
 from amcore.model.part import by_material
 from amcore.model.state import Build
 from amcore.nesting.verdicts import new_verdicts
-from amcore.offline.exact import Pass, prove
+from amcore.offline.exact import PASSES, prove
 from amcore.offline.incumbent import Incumbent
 from amcore.offline.replay import layout_of, replay
 from amcore.offline.result import Clock
-from amcore.planning.backlog import Backlog, lines
+from amcore.planning.backlog import Backlog, line_of, lines
 from amcore.plans.plan import HELD, PINNED, Orders, batches_of, new_orders
 from amcore.plans.search import Planner
 
 STEPS, STEPS_A_PART, MOST_STEPS, EFFORT = 600, 30, 6_000, 4_000  # of one cooling
 HASTE = 1e-6  # money for each hour that a part is done later: enough to break a tie, and no more
-DESCENT = 1e-9  # a temperature
-PASSES = Pass(16, 8, 4_000, 5_000, 0, 300_000), Pass(200, 64, 20_000, 5_000, 300_000, 0)
-MOST_PROVEN = 40  # parts; a larger backlog gets only the simple bound
+HEATS, DESCENT = (0.25, 0.03), 1e-9  # temperatures
+MOST_PROVEN, PROOF_SECONDS = 60, 2.0  # for more parts, the simple bound stands
 SECONDS, SECONDS_A_PART, MOST_SECONDS = 4.0, 0.03, 20.0  # a slow machine stops then, with what it has
 
 
@@ -49,11 +48,21 @@ class Plan:
 
 
 def best_plan(backlog: Backlog) -> Plan:
+    orders = orders_of(backlog)
     with _clock(backlog) as clock:
         best = Incumbent(backlog.scenario, "plan", clock)
-        bound = best.full_bound(prove(best, PASSES)) if len(backlog.parts) <= MOST_PROVEN else best.ceiling
-        start = Plan(backlog, best.run, best.run.revenue - bound)
-        return _search(start, orders_of(backlog), batches_in(start), clock, 0 if best.is_proven(bound) else 2)
+        start = Plan(backlog, best.run, best.run.revenue - best.ceiling)
+        plan = _search(start, orders, batches_in(start), clock, HEATS)
+    if plan.gap <= best.tolerance or len(backlog.parts) > MOST_PROVEN:
+        return plan
+    with Clock(PROOF_SECONDS, None) as best.clock:
+        best.adopt(plan.run)
+        bound = best.full_bound(prove(best, PASSES))
+    plan = replace(plan, least=best.run.revenue - bound)
+    if best.profit <= plan.run.profit + best.tolerance:
+        return plan
+    with _clock(backlog) as clock:
+        return _search(better := replace(plan, run=best.run), orders, batches_in(better), clock, ())
 
 
 def replan(plan: Plan, pinned: Sequence[str] = (), held: Sequence[str] = (), backlog: Backlog | None = None) -> Plan:
@@ -69,7 +78,7 @@ def replan(plan: Plan, pinned: Sequence[str] = (), held: Sequence[str] = (), bac
         first = [i for i in lead if i not in kept_out]
         lead[:] = [i for i in lead if i in kept_out]
     with _clock(changed.backlog) as clock:
-        return _search(changed, orders, [first, *batches], clock, 1)
+        return _search(changed, orders, [first, *batches], clock, HEATS[1:])
 
 
 def put_off(plan: Plan, until: float) -> Plan:
@@ -110,11 +119,11 @@ def check_pins(backlog: Backlog, to_pin: Sequence[str], to_hold: Sequence[str]) 
     return pinned, held
 
 
-def _search(start: Plan, orders: Orders, batches: list[list[int]], clock: Clock, coolings: int) -> Plan:
+def _search(start: Plan, orders: Orders, batches: list[list[int]], clock: Clock, heats: Sequence[float]) -> Plan:
     scenario, steps = start.backlog.scenario, min(STEPS + STEPS_A_PART * len(orders.parts), MOST_STEPS)
     laid_out = {frozenset(build.parts): build.layout for build in start.builds}
     planner = Planner(orders, new_verdicts(orders.parts, 18), batches, clock.flag)
-    for heat in (0.25, 0.03)[-coolings:] if coolings else ():
+    for heat in heats:
         planner.anneal(steps, EFFORT, heat)
     planner.anneal(steps // 3, EFFORT, DESCENT)
     layouts = []
@@ -122,5 +131,8 @@ def _search(start: Plan, orders: Orders, batches: list[list[int]], clock: Clock,
         parts = [scenario.parts[i] for i in batch]
         known = next((layout for whole, layout in laid_out.items() if whole.issuperset(parts)), ())
         layout = layout_of(scenario.shop, parts) if len(known) != len(parts) else known
-        layouts.append((epoch, layout or tuple(spot for spot in known if spot.part in parts)))
+        spots = layout or [spot for spot in known if spot.part in parts]
+        layouts.append(
+            (epoch, tuple(sorted(spots, key=lambda spot: (line_of(spot.part), len(spot.part.id), spot.part.id))))
+        )
     return replace(start, run=replay(scenario, layouts, "plan"))

@@ -1,5 +1,7 @@
 """A table's column of materials. Each name is a powder of its own, so the user is shown what was counted."""
 
+import re
+import unicodedata
 from collections import Counter
 
 from amcore.base import limits
@@ -18,7 +20,8 @@ def read_materials(reading: Reading) -> dict[int, str]:
     for row, cell in reading.cells.get("material", {}).items():
         if len(text := label_text(cell)) > limits.MAX_ID_LENGTH:
             reading.fault(row, "material", f"is too long; the limit is {limits.MAX_ID_LENGTH} characters")
-        found[row] = spellings.setdefault("".join(text.casefold().replace("-", " ").split()), text)
+        key = re.sub(r"[\s_‐-―-]", "", unicodedata.normalize("NFKC", text).casefold())
+        found[row] = spellings.setdefault(key, text)
     if not found:
         return found
     header, counts = reading.columns["material"].header, Counter(found.values())

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from amcore.charts.base import part_colours, policy_colour
-from amcore.charts.clock import CLOSED_KEY
 from amcore.charts.lanes import STATUS_COLOURS, STATUS_WORDS, machine_lanes, status_lanes
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.profit import profit_curves
@@ -14,7 +13,7 @@ from amcore.study import comparison
 from amcore.ui.compare.results import Results
 from amcore.ui.shell import background, display
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.parts import plate_panel
+from amcore.ui.shell.parts import plate_panel, rules_key
 
 
 def curves(results: Results) -> None:
@@ -35,7 +34,7 @@ def lanes(scenario: Scenario, results: Results) -> None:
         key = ["Numbers are parts in the batch; click one to see its plate."]
         if not scenario.shop.rules.finishes:
             key.append("A batch that starts before the horizon earns in full, so good schedules start one late.")
-        st.caption(" ".join([*key, CLOSED_KEY] if scenario.shop.rules.spans else key))
+        st.caption(" ".join([*key, rules_key(scenario)]))
     with right:
         build, caption = builds.get(pick), "Nothing was built."
         if build:

@@ -96,7 +96,7 @@ def troubles(advice: Advice) -> None:
     rows = [
         {
             "Order": each.name,
-            "Due": advice.clock(each.due),
+            "Due": advice.due(each.due),
             "Late by": duration(each.hours),
             "Build": str(each.build),
             "Why": each.why,

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from amcore.files.bundle import from_path
 from amcore.files.notes import Note
 from amcore.files.reader import read_orders
 from amcore.files.rule_notes import rule_notes
@@ -85,12 +84,14 @@ def planned() -> Planned:
     chosen, file, own, shop = remembered(_Chosen), _file(), session.own(), _shop()
     key = shop, file and file.token, own.parts, session.shown("start")
     if not chosen.latest or chosen.latest[0] != key:
-        if own.parts is not None and not file:
-            source, notes = Source(own.name, own.parts, session.shown("start")), tuple[Note, ...]()
+        notes: tuple[Note, ...] = ()
+        if file:
+            orders = read_orders(file.opened(), shop, file.answers | {NOW: now()}, file.typed)
+            source, notes = Source(file.name, orders.parts, orders.start), orders.notes
+        elif own.parts is not None:
+            source = Source(own.name or "the table", own.parts, session.shown("start"))
         else:
-            upload = file or Upload("example", from_path(example.FILE))
-            orders = read_orders(upload.opened(), shop, upload.answers | {NOW: now()}, upload.typed)
-            source, notes = Source(file.name if file else "", orders.parts, orders.start), orders.notes
+            source = example.orders(shop)
         backlog = backlog_of(shop, [source])
-        chosen.latest = key, Planned(backlog, source.name, (*rule_notes(shop, backlog.parts), *notes))
+        chosen.latest = key, Planned(backlog, source.name, (*rule_notes(shop, source.parts), *notes))
     return chosen.latest[1]

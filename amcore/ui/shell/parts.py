@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from amcore.charts.base import Colours
+from amcore.charts.base import MATERIALS, Colours, material_colours
 from amcore.charts.plate import PLATE_KEY, plate, plate_facts
 from amcore.files import export
 from amcore.model.ledger import Run
+from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import Layout
 from amcore.ui.shell import display
@@ -15,6 +16,14 @@ def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "",
     """`caption` is Markdown."""
     display.draw(plate(shop, layout, colours, now), "plate", "The build plate seen from above")
     st.caption(f"{caption} {display.plain(plate_facts(shop.machine, layout))} {PLATE_KEY}" if layout else caption)
+
+
+def rules_key(scenario: Scenario) -> str:
+    """What a timeline adds for shifts and materials, as Markdown."""
+    shades = list(material_colours(scenario.parts).items())[: len(MATERIALS)]
+    materials = ", ".join(f':color[■]{{foreground="{shade}"}} {display.plain(name)}' for name, shade in shades)
+    closed = "Blue-grey: nobody is there." if scenario.shop.rules.spans else ""
+    return f"{closed} The machine's material: {materials}." if materials else closed
 
 
 def schedule_downloads(run: Run) -> None:

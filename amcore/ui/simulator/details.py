@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from amcore.charts.timeline import MOST_ROWS, timeline_key
+from amcore.charts.timeline import MOST_ROWS, TIMELINE_KEY
 from amcore.model.ledger import Run
 from amcore.ui.player.stage import Stage
 from amcore.ui.shell import display, navigation, parts, session, widgets
@@ -17,7 +17,7 @@ def details(stage: Stage, run: Run) -> None:
             display.heading("Orders and builds")
             widgets.switch("future")
         stage.chart("timeline", "Each order from arrival to completion")
-        st.caption(f"{timeline_key(run.scenario.shop)} At most {MOST_ROWS} recent orders are drawn.")
+        st.caption(f"{TIMELINE_KEY} {parts.rules_key(run.scenario)} At most {MOST_ROWS} recent orders are drawn.")
         stage.text("sums")
         stage.chart("accounts", "Revenue, production cost, fines and profit so far")
     with right:
