@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from amcore.model.scenario import Scenario
+from amcore.nesting.layouts import MOST_EFFORT
 from amcore.offline.batch_model import BatchModel, Column
 from amcore.offline.bound import Relaxation
 from amcore.offline.columns import columns_within
@@ -15,8 +16,7 @@ from amcore.offline.core import Core
 from amcore.offline.event_model import DIGITS, EventModel, events_within
 from amcore.offline.flow_model import FlowModel
 from amcore.offline.incumbent import Incumbent
-from amcore.offline.problem import Problem, Scan, keeping
-from amcore.offline.replay import MOST_EFFORT
+from amcore.offline.problem import Problem, Scan, is_too_large, keeping
 from amcore.offline.result import Clock, Solution, Status
 from amcore.offline.runner import run_cbc, solve_relaxation
 
@@ -43,7 +43,18 @@ FLOW, EVENTS = Form(FlowModel, columns_within), Form(EventModel, events_within)
 def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
     best = Incumbent(scenario, "cbc", clock)
     (problem, scan), form = best.problem(), EVENTS if scenario.rules_in_force else FLOW
-    relaxation = Relaxation(problem, scan, best.prices())
+    bound, offered = (best.ceiling, []) if is_too_large(problem) else _solve_rounds(best, problem, scan, form)
+    if not best.is_proven(bound):
+        best.finish()
+    status: Status = "optimal" if best.is_proven(bound) else "cancelled" if clock.cancelled else "restricted"
+    whole = problem._replace(worth=best.orders.worth)
+    columns_in_all = list(dict.fromkeys([*offered, *_used(whole, best, aside_too=True)]))
+    return best.solution(status, bound, partial(_model, form, whole, columns_in_all, best.idle))
+
+
+def _solve_rounds(best: Incumbent, problem: Problem, scan: Scan, form: Form) -> tuple[float, list[Column]]:
+    """Improve the schedule. Returns a bound, and the columns of the last model."""
+    clock, relaxation = best.clock, Relaxation(problem, scan, best.prices())
     bound, core, done, offered = min(relaxation.bound, best.ceiling), Core(problem, best), 0, list[Column]()
     while done < len(ROUNDS) and not clock.stopped:
         per_part, problem.control["steps"], problem.control["effort"], work, nodes = ROUNDS[done]
@@ -72,12 +83,7 @@ def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
         if not grew:
             done += 1
             best.improve()
-    if not best.is_proven(bound):
-        best.finish()
-    status: Status = "optimal" if best.is_proven(bound) else "cancelled" if clock.cancelled else "restricted"
-    whole = problem._replace(worth=best.orders.worth)
-    columns_in_all = list(dict.fromkeys([*offered, *_used(whole, best, aside_too=True)]))
-    return best.solution(status, bound, partial(_model, form, whole, columns_in_all, best.idle))
+    return bound, offered
 
 
 def _model(form: Form, problem: Problem, columns: list[Column], idle: float) -> Any:

@@ -11,13 +11,13 @@ from amcore.base.jit import EPS, NONE, indices
 from amcore.model.formulas import epoch_of
 from amcore.model.rule_formulas import can_start
 from amcore.model.scenario import Scenario
+from amcore.nesting.layouts import MOST_EFFORT
 from amcore.offline.bound import Relaxation
 from amcore.offline.core import Core
 from amcore.offline.incumbent import Batches, Incumbent
 from amcore.offline.jury import Jury, Labels
 from amcore.offline.labels import LABEL, drop_beaten, extend
-from amcore.offline.problem import Problem, Scan, keeping, new_sets
-from amcore.offline.replay import MOST_EFFORT
+from amcore.offline.problem import Problem, Scan, is_too_large, keeping, new_sets
 from amcore.offline.result import Clock, Solution
 
 
@@ -60,6 +60,8 @@ def solve_exact(scenario: Scenario, clock: Clock) -> Solution:
 def prove(best: Incumbent, passes: Sequence[Pass]) -> float:
     """Improve the schedule, and return a bound."""
     clock, (problem, scan) = best.clock, best.problem()
+    if is_too_large(problem):
+        return best.ceiling
     relaxation = Relaxation(problem, scan, best.prices())
     bound, core, passed, crowded = min(relaxation.bound, best.ceiling), Core(problem, best), 0, True
     while passed < len(passes) and not clock.stopped:
@@ -93,9 +95,8 @@ def search(problem: Problem, scan: Scan, width: int, above: float, scrutiny: int
     most = MEMORY // (LABEL.itemsize + new_sets(problem, 1).nbytes)
     children = np.zeros(min(most, (width + 1) * (len(scan.found) + 1)), LABEL)
     children_built = new_sets(problem, len(children))
-    pending: dict[int, list[Labels]] = defaultdict(
-        list, {epoch_of(shop, root["free_at"][0]): [(root, new_sets(problem, 1))]}
-    )
+    pending: dict[int, list[Labels]] = defaultdict(list)
+    pending[epoch_of(shop, root["free_at"][0])].append((root, new_sets(problem, 1)))
     past: dict[int, Labels] = {}
     lost, room, jury = -math.inf, most, Jury(problem, scan, past, above, scrutiny or problem.control["effort"])
     problem.control["optimistic"] = scrutiny > 0

@@ -10,13 +10,15 @@ from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
 from amcore.model.state import Layout
+from amcore.nesting.layouts import layout_of
 from amcore.nesting.verdicts import new_verdicts
 from amcore.offline.finishing import finish_of
 from amcore.offline.problem import Problem, Scan, new_problem
-from amcore.offline.replay import layout_of, replay
+from amcore.offline.replay import replay
 from amcore.offline.result import Clock, Solution, Status
 from amcore.plans.plan import batches_of, idle_profit, new_orders, new_plan
 from amcore.plans.search import Planner
+from amcore.policies.deadline.policy import Deadline
 from amcore.simulation import advance
 
 TOLERANCE = 0.001  # money by which an "optimal" schedule may fall short
@@ -119,7 +121,7 @@ class Incumbent:
 def _by_rule(scenario: Scenario, clock: Clock) -> list[tuple[int, Layout]]:
     """The deadline rule's builds, as far as it got in time."""
     ledger = Ledger(scenario)
-    for _ in advance(ledger, "deadline", 0):
+    for _ in advance(ledger, Deadline(), 0):
         if clock.left < -0.3 and not scenario.shop.rules.finishes:
             break
     return [(epoch.state.epoch, epoch.decision.layout) for epoch in ledger.epochs]

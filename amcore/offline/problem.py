@@ -29,6 +29,7 @@ FOUND = fields("score gain done", "row")
 # `base` is the profit from which gains are counted, and `work` adds up the steps of all scans.
 # The relaxation pays a `reward` for each build, and takes back what is `owed` for the count that it assumes.
 CONTROL = fields("lost base reward owed", "effort steps optimistic work")
+MOST_TABLE_BYTES = 150_000_000
 
 
 class Problem(NamedTuple):
@@ -89,6 +90,11 @@ def _rows(orders: Orders) -> tuple[Array, Array]:
 def changes_over(problem: Problem) -> bool:
     """Then taking a part out of a schedule can harm the others: its build may have loaded their material early."""
     return len(problem.loaded) > 1
+
+
+def is_too_large(problem: Problem) -> bool:
+    """Whether so many materials take turns that the bound's tables would not fit in memory."""
+    return len(problem.loaded) > 1 and problem.to_go.size * (new_sets(problem, 1).nbytes + 32) > MOST_TABLE_BYTES
 
 
 def keeping(problem: Problem, scan: Scan, batches: int) -> Scan:

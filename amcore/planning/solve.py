@@ -11,10 +11,11 @@ from amcore.model.formulas import part_records, shop_record
 from amcore.model.ledger import Run
 from amcore.model.part import by_material
 from amcore.model.state import Build
+from amcore.nesting.layouts import layout_of
 from amcore.nesting.verdicts import new_verdicts
 from amcore.offline.exact import PASSES, prove
 from amcore.offline.incumbent import Incumbent
-from amcore.offline.replay import layout_of, replay
+from amcore.offline.replay import replay
 from amcore.offline.result import Clock
 from amcore.planning.backlog import Backlog, line_of, lines
 from amcore.plans.plan import HELD, PINNED, Orders, batches_of, new_orders
@@ -23,7 +24,7 @@ from amcore.plans.search import Planner
 STEPS, STEPS_A_PART, MOST_STEPS, EFFORT = 600, 30, 6_000, 4_000  # of one cooling
 HASTE = 1e-6  # money for each hour that a part is done later: enough to break a tie, and no more
 HEATS, DESCENT = (0.25, 0.03), 1e-9  # temperatures
-MOST_PROVEN, PROOF_SECONDS = 60, 2.0  # for more parts, the simple bound stands
+MOST_PROVEN, PROOF_SECONDS = 60, 4.0  # for more parts, the simple bound stands
 SECONDS, SECONDS_A_PART, MOST_SECONDS = 4.0, 0.03, 20.0  # a slow machine stops then, with what it has
 
 

@@ -58,20 +58,14 @@ def propose(shop: Shop, contest: Contest) -> tuple[int, dict[int, str]]:
         (1e12, "the fullest plate"),
     ):
         queue = np.arange(len(parts))
-        enter(
-            queue[
-                : fill_by_due_date(record, parts, queue, state.free_at, loaded, contest.desk, EFFORT, leniency, np.inf)
-            ],
-            name,
-        )
+        size = fill_by_due_date(record, parts, queue, state.free_at, loaded, contest.desk, EFFORT, leniency, np.inf)
+        enter(queue[:size], name)
     queue = np.arange(len(parts))
     last_plate(record, parts, queue, contest.desk, EFFORT, 1.0)
     enter(queue[: contest.desk.advice["size"]], "never waiting")
     for builds in CUTS:
-        enter(
-            first[parts["due"][first] < done(first) + builds * contest.scorer.outlook["hours"]],
-            "the urgent parts alone",
-        )
+        urgent = parts["due"][first] < done(first) + builds * contest.scorer.outlook["hours"]
+        enter(first[urgent], "the urgent parts alone")
     for batch in _plates_for_the_rules(shop, contest):
         enter(batch, "a plate that suits the shifts" if shop.rules.spans else "another material")
     return favourite, names
@@ -84,11 +78,10 @@ def _plates_for_the_rules(shop: Shop, contest: Contest) -> Iterator[Array]:
     times = [time for span in islice((s for s in shop.rules.spans if s[1] > terms.start), 2) for time in span][1:4]
     for material, by in product(materials[:MATERIALS], [np.inf, *times]) if times or len(materials) > 1 else ():
         queue = np.flatnonzero(parts["material"] == material)
-        yield queue[
-            : fill_by_due_date(
-                contest.shop, parts, queue, terms.start, terms.loaded, contest.desk, EFFORT, LENIENCY, by
-            )
-        ]
+        size = fill_by_due_date(
+            contest.shop, parts, queue, terms.start, terms.loaded, contest.desk, EFFORT, LENIENCY, by
+        )
+        yield queue[:size]
 
 
 def _plan(shop: Shop, contest: Contest) -> tuple[Array, bool]:
