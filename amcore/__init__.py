@@ -12,23 +12,34 @@ from amcore.model.part import Part
 from amcore.model.rules import Rules
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
+from amcore.model.state import State
 from amcore.offline import solve_offline
 from amcore.offline.result import Solution
+from amcore.policies.own.adapter import PolicyError
+from amcore.policies.own.toolkit import Batch, as_batch, feasible_batches, fill_plate, pareto_front, sample_future
 from amcore.simulation import simulate
 
 __all__ = [
+    "Batch",
     "Costs",
     "Demand",
     "InputError",
     "Machine",
     "Part",
+    "PolicyError",
     "Rules",
     "Run",
     "Scenario",
     "Shop",
     "Solution",
+    "State",
+    "as_batch",
+    "feasible_batches",
+    "fill_plate",
     "generate",
+    "pareto_front",
     "read_scenario",
+    "sample_future",
     "simulate",
     "solve_offline",
 ]

@@ -1,8 +1,9 @@
 """Running an online policy over a scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import product
+from typing import Any, Protocol
 
 from amcore.base import limits, pacing
 from amcore.model.ledger import Ledger, Run
@@ -10,25 +11,51 @@ from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
-from amcore.policies import make_policy
+from amcore.policies import make_policy, source_of
+from amcore.policies.base import Policy
+from amcore.policies.own.adapter import OwnPolicy, name_of
+from amcore.policies.own.source import PolicyFile
 
 
-def simulate(scenario: Scenario, policy: str = "mcts", seed: int = 1) -> Run:
-    """Run a policy, named as on the command line, to the horizon. The same seed gives the same run."""
+class Decider(Protocol):
+    def decide(self, shop: Shop, state: State) -> Any: ...
+
+
+def simulate(scenario: Scenario, policy: str | Callable[..., Any] | Decider = "mcts", seed: int = 1) -> Run:
+    """Run a policy to the end: one named as on the command line, or your own. The same seed gives the same run.
+
+    Your own is a function of (shop, state), or an object with such a `decide`. It returns the parts to start, or none
+    to wait, or a pair of that and a reason. If it takes a `seed`, it is given this one.
+    """
+    if isinstance(policy, str):
+        return run_with(scenario, ready(policy), seed, policy)
+    return run_with(scenario, OwnPolicy(policy), seed, name_of(policy))
+
+
+def run_with(scenario: Scenario, policy: Policy, seed: int, name: str = "") -> Run:
     ledger = Ledger(scenario)
     for _ in advance(ledger, policy, seed):
         pass
-    return ledger.run(policy)
+    return ledger.run(name)
 
 
-def advance(ledger: Ledger, policy: str, seed: int) -> Iterator[None]:
-    """Step the ledger to the horizon, pausing after each real decision."""
-    decider, seed = make_policy(policy), int(limits.SEED.check(seed))
-    compile_policy(policy.split(":")[0])
+def ready(spec: str, source: PolicyFile | None = None) -> Policy:
+    """The named policy, compiled. `source` is the version of a policy in a file, if not the latest."""
+    if source := source or source_of(spec):
+        compile_policy("rule")
+        return source.load()[0]
+    policy = make_policy(spec)
+    compile_policy(spec.split(":")[0])
+    return policy
+
+
+def advance(ledger: Ledger, policy: Policy, seed: int) -> Iterator[None]:
+    """Step the ledger to the end, pausing after each real decision."""
+    seed = int(limits.SEED.check(seed))
     while not ledger.finished:
         if ledger.state.has_choice:
             began = pacing.current().now()
-            decision = decider.decide(ledger.scenario.shop, ledger.state, seed)
+            decision = policy.decide(ledger.scenario.shop, ledger.state, seed)
             ledger.apply(decision, pacing.current().now() - began)
             yield
         else:
@@ -40,5 +67,5 @@ def compile_policy(name: str) -> None:
     """Make a few throwaway decisions, so that no real one is charged for compilation."""
     queue = tuple(Part(str(i), 0, 60, 90, 100, 5e4, 5e3, 9, 400) for i in range(7))
     odd = (Part("odd", 0, 5, 5, 5, 9, 0, 99, 400),)  # lookahead does not trust its score with this one
-    for epoch, more in product((0, 23), ((), odd)):
+    for epoch, more in product((0, 23), ((), odd) if name == "lookahead" else ((),)):
         make_policy(name).decide(Shop(24), State(epoch, float(epoch), epoch + 1.0, queue + more), 0)

@@ -1,7 +1,7 @@
 """Drawing orders (Appendices D and E), for scenarios and for the futures that policies imagine."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from random import Random
 from typing import NamedTuple
@@ -151,13 +151,15 @@ def generate(shop: Shop, seed: int = 1) -> Scenario:
     lead = np.maximum(rows["due"] - rows["arrival"], 0)
     rows["arrival"] = np.ceil(rows["arrival"] * 100) / 100  # up, so that no part joins an earlier epoch
     rows["due"] = rows["arrival"] + lead
-    rounded = (lambda value: value) if shop.demand.history else (lambda value: round(value, 2))
-    names = {material_code(part.material): part.material for part in shop.demand.history}
-    parts = (
-        Part(f"P{i + 1}", *(rounded(float(row[name])) for name in NUMBERS), material=names.get(row["material"], ""))
-        for i, row in enumerate(rows[:count])
-    )
-    return Scenario(shop, tuple(parts))
+    return Scenario(shop, tuple(as_parts(rows[:count], "P", shop.demand.history, not shop.demand.history)))
+
+
+def as_parts(rows: Array, prefix: str, known: Sequence[Part], rounded: bool = False) -> Iterator[Part]:
+    """Drawn orders, numbered from 1. Their materials are among those of the `known` parts."""
+    names = {material_code(part.material): part.material for part in known}
+    for number, (*values, material) in enumerate(rows[[*NUMBERS, "material"]].tolist(), 1):
+        numbers = [round(value, 2) for value in values] if rounded else values
+        yield Part(f"{prefix}{number}", *numbers, material=names.get(material, ""))
 
 
 def _job_shop(shop: Shop, seed: int) -> Scenario:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -16,6 +17,10 @@ from amcore.model.rule_formulas import can_start, changeover, must_build, one_ma
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Machine, Shop
 from amcore.model.state import Build, Decision, Layout, State
+
+if TYPE_CHECKING:
+    import altair
+    import pandas
 
 Status = Literal["started", "postponed", "busy", "empty"]
 
@@ -105,6 +110,24 @@ class Run:
         seconds = [epoch.seconds for epoch in self.epochs if epoch.state.has_choice]
         return 1000 * sum(seconds) / len(seconds) if seconds else 0.0
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each build."""
+        return _notebook().builds_frame(self)
+
+    def timeline(self) -> "altair.LayerChart":
+        return _notebook().timeline(self)
+
+    def plates(self) -> "altair.FacetChart":
+        return _notebook().plates(self)
+
+    def _ipython_display_(self) -> None:
+        _notebook().show(self)
+
+
+def _notebook() -> Any:
+    """Fetched only when a run is to be shown, so that the model depends on no chart."""
+    return import_module("amcore.charts.notebook")
+
 
 def arrived_by(scenario: Scenario, epochs: int) -> Array:
     """How many of the parts can be chosen at each epoch."""
@@ -138,7 +161,8 @@ class Ledger:
         self._shop = shop_record(scenario.shop)
         self._parts = part_records(scenario.shop, scenario.parts)
         self._row = {part.id: row for row, part in enumerate(scenario.parts)}
-        self._unbuilt = np.arange(len(scenario.arriving))
+        self._waits = np.ones(len(scenario.arriving), bool)
+        self._unbuilt = np.flatnonzero(self._waits)
         self._building = self._unbuilt[:0]
         self._arrived = [0, *arrived_by(scenario, scenario.shop.epochs + scenario.shop.rules.finishes).tolist()]
         self.state = self._enter(0, (), None)
@@ -167,7 +191,8 @@ class Ledger:
             taken = {part.id for part in build.parts}
             queue = tuple(part for part in queue if part.id not in taken)
             self._building = np.array([self._row[part.id] for part in build.parts])
-            self._unbuilt = np.setdiff1d(self._unbuilt, self._building, assume_unique=True)
+            self._waits[self._building] = False
+            self._unbuilt = np.flatnonzero(self._waits)
         self.epochs.append(Epoch(state, decision, build, fines, seconds))
         self.state = self._enter(state.epoch + 1, queue, build or state.last_build)
         return self.epochs[-1]

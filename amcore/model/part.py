@@ -100,7 +100,7 @@ def faults(values: dict[str, Any]) -> dict[str, str]:
     """What is wrong with each of the given fields of a part."""
     found = {}
     for name, value in values.items():
-        if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        if (type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real))) or value != value:
             found[name] = "is not a number"
         elif value < 0:
             found[name] = f"is negative ({value:g})"

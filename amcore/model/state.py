@@ -57,9 +57,9 @@ class State:
     """The pre-decision state of Eq. 1. It holds no order that has yet to arrive."""
 
     epoch: int
-    time: float
-    slot_end: float
-    queue: tuple[Part, ...]
+    time: float  # hours from the start
+    slot_end: float  # when the next decision is made
+    queue: tuple[Part, ...]  # in order of arrival
     last_build: Build | None = None
     earliest: float = 0.0  # the shop's rules allow no start before this
     loaded: str | None = None  # the material in the machine

@@ -3,10 +3,9 @@
 from statistics import fmean
 
 from amcore.files.samples import SAMPLES, sample
-from amcore.model.ledger import Ledger
-from amcore.model.state import Decision
 from amcore.policies import ENOUGH_OUTCOMES
 from amcore.policies.mcts.search import TreeSearch
+from amcore.simulation import run_with
 
 BUDGET = 1000  # a third of the paper's, so that a page can wait for it
 SHORT_SAMPLES = [name for name, (settings, _) in SAMPLES.items() if settings["horizon"] == 36]
@@ -30,10 +29,4 @@ def search_with(sound: bool, enough: bool, shared: bool) -> TreeSearch:
 
 
 def mean_profit(search: TreeSearch) -> float:
-    def profit(ledger: Ledger) -> float:
-        while not ledger.finished:
-            state = ledger.state
-            ledger.apply(search.decide(ledger.scenario.shop, state, 1) if state.has_choice else Decision())
-        return ledger.run("").profit
-
-    return fmean(profit(Ledger(sample(name))) for name in SHORT_SAMPLES)
+    return fmean(run_with(sample(name), search, 1).profit for name in SHORT_SAMPLES)
