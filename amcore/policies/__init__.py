@@ -1,15 +1,19 @@
 """The one table that names the online policies. A new row appears on every page and command."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.policies import builder
 from amcore.policies.base import Policy
 from amcore.policies.deadline import policy as deadline
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
+from amcore.policies.own.source import PolicyFile, is_file_spec
 from amcore.policies.rules import CapacityRule, WaitingBuffer, WhileAvailable
 
 
@@ -18,7 +22,12 @@ class Kind(NamedTuple):
     summary: str
     make: Callable[..., Any]
     random: bool = False
-    parameters: tuple[tuple[str, limits.Range], ...] = ()  # in the order of `name:first:second`
+    parameters: tuple[tuple[str, Any], ...] = ()  # each with what parses it, in the order of `name:first:second`
+
+
+class Own(NamedTuple):
+    source: PolicyFile
+    kind: Kind
 
 
 ENOUGH_OUTCOMES = 1000
@@ -67,11 +76,43 @@ POLICIES = {
         CapacityRule,
         parameters=(("share", limits.SHARE),),
     ),
+    "rule": Kind("Your rule", "A rule that you put together.", builder.BuiltRule, parameters=builder.PARAMETERS),
 }
+OWN: dict[str, Own] = {}  # by label. Only the command line adds to it.
+
+
+def add_own(source: PolicyFile) -> None:
+    policy, about = source.load()
+    title = (source.name or Path(source.path).stem).replace("_", " ")
+    kind = Kind(title[:1].upper() + title[1:], about or "Your own policy.", lambda: source.load()[0], policy.random)
+    OWN[source.label] = Own(source, kind)
+
+
+def source_of(spec: str) -> PolicyFile | None:
+    return OWN[spec].source if spec in OWN else None
+
+
+def page_name(spec: str) -> str:
+    """A policy in a file goes by a name without its folder, and without the commas that separate policies in a link."""
+    return re.split(r"[/\\]", spec)[-1].replace(",", " ") if is_file_spec(spec) else spec
+
+
+def built_in(spec: str) -> Policy | None:
+    """To look at a policy's parameters, without running a file for it."""
+    return None if spec in OWN else make_policy(spec)
+
+
+def summary_of(spec: str) -> str:
+    policy = built_in(spec)
+    return policy.sentence if isinstance(policy, builder.BuiltRule) else kind_of(spec).summary
 
 
 def kind_of(spec: str) -> Kind:
+    if spec in OWN:
+        return OWN[spec].kind
     name = spec.split(":")[0]
+    if is_file_spec(spec):
+        raise InputError(f"The policy {spec[:60]!r} is not loaded: a file is run only if --policy names it")
     if name not in POLICIES:
         raise InputError(f"Unknown policy {name[:40]!r}; choose from {', '.join(POLICIES)}")
     return POLICIES[name]
@@ -79,8 +120,9 @@ def kind_of(spec: str) -> Kind:
 
 def make_policy(spec: str) -> Policy:
     """The policy for a name such as `mcts`, `pwb:6` or `mcts:500:10:5`."""
-    kind, values = kind_of(spec), spec.split(":")[1:]
+    kind, values = kind_of(spec), [] if spec in OWN else spec.split(":")[1:]
     if len(values) > len(kind.parameters):
         form = ":".join([spec.split(":")[0], *(name.upper() for name, _ in kind.parameters)])
         raise InputError(f"Too many parameters in policy {spec[:40]!r}; the form is {form}")
-    return replace(kind.make(), **{name: allowed.parse(v) for (name, allowed), v in zip(kind.parameters, values)})
+    changes = {name: allowed.parse(value) for (name, allowed), value in zip(kind.parameters, values)}
+    return replace(kind.make(), **changes) if changes else kind.make()

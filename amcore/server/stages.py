@@ -24,7 +24,7 @@ from amcore.nesting.verdicts import new_verdicts
 from amcore.offline import METHODS, compile_methods
 from amcore.plans.plan import new_orders
 from amcore.plans.search import Planner
-from amcore.policies import make_policy
+from amcore.policies import built_in
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts import replay
 from amcore.policies.mcts.search import TreeSearch
@@ -35,7 +35,7 @@ from amcore.teaching import examples
 
 def _model() -> None:
     shop = Shop(40)
-    for rule in ("pwa", "pwb", "pcr", "deadline"):
+    for rule in ("pwa", "pwb", "pcr", "deadline", "rule"):
         compile_policy(rule)
         build_fines(shop, simulate(generate(shop), rule).builds[0])
     covering_horizon(generate(Shop(40, demand=Demand.named("job-shop"))).parts, shop)
@@ -82,7 +82,7 @@ STAGES = {  # in the order in which a lesson needs them
 def needed_by(policy: str) -> tuple[str, ...]:
     if policy in METHODS:
         return "model", "plans", "offline"
-    made = make_policy(policy)
+    made = built_in(policy)
     if isinstance(made, Lookahead):
         return "model", "plans", "lookahead"
     return ("model", "search") if isinstance(made, TreeSearch) else ("model",)

@@ -8,15 +8,16 @@ from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS, solve_offline
 from amcore.policies import kind_of
+from amcore.policies.own.source import PolicyFile
 from amcore.server.jobs import Job
 from amcore.server.memory import deep_size
 from amcore.server.shared import BOARD
-from amcore.simulation import advance
+from amcore.simulation import advance, ready
 from amcore.study.design import Study
 from amcore.study.execute import Pace, Row, execute
 
 
-def run(scenario: Scenario, policy: str, seed: int, job: Job) -> None:
+def run(scenario: Scenario, policy: str, source: PolicyFile | None, seed: int, job: Job) -> None:
     ledger, counted = Ledger(scenario), 0
     if job.result:
         for epoch in job.result.epochs:
@@ -30,7 +31,7 @@ def run(scenario: Scenario, policy: str, seed: int, job: Job) -> None:
         job.progress = counted / scenario.shop.epochs
         BOARD.grew(job, more)
 
-    for _ in advance(ledger, policy, seed):
+    for _ in advance(ledger, ready(policy, source), seed):
         publish()
     publish()
 

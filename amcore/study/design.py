@@ -18,8 +18,9 @@ from amcore.model.scenario import Scenario
 from amcore.model.settings import make_shop
 from amcore.model.shop import Shop
 from amcore.offline import METHODS
-from amcore.policies import kind_of, make_policy
+from amcore.policies import built_in, kind_of, source_of
 from amcore.policies.mcts.search import TreeSearch
+from amcore.policies.own.source import PolicyFile
 
 FIRST_FRESH_SEED = 101
 SWEEPS = {
@@ -66,6 +67,7 @@ class Task(NamedTuple):
     policy: str
     seed: int
     time_limit: float
+    source: PolicyFile | None = None
 
     @property
     def key(self) -> tuple[str, float | None, str, int]:
@@ -78,7 +80,7 @@ class Task(NamedTuple):
     @property
     def spec(self) -> str:
         name, *parameters = self.policy.split(":")
-        swept = self.setting == "budget" and name.startswith("mcts")
+        swept = self.setting == "budget" and name.startswith("mcts") and not self.source
         return ":".join([name, f"{self.value:.0f}", *parameters[1:]]) if swept else self.policy
 
     @property
@@ -91,7 +93,7 @@ class Task(NamedTuple):
                 if self.policy == "cbc-paper"
                 else min(self.time_limit, shop.epochs * (0.02 if shop.demand.job_shop else 0.006))
             )
-        policy = make_policy(self.spec)
+        policy = built_in(self.spec)
         if isinstance(policy, TreeSearch):
             return 0.4 * shop.epochs * policy.budget * (0.4 + 0.32 * shop.expected_arrivals) * 1e-6
         return shop.epochs * (0.005 if kind_of(self.policy).random else 0.0001)
@@ -114,7 +116,7 @@ class Study:
         if len({instance.name for instance in self.instances}) < len(self.instances):
             raise InputError("Two of the study's files have the same name")
         for policy in set(self.policies) - set(METHODS):
-            make_policy(policy)
+            built_in(policy)
         if self.setting == "rate-scale" and any(instance.scenario for instance in self.instances):
             raise InputError("A sweep of demand needs freshly generated instances, since a file's orders are fixed")
         runs = len(self.instances) * max(len(self.values), 1) * sum(map(self.seeds_of, self.policies))
@@ -123,6 +125,10 @@ class Study:
         for shop, value in product({i.shop for i in self.instances}, self.values if self.setting != "budget" else ()):
             make_shop({self.setting: value}, shop)
 
+    @cached_property
+    def _sources(self) -> dict[str, PolicyFile]:
+        return {policy: source for policy in self.policies if (source := source_of(policy))}
+
     def seeds_of(self, policy: str) -> int:
         return self.seeds if policy not in METHODS and kind_of(policy).random else 1
 
@@ -130,7 +136,7 @@ class Study:
     def tasks(self) -> list[Task]:
         """Instance by instance, so that partial results can be compared."""
         return [
-            Task(instance, self.setting, value, policy, seed + 1, self.time_limit)
+            Task(instance, self.setting, value, policy, seed + 1, self.time_limit, self._sources.get(policy))
             for instance, value, policy in product(self.instances, self.values or (None,), self.policies)
             for seed in range(self.seeds_of(policy))
         ]
@@ -138,7 +144,7 @@ class Study:
     @cached_property
     def fingerprint(self) -> str:
         rules = "".join(instance.shop.rules.mark for instance in self.instances)
-        return "s" + hashlib.sha256(f"{self!r}{rules}".encode()).hexdigest()[:11]
+        return "s" + hashlib.sha256(f"{self!r}{rules}{self._sources or ''}".encode()).hexdigest()[:11]
 
 
 def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:

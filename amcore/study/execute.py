@@ -13,7 +13,7 @@ from amcore.base.machine import cores
 from amcore.files.export import totals
 from amcore.model.settings import pattern_of
 from amcore.offline import METHODS, solve_offline
-from amcore.simulation import simulate
+from amcore.simulation import ready, run_with
 from amcore.study import cluster
 from amcore.study.design import Task
 
@@ -29,7 +29,7 @@ def run_task(task: Task) -> Row:
             solution = solve_offline(scenario, task.policy, task.time_limit)
         run, status = solution.run, solution.status
     else:
-        run = simulate(scenario, task.spec, task.seed)
+        run = run_with(scenario, ready(task.spec, task.source), task.seed)
     return {
         "instance": task.instance.name,
         "horizon": scenario.shop.horizon,

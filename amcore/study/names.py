@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 from amcore.offline import METHODS
-from amcore.policies import kind_of, make_policy
+from amcore.policies import built_in, kind_of
+from amcore.policies.builder import BuiltRule
 from amcore.policies.rules import CapacityRule, WaitingBuffer
 
 _SOLVERS = {"cbc": "CBC", "cbc-paper": "Appendix A", "exact": "exact search"}
@@ -20,11 +21,13 @@ def plain_name(spec: str, proven: bool = False) -> str:
     """It gives only those parameters of a search that differ from the defaults. Only a proof makes a solver perfect."""
     if spec in METHODS:
         return f"{'Perfect foresight' if proven else 'Best found with foresight'} ({_SOLVERS[spec]})"
-    policy, kind = make_policy(spec), kind_of(spec)
+    policy, kind = built_in(spec), kind_of(spec)
     if isinstance(policy, WaitingBuffer):
         return f"Wait {policy.hours:g} h after a build"
     if isinstance(policy, CapacityRule):
         return f"Wait for {100 * policy.share:g}% of a plate"
+    if policy is None or isinstance(policy, BuiltRule):
+        return kind.title
     usual = kind.make()
     changed = [name for name, _ in kind.parameters if getattr(policy, name) != getattr(usual, name)]
     return ", ".join([kind.title, *(_PARAMETERS[name].format(getattr(policy, name)) for name in changed)])
