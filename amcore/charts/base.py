@@ -33,6 +33,7 @@ _POLICY_COLOURS = {
     "pwa": RED,
     "pwb": ORANGE,
     "pcr": PURPLE,
+    "rule": "#a83260",
     "you": "#c9a0dc",
 }
 
@@ -123,7 +124,7 @@ def material_colours(parts: Iterable[Part]) -> Colours:
 
 
 def policy_colour(spec: str) -> str:
-    return _POLICY_COLOURS.get(spec.split(":")[0], GREY)
+    return _POLICY_COLOURS.get("you" if ".py" in spec else spec.split(":")[0], GREY)
 
 
 def batch_name(parts: Iterable[Part], most: int = 30, queue: Sequence[Part] = ()) -> str:

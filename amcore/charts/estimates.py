@@ -29,16 +29,23 @@ def _spec(title: str) -> Any:
     )
 
 
-def estimates(options: Sequence[Estimate], title: str, height: int) -> Figure:
-    rows: list[Row] = [{"kind": "zero", "x": 0.0}]
-    ends = [0.0]
+def estimates(options: Sequence[Estimate], title: str, height: int, mark: float = 0.0, form: str = "+,.0f") -> Figure:
+    """A line stands at `mark`."""
+    rows: list[Row] = [{"kind": "zero", "x": mark}]
+    ends = [mark]
     for i, option in enumerate(options):
         margin = 0.0 if math.isnan(option.margin) else option.margin
-        low, high, about = option.value - margin, option.value + margin, f"{option.label}: {option.value:+,.0f}"
+        low, high, about = option.value - margin, option.value + margin, f"{option.label}: {option.value:{form}}"
         ends += [low, high]
         rows += [
             {"kind": "whisker", "x": low, "x2": high, "y": i},
-            {"kind": "dot", "x": option.value, "y": i, "colour": option.colour, "tip": f"{about} ± {margin:,.0f}"},
+            {
+                "kind": "dot",
+                "x": option.value,
+                "y": i,
+                "colour": option.colour,
+                "tip": f"{about} ± {margin:{form.lstrip('+')}}",
+            },
             {"kind": "label", "y": i, "text": about},
         ]
     return Figure(_spec(title), rows + extent(ends, (-0.7, len(options) - 0.6), 0.03), height)

@@ -63,7 +63,8 @@ def rollout(shop: Shop, builds: Sequence[Bar], now: float, leaf: float, played: 
     right = max([horizon, *(build.end for build in shown)]) if len(builds) == len(shown) else shown[-1].end
     rows: list[Row] = [*extent((now, right), (-0.55, 1.45)), {"kind": "leaf", "x": leaf, "y": 0.45, "y2": 1.4}]
     rows.append({"kind": "line", "x": leaf, "x2": min(horizon, right), "y": 0, "colour": ORANGE if played else GREY})
-    rows += backdrop(shop, now, right)
+    # A run to the finish may pass the horizon early, where its name would lie under the notes.
+    rows += [row | {"named": False} if shop.rules.finishes else row for row in backdrop(shop, now, right)]
     share = (leaf - now) / (right - now)
     if share > 0.12:
         rows.append({"kind": "note", "x": leaf, "y": 1, "side": "right", "text": "◂ in the tree"})
