@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from amcore.base.limits import InputError
-from amcore.cli import commands, plan, study
+from amcore.cli import commands, grade, plan, study
 
 
 class _Parser(argparse.ArgumentParser):
@@ -26,6 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         commands.add_run,
         commands.add_offline,
         study.add_study,
+        grade.add_grade,
         plan.add_plan,
     ):
         add(subparsers)

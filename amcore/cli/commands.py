@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -18,18 +19,27 @@ from amcore.model.settings import make_shop
 from amcore.offline import METHODS, solve_offline
 from amcore.offline.result import MEANINGS
 from amcore.offline.runner import model_text
-from amcore.policies import POLICIES, make_policy
+from amcore.policies import OWN, POLICIES, add_own, page_name
+from amcore.policies.own.source import PolicyFile, is_file_spec
 from amcore.simulation import simulate
 
 
 def add_app(subparsers: Any) -> None:
     parser = subparsers.add_parser("app", help="open the dashboard; further flags go to `streamlit run`")
+    about = "add your own policy to the pages, and follow its edits; may be repeated"
+    parser.add_argument("--policy", action="append", default=[], metavar="FILE.py[:NAME]", help=about)
     parser.set_defaults(action=_app)
 
 
 def _app(args: Namespace) -> None:
     from streamlit.web import cli  # slow to import, and no other command needs it
 
+    for spec in args.policy:
+        if not is_file_spec(spec):
+            raise InputError(f"amcore app --policy takes a Python file, as in mine.py:patient, not {spec[:60]!r}")
+        if page_name(spec) in OWN:
+            raise InputError(f"Two policies would both be called {page_name(spec)}; rename one of the files")
+        add_own(PolicyFile.read(spec, page_name(spec)))
     cli.main(["run", str(APP_FOLDER / "app.py"), *args.rest], prog_name="streamlit")
 
 
@@ -60,7 +70,9 @@ def _add_file_command(subparsers: Any, name: str, help: str) -> Any:
 
 def add_run(subparsers: Any) -> None:
     parser = _add_file_command(subparsers, "run", "run online policies on order files")
-    parser.add_argument("--policy", action="append", help=f"{', '.join(POLICIES)}; may be repeated [mcts]")
+    parser.add_argument(
+        "--policy", action="append", help=f"{', '.join(POLICIES)}, or FILE.py:NAME; may be repeated [mcts]"
+    )
     parser.add_argument("--seed", help="for random policies [1, or a saved scenario's own]")
     parser.set_defaults(action=_run)
 
@@ -70,12 +82,12 @@ def _run(args: Namespace) -> None:
         args.policy or ["mcts"],
         None if args.seed is None else int(limits.SEED.parse(args.seed)),
     )
-    for policy in policies:
-        make_policy(policy)
+    options.load_policies(policies)
     for path, loaded in zip(args.files, options.load_files(args, args.files)):
         seed = next(seed for seed in (given, loaded.seed, 1) if seed is not None)
         for policy in policies:
-            run = simulate(loaded.scenario, policy, seed)
+            with redirect_stdout(sys.stderr):  # a policy's own prints must not spoil the results
+                run = simulate(loaded.scenario, policy, seed)
             bounded = sum(epoch.decision.bounded for epoch in run.epochs)
             if short := sum(epoch.decision.cut_short for epoch in run.epochs):
                 note = f"{count(short, 'search')} stopped short of the budget, as the tree filled its memory"

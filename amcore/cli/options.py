@@ -2,8 +2,8 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,8 @@ from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.settings import SETTINGS, as_text, make_shop, undated
 from amcore.model.shop import Shop
+from amcore.policies import add_own, make_policy
+from amcore.policies.own.source import PolicyFile, is_file_spec
 
 _ANSWERS = ("encoding", "sheet", "decimal", "dates", "start", "prices", "hidden", "blanks")
 
@@ -53,6 +55,16 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--hidden", choices=(TAKE,), help="take a workbook's hidden rows too")
     group.add_argument("--blanks", choices=(ABOVE,), help="take an empty date from the line above")
     parser.add_argument("--history", type=Path, metavar="FILE", help="past orders to estimate demand from")
+
+
+def load_policies(specs: Iterable[str]) -> None:
+    """Check the names of built-in ones, and run the files."""
+    for spec in specs:
+        if is_file_spec(spec):
+            with redirect_stdout(sys.stderr):
+                add_own(PolicyFile.read(spec))
+        else:
+            make_policy(spec)
 
 
 def settings(args: Namespace) -> dict[str, Any]:

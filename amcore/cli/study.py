@@ -3,13 +3,14 @@
 import sys
 import time
 from argparse import Namespace
-from contextlib import closing
+from contextlib import closing, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.cli import options
+from amcore.offline import METHODS
 from amcore.study import design, journal
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
 from amcore.study.execute import Pace, execute
@@ -21,7 +22,7 @@ def add_study(subparsers: Any) -> None:
     parser = subparsers.add_parser("study", help="run policies x instances x seeds")
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE_OR_FOLDER", help="by default, the 27 samples")
     parser.add_argument("--preset", choices=PRESETS, help="ready-made policies and seeds [quick]")
-    parser.add_argument("--policy", action="append", help="online or offline; the first is the reference")
+    parser.add_argument("--policy", action="append", help="online, offline or FILE.py:NAME; the first is the reference")
     parser.add_argument("--seeds", metavar="N", help="runs of each random policy on each instance")
     parser.add_argument("--fresh", metavar="N", help="generate this many instances")
     parser.add_argument("--seed", default=str(design.FIRST_FRESH_SEED), help="of the first fresh instance")
@@ -40,6 +41,7 @@ def _study(args: Namespace) -> None:
 
     preset = PRESETS[args.preset or ("sweep" if args.sweep else "quick")]
     sweep = args.sweep or ("fine" if args.preset == "sweep" else None)
+    options.load_policies(spec for spec in args.policy or () if spec not in METHODS)
     study = Study(
         _instances(args),
         tuple(args.policy or preset.policies),
@@ -54,7 +56,7 @@ def _study(args: Namespace) -> None:
     tasks = [task for task in study.tasks if task.key not in done]
     pace, told = Pace(tasks), time.monotonic()
     print(f"{len(tasks):,} of {len(study.tasks):,} runs to do, about {pace.remaining}", file=sys.stderr)
-    with closing(execute(tasks, workers, args.scheduler)) as results:
+    with closing(execute(tasks, workers, args.scheduler)) as results, redirect_stdout(sys.stderr):
         for task, row in results:
             (output.add if output else rows.append)(row)
             pace.finish(task)

@@ -1,0 +1,1 @@
+"""Scoring policies on fixed suites of scenarios whose optima are known."""
