@@ -4,13 +4,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from amcore import Scenario, simulate, solve_offline
+from amcore import Part, Scenario, Shop, State, simulate, solve_offline
 from amcore.base.machine import cores
 from amcore.base.stats import mean_and_margin
-from amcore.model.ledger import Ledger, Run
-from amcore.model.state import Decision
-from amcore.nesting.exact import nest_exactly
-from amcore.policies.lookahead.contest import PACKING_EFFORT
 from amcore.policies.lookahead.policy import Lookahead
 from benchmarks.common import Report
 from benchmarks.job_shop_scenarios import scenarios
@@ -19,25 +15,16 @@ EACH, SEARCHED, SECONDS = 8, 3, 10  # scenarios of a source and family; those th
 RIVALS, SEARCHES = ("deadline", "pwa", "pwb:12", "pcr:0.2"), ("mcts", "mcts-tuned")
 
 
-def plan_alone(scenario: Scenario) -> Run:
+def plan_alone(shop: Shop, state: State) -> list[Part]:
     """Lookahead's favourite, whatever the race says."""
-    ledger = Ledger(scenario)
-    while not ledger.finished:
-        state, parts = ledger.state, []
-        if state.has_choice:
-            race = Lookahead(2).decide(scenario.shop, state, 1).evidence
-            parts = [
-                state.queue[i]
-                for i in race.candidates[race.chosen if race.favourite is None else race.favourite].members
-            ]
-        ledger.apply(Decision(nest_exactly(scenario.shop, parts, PACKING_EFFORT)[1] if parts else ()))
-    return ledger.run("plan alone")
+    race = Lookahead(2).decide(shop, state, 1).evidence
+    return [state.queue[i] for i in race.candidates[race.chosen if race.favourite is None else race.favourite].members]
 
 
 def measure(number: int, case: tuple[str, str, Scenario]) -> dict[str, object]:
     source, family, scenario = case
     policies = ("lookahead", *RIVALS, *(SEARCHES if number % EACH < SEARCHED else ()))
-    runs = {policy: simulate(scenario, policy) for policy in policies} | {"plan alone": plan_alone(scenario)}
+    runs = {policy: simulate(scenario, policy) for policy in policies} | {"plan alone": simulate(scenario, plan_alone)}
     solutions = {method: solve_offline(scenario, method, SECONDS) for method in ("exact", "cbc")}
     profits = {name: run.profit for name, run in runs.items()} | {name: s.run.profit for name, s in solutions.items()}
     proofs = {f"{name} proves": s.status == "optimal" for name, s in solutions.items()}

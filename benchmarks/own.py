@@ -1,0 +1,48 @@
+"""The environment's steps a second, and the time to grade a simple rule: `python -m benchmarks.own`."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import gymnasium
+import numpy as np
+
+from amcore import Demand, Rules, Shop
+from benchmarks.common import Report
+
+SHOPS = {
+    "the paper's shop": Shop(),
+    "a job shop": Shop(240, demand=Demand.named("job-shop")),
+    "a shop with shifts": Shop(240, rules=Rules(ending="finish", shifts="Mon-Fri 08:00-17:00")),
+}
+
+
+def steps_a_second(shop: Shop, seconds: float = 4.0) -> float:
+    """Of an agent that picks an unmasked action at random, with the resets."""
+    env, rng, steps = gymnasium.make("amcore.gym:PrintOrWait-v0", shop=shop), np.random.default_rng(1), 0
+    env.reset(seed=1)
+    _, info = env.reset()
+    began = time.perf_counter()
+    while time.perf_counter() < began + seconds:
+        allowed = np.flatnonzero(info["action_mask"])
+        _, _, ended, _, info = env.step(allowed[int(rng.random() * len(allowed))])
+        _, info = env.reset() if ended else (None, info)
+        steps += 1
+    return steps / (time.perf_counter() - began)
+
+
+def main() -> None:
+    report = Report()
+    for name, shop in SHOPS.items():
+        steps_a_second(shop, 0.1)
+        report.check(f"Steps a second in {name}", steps_a_second(shop), low=2000 if shop == Shop() else None)
+    began = time.perf_counter()
+    rule = Path(__file__).parents[1] / "examples" / "first.py"
+    subprocess.run([sys.executable, "-m", "amcore", "grade", f"{rule}:patient"], check=True)
+    report.check("Grading a simple rule on both suites (s)", time.perf_counter() - began, high=30)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()
