@@ -18,7 +18,7 @@ def test_a_backlog_goes_from_upload_to_downloads(visit):
     shows(page, "Start now: Sensor bracket ×8 in Ti64")
     expect(page.locator(".st-key-left-out")).to_contain_text("Rail")
     expect(marks(page, "plate", "rect")).to_have_count(9)
-    page.locator(".st-key-calendar [aria-label^='Build 2'][cursor=pointer]").first.click()
+    page.locator(".st-key-calendar .mark-rect [aria-label^='Build 2']").first.click(force=True)
     expect(marks(page, "plate", "rect")).to_have_count(2)
 
     page.get_by_role("button", name="Quote").click()

@@ -43,10 +43,11 @@ def about(planned: source.Planned) -> None:
     rules = planned.backlog.shop.rules
     facts = [f"shifts {rules.shifts}" if rules.shifts else "someone is there at all hours"]
     facts += [f"closed {rules.closed}"] if rules.closed else []
+    facts += [f"busy until {rules.calendar.words(rules.busy_hours)}"] if rules.busy_hours else []
     facts += [f"a changeover takes {duration(rules.changeover)}"] if rules.changeover else []
     facts += [f"{rules.loaded} is loaded"] if rules.loaded else []
     orders = f"Your orders from {plain(planned.name)}" if planned.name else ":violet-badge[Example] A made-up backlog"
-    st.caption(f"{orders}. {plain('; '.join(facts)[0].upper() + '; '.join(facts)[1:])}. Change that under Shop rules.")
+    st.caption(f"{orders}, under these shop rules: {plain('; '.join(facts))}.")
     for note in planned.notes:
         if note.rank == DOUBT:
             st.warning(plain(note.text), icon=":material/warning:")
@@ -76,17 +77,14 @@ def builds_panel(advice: Advice) -> None:
             "Start": advice.clock(build.start),
             "End": advice.clock(build.end),
             "Unloading": advice.clock(build.done),
-            **(
-                {"Material": build.material + (", changed" if build.changeover else "")}
-                if any(b.material for b in builds)
-                else {}
-            ),
+            "Material": build.material + (", changed" if build.changeover else ""),
             "Parts": advice.contents(build),
         }
         for number, build in enumerate(builds, 1)
     ]
     with st.container(key="builds"):
-        display.text_table(rows)
+        used = [name for name in rows[0] if any(row[name] for row in rows)]
+        display.text_table([{name: row[name] for name in used} for row in rows])
 
 
 def troubles(advice: Advice) -> None:
