@@ -5,7 +5,7 @@ import streamlit as st
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.ui.compare import panels, race, ranking
 from amcore.ui.compare.results import collect, runnable
-from amcore.ui.shell import background, display, options, page, session, widgets
+from amcore.ui.shell import background, builder, display, options, page, session, widgets
 
 with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
     verdict, ranked = st.container(), st.container()
@@ -14,6 +14,9 @@ with page.layout("Compare", "**Which policy earns most on these orders,** and ho
         with st.popover("Parameters"):
             for name in ("hours", "share", "repeats", "time-limit", "budget", "exploration", "outcomes", "futures"):
                 widgets.control(name)
+        if "rule" in names:
+            with st.popover("Your rule"):
+                builder.rule_builder()
     policies = list(dict.fromkeys(options.full_spec(name, session.values()) for name in names))
     with display.meanwhile("loading"):
         scenario = background.scenario()

@@ -13,7 +13,11 @@ from amcore.ui.search import frames, reel, settings
 from amcore.ui.shell import background, display, options, page, runs, session
 
 with page.layout("Search", ""):
-    name = session.get("policy") if session.get("policy").startswith("mcts") else "mcts"
+    name = (
+        session.get("policy")
+        if session.get("policy").startswith("mcts") and ".py" not in session.get("policy")
+        else "mcts"
+    )
     spec = options.full_spec(name, session.values())
     top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     top.markdown("**How does the tree search reach a decision?** This is the real search.", width="stretch")

@@ -1,13 +1,32 @@
 """Study: does that hold over many instances?"""
 
-import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.ui.shell import background, display, page
-from amcore.ui.study import choice, running
+import streamlit as st
 
-with page.layout(
-    "Study",
-    "**Does that hold over many instances?** A study uses the sidebar's demand, machine and costs.",
-):
+import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
+from amcore.ui.shell import background, display, page, session, widgets
+from amcore.ui.study import choice, running
+from amcore.ui.study.leaderboard import leaderboard
+
+VIEWS = {"study": "Run a study", "leaderboard": "Leaderboard"}
+
+with page.layout("Study", ""):
+    view = session.get("view")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        about = "A study uses the sidebar's demand, machine and costs." if view == "study" else ""
+        st.markdown(f"**Does that hold over many instances?** {about}", width="stretch")
+        bound = widgets.bind("view", view, lambda name: {"view": name})
+        st.segmented_control(
+            "View",
+            VIEWS,
+            default=view,
+            format_func=VIEWS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **bound,
+        )
     with display.meanwhile("loading"):
         background.compiled_model()
-    running.run_panel(choice.choose())
+    if view == "leaderboard":
+        leaderboard()
+    else:
+        running.run_panel(choice.choose())

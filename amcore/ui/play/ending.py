@@ -9,6 +9,7 @@ from amcore.charts.base import batch_name
 from amcore.charts.lanes import machine_lanes
 from amcore.model.shop import Shop
 from amcore.offline import METHODS
+from amcore.policies import OWN
 from amcore.server.jobs import Job
 from amcore.server.stages import needed_by
 from amcore.study.comparison import ranking
@@ -19,10 +20,17 @@ from amcore.ui.compare.ranking import bars
 from amcore.ui.play.games import restart_buttons
 from amcore.ui.shell import background, display, session
 from amcore.ui.shell.display import plain
+from amcore.ui.shell.options import DEFAULTS, full_spec
 from amcore.ui.shell.parts import schedule_downloads
 
 RIVALS = ("pwa", "pwb:3", "pcr:0.2", "deadline", "mcts", "lookahead", "exact")
 WORST_SHOWN = 3
+
+
+def _yours() -> list[str]:
+    """The visitor's rule joins once they have touched it."""
+    has_rule = session.get("policy") == "rule" or session.get("rule") != DEFAULTS["rule"]
+    return [*OWN, *([full_spec("rule", session.values())] if has_rule else [])]
 
 
 def end_screen(game: Game) -> None:
@@ -30,8 +38,10 @@ def end_screen(game: Game) -> None:
     scenario, shop, seed, own = game.scenario, game.scenario.shop, session.get("seed"), game.run
     choices = [(shop, e.state, e.decision.layout, seed) for e in own.epochs if e.state.has_choice]
 
+    entered = (*_yours(), *RIVALS)
+
     def ask() -> list[Job]:
-        rivals = [background.run_job(scenario, rival, seed) for rival in RIVALS]
+        rivals = [background.run_job(scenario, rival, seed) for rival in entered]
         return [*rivals, background.each_job(regret, choices, needed_by("lookahead"))]
 
     *jobs, review = every = ask()
@@ -41,7 +51,9 @@ def end_screen(game: Game) -> None:
     text = f"**You earned {plain(money(own.profit, shop.currency))}**"
     if online:
         beaten = sum(own.profit > run.profit + 0.005 for run in online)
-        text += f" and beat {beaten} of the {len(online)} policies{'' if len(online) == len(RIVALS) - 1 else ' so far'}"
+        text += (
+            f" and beat {beaten} of the {len(online)} policies{'' if len(online) == len(entered) - 1 else ' so far'}"
+        )
     proven = len(rivals) > len(online) and jobs[-1].result.status == "optimal"
     if len(rivals) > len(online):
         best = plain(money(rivals[-1].profit, shop.currency))
@@ -56,7 +68,7 @@ def end_screen(game: Game) -> None:
         for error in dict.fromkeys(job.error for job in finished if job.error):
             st.warning(plain(f"{error}."))
     runs = sorted([own, *rivals], key=lambda run: (-round(run.profit, 2), run.policy not in METHODS))
-    names = plain_names(RIVALS, METHODS if proven else ()) | {PLAYER: "You"}
+    names = plain_names(entered, METHODS if proven else ()) | {PLAYER: "You"}
     left, right = st.columns(2, gap="medium")
     with left:
         bars(ranking({run.policy: [run] for run in runs}, ()), names, shop.currency)

@@ -17,7 +17,7 @@ from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS
 from amcore.offline.result import MEANINGS
-from amcore.policies import kind_of
+from amcore.policies import kind_of, source_of
 from amcore.server import work
 from amcore.server.jobs import Job, Visitor
 from amcore.server.shared import BOARD, WARMUP
@@ -76,8 +76,8 @@ def run_job(scenario: Scenario, policy: str, seed: int) -> Job:
     if policy in METHODS:
         seconds = session.get("time-limit")
         return request((scenario, policy, seconds), Job(partial(work.solve, scenario, policy, seconds), needs))
-    key = scenario, policy, seed if kind_of(policy).random else 0
-    return request(key, Job(partial(work.run, scenario, policy, seed), needs))
+    arguments = scenario, policy, source_of(policy), seed if kind_of(policy).random else 0
+    return request(arguments, Job(partial(work.run, *arguments), needs))
 
 
 def run_of(job: Job) -> Run | None:

@@ -6,10 +6,12 @@ from typing import Any
 from amcore.base import limits
 from amcore.base.limits import Range
 from amcore.files.samples import SAMPLES
+from amcore.grading.suites import SUITES
 from amcore.model.demand import ALL_PATTERNS
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS, TITLES
-from amcore.policies import POLICIES, kind_of, make_policy
+from amcore.policies import OWN, POLICIES, built_in, kind_of
+from amcore.policies.builder import BuiltRule
 from amcore.study.design import PRESETS, SWEEPS
 from amcore.teaching.lessons import LESSONS
 from amcore.teaching.stall import CHANGES
@@ -26,14 +28,16 @@ PARAMETERS = {
     name: number(allowed, getattr(kind.make(), name), _HELP.get(name, ""))
     for kind in reversed(POLICIES.values())  # the first policy's defaults stand
     for name, allowed in kind.parameters
+    if kind is not POLICIES["rule"]  # which is one option
 }
 
 OPTIONS: dict[str, Setting] = {
     **SETTINGS,
     "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
     "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made instances."),
-    "policy": Setting("Policy", "mcts", (*POLICIES, *METHODS)),
+    "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS)),
     **PARAMETERS,
+    "rule": Setting("Your rule", BuiltRule().code),
     "time-limit": number(Range("Offline time limit (s)", 1, 300), 60.0),
     "epoch": Setting("Epoch", None, Range("Epoch", 0, limits.MAX_RUN_EPOCHS, whole=True)),
     "future": Setting("Show the future", "no", ("no", "yes")),
@@ -45,7 +49,9 @@ OPTIONS: dict[str, Setting] = {
     "try-seed": Setting("Search seed", None, limits.SEED),
     # Compare
     "compare": Setting(
-        "Policies", "mcts,lookahead,pwa,pwb,pcr,cbc", help="Pick, or type one with a parameter, such as pwb:9."
+        "Policies",
+        ",".join([*OWN, "mcts,lookahead,pwa,pwb,pcr,cbc"]),
+        help="Pick, or type one with a parameter, such as pwb:9.",
     ),
     "repeats": number(Range(limits.REPEATS.label, 1, 20, whole=True), 3),
     "race": Setting("Race", ""),
@@ -53,6 +59,8 @@ OPTIONS: dict[str, Setting] = {
     "moves": Setting("Moves", ""),
     # Study
     "study": Setting("Study", "quick", tuple(PRESETS)),
+    "view": Setting("View", "study", ("study", "leaderboard")),
+    "suite": Setting("Suite", next(iter(SUITES)), tuple(SUITES)),
     "instances": Setting("Instances", "samples", ("samples", "fresh", "upload")),
     "count": number(Range(limits.INSTANCES.label, 1, 450, whole=True), 27),
     "study-policies": Setting("Policies", "", help="The first is the one that the others are compared with."),
@@ -80,20 +88,22 @@ def policy_list(text: str) -> list[str]:
     if len(specs) > MOST_LISTED:
         raise limits.InputError(f"Choose at most {MOST_LISTED} policies")
     for spec in set(specs) - set(METHODS):
-        make_policy(spec)
+        built_in(spec)
     return specs
 
 
 def parameters_of(spec: str) -> list[str]:
     """Those that the pages set. The tuned search keeps its own outcomes, whatever the paper's search is given."""
     kind = kind_of(spec)
-    return [name for name, _ in kind.parameters if getattr(kind.make(), name) == DEFAULTS[name]]
+    return [name for name, _ in kind.parameters if name in PARAMETERS and getattr(kind.make(), name) == DEFAULTS[name]]
 
 
 def full_spec(name: str, values: Mapping[str, Any]) -> str:
     """A bare policy name with the visitor's parameters, where they say something."""
     if name not in POLICIES:
         return name
+    if name == "rule":
+        return f"rule:{values['rule']}"
     names = parameters_of(name)
     if POLICIES[name].random and all(values[parameter] == DEFAULTS[parameter] for parameter in names):
         return name
@@ -102,9 +112,11 @@ def full_spec(name: str, values: Mapping[str, Any]) -> str:
 
 def options_for(spec: str) -> dict[str, Any]:
     """The options that select this policy."""
-    if spec in METHODS:
+    if spec in METHODS or spec in OWN:
         return {"policy": spec}
-    policy = make_policy(spec)
+    policy = built_in(spec)
+    if isinstance(policy, BuiltRule):
+        return {"policy": "rule", "rule": policy.code}
     return {"policy": spec.split(":")[0], **{name: getattr(policy, name) for name in parameters_of(spec)}}
 
 

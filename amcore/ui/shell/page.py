@@ -8,7 +8,7 @@ import streamlit as st
 
 from amcore.base.limits import InputError
 from amcore.teaching.lessons import LESSONS
-from amcore.ui.shell import background, navigation, session, sidebar, widgets
+from amcore.ui.shell import background, edits, navigation, session, sidebar, widgets
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
 
@@ -53,6 +53,7 @@ def layout(name: str, question: str) -> Iterator[None]:
     with st.container(key="notices"):
         for notice in session.notices() + (session.rule_notices() if name not in ("Plan", "Learn") else []):
             st.warning(plain(notice), icon=":material/warning:")
+        edits.follow_edits()
     try:
         yield
     except InputError as error:  # settings that are each in range may still clash

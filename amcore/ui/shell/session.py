@@ -20,6 +20,7 @@ from amcore.model.scenario import Scenario
 from amcore.model.settings import RULES, SETTINGS, as_text, make_shop
 from amcore.model.shifts import closures
 from amcore.model.shop import Shop, require_fit
+from amcore.policies import OWN, make_policy
 from amcore.study.design import parse_sweep
 from amcore.teaching.lessons import LESSONS, OPENING
 from amcore.ui.shell.options import DEFAULTS, OPTIONS, options_for, policy_list
@@ -43,7 +44,8 @@ def start(page: str) -> None:
         return
     state.options, wanted = dict(DEFAULTS), {}
     if page == "Simulator" and not query.keys() & {*OPTIONS, "orders", _REREAD}:
-        wanted = lesson_options(OPENING) | {"lesson": "", "compare": DEFAULTS["compare"]}
+        wanted = lesson_options(OPENING) | {"lesson": "", "compare": DEFAULTS["compare"], "policy": DEFAULTS["policy"]}
+        wanted |= {"epoch": None} if OWN else {}
     if query.get("orders") == "own" and own() == Own():
         notify(
             "Uploaded orders do not travel in a link, so these are generated ones. Load the file on the Orders page."
@@ -234,6 +236,7 @@ def _problem(options: Mapping[str, Any], uploads: Own) -> str | None:
         for name in ("now", "busy-until") if is_date(options["busy-until"]) else ("now",):
             if options[name]:
                 parse_moment(options[name], OPTIONS[name].label)
+        make_policy(f"rule:{options['rule']}")
         policy_list(options["compare"])
         policy_list(options["study-policies"])
         parse_sweep(f"{options['sweep']}={options['sweep-values']}")

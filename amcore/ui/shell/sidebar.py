@@ -8,9 +8,10 @@ from amcore.base.words import count
 from amcore.files.horizon import PAPER_HORIZONS
 from amcore.model.settings import RULES, as_text
 from amcore.offline import METHODS
-from amcore.policies import POLICIES
+from amcore.policies import summary_of
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.shell import session
+from amcore.ui.shell.builder import rule_builder
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import choose_lesson, show_lesson
 from amcore.ui.shell.options import parameters_of, title
@@ -46,10 +47,13 @@ def draw(page_name: str) -> None:
     policy = session.get("policy")
     if page_name in ("Simulator", "Search"):
         control("policy", words=title)
-        with st.expander("Policy settings"):
+        with st.expander("Policy settings", expanded=policy == "rule"):
             for name in ["time-limit"] if policy in METHODS else parameters_of(policy):
                 control(name)
-            st.caption("Sees every order in advance." if policy in METHODS else POLICIES[policy].summary)
+            if policy == "rule":
+                rule_builder()
+            else:
+                st.caption("Sees every order in advance." if policy in METHODS else plain(summary_of(policy)))
     if page_name != "Orders":
         _sections({"Demand": DEMAND, "Machine": MACHINE, "Costs": COSTS})
     in_force = len(session.shop().rules.in_force)

@@ -9,7 +9,7 @@ import streamlit as st
 
 from amcore.base.limits import Range
 from amcore.offline import METHODS
-from amcore.policies import POLICIES
+from amcore.policies import OWN, POLICIES
 from amcore.ui.shell import session
 from amcore.ui.shell.options import OPTIONS, policy_list, title
 from amcore.ui.shell.visit import Own, remembered
@@ -93,7 +93,7 @@ def _words(choice: str) -> str:
 
 def policy_picker(name: str, shown: Sequence[str] | None = None, **style: Any) -> list[str]:
     chosen = policy_list(session.get(name)) if shown is None else list(shown)
-    offered, option = list(dict.fromkeys([*POLICIES, *METHODS, *chosen])), OPTIONS[name]
+    offered, option = list(dict.fromkeys([*OWN, *POLICIES, *METHODS, *chosen])), OPTIONS[name]
     bound = bind(f"option-{name}", chosen, lambda specs: {name: ",".join(spec.strip() for spec in specs)})
     st.multiselect(
         option.label, offered, chosen, title, accept_new_options=True, wrap=True, help=option.help, **bound, **style

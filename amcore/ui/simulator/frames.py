@@ -13,7 +13,7 @@ from amcore.model.ledger import Epoch, Run
 from amcore.model.state import State
 from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING
 from amcore.offline import METHODS
-from amcore.policies import kind_of, make_policy
+from amcore.policies import built_in, summary_of
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.study.names import plain_name
@@ -33,11 +33,11 @@ SHORTLIST = (
 
 
 def grows_tree(policy: str) -> bool:
-    return policy not in METHODS and isinstance(make_policy(policy), TreeSearch)
+    return policy not in METHODS and isinstance(built_in(policy), TreeSearch)
 
 
 def races(policy: str) -> bool:
-    return policy not in METHODS and isinstance(make_policy(policy), Lookahead)
+    return policy not in METHODS and isinstance(built_in(policy), Lookahead)
 
 
 def frames(
@@ -115,7 +115,7 @@ class _Weighed:
 
 
 def _rule(run: Run, epoch: Epoch | None) -> Text:
-    rule = line(OFFLINE if run.policy in METHODS else kind_of(run.policy).summary)
+    rule = line(OFFLINE if run.policy in METHODS else summary_of(run.policy))
     if epoch is None:
         return rule
     did = f"built {count(len(epoch.build.layout), 'part')}" if epoch.build else "waited"

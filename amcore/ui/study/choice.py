@@ -11,10 +11,12 @@ from amcore.files.reader import load
 from amcore.model.demand import JOB_SHOPS
 from amcore.model.scenario import Scenario
 from amcore.model.settings import DATED_SETTINGS, as_text
+from amcore.policies import OWN
 from amcore.study import design
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
 from amcore.ui.shell import session, widgets
-from amcore.ui.shell.options import policy_list
+from amcore.ui.shell.builder import rule_builder
+from amcore.ui.shell.options import full_spec, policy_list
 from amcore.ui.shell.visit import remembered
 
 MOST_UPLOADS = 100
@@ -51,7 +53,13 @@ def choose() -> Study:
             widgets.control(
                 "sweep-values", width=240, placeholder=" ".join(map(as_text, SWEEPS[session.get("sweep")][1]))
             )
-    policies = widgets.policy_picker("study-policies", policy_list(session.get("study-policies")) or preset.policies)
+    policies = widgets.policy_picker(
+        "study-policies", policy_list(session.get("study-policies")) or (*preset.policies, *OWN)
+    )
+    if "rule" in policies:
+        with st.popover("Your rule"):
+            rule_builder()
+    policies = [full_spec(name, session.values()) if name == "rule" else name for name in policies]
     sweep = design.parse_sweep(f"{session.get('sweep')}={session.get('sweep-values')}") if sweeping else ("", ())
     return Study(_instances(source), tuple(policies), repeats, *sweep, time_limit=session.get("time-limit"))
 

@@ -1,0 +1,75 @@
+"""Policies by their share of the optimum, on a suite whose optima are stored."""
+
+import streamlit as st
+
+from amcore.base.words import money
+from amcore.charts.base import policy_colour
+from amcore.charts.estimates import Estimate, estimates
+from amcore.grading.grades import Grade, grade, profits_of, rival_profits
+from amcore.grading.suites import RIVALS, SUITES, stored
+from amcore.model.shop import Costs
+from amcore.offline import METHODS
+from amcore.policies import OWN, source_of
+from amcore.policies.own.source import PolicyFile
+from amcore.server.stages import needed_by
+from amcore.simulation import ready
+from amcore.study.names import plain_names
+from amcore.ui.shell import background, display, options, session, widgets
+from amcore.ui.shell.builder import rule_builder
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.navigation import PAGES
+
+
+def _graded(suite: str, spec: str, source: PolicyFile | None) -> Grade:
+    return grade(profits_of(lambda: ready(spec, source), stored(suite)), stored(suite))
+
+
+def leaderboard() -> None:
+    left, right = st.columns([1, 2.4], gap="large")
+    with left:
+        widgets.control("suite", words=lambda name: f"{SUITES[name].title} ({name})")
+        display.heading("Put a rule of your own together")
+        rule_builder()
+    suite, cases = session.get("suite"), stored(session.get("suite"))
+    listed = (spec for spec in options.policy_list(session.get("study-policies")) if spec not in METHODS)
+    yours = [*OWN, *(options.full_spec(name, session.values()) for name in ("rule", *listed))]
+    yours = [spec for spec in dict.fromkeys(yours) if spec not in RIVALS]
+    grades = {name: grade(rival_profits(name, cases), cases) for name in RIVALS}
+    with right:
+        with display.meanwhile("grading"):
+            for spec in yours:
+                grades[spec] = background.computed(
+                    "Grading", _graded, suite, spec, source_of(spec), needs=needed_by(spec)
+                )
+        names, ranked = plain_names(grades), sorted(grades, key=lambda spec: -grades[spec].share)
+        with st.container(key="grades"):
+            for spec in yours:
+                _verdict(spec, names[spec], grades[spec])
+        rows = [
+            Estimate(
+                f"{place}. {names[spec]}", 100 * grades[spec].share, 100 * grades[spec].margin, policy_colour(spec)
+            )
+            for place, spec in enumerate(ranked, 1)
+        ]
+        figure = estimates(rows, "Share of the optimum, with its 95% interval (%)", 60 + 42 * len(rows), 100.0, ".1f")
+        display.draw(figure, "leaderboard", "The policies by their share of the optimum")
+        st.caption(
+            f"{len(cases)} fixed scenarios in the paper's shop, each with a proven optimum, which knows the future. "
+            "The sidebar's settings do not apply. `amcore grade` gives the same figures."
+        )
+
+
+def _verdict(spec: str, name: str, result: Grade) -> None:
+    share = f"{result.share:.1%} ± {100 * result.margin:.1f} of the optimum"
+    st.info(
+        f"**{plain(name)}: {share},** which is place {result.place} of {len(RIVALS) + 1} beside the built-in policies."
+    )
+    own = options.options_for(spec)
+    link = session.query(
+        **{name: options.DEFAULTS[name] for name in options.SETTINGS}
+        | result.worst.options
+        | own
+        | {"compare": f"{spec},exact", "sample": "", "epoch": None}
+    )
+    label = f"It lost most on {result.worst.name}: {money(result.loss, Costs.currency)}. See it beside the optimum"
+    st.page_link(PAGES["Compare"], label=plain(label), icon=":material/arrow_forward:", query_params=link)
