@@ -39,6 +39,7 @@ TEXTS = {
     "now": ["2026-12-23 16:20", "2027-03-06"],
     "timezone": ["Europe/Berlin", "Mars"],
     "compare": ["", "pwa", "exact", "pwb:0,pwb:4320,pcr:1", "mcts,mcts-unpruned,lookahead,deadline"],
+    "rule": ["off:off:off:lowest:yes", "100:0:4320", "1:2:3:4"],
     "race": ["pwa,pwa", "deadline,mcts", ","],
     "moves": ["x", ".", "abc.w1"],
     "study-policies": ["pwa", "pcr:1,deadline"],

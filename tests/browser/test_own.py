@@ -1,0 +1,31 @@
+import re
+import sys
+
+from playwright.sync_api import expect
+
+from tests.browser.actions import go, option, shows
+from tests.browser.driver import serve, settle
+
+MINE = 'def mine(shop, state):\n    return None, "it is <b>too early"\n'
+
+
+def test_a_file_joins_the_pages_and_its_edits_show(visit, tmp_path):
+    (file := tmp_path / "mine.py").write_text(MINE)
+    with serve((sys.executable, "-m", "amcore", "app", "--policy", f"{file}:mine")) as (url, _, _):
+        page = visit("?horizon=12&epoch=0&compare=mine.py:mine,pwa,other.py:x", url)
+        expect(page.get_by_text("only if --policy names it")).to_be_visible()
+        shows(page, "it is <b>too early")
+        file.write_text(MINE.replace("early", "late"))
+        shows(page, "too late")
+
+        go(page, "Study")
+        page.get_by_text("Leaderboard").click()
+        grades = page.locator(".st-key-grades")
+        expect(grades).to_contain_text(re.compile("Mine: .* place 8.*Your rule"))
+        page.get_by_label("The plate is this full").fill("")
+        page.keyboard.press("Enter")
+        expect(page.locator(".st-key-rule-sentence")).to_contain_text("Start when the tightest")
+        settle(page)
+        assert option(page, "rule") == "off:2:off:due:no"
+        grades.get_by_role("link").first.click()
+        expect(page.locator(".st-key-bars")).to_contain_text(re.compile("Perfect foresight.*Mine"))
