@@ -95,7 +95,7 @@ def test_work_stops_inside_compiled_code_when_its_tab_closes(policy):
     task = (
         partial(work.solve, FLOOD, policy, 600)
         if policy in ("exact", "cbc")
-        else partial(work.run, scenario, policy, 1)
+        else partial(work.run, scenario, policy, None, 1)
     )
     job = board.request("key", Job(task, patience=LONG), tab)
     until(lambda: job.seconds > 1)
@@ -108,7 +108,7 @@ def test_work_stops_inside_compiled_code_when_its_tab_closes(policy):
 def test_a_run_that_is_paused_and_unwound_again_and_again_ends_the_same(policy):
     scenario, board, tab, stops = generate(Shop(144), 4), Board(1), Tab(), 0
     expected = [(e.decision, e.fines) for e in simulate(scenario, policy, 3).epochs]
-    while not (job := board.request("key", Job(partial(work.run, scenario, policy, 3)), tab)).done.wait(0.03):
+    while not (job := board.request("key", Job(partial(work.run, scenario, policy, None, 3)), tab)).done.wait(0.03):
         tab.open, stops = stops > 5, stops + 1
         until(lambda job=job: tab.open or not job.running)
         tab.open = True
