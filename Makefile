@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+MARKS := not extra
 
-.PHONY: run test compile lint samples recording animation cloud bench bench-browser
+.PHONY: run test test-all compile lint samples recording animation cloud bench bench-browser
 
 run: .venv/.app
 	$(BIN)/streamlit run app.py $(FLAGS)
 
 # The browser tests need two cores to themselves. pytest exits 5 where FLAGS leave a half without tests.
 test: compile
-	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
-	$(BIN)/pytest tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/browser -m "$(MARKS)" $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+	$(BIN)/pytest tests/browser -m "$(MARKS)" $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+
+test-all: MARKS :=
+test-all: test
 
 compile: .venv/.dev
 	$(BIN)/python -m amcore.server.stages model
@@ -37,7 +41,7 @@ animation: .venv/.dev
 	$(BIN)/python -m scripts.record_animation
 
 bench: .venv/.dev
-	for name in search_speed offline policies job_shops rules plans scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	for name in search_speed offline policies job_shops rules plans own scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 bench-browser: .venv/.dev
 	$(BIN)/python -m benchmarks.browser $(FLAGS)

@@ -1,6 +1,7 @@
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from amcore import Shop, generate, simulate
@@ -28,6 +29,7 @@ def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
     assert "knows every future order" in said(visit("?horizon=36&policy=cbc"))
 
 
+@pytest.mark.extra
 def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server):
     page = visit("Learn")
     page.goto(f"{server}/Compare?horizon=36&compare=cbc-paper,pwa,mcts:20&repeats=20&time-limit=300")
@@ -55,6 +57,7 @@ def test_the_race_stops_where_two_policies_part_ways(visit):
     assert drawn(page) == drawn(visit(f"Compare?{page.url.split('?')[1]}"))
 
 
+@pytest.mark.extra
 def test_a_named_scenario_stays_on_compare(visit):
     page = visit("Compare?compare=pwa")
     page.get_by_role("button", name="Named scenarios").click()

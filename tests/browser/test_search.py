@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import (
@@ -42,6 +43,7 @@ def test_the_search_is_replayed_phase_by_phase(visit):
     assert drawn(page) == drawn(visit("Search?epoch=39&step=155"))
 
 
+@pytest.mark.extra
 def test_the_tree_grows_on_a_logarithmic_slider(visit):
     page = visit("Search?epoch=39")
     page.get_by_label("Speed").select_option("Fast")

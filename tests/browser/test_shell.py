@@ -3,6 +3,7 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from amcore.base.kernel_cache import FOLDER
@@ -38,6 +39,7 @@ def test_settings_survive_pages_and_reloads_and_bad_ones_fall_back(visit):
     )
 
 
+@pytest.mark.extra
 def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit):
     """tests/ui opens every other page on its own too, without a browser."""
 

@@ -76,6 +76,7 @@ def test_stepping_scrubbing_playing_and_picking_need_no_server(browser, server):
     page.close()
 
 
+@pytest.mark.extra
 def test_after_fast_stepping_all_views_the_url_and_the_command_agree(visit, tmp_path, capsys):
     horizon = 360  # long enough to be fetched in windows
     settings = ["--horizon", str(horizon), "--seed", "6"]
@@ -97,6 +98,7 @@ def test_after_fast_stepping_all_views_the_url_and_the_command_agree(visit, tmp_
     shows(page, f"profit {result['profit']:,.0f} CNY (revenue {result['revenue']:,.0f}")
 
 
+@pytest.mark.extra
 def test_the_position_goes_along_to_other_pages_and_back(visit):
     page = visit("?epoch=37")
     for _ in range(2):
@@ -118,6 +120,7 @@ def test_the_position_goes_along_to_other_pages_and_back(visit):
     shows(page, "Hour 40.")
 
 
+@pytest.mark.extra
 def test_a_run_plays_as_far_as_it_is_known(visit, server):
     page = visit("Learn?topic=glossary")
     page.goto(f"{server}/?horizon=4320&seed=9&epoch=0")
@@ -161,6 +164,7 @@ def test_a_released_link_shows_the_same_run(visit):
     )
 
 
+@pytest.mark.extra
 def test_a_change_during_play_takes_effect_and_back_returns(visit):
     page = visit("?epoch=44")
     button(page, "Play").click()
