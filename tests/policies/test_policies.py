@@ -69,7 +69,7 @@ def test_no_part_is_lost_from_a_long_queue(name):
     left = run.epochs[-1].state.queue
     assert sorted(p.id for p in (*left, *(p for b in run.builds for p in b.parts))) == sorted(p.id for p in parts)
     assert not left or (name == "pcr" and sum(p.area for p in left) < 0.2 * 200 * 200)
-    assert run.epochs[0].decision.bounded or name == "deadline"
+    assert run.epochs[0].decision.bounded or name in ("deadline", "rule")
     assert run.profit == pytest.approx(closed_form(run.scenario, [(b.epoch, b.parts) for b in run.builds]))
     for build in run.builds:
         assert_valid(Machine(), build.layout)

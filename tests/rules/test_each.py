@@ -172,7 +172,7 @@ def test_saved_studies_and_games_tell_rules_apart_and_keep_their_marks_without()
 
 @pytest.mark.parametrize("method", ["exact", "cbc"])
 def test_a_bound_too_large_for_memory_is_left_out_and_the_schedule_stays(method, monkeypatch):
-    parts = tuple(part(name, due=2, material=name) for name in "abc")
+    parts = tuple(replace(part(name, due=2), material=name) for name in "abc")
     scenario = Scenario(Shop(24, rules=Rules(changeover=2)), parts)
     proven = solve_offline(scenario, method)
     monkeypatch.setattr("amcore.offline.problem.MOST_TABLE_BYTES", 0)

@@ -82,7 +82,7 @@ def open_pages(link, pages=PAGES):
         yield app
 
 
-@pytest.mark.parametrize("seed", range(9, 14))
+@pytest.mark.parametrize("seed", [9, 10, *(pytest.param(seed, marks=pytest.mark.extra) for seed in range(11, 14))])
 def test_a_random_link_gives_a_page_or_a_message(seed, caplog):
     link = random_link(seed)
     for app in open_pages(link):
