@@ -33,7 +33,9 @@ def assert_drawn(page):
         expect(marks(page, chart, shape).first).to_be_attached()
 
 
-@pytest.mark.parametrize("link", ["", "?presenter=yes&pattern=large-dominant&seed=142&epoch=31"])
+@pytest.mark.parametrize(
+    "link", ["", pytest.param("?presenter=yes&pattern=large-dominant&seed=142&epoch=31", marks=pytest.mark.extra)]
+)
 def test_a_bare_link_opens_on_a_trade_off_that_fits_one_window(visit, link):
     page = visit(link)
     assert f"Hour {option(page, 'epoch')}. Build" in said(page) and option(page, "seed")
