@@ -39,6 +39,7 @@ def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server)
     expect(page.get_by_text("before it was cancelled")).to_be_visible()
 
 
+@pytest.mark.extra
 def test_the_race_stops_where_two_policies_part_ways(visit):
     page = visit("Compare?compare=pwa,pwb&race=pwb:3,pwa")
     expect(page.locator(".st-key-tuning-pwb")).to_contain_text("now 3")

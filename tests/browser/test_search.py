@@ -53,11 +53,13 @@ def test_the_tree_grows_on_a_logarithmic_slider(visit):
     shows(page, "Iteration 48 of")  # halfway is near the square root of 3,000
 
 
+@pytest.mark.extra
 def test_each_change_of_the_tuned_search_has_a_switch(visit):
     page = visit("Search?horizon=36&budget=200&policy=mcts-tuned&step=3")
     shows(page, "the deadline rule plays")
     page.get_by_role("button", name="What if?").click()
     page.get_by_text("Sound rollout", exact=True).click()
     shows(page, "a quick rule plays")
+    settle(page)
     page.get_by_text("Enough outcomes", exact=True).click()
     expect(page).to_have_url(re.compile("(?=.*try-outcomes=5)(?=.*try-sound=no)"))

@@ -53,6 +53,7 @@ def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit):
     assert first == content(visit(link))
 
 
+@pytest.mark.extra
 def test_the_wheel_serves_every_page_and_the_samples(visit, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")

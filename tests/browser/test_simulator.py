@@ -134,6 +134,7 @@ def test_a_run_plays_as_far_as_it_is_known(visit, server):
     expect(page.get_by_text("% ready")).to_be_visible()
 
 
+@pytest.mark.extra
 def test_a_one_point_front_is_explained_and_a_late_part_turns_red(visit):
     page = visit("?epoch=39")
     expect(page.get_by_text("The front is one point: the whole queue fits")).to_be_visible()
@@ -143,6 +144,7 @@ def test_a_one_point_front_is_explained_and_a_late_part_turns_red(visit):
     assert page.locator(".chip.late").count() and page.locator(".st-key-plate [fill='#c62828']").count()
 
 
+@pytest.mark.extra
 def test_a_part_named_like_markup_stays_text(visit):
     page, name = visit("Orders"), "<img src=x>"
     upload(page, f"id,length,width,height\n{name},150,150,50\n<b>B</b>,40,40,40\n")

@@ -71,6 +71,7 @@ def python(code, cwd=ROOT, **env):
     return done.stdout.strip()
 
 
+@pytest.mark.extra
 def test_each_stage_compiles_all_that_its_work_calls():
     python(COVERAGE)
 
