@@ -4,7 +4,7 @@ import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.charts.tree import TREE_KEY
-from amcore.policies import make_policy
+from amcore.policies import OWN, make_policy
 from amcore.policies.mcts.search import TreeSearch
 from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
@@ -13,11 +13,8 @@ from amcore.ui.search import frames, reel, settings
 from amcore.ui.shell import background, display, options, page, runs, session
 
 with page.layout("Search", ""):
-    name = (
-        session.get("policy")
-        if session.get("policy").startswith("mcts") and ".py" not in session.get("policy")
-        else "mcts"
-    )
+    chosen = session.get("policy")
+    name = chosen if chosen.startswith("mcts") and chosen not in OWN else "mcts"
     spec = options.full_spec(name, session.values())
     top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     top.markdown("**How does the tree search reach a decision?** This is the real search.", width="stretch")

@@ -11,6 +11,7 @@ from amcore.model.part import Part
 from amcore.model.rule_formulas import is_last
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
+from amcore.policies.base import NO_MORE
 from amcore.policies.own.adapter import OwnPolicy
 from amcore.policies.own.toolkit import Batch, as_batch, fill_plate
 
@@ -86,7 +87,7 @@ class BuiltRule:
     def _choose(self, shop: Shop, state: State) -> tuple[Batch | None, str]:
         plate = as_batch(shop, state, fill_plate(shop, sorted(state.queue, key=PRIORITIES[self.priority][1])))
         if state.must_build:
-            return plate, "no more orders can come"
+            return plate, NO_MORE
         if self.last == "yes" and state.epoch == shop.final_epoch:
             return plate if plate.profit > 0 else None, "this is the final hour"
         if self.last == "yes" and is_last(shop_record(shop), plate.done):
