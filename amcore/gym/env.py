@@ -21,6 +21,15 @@ from amcore.policies.lookahead.playout import OFFERS
 Step = tuple[Array, float, bool, bool, dict[str, Any]]
 
 
+class _Actions(gymnasium.spaces.Discrete):
+    """Gymnasium samples only under a mask of int8, while sb3-contrib and this environment use bool."""
+
+    def sample(self, mask: Any = None, *args: Any, **kwargs: Any) -> np.int64:
+        if isinstance(mask, np.ndarray) and mask.dtype == bool:
+            mask = mask.astype(np.int8)
+        return super().sample(mask, *args, **kwargs)
+
+
 class PrintOrWait(gymnasium.Env[Array, Any]):
     """An episode is one run, and a step one real decision. Rewards are money, and add up to `run.profit`.
 
@@ -32,7 +41,7 @@ class PrintOrWait(gymnasium.Env[Array, Any]):
     def __init__(self, shop: Shop | None = None, render_mode: None = None) -> None:
         self.shop = shop or Shop()
         self.observation_space = gymnasium.spaces.Box(-LIMIT, LIMIT, (SIZE,), np.float32)
-        self.action_space = gymnasium.spaces.Discrete(1 + OFFERS)
+        self.action_space = _Actions(1 + OFFERS)
         self._offers = Offers(self.shop)
         self._episode, self._paid = Episode(Scenario(self.shop, ()), self._offers), 0.0
 
@@ -65,15 +74,22 @@ class PrintOrWait(gymnasium.Env[Array, Any]):
 
 
 def as_policy(agent: Any) -> Callable[[Shop, State], list[Part]]:
-    """For a function of (observation, mask) that returns an action, or a model with sb3-contrib's `predict`."""
+    """For a function of (observation, mask) that returns an action, or a model with sb3-contrib's `predict`.
 
-    def policy(shop: Shop, state: State) -> list[Part]:
+    The policy can be pickled if the agent can.
+    """
+    return _AgentPolicy(agent)
+
+
+class _AgentPolicy:
+    def __init__(self, agent: Any) -> None:
+        self._agent, self.__name__ = agent, "policy"  # a run is named after its policy's `__name__`
+
+    def __call__(self, shop: Shop, state: State) -> list[Part]:
         offers = Offers(shop)
         observation = offers.observe(state)
-        if hasattr(agent, "predict"):
-            action = agent.predict(observation, action_masks=offers.mask(), deterministic=True)[0]
+        if hasattr(self._agent, "predict"):
+            action = self._agent.predict(observation, action_masks=offers.mask(), deterministic=True)[0]
         else:
-            action = agent(observation, offers.mask())
+            action = self._agent(observation, offers.mask())
         return [state.queue[row] for row in offers.rows(offers.chosen(int(action)))]
-
-    return policy

@@ -1,3 +1,5 @@
+import pickle
+
 import gymnasium
 import numpy as np
 import pytest
@@ -58,3 +60,25 @@ def test_an_agent_as_a_policy_plays_as_it_does_in_the_environment():
         observation, _, ended, _, info = env.step(agent(observation, info["action_mask"]))
     scenario = generate(Shop(), 7)
     assert simulate(scenario, as_policy(agent)).profit == env.unwrapped.run.profit > simulate(scenario, "pwa").profit
+
+
+@pytest.mark.parametrize("shop", SHOPS)
+def test_the_action_space_samples_under_the_mask_that_it_is_given(shop):
+    env = make(shop)
+    (_, info), ended = env.reset(seed=3), False
+    while not ended:
+        mask = info["action_mask"]
+        assert mask.dtype == bool
+        assert {env.action_space.sample(mask=mask) for _ in range(200)} == set(np.flatnonzero(mask))
+        _, _, ended, _, info = env.step(env.action_space.sample(mask=mask.astype(np.int8)))
+    assert env.action_space == gymnasium.spaces.Discrete(len(mask))
+
+
+def last_offer(observation, mask):
+    return np.flatnonzero(mask)[-1]
+
+
+def test_an_agent_as_a_policy_can_be_pickled():
+    scenario, policy = generate(Shop(), 7), as_policy(last_offer)
+    run = simulate(scenario, pickle.loads(pickle.dumps(policy)))
+    assert run.builds and run.builds == simulate(scenario, policy).builds and run.policy == "policy"
