@@ -15,7 +15,7 @@ from amcore.base.machine import cores
 from amcore.base.words import amount, printable
 from amcore.files.export import records_csv
 from amcore.grading import apart, suites
-from amcore.grading.grades import grade, rival_profits
+from amcore.grading.grades import Grade, grade, places, rival_profits
 from amcore.grading.suites import RIVALS, SUITES, Case
 from amcore.model.settings import as_text
 from amcore.policies import make_policy, page_name
@@ -69,15 +69,15 @@ def _grade(args: Namespace) -> None:
         cases = suites.stored(suite) if seed is None else suites.private(suite, seed)
         pool = ThreadPoolExecutor(cores())
         try:
-            futures = [pool.submit(_row, spec, suite, cases, seconds, running) for spec in specs]
-            found = [future.result() for future in futures]
+            futures = {spec: pool.submit(_graded, spec, cases, seconds, running, len(specs) > 1) for spec in specs}
+            results = {spec: future.result() for spec, future in futures.items()}
         finally:
             pool.shutdown(False, cancel_futures=True)
             for child in list(running):
                 apart.stop(child)
-        rows += found
+        rows += (found := [_row(spec, suite, result) for spec, result in results.items()])
         print(
-            *(map(json.dumps, found) if args.json else map(printable, _table(suite, cases, found))),
+            *(map(json.dumps, found) if args.json else map(printable, _table(suite, cases, results))),
             sep="\n",
             flush=True,
         )
@@ -87,36 +87,44 @@ def _grade(args: Namespace) -> None:
         raise InputError(error)
 
 
-def _row(
-    spec: str, suite: str, cases: tuple[Case, ...], seconds: float, running: set[subprocess.Popen[bytes]]
-) -> dict[str, Any]:
-    row = {"policy": spec, "suite": suite, **dict.fromkeys(COLUMNS), "error": ""}
+def _graded(
+    spec: str, cases: tuple[Case, ...], seconds: float, running: set[subprocess.Popen[bytes]], among_others: bool
+) -> Grade | InputError:
     try:
-        share, margin, place, worst, loss = grade(apart.profits_apart(spec, cases, seconds, running), cases)
+        return grade(apart.profits_apart(spec, cases, seconds, running, f"{spec}: " if among_others else ""), cases)
     except InputError as error:
-        return row | {"error": str(error)}
-    query = {name: as_text(value) for name, value in worst.options.items()} | {"compare": f"{page_name(spec)},exact"}
-    link = f"/Compare?{urlencode(query, safe=':,')}"
-    return row | dict(zip(COLUMNS, (round(share, 5), round(margin, 5), place, worst.name, round(loss, 2), link)))
+        return error
 
 
-def _table(suite: str, cases: tuple[Case, ...], rows: list[dict[str, Any]]) -> list[str]:
+def _link(spec: str, case: Case) -> str:
+    query = {name: as_text(value) for name, value in case.options.items()} | {"compare": f"{page_name(spec)},exact"}
+    return f"/Compare?{urlencode(query, safe=':,')}"
+
+
+def _row(spec: str, suite: str, result: Grade | InputError) -> dict[str, Any]:
+    row = {"policy": spec, "suite": suite, **dict.fromkeys(COLUMNS), "error": ""}
+    if isinstance(result, InputError):
+        return row | {"error": str(result)}
+    share, margin, place, worst, loss, _ = result
+    cells = round(share, 5), round(margin, 5), place, worst.name, round(loss, 2), _link(spec, worst)
+    return row | dict(zip(COLUMNS, cells))
+
+
+def _table(suite: str, cases: tuple[Case, ...], results: dict[str, Grade | InputError]) -> list[str]:
     open_cases = sum(not case.proven for case in cases)
     unproven = f"; {open_cases} of the optima are only the best found" if open_cases else ""
     lines = [f"{SUITES[suite].title} ({suite}): {len(cases)} scenarios{unproven}. Share of the optimum, ± 95%:"]
-    graded = [row for row in rows if not row["error"]]
-    rivals = {
-        name: grade(rival_profits(name, cases), cases) for name in RIVALS if name not in [r["policy"] for r in graded]
-    }
-    board = [(each.share, each.margin, f"  {name}") for name, each in rivals.items()]
-    board += [(row["share"], row["margin"], f"* {row['policy']}") for row in graded]
-    lines += [f"{share:8.1%} ± {100 * margin:4.1f}  {name}" for share, margin, name in sorted(board, reverse=True)]
-    for row in graded:
-        spec, places = row["policy"], len(RIVALS) + (row["policy"] not in RIVALS)
+    graded = {spec: result for spec, result in results.items() if isinstance(result, Grade)}
+    everyone = {name: grade(rival_profits(name, cases), cases) for name in RIVALS} | graded
+    place = places(everyone)
+    for spec in place:
+        share, mark = everyone[spec], "*" if spec in graded else " "
+        lines.append(f"{place[spec]:3}. {share.share:7.1%} ± {100 * share.margin:4.1f}  {mark} {spec}")
+    for spec, result in graded.items():
+        flag = f" --policy {spec}" if is_file_spec(spec) else ""
         lines.append(
-            f"{spec} comes {row['place']} of {places}, and lost most on {row['worst']}: {amount(row['loss'])}."
+            f"{spec} comes {place[spec]} of {len(place)}, and lost most on {result.worst.name}: {amount(result.loss)}."
         )
-        lines.append(
-            f"  To see it: amcore app{f' --policy {spec}' if is_file_spec(spec) else ''}, and open {row['link']}"
-        )
-    return [*lines, *(f"{row['policy']} has no grade. {row['error']}." for row in rows if row["error"]), ""]
+        lines += [f"  {result.hint}"] if result.hint else []
+        lines.append(f"  To see it: amcore app{flag}, and open {_link(spec, result.worst)}")
+    return [*lines, *(f"{spec} has no grade. {results[spec]}." for spec in results if spec not in graded), ""]

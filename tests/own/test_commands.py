@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import runpy
 
 import pytest
@@ -98,3 +99,18 @@ def test_a_class_is_graded_on_a_private_seed_and_a_bad_file_costs_only_its_row(t
     assert float(pwa["share"]) == pytest.approx(grade(rival_profits("pwa", cases), cases).share, abs=1e-5)
     assert not good["error"] and "compare=a_good.py,exact" in good["link"]
     assert not {case.seed for case in cases} & {case.seed for case in suites.drawn("paper-1", 78)}
+
+
+def test_grading_shows_prints_names_the_places_of_its_rows_and_explains_a_loss(tmp_path, monkeypatch, capsys):
+    cases = suites.stored("paper-1")[:3]
+    monkeypatch.setattr(suites, "stored", lambda suite: cases)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "idle.py").write_text("def policy(shop, state):\n    print('hour', state.time, '\\x1b[2J')")
+    (tmp_path / "first.py").write_text(FIRST.read_text())
+    assert main(["grade", "idle.py", "first.py", "pwa", "pwb:0", "--suite", "paper-1"]) == 0
+    out, err = capsys.readouterr()
+    assert "idle.py: hour 1.0" in err and "\x1b" not in err and "hour" not in out
+    rows = {name: int(place) for place, name in re.findall(r"^ +(\d+)\. .* (\S+)$", out, re.M)}
+    said = {name: (int(place), int(total)) for name, place, total in re.findall(r"(\S+) comes (\d+) of (\d+)", out)}
+    assert said == {name: (rows[name], len(rows)) for name in ("idle.py", "first.py", "pwa", "pwb:0")}
+    assert rows["idle.py"] == len(rows) and out.count("It never builds") == 1

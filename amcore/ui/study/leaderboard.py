@@ -5,7 +5,7 @@ import streamlit as st
 from amcore.base.words import money
 from amcore.charts.base import policy_colour
 from amcore.charts.estimates import Estimate, estimates
-from amcore.grading.grades import Grade, grade, profits_of, rival_profits
+from amcore.grading.grades import Grade, grade, places, profits_of, rival_profits
 from amcore.grading.suites import RIVALS, SUITES, stored
 from amcore.model.shop import Costs
 from amcore.offline import METHODS
@@ -41,15 +41,15 @@ def leaderboard() -> None:
                 grades[spec] = background.computed(
                     "Grading", _graded, suite, spec, source_of(spec), needs=needed_by(spec)
                 )
-        names, ranked = plain_names(grades), sorted(grades, key=lambda spec: -grades[spec].share)
+        names, ranked = plain_names(grades), places(grades)
         with st.container(key="grades"):
             for spec in yours:
-                _verdict(spec, names[spec], grades[spec])
+                _verdict(spec, names[spec], grades[spec], f"place {ranked[spec]} of {len(ranked)}")
         rows = [
             Estimate(
                 f"{place}. {names[spec]}", 100 * grades[spec].share, 100 * grades[spec].margin, policy_colour(spec)
             )
-            for place, spec in enumerate(ranked, 1)
+            for spec, place in ranked.items()
         ]
         figure = estimates(rows, "Share of the optimum, with its 95% interval (%)", 60 + 42 * len(rows), 100.0, ".1f")
         display.draw(figure, "leaderboard", "The policies by their share of the optimum")
@@ -59,11 +59,9 @@ def leaderboard() -> None:
         )
 
 
-def _verdict(spec: str, name: str, result: Grade) -> None:
+def _verdict(spec: str, name: str, result: Grade, place: str) -> None:
     share = f"{result.share:.1%} ± {100 * result.margin:.1f} of the optimum"
-    st.info(
-        f"**{plain(name)}: {share},** which is place {result.place} of {len(RIVALS) + 1} beside the built-in policies."
-    )
+    st.info(f"**{plain(name)}: {share},** which is {place}. {result.hint}")
     own = options.options_for(spec)
     link = session.query(
         **{name: options.DEFAULTS[name] for name in options.SETTINGS}
