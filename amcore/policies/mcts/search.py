@@ -140,7 +140,7 @@ def _reserve(like: Array) -> Array:
 def _reason(shop: Shop, state: State, summary: TreeSummary) -> str:
     best = summary.best
     others = [b for b in summary.branches if bool(b.members) != bool(best.members)]
-    futures = count(summary.iterations, "simulated future")
+    futures = count(best.visits, "simulated future")
     text = f"over {futures} this earns {money(best.value, shop.currency)} from here on"
     if state.must_build:
         return f"{NO_MORE}, and {text}"
