@@ -5,15 +5,16 @@ import streamlit as st
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.ui.compare import panels, race, ranking
 from amcore.ui.compare.results import collect, runnable
-from amcore.ui.shell import background, builder, display, options, page, session, widgets
+from amcore.ui.shell import background, builder, controls, display, options, page, session
 
 with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
     verdict, ranked = st.container(), st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        names = widgets.policy_picker("compare", label_visibility="collapsed")
+        names = options.policy_list(session.get("compare"))
+        controls.show("policies", controls.policy_picker("compare", hideLabel=True))
         with st.popover("Parameters"):
-            for name in ("hours", "share", "repeats", "time-limit", "budget", "exploration", "outcomes", "futures"):
-                widgets.control(name)
+            parameters = ("hours", "share", "repeats", "time-limit", "budget", "exploration", "outcomes", "futures")
+            controls.show("parameters", *map(controls.control, parameters), width=280)
         if "rule" in names:
             with st.popover("Your rule"):
                 builder.rule_builder()

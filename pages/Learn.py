@@ -5,19 +5,11 @@ import streamlit as st
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.learn.topics import TOPICS
-from amcore.ui.shell import background, display, navigation, page, session, widgets
+from amcore.ui.shell import background, controls, display, navigation, page, session
 
 with page.layout("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
     topic = session.get("topic")
-    st.pills(
-        "Topic",
-        TOPICS,
-        format_func=lambda name: TOPICS[name][0],
-        default=topic,
-        required=True,
-        label_visibility="collapsed",
-        **widgets.bind("topic", topic, lambda name: {"topic": name}),
-    )
+    controls.show("topics", controls.pills("topic", {name: title for name, (title, _) in TOPICS.items()}))
     with display.meanwhile("loading"):
         if topic != "glossary":
             background.compiled_model()
@@ -25,10 +17,8 @@ with page.layout("Learn", "**The ideas behind the simulator,** each with a figur
         TOPICS[topic][1]()
 
     display.heading("Named scenarios: each opens in the Simulator and makes one point")
-    with st.container(horizontal=True, gap="xsmall"):
-        for name, lesson in LESSONS.items():
-            if st.button(name, help=lesson.point, on_click=navigation.choose_lesson, args=(name,)):
-                navigation.show_lesson("Learn")
+    lessons = (controls.button(name, navigation.to_lesson(name), help=LESSONS[name].point) for name in LESSONS)
+    controls.show("named-scenarios", *lessons)
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "

@@ -38,8 +38,8 @@ with page.layout(
         panels.remarks(scenario)
     with machine:
         display.heading("Machine")
-        panels.controls(sidebar.MACHINE)
+        panels.settings("machine", sidebar.MACHINE)
         display.heading("Costs")
-        panels.controls(sidebar.COSTS)
+        panels.settings("costs", sidebar.COSTS)
     with demand:
         panels.demand_panel()

@@ -7,8 +7,8 @@ from amcore.base.words import money
 from amcore.charts.base import part_colours
 from amcore.charts.timeline import TIMELINE_KEY, timeline
 from amcore.ui.play.ending import end_screen
-from amcore.ui.play.games import current_game
-from amcore.ui.play.turn import turn
+from amcore.ui.play.games import current_turn
+from amcore.ui.play.turn import turn_screen
 from amcore.ui.shell import background, display, page
 from amcore.ui.shell.parts import rules_key
 
@@ -16,12 +16,12 @@ costs = "Each batch costs a set-up, and each late part is fined by the hour."
 with page.layout("Play", f"**Can you do better?** Run the machine yourself, with the future hidden. {costs}"):
     with display.meanwhile("loading"):
         scenario = background.scenario()
-        game = current_game(scenario)
-    colours, shop = part_colours(scenario), scenario.shop
+        turn = current_turn(scenario)
+    game, colours, shop = turn.game, part_colours(scenario), scenario.shop
     if game.run.finished:
         end_screen(game)
     else:
-        turn(game, colours)
+        turn_screen(turn, colours)
         figure = timeline(game.run, game.state.epoch, colours, least_rows=6)
         display.draw(figure, "timeline", "Your orders and builds")
         set_up, fine = money(shop.costs.operator, shop.currency), shop.costs.fine_per_hour

@@ -39,6 +39,7 @@ with page.layout("Search", ""):
         )
 
     step = last if session.get("step") is None else min(session.get("step"), last)
+    session.settle({"step": None if step == last else step})
     stage = play("search", "step", step, lambda: reel.reel(search, curves))
     stage.text("decision")
     left, right = st.columns([1.1, 1])

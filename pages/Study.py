@@ -3,7 +3,7 @@
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.ui.shell import background, display, page, session, widgets
+from amcore.ui.shell import background, controls, display, page, session
 from amcore.ui.study import choice, running
 from amcore.ui.study.leaderboard import leaderboard
 
@@ -14,16 +14,7 @@ with page.layout("Study", ""):
     with st.container(horizontal=True, vertical_alignment="center"):
         about = "A study uses the sidebar's demand, machine and costs." if view == "study" else ""
         st.markdown(f"**Does that hold over many instances?** {about}", width="stretch")
-        bound = widgets.bind("view", view, lambda name: {"view": name})
-        st.segmented_control(
-            "View",
-            VIEWS,
-            default=view,
-            format_func=VIEWS.__getitem__,
-            required=True,
-            label_visibility="collapsed",
-            **bound,
-        )
+        controls.show("view", controls.pills("view", VIEWS), width="content")
     with display.meanwhile("loading"):
         background.compiled_model()
     if view == "leaderboard":

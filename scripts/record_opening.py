@@ -9,7 +9,7 @@ from unittest.mock import patch
 from streamlit.testing.v1 import AppTest
 
 from amcore.charts import templates
-from amcore.ui.shell.navigation import PAGES
+from amcore.ui.shell.navigation import PATHS
 from amcore.ui.simulator import recording
 
 APP = Path(__file__).parents[1] / "app.py"
@@ -24,7 +24,8 @@ def pages_templates() -> dict[str, templates.Spec]:
         return specs[key]
 
     with patch.object(templates, "prebuilt", dict), patch.object(templates, "build", noting):
-        for script in PAGES.values():
+        for path in PATHS.values():
+            script = f"pages/{path}.py" if path else "app.py"
             app = AppTest.from_file(APP, default_timeout=300).switch_page(script).run()
             while app.get("progress"):
                 time.sleep(0.5)

@@ -1,4 +1,3 @@
-import re
 from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
@@ -7,7 +6,7 @@ from tests.browser.driver import settle
 
 
 def button(page, name):
-    return page.locator("[data-testid=stButton], .player").get_by_role("button", name=name).first
+    return page.locator("[data-testid=stButton], .player, .control").get_by_role("button", name=name).first
 
 
 def press(page, name):
@@ -17,10 +16,8 @@ def press(page, name):
 
 def go(page, name):
     page.locator(".st-key-links").get_by_role("link", name=name).click()
-    expect(page).to_have_title(
-        re.compile(f"^{name}")
-    )  # the player holds a click back until the server has its position
     settle(page)
+    assert page.title().startswith(name)
 
 
 def said(page):

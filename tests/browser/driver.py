@@ -49,11 +49,11 @@ def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT
                 process.wait()
 
 
-def settle(page):
+def settle(page, seconds=180):
     """Wait until the script has run to its end, with nothing left in progress."""
     idle = """() => {
         const quiet = document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]')
-            && document.querySelector('.st-key-links a')
+            && document.querySelector('.st-key-links a[href*=Learn]') && document.body.dataset.waiting !== 'reply'
             && !document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton], [data-testid=stSpinner]')
             && !document.querySelector('.st-key-controls:not(:has(.player[data-loading=false]))')
             && !document.querySelector('[data-testid=stVegaLiteChart]:not(:has(svg))');
@@ -61,7 +61,7 @@ def settle(page):
         return quiet && performance.now() - window.quietSince > 400;
     }"""
     page.evaluate("window.quietSince = 0")
-    page.wait_for_function(idle, timeout=180_000)
+    page.wait_for_function(idle, timeout=1000 * seconds)
     errors = page.locator("[data-testid=stException]")
     assert not errors.count(), errors.first.inner_text()
 

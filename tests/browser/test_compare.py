@@ -1,7 +1,6 @@
 import json
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from amcore import Shop, generate, simulate
@@ -29,7 +28,6 @@ def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
     assert "knows every future order" in said(visit("?horizon=36&policy=cbc"))
 
 
-@pytest.mark.extra
 def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server):
     page = visit("Learn")
     page.goto(f"{server}/Compare?horizon=36&compare=cbc-paper,pwa,mcts:20&repeats=20&time-limit=300")
@@ -39,7 +37,6 @@ def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server)
     expect(page.get_by_text("before it was cancelled")).to_be_visible()
 
 
-@pytest.mark.extra
 def test_the_race_stops_where_two_policies_part_ways(visit):
     page = visit("Compare?compare=pwa,pwb&race=pwb:3,pwa")
     expect(page.locator(".st-key-tuning-pwb")).to_contain_text("now 3")
@@ -58,7 +55,6 @@ def test_the_race_stops_where_two_policies_part_ways(visit):
     assert drawn(page) == drawn(visit(f"Compare?{page.url.split('?')[1]}"))
 
 
-@pytest.mark.extra
 def test_a_named_scenario_stays_on_compare(visit):
     page = visit("Compare?compare=pwa")
     page.get_by_role("button", name="Named scenarios").click()

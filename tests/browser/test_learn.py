@@ -9,7 +9,7 @@ from tests.browser.driver import marks
 def test_every_learn_topic_draws_and_a_named_scenario_opens(visit):
     page = visit("Learn")
     for i, topic in enumerate(TOPICS[:-1]):
-        page.locator("[data-testid=stButtonGroup] button").nth(i).click()
+        page.locator(".st-key-topics button").nth(i).click()
         expect(page.locator(f".st-key-topic-{topic} .st-key-figure svg.marks")).to_be_visible()
     name = "Waiting hurts"
     press(page, name)

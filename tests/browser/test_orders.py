@@ -51,7 +51,6 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
     assert said(other) == decision and option(other, "fine") == "40"
 
 
-@pytest.mark.extra
 def test_an_ambiguous_upload_asks(visit):
     page = visit("Orders")
     upload(page, "Span;width;height;price\n50;50;50;1,234")

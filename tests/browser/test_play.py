@@ -1,4 +1,3 @@
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import button, press, said
@@ -31,7 +30,6 @@ def test_a_whole_game(visit):
     expect(page.get_by_text("was worth about").first).to_be_visible()
 
 
-@pytest.mark.extra
 def test_on_a_phone_the_batchs_profit_stands_by_the_buttons(visit):
     page = visit("Play?horizon=36&moves=abc.w1", size=(390, 844))
     expect(page.get_by_text("played on other orders")).to_be_visible()

@@ -1,6 +1,5 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import (
@@ -43,7 +42,6 @@ def test_the_search_is_replayed_phase_by_phase(visit):
     assert drawn(page) == drawn(visit("Search?epoch=39&step=155"))
 
 
-@pytest.mark.extra
 def test_the_tree_grows_on_a_logarithmic_slider(visit):
     page = visit("Search?epoch=39")
     page.get_by_label("Speed").select_option("Fast")
@@ -53,13 +51,11 @@ def test_the_tree_grows_on_a_logarithmic_slider(visit):
     shows(page, "Iteration 48 of")  # halfway is near the square root of 3,000
 
 
-@pytest.mark.extra
 def test_each_change_of_the_tuned_search_has_a_switch(visit):
     page = visit("Search?horizon=36&budget=200&policy=mcts-tuned&step=3")
     shows(page, "the deadline rule plays")
     page.get_by_role("button", name="What if?").click()
     page.get_by_text("Sound rollout", exact=True).click()
-    shows(page, "a quick rule plays")
-    settle(page)
     page.get_by_text("Enough outcomes", exact=True).click()
+    shows(page, "a quick rule plays")
     expect(page).to_have_url(re.compile("(?=.*try-outcomes=5)(?=.*try-sound=no)"))

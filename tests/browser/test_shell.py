@@ -3,7 +3,6 @@ import subprocess
 import sys
 import zipfile
 
-import pytest
 from playwright.sync_api import expect
 
 from amcore.base.kernel_cache import FOLDER
@@ -39,7 +38,6 @@ def test_settings_survive_pages_and_reloads_and_bad_ones_fall_back(visit):
     )
 
 
-@pytest.mark.extra
 def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit):
     """tests/ui opens every other page on its own too, without a browser."""
 
@@ -53,7 +51,6 @@ def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit):
     assert first == content(visit(link))
 
 
-@pytest.mark.extra
 def test_the_wheel_serves_every_page_and_the_samples(visit, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")

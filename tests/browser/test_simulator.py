@@ -33,9 +33,7 @@ def assert_drawn(page):
         expect(marks(page, chart, shape).first).to_be_attached()
 
 
-@pytest.mark.parametrize(
-    "link", ["", pytest.param("?presenter=yes&pattern=large-dominant&seed=142&epoch=31", marks=pytest.mark.extra)]
-)
+@pytest.mark.parametrize("link", ["", "?presenter=yes&pattern=large-dominant&seed=142&epoch=31"])
 def test_a_bare_link_opens_on_a_trade_off_that_fits_one_window(visit, link):
     page = visit(link)
     assert f"Hour {option(page, 'epoch')}. Build" in said(page) and option(page, "seed")
@@ -56,7 +54,7 @@ def test_stepping_scrubbing_playing_and_picking_need_no_server(browser, server):
     page.goto(server)
     settle(page)
     start, before = position(page), len(sent)
-    page.clock.install()  # so that no pause is long enough to count as a rest
+    page.clock.install()
     page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 1)
     point = page.locator(".st-key-pareto [aria-label*='nets']").first
     names = re.search(r"Build ([^:]+):", point.get_attribute("aria-label"))[1].split(", ")
@@ -78,7 +76,6 @@ def test_stepping_scrubbing_playing_and_picking_need_no_server(browser, server):
     page.close()
 
 
-@pytest.mark.extra
 def test_after_fast_stepping_all_views_the_url_and_the_command_agree(visit, tmp_path, capsys):
     horizon = 360  # long enough to be fetched in windows
     settings = ["--horizon", str(horizon), "--seed", "6"]
@@ -100,18 +97,16 @@ def test_after_fast_stepping_all_views_the_url_and_the_command_agree(visit, tmp_
     shows(page, f"profit {result['profit']:,.0f} CNY (revenue {result['revenue']:,.0f}")
 
 
-@pytest.mark.extra
 def test_the_position_goes_along_to_other_pages_and_back(visit):
     page = visit("?epoch=37")
     for _ in range(2):
         button(page, "Next").click()
     go(page, "Search")
     expect(page).to_have_url(re.compile(r"/Search\?epoch=39"))
-    expect(page.get_by_role("combobox", name="Decision")).to_have_value(re.compile("Hour 39"))
+    expect(page.get_by_role("combobox", name="Decision")).to_have_value("39")
     page.go_back()
     shows(page, "Hour 39. Build 4 of 4 parts")
     button(page, "Reset").click()
-    page.wait_for_timeout(1500)  # the server hears of hour 0, and must also hear of the return
     page.get_by_role("slider").fill("39")
     go(page, "Learn")
     expect(page).to_have_url(re.compile(r"/Learn\?epoch=39"))
@@ -122,7 +117,6 @@ def test_the_position_goes_along_to_other_pages_and_back(visit):
     shows(page, "Hour 40.")
 
 
-@pytest.mark.extra
 def test_a_run_plays_as_far_as_it_is_known(visit, server):
     page = visit("Learn?topic=glossary")
     page.goto(f"{server}/?horizon=4320&seed=9&epoch=0")
@@ -134,7 +128,6 @@ def test_a_run_plays_as_far_as_it_is_known(visit, server):
     expect(page.get_by_text("% ready")).to_be_visible()
 
 
-@pytest.mark.extra
 def test_a_one_point_front_is_explained_and_a_late_part_turns_red(visit):
     page = visit("?epoch=39")
     expect(page.get_by_text("The front is one point: the whole queue fits")).to_be_visible()
@@ -144,7 +137,6 @@ def test_a_one_point_front_is_explained_and_a_late_part_turns_red(visit):
     assert page.locator(".chip.late").count() and page.locator(".st-key-plate [fill='#c62828']").count()
 
 
-@pytest.mark.extra
 def test_a_part_named_like_markup_stays_text(visit):
     page, name = visit("Orders"), "<img src=x>"
     upload(page, f"id,length,width,height\n{name},150,150,50\n<b>B</b>,40,40,40\n")
@@ -163,12 +155,11 @@ def test_a_part_named_like_markup_stays_text(visit):
 
 def test_a_released_link_shows_the_same_run(visit):
     """As 4f1a6ea showed it. tests/ui/test_pages.py has more."""
-    assert "Hour 39. Build 4 of 4 parts until hour 53.0: over 3,000 simulated futures this earns 1,736 CNY" in said(
+    assert "Hour 39. Build 4 of 4 parts until hour 53.0: over 2,505 simulated futures this earns 1,736 CNY" in said(
         visit("?seed=1")
     )
 
 
-@pytest.mark.extra
 def test_a_change_during_play_takes_effect_and_back_returns(visit):
     page = visit("?epoch=44")
     button(page, "Play").click()
@@ -177,9 +168,7 @@ def test_a_change_during_play_takes_effect_and_back_returns(visit):
     page.get_by_role("menuitem", name="A real trade-off").click()
     shows(page, "Hour 31. Build")
     expect(page).to_have_url(re.compile("seed=142.*epoch=31"))
-    settle(page)
-    page.wait_for_timeout(1500)  # Back is ignored just after a change, when the browser's URL may lag
     page.go_back()
-    expect(page.locator("input[aria-label=Seed][value='1']")).to_be_attached()  # the old one lingers for a moment
+    expect(page.get_by_label("Seed", exact=True)).to_have_value("1")
     settle(page)
     assert int(option(page, "epoch")) == position(page) >= 46

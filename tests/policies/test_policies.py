@@ -91,7 +91,6 @@ def test_extreme_shops_run_to_the_end(name, shop):
     assert run.profit == pytest.approx(closed_form(run.scenario, [(b.epoch, b.parts) for b in run.builds]))
 
 
-@pytest.mark.extra
 def test_the_shipped_weights_beat_the_deadline_rule_on_fresh_orders():
     scenarios = [generate(Shop(72), 700 + seed) for seed in range(30)]
     ours, rule, never = (fmean(simulate(s, p).profit for s in scenarios) for p in ("lookahead:24", "deadline", "pwa"))

@@ -3,8 +3,6 @@ import shutil
 import subprocess
 import sys
 
-import pytest
-
 from amcore.base import kernel_cache
 from amcore.server import warmup
 from amcore.server.turns import Turns
@@ -71,7 +69,6 @@ def python(code, cwd=ROOT, **env):
     return done.stdout.strip()
 
 
-@pytest.mark.extra
 def test_each_stage_compiles_all_that_its_work_calls():
     python(COVERAGE)
 
@@ -89,7 +86,6 @@ def test_what_is_asked_for_is_compiled_first(monkeypatch, tmp_path):
     assert order == ["model", "offline", "plans", "lookahead"]
 
 
-@pytest.mark.extra
 def test_a_shipped_cache_moves_with_the_app_and_is_ignored_if_it_does_not_match(tmp_path):
     here, there = tmp_path / "here", tmp_path / "there"
     shutil.copytree(ROOT / "amcore", here / "amcore", ignore=shutil.ignore_patterns("__pycache__"))

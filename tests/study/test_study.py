@@ -24,7 +24,6 @@ def table_of(study):
     return summary.by_instance(study, [row for _, row in execute(study.tasks)])
 
 
-@pytest.mark.extra
 def test_results_do_not_depend_on_the_workers_or_on_dask(tmp_path):
     one = results(tmp_path / "one.csv", "--workers", "1")
     assert len(one) == 4 * 3 and one.equals(results(tmp_path / "three.csv", "--workers", "3"))

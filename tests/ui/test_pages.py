@@ -1,6 +1,5 @@
 import ast
 import base64
-import json
 import subprocess
 import sys
 import zlib
@@ -9,7 +8,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from tests.browser.driver import ROOT
-from tests.ui.test_random_links import open_pages
+from tests.ui.test_random_links import open_pages, sent_to
 
 TOGETHER = """
 import sys
@@ -42,5 +41,4 @@ def test_a_new_server_can_import_all_pages_at_once():
 )
 def test_a_released_link_shows_the_same_run(link, words):
     [app] = open_pages(dict(parse_qsl(link[1:])), ["Simulator"])
-    sent = next(each.proto.bytes for each in app.get("bidi_component") if each.proto.component_name == "player")
-    assert words in zlib.decompress(base64.b64decode(json.loads(sent)["frames"])).decode()
+    assert words in zlib.decompress(base64.b64decode(sent_to(app, "simulator")["frames"])).decode()

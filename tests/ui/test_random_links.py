@@ -1,5 +1,6 @@
 """No setting within its range may end in a traceback, on any page."""
 
+import json
 import logging
 import math
 import random
@@ -11,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 from amcore.base.limits import Range
 from amcore.model.settings import SETTINGS, as_text
 from amcore.offline import runner
-from amcore.ui.shell.navigation import PAGES
+from amcore.ui.shell.navigation import PATHS
 from amcore.ui.shell.options import OPTIONS
 from tests.browser.driver import ROOT
 
@@ -71,18 +72,26 @@ def random_link(seed):
     return {name: random_value(name, rng) for name in sorted(names)}
 
 
-def open_pages(link, pages=PAGES):
+def open_pages(link, pages=PATHS):
     for page in pages:
         app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
         app.query_params.update(link)
-        (app if page == "Simulator" else app.switch_page(PAGES[page])).run()
+        (app if page == "Simulator" else app.switch_page(f"pages/{page}.py")).run()
         while app.get("progress") and not app.exception:  # until the page has its results
             time.sleep(0.2)
             app.run()
         yield app
 
 
-@pytest.mark.parametrize("seed", [9, 10, *(pytest.param(seed, marks=pytest.mark.extra) for seed in range(11, 14))])
+def sent_to(app, key):
+    """The data of one of our elements."""
+    placed = (
+        json.loads(each.proto.bytes) for each in app.get("bidi_component") if each.proto.component_name == "place"
+    )
+    return next(data for data in placed if data["key"] == key)
+
+
+@pytest.mark.parametrize("seed", range(9, 14))
 def test_a_random_link_gives_a_page_or_a_message(seed, caplog):
     link = random_link(seed)
     for app in open_pages(link):

@@ -1,29 +1,25 @@
-// One text that follows the player. See text.py for the format, and player.js for the feed.
+// One text that follows the player. See player/text.py for the format, and player.js for the feed.
+
+import { element, ServerElement } from "./dom.js";
 
 function build(text) {
-  if (typeof text === "string") return document.createTextNode(text);
-  const [tag, style, colour, ...children] = text;
-  const element = document.createElement(tag);
-  element.className = style;
-  element.style.background = colour;
-  element.append(...children.map(build));
-  return element;
+  if (typeof text === "string") return text;
+  const [tag, className, colour, ...children] = text;
+  const made = element(tag, { className }, ...children.map(build));
+  made.style.background = colour;
+  if (className === "scroll") made.tabIndex = 0; // so that a keyboard can scroll it
+  return made;
 }
 
-const mounted = new WeakMap();
-
-export default function ({ data, parentElement }) {
-  const name = new TextDecoder().decode(data);
-  if (!mounted.has(parentElement)) {
-    const slot = parentElement.appendChild(document.createElement("div"));
-    slot.className = "player-text";
-    const draw = () => {
-      slot.replaceChildren(build(document.body.value?.[name] ?? ""));
-      slot.closest(`.st-key-${name}`).toggleAttribute("data-past", Boolean(slot.querySelector(".past")));
-    };
-    document.body.addEventListener(`frame-${name}`, draw);
-    draw();
-    mounted.set(parentElement, () => document.body.removeEventListener(`frame-${name}`, draw));
+export class PlayerText extends ServerElement {
+  connect() {
+    this.className = "player-text";
+    this.listen(document.body, `frame-${this.data.key}`, () => this.receive());
   }
-  return mounted.get(parentElement);
+
+  receive() {
+    const { key } = this.data;
+    this.replaceChildren(build(document.body.value?.[key] ?? ""));
+    this.closest(`.st-key-${key}`).toggleAttribute("data-past", Boolean(this.querySelector(".past")));
+  }
 }

@@ -19,10 +19,8 @@ from amcore.ui.player.epochs import BACK, NEXT, RESET, chips, machine_plate
 from amcore.ui.player.reel import Button, Frame, Reel, Views
 from amcore.ui.player.stage import play
 from amcore.ui.player.text import Text, bold, key, line, tag
-from amcore.ui.shell import options, runs, session
-from amcore.ui.shell.display import plain
-from amcore.ui.shell.navigation import PAGES
-from amcore.ui.shell.widgets import bind
+from amcore.ui.shell import controls, options, runs, session
+from amcore.ui.shell.navigation import PATHS
 
 SAME = "These two make the same decision at every epoch."
 
@@ -50,24 +48,19 @@ def race_panel(results: Results) -> None:
             stage.chart(f"strip-{side}", "The queue, the machine and the profit over time")
             if splits:
                 label = f"Why “{results.names[run.policy]}” chose so at {shop.when(first * shop.slot, 'g')}"
-                link = session.query(**options.options_for(run.policy), epoch=first)
-                st.page_link(PAGES["Simulator"], label=plain(label), icon=":material/arrow_forward:", query_params=link)
+                changes = options.ended_by(["policy", "epoch"]) | options.options_for(run.policy) | {"epoch": first}
+                controls.show(f"why-{side}", controls.link(label, controls.target(PATHS["Simulator"], changes)))
 
 
 def _pick_two(names: Mapping[str, str]) -> list[str]:
     wanted = [policy for policy in session.get("race").split(",") if policy in names]
-    pair = [*wanted, *(policy for policy in names if policy not in wanted)][:2]
-
-    def changes(side: int, policy: str) -> dict[str, str]:
-        other = pair[side] if policy == pair[1 - side] else pair[1 - side]
-        return {"race": ",".join((other, policy) if side else (policy, other))}
-
+    pair = list(dict.fromkeys([*wanted, *names]))[:2]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**A race on one clock.** Play stops where they part ways.", width="stretch")
         for side, label in enumerate(("One", "The other")):
-            bound = bind(f"racer-{side}", pair[side], partial(changes, side))
-            at = list(names).index(pair[side])
-            st.selectbox(label, names, at, names.__getitem__, label_visibility="collapsed", width=250, **bound)
+            field = {"separator": ",", "index": side, "swap": True}
+            racer = controls.select("race", names, ",".join(pair), label=label, hideLabel=True, field=field)
+            controls.show(f"racer-{side}", racer, width=250)
     return pair
 
 

@@ -13,9 +13,8 @@ from amcore.files import export
 from amcore.offline.runner import model_text
 from amcore.study import comparison
 from amcore.ui.compare.results import Results
-from amcore.ui.shell import background, display, session
+from amcore.ui.shell import background, controls, display
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.navigation import PAGES
 
 _SHARES = {"Plate use": "plate_use", "On time": "on_time_share", "RDI": "rdi"}
 _RATIO_NOTES = {
@@ -49,10 +48,10 @@ def anecdote(results: Results) -> None:
     text = "**One scenario is an anecdote.** Other orders may rank them otherwise."
     if any(row["seeds"] > 1 for row in results.ranking):
         text += " Thin lines span a random policy's seeds."
-    link = session.query(**{"study-policies": ",".join(results.names)})
+    link = controls.link("Test it on Study", controls.target("Study", {"study-policies": ",".join(results.names)}))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption(text, width="content")
-        st.page_link(PAGES["Study"], label="Test it on Study", icon=":material/arrow_forward:", query_params=link)
+        controls.show("to-study", link, width="content")
 
 
 def table(results: Results, currency: str) -> None:

@@ -74,7 +74,7 @@ def collect(scenario: Scenario, policies: Sequence[str]) -> Results:
     """Start the work, show how far it is, and return what is ready."""
     asked, names = _ask(scenario, policies), plain_names(policies)
     if rules := [asked[policy][0] for policy in policies if policy not in METHODS and not kind_of(policy).random]:
-        rules[-1].done.wait(MOMENT)  # so that the first drawing already has them
+        background.done_within(rules[-1], MOMENT)  # so that the first drawing already has them
     done = {policy: [job for job in some if job.done.is_set()] for policy, some in asked.items()}
     pending = [policy for policy in asked if len(done[policy]) < len(asked[policy])]
     if pending:

@@ -17,11 +17,10 @@ from amcore.ui.orders import upload
 from amcore.ui.orders.drop import Upload
 from amcore.ui.orders.table import parts_table
 from amcore.ui.plan.source import plan_from
-from amcore.ui.shell import display, session
+from amcore.ui.shell import controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.sidebar import DEMAND
 from amcore.ui.shell.visit import Own, visit
-from amcore.ui.shell.widgets import control, jump
 
 
 def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
@@ -91,21 +90,18 @@ def demand_panel() -> None:
             else "your saved scenario"
         )
         st.info(f"Demand comes from {source}: {24 * session.shop().demand.rate:.1f} orders a day.")
-        jump("Use a built-in pattern", {}, own._replace(demand=None))
+        st.button("Use a built-in pattern", on_click=session.on_click({}, own._replace(demand=None)))
     else:
         st.caption("Pick a pattern in the sidebar and adjust it here, or upload past orders below.")
-    controls(("rate-scale", "profile", "looseness") if own.demand else DEMAND)
+    settings("demand", ("rate-scale", "profile", "looseness") if own.demand else DEMAND)
     upload.uploader("history", "A separate file of past orders, with arrival times", use_history)
 
 
-def controls(names: tuple[str, ...]) -> None:
-    with st.container(horizontal=True):
-        for name in names:
-            control(name, width=220)
+def settings(key: str, names: tuple[str, ...]) -> None:
+    controls.show(key, *(controls.control(name, width="220px") for name in names))
 
 
 def bring_back() -> None:
-    if (aside := visit().set_aside) and session.own().parts is None:
-        settings, own = aside
-        label = f"Go back to my {count(len(own.parts or ()), 'order')}"
-        jump(label, settings, own, icon=":material/undo:")
+    if (aside := visit().set_aside) and aside[1].parts and session.own().parts is None:
+        label = f"Go back to my {count(len(aside[1].parts), 'order')}"
+        st.button(label, on_click=session.on_click(*aside), icon=":material/undo:")

@@ -16,7 +16,7 @@ from amcore.planning.downloads import plan_file
 from amcore.ui.orders import upload
 from amcore.ui.orders.drop import Upload
 from amcore.ui.plan import source
-from amcore.ui.shell import display, session, widgets
+from amcore.ui.shell import controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.parts import plate_panel
 
@@ -33,7 +33,7 @@ def _use(file: Upload, opened: Opened, orders: Orders) -> bool:
 def orders_panel() -> None:
     left, right = st.columns([1, 3.2])
     with left:
-        widgets.control("now", source.now())
+        controls.show("now", controls.control("now", source.now()))
     with right:
         label = "Your backlog: a sheet (CSV, XLSX) with length, width and height, or STL and 3MF meshes"
         upload.uploader("backlog", label, _use, session.get("now") or source.present())

@@ -17,8 +17,8 @@ from amcore.study.names import plain_names
 from amcore.teaching.game import PLAYER, Game, Regret, regret
 from amcore.teaching.moments import hour_of
 from amcore.ui.compare.ranking import bars
-from amcore.ui.play.games import restart_buttons
-from amcore.ui.shell import background, display, session
+from amcore.ui.play.buttons import restarts
+from amcore.ui.shell import background, controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.options import DEFAULTS, full_spec
 from amcore.ui.shell.parts import schedule_downloads
@@ -60,8 +60,7 @@ def end_screen(game: Game) -> None:
         text += f". With {'perfect ' if proven else ''}foresight: {best} ({background.meaning(jobs[-1])})"
     with st.container(key="decision"):
         st.info(f"{text}.")
-    with st.container(horizontal=True, gap="xsmall"):
-        restart_buttons(game)
+    controls.show("moves", *restarts(game))
     with display.meanwhile("rivals"):
         if len(finished) < len(every):
             background.keep_watching(ask, len(finished), "Running the policies on your orders")

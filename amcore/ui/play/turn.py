@@ -1,41 +1,24 @@
 """One turn of the game: the queue to pick from, the batch's plate and profit, and the buttons."""
 
-from functools import partial
+from collections.abc import Sequence
 
 import streamlit as st
 
 from amcore.base.words import count, money
 from amcore.charts.base import Colours
 from amcore.model.ledger import build_fines, plan_build
-from amcore.model.part import Part, by_material
-from amcore.model.shop import Shop
-from amcore.model.state import Layout, State
-from amcore.nesting.batches import Menu
+from amcore.model.part import Part
+from amcore.model.state import Layout
 from amcore.server.stages import needed_by
 from amcore.teaching import hints
 from amcore.teaching.game import Game, try_batch
-from amcore.ui.play.games import Games, move_button, restart_buttons
-from amcore.ui.shell import background, display, session
+from amcore.ui.play.buttons import click, move, restarts
+from amcore.ui.play.games import Turn
+from amcore.ui.shell import background, controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.parts import plate_panel
-from amcore.ui.shell.visit import remembered
 
-FEW = 10  # parts
 NOTHING_TICKED = "Tick at least one part, or wait."
-
-
-def ticked(shop: Shop, state: State) -> list[Part]:
-    """A queue that would take long to untick opens on its most profitable batch."""
-    games = remembered(Games)
-    if games.ticked_for != state.queue and (len(state.queue) > FEW or len(by_material(state.queue)) > 1):
-        menu = Menu(shop, state.queue)
-        best = menu.members(menu.most_profitable())
-        games.unticked = {part.id for at, part in enumerate(state.queue) if at not in best}
-        games.preset = True
-    elif games.ticked_for != state.queue and games.preset:
-        games.unticked, games.preset = set(), False
-    games.ticked_for = state.queue
-    return [part for part in state.queue if part.id not in games.unticked]
 
 
 def status(game: Game) -> str:
@@ -53,16 +36,16 @@ def status(game: Game) -> str:
     return text
 
 
-def buttons(game: Game, layout: Layout) -> bool:
-    """Whether a hint was asked for."""
-    forced = game.state.must_build
-    with st.container(horizontal=True, gap="xsmall"):
-        move_button("Build", game, lambda g: g.play(layout), type="primary", disabled=not layout, key="build")
-        move_button(f"Wait {game.scenario.shop.slot:g} h", game, lambda g: g.play(()), key="wait", disabled=forced)
-        move_button("Skip to next arrival", game, Game.skip, key="skip", disabled=forced)
-        hint = st.button("Hint", icon=":material/lightbulb:", key="hint")
-        restart_buttons(game)
-    return hint
+def buttons(game: Game, layout: Layout) -> None:
+    may_wait = not game.state.must_build
+    controls.show(
+        "moves",
+        move("Build", "build", bool(layout), primary=True),
+        move(f"Wait {game.scenario.shop.slot:g} h", "wait", may_wait),
+        move("Skip to next arrival", "skip", may_wait),
+        move("Hint", "hint"),
+        *restarts(game),
+    )
 
 
 def hint(game: Game) -> None:
@@ -72,16 +55,18 @@ def hint(game: Game) -> None:
     st.success(plain(advice), icon=":material/lightbulb:")
 
 
-def queue_panel(game: Game) -> None:
+def queue_panel(turn: Turn, ticked: Sequence[Part]) -> None:
     display.heading("Tick the parts to build")
-    unticked, turn_id = remembered(Games).unticked, hash(game)
-    with st.container(height=330 if len(game.state.queue) > 7 else "content", border=False, key="parts"):
-        for part in game.state.queue:
-            size = f"{part.length:.0f} × {part.width:.0f} × {part.height:.0f} mm"
-            size += f", {plain(part.material)}" if part.material else ""
-            label = f"**{plain(part.id)}** {size}, due {game.scenario.shop.at(part.due)}, pays {part.price:,.0f}"
-            flip = partial(unticked.symmetric_difference_update, {part.id})
-            st.checkbox(label, part.id not in unticked, f"tick-{turn_id}-{hash(part)}", on_change=flip)
+    shop, state, numbers, boxes = turn.game.scenario.shop, turn.game.state, turn.numbers, []
+    for part in state.queue:
+        size = f"{part.length:.0f} × {part.width:.0f} × {part.height:.0f} mm"
+        size += f", {part.material}" if part.material else ""
+        words = {"on": f"in{numbers[part.id]}", "off": f"out{numbers[part.id]}"}
+        note = f"{size}, due {shop.at(part.due)}, pays {part.price:,.0f}"
+        late = f"{state.time - part.due:.1f} h late" if part.due < state.time else ""
+        boxes.append(click("tick", part.id, note=note, warning=late, checked=part in ticked, **words))
+    with st.container(height=330 if len(boxes) > 7 else "content", border=False):
+        controls.show("parts", *boxes)
 
 
 def _profit_and_lateness(game: Game, layout: Layout) -> tuple[str, str]:
@@ -120,19 +105,20 @@ def batch_panel(game: Game, layout: Layout, problem: str) -> None:
         st.caption("It ends after the horizon, where fines stop. There will be no later batch.")
 
 
-def turn(game: Game, colours: Colours) -> None:
-    layout, problem = try_batch(game.scenario.shop, ticked(game.scenario.shop, game.state))
+def turn_screen(turn: Turn, colours: Colours) -> None:
+    game, ticked = turn.game, turn.ticked
+    layout, problem = try_batch(game.scenario.shop, ticked)
     with st.container(key="decision"):
         st.info(status(game))
     with st.container(key="by-buttons"):
         st.markdown(batch_line(game, layout, problem))
-    wants_hint = buttons(game, layout)
-    with st.container():
-        if wants_hint:
+    buttons(game, layout)
+    with display.meanwhile("hint"):
+        if "hint" in turn.clicks:
             hint(game)
     queue, plate, batch = st.columns([1.3, 1.05, 0.9])
     with queue:
-        queue_panel(game)
+        queue_panel(turn, ticked)
     with plate:
         plate_panel(game.scenario.shop, layout, colours, now=game.state.time)
     with batch:

@@ -43,6 +43,7 @@ class Reel:
     tour: Sequence[int] = ()  # if given, Play and a logarithmic slider visit only these positions
     pauses: Sequence[int] = ()  # Play stops here
     replay: str = "Replay"  # Play's label at the end
+    opens_at_end: bool = False  # then the address names no position there, and follows a longer reel to its end
     needs: Sequence[str] = ("model",)  # the stages of compiled code that drawing calls
 
 

@@ -1,50 +1,34 @@
 """Putting the player on a page: its controls, and the charts and texts that follow it.
 
-The browser owns the position, and reports it only when the visitor rests. It asks for frames in blocks. Both
-messages rerun the player's fragment alone.
+The position is part of the address, so the server never hears of a step. The browser asks for frames in blocks, which
+reruns the player's fragment alone.
 """
 
-import json
+import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from amcore.charts.live import following
 from amcore.server.jobs import Job
+from amcore.ui.browser import elements
 from amcore.ui.player.reel import Packed, Reel, pack
-from amcore.ui.shell import background, display, session
+from amcore.ui.shell import address, background, display, fragments
+from amcore.ui.shell.options import as_parameters, ended_by
 from amcore.ui.shell.visit import remembered
 
 BLOCK = 25  # frames that are sent together
 PATIENCE = 0.5  # seconds that a reply waits for its frames; the browser asks again if it has none
-
-
-def _source(name: str) -> str:
-    return Path(__file__).with_name(name).read_text(encoding="utf-8")
-
-
-# Their data goes as bytes: for anything else Streamlit imports pandas, which would delay a new server's first page.
-_CONTROLS = st.components.v2.component(
-    "player", js=_source("player.js"), css=_source("player.css"), isolate_styles=False
-)
-_TEXT = st.components.v2.component("player_text", js=_source("text.js"), isolate_styles=False)
+_SENT_AS_THEY_ARE = ("last", "known", "unit", "tour", "pauses", "replay")
 
 
 @dataclass
-class _Playhead:
-    """Where the server believes the browser to be."""
-
-    option: str = ""
-    position: int = -1
-    stored: int | None = None  # the option's value, where None stands for the page's choice
-    cue: int = 0  # raised to move the browser
-    reel_key: object = None
-    reel: int = 0  # raised to make the browser drop its frames
-    answered: object = None  # the id of the browser's latest message
+class _OnShow:
+    key: object = None
+    id: str = ""  # names that reel for the browser, which keeps its frames until the id changes
 
 
 class Stage:
@@ -57,88 +41,61 @@ class Stage:
             st.vega_lite_chart(display.typeset(following(self._charts[name], name)), height="stretch", alt=alt)
 
     def text(self, name: str) -> None:
-        _TEXT(key=name, data=name.encode())
+        elements.place("am-text", name, {})
 
 
 def play(
-    key: str, option: str, position: int, load: Callable[[], Reel], again: Callable[[Reel], bool] | None = None
+    key: str, option: str, start: int, load: Callable[[], Reel], again: Callable[[Reel], bool] | None = None
 ) -> Stage:
-    """Draw the controls. `option` holds the position, and `load` is asked again with each message.
+    """Draw the controls. `option` holds the position, which is `start` for now. `load` is asked with each message.
 
     The whole page is drawn again once `again` holds and the browser has the frames that it wants.
     """
-    head, reel = remembered(_Playhead), load()
-    if (head.option, head.position) != (option, position):
-        head.option, head.position, head.cue = option, position, head.cue + 1
-    head.stored, settings = session.get(option), _settings(option)
+    reel, shown = load(), remembered(_OnShow)
     with display.meanwhile("drawing"):
-        first: Packed = background.wait_for(partial(_frames, reel, [position], ""), "Drawing").result
-    unsent = [(reel, first.text)]
+        first: Packed = background.wait_for(partial(_frames, reel, [start], ""), "Drawing").result
+    if shown.key != reel.key:
+        shown.key, shown.id = reel.key, uuid.uuid4().hex
+    unsent: list[tuple[Reel, dict[str, Any]]] = [(reel, {"frames": first.text, "pick": ""})]
 
-    @st.fragment
     def controls() -> None:
         if unsent:
-            now, frames, pick = *unsent.pop(), ""
+            now, answer = unsent.pop()
         else:
-            # The browser sends a widget's change that falls together with a message as a rerun of this fragment.
-            if _settings(option) != settings:
+            now, message = load(), elements.message(key)
+            if now.key != reel.key or (again and again(now) and "want" not in message):
                 st.rerun()
-            now = load()
-            if now.key != reel.key or (again and again(now) and "want" not in _message(key)):
-                session.redraw()
-            frames, pick = _answer(now, _message(key))
-        if head.reel_key != now.key:
-            head.reel_key, head.reel = now.key, head.reel + 1
+            answer = _answer(now, message if message.get("reel") == shown.id else {})
+            answer["answered"] = message.get("id")  # or Streamlit would not pass on a reply that equals the last
         data = {
-            **{name: getattr(head, name) for name in ("option", "position", "cue", "reel", "answered")},
-            **{name: getattr(now, name) for name in ("last", "known", "unit", "tour", "pauses", "replay")},
+            **{name: getattr(now, name) for name in _SENT_AS_THEY_ARE},
+            "opensAtEnd": now.opens_at_end,
             "buttons": [button._asdict() for button in now.buttons],
             "again": bool(again and again(now)),
-            "query": session.query(),
+            "reel": shown.id,
+            "option": option,
+            "also": as_parameters(ended_by([option])),
+            "start": start,
             "block": BLOCK,
-            "frames": frames,
-            "pick": pick,
         }
-        _CONTROLS(key=key, data=json.dumps(data).encode(), on_message_change=partial(_hear, key, now.last))
+        elements.place("am-player", key, data | address.stamp() | answer)
 
     with st.container(key="controls"):
-        controls()
+        fragments.draw(controls)
     return Stage(first)
 
 
-def _settings(position: str) -> object:
-    return session.values() | {position: None, "step": None}, session.own()
-
-
-def _message(key: str) -> dict[str, Any]:
-    message = st.session_state.get(key, {}).get("message")
-    return message if isinstance(message, dict) else {}
-
-
-def _hear(key: str, last: int) -> None:
-    head, message = remembered(_Playhead), _message(key)
-    head.answered, position = message.get("id"), message.get("position")
-    current = message.get("cue") == head.cue and type(position) is int and 0 <= position <= last
-    overruled = session.get(head.option) != head.stored  # by a new scenario in the same message
-    if current and not overruled and position != head.position and session.update({head.option: position}):
-        head.position = head.stored = session.get(head.option)
-
-
-def _answer(reel: Reel, message: dict[str, Any]) -> tuple[str, str]:
-    """The frames that the browser asked for, if they are ready, and their pick."""
-    if message.get("leaving"):  # the links must carry the new position
-        session.redraw()
-    session.write_url()
+def _answer(reel: Reel, message: dict[str, Any]) -> dict[str, Any]:
+    """The frames that the browser asked for, if they are ready, or why there will be none."""
     wanted, pick = message.get("want"), str(message.get("pick", ""))[:40]
-    if not isinstance(wanted, list) or message.get("reel") != remembered(_Playhead).reel:
-        return "", ""
+    if not isinstance(wanted, list):
+        return {}
     positions = sorted({each for each in wanted[:BLOCK] if type(each) is int and 0 <= each <= reel.known})
     job = _frames(reel, positions, pick)
-    if job.done.wait(PATIENCE) and job.error:
-        st.error(display.plain(f"{job.error}."))
+    if background.done_within(job, PATIENCE) and job.error:
         background.forget(job)
-        st.stop()  # without the controls, which would ask again and again
-    return job.result.text if job.result else "", pick
+        return {"error": job.error}
+    return {"frames": job.result.text, "pick": pick} if job.result else {}
 
 
 def _frames(reel: Reel, positions: Sequence[int], pick: str) -> Job:

@@ -46,5 +46,6 @@ def reel(search: Watched, curves: Sequence[Line]) -> Reel:
         "Iteration, on a logarithmic scale",
         stops,
         replay="Watch it grow",
+        opens_at_end=True,
         needs=needed_by("mcts"),
     )

@@ -1,9 +1,7 @@
 """Which search is watched: the decision, the "what if" settings, and the vote over other seeds."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -17,9 +15,8 @@ from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs, hour_of
 from amcore.teaching.stall import CHANGES
 from amcore.ui.search.frames import Watched
-from amcore.ui.shell import background, session
+from amcore.ui.shell import background, controls, session
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.widgets import bind, control, jump
 
 TRIALS = ("budget", "exploration", "outcomes")
 SWITCHES = ("sound", "shared")
@@ -38,8 +35,11 @@ def decision_picker(run: Run, epoch: int) -> State:
         did = "built" if one.build else "waited"
         return f"{hour_of(run.scenario.shop, one.state)}: {did}, {len(one.state.queue)} waiting"
 
-    bound = bind("searched-epoch", epoch, lambda k: {"epoch": k})
-    st.selectbox("Decision", epochs, epochs.index(epoch), words, label_visibility="collapsed", width=260, **bound)
+    controls.show(
+        "epoch",
+        controls.select("epoch", {k: words(k) for k in epochs}, epoch, label="Decision", hideLabel=True),
+        width=260,
+    )
     return run.epochs[epoch].state
 
 
@@ -51,21 +51,25 @@ def what_if(policy: TreeSearch) -> tuple[TreeSearch, int]:
     seed = session.get("seed" if own_seed else "try-seed")
     with st.popover("What if?" if own_seed and changed == policy else "What if? (changed)", key="what-if"):
         st.caption("These change this one search, not the run that led here.")
-        _switch("sound", changed.sound, lambda on: {"try-sound": "yes" if on else "no"})
-        many, few = {"try-outcomes": ENOUGH_OUTCOMES}, {"try-outcomes": TreeSearch.outcomes}
-        _switch("enough", changed.outcomes >= ENOUGH_OUTCOMES, lambda on: many if on else few)
-        _switch("shared", changed.shared, lambda on: {"try-shared": "yes" if on else "no"})
-        with st.container(horizontal=True, width=330):
-            for name in TRIALS:
-                control(f"try-{name}", getattr(changed, name), width=155)
-            control("try-seed", seed, width=155)
-        jump("Back to the run's own", dict.fromkeys(f"try-{name}" for name in (*TRIALS, *SWITCHES, "seed")))
+        many, few, half = ENOUGH_OUTCOMES, TreeSearch.outcomes, controls.HALF
+        enough = many if changed.outcomes >= many else few
+        undone = controls.target(None, dict.fromkeys(f"try-{name}" for name in (*TRIALS, *SWITCHES, "seed")))
+        controls.show(
+            "trials",
+            _switch("sound", "try-sound", "yes" if changed.sound else "no"),
+            _switch("enough", "try-outcomes", enough, on=str(many), off=str(few)),
+            _switch("shared", "try-shared", "yes" if changed.shared else "no"),
+            *(controls.control(f"try-{name}", getattr(changed, name), width=half) for name in TRIALS),
+            controls.control("try-seed", seed, width=half),
+            controls.button("Back to the run's own", undone),
+            width=330,
+        )
     return changed, seed
 
 
-def _switch(change: str, on: bool, options: Callable[[bool], Mapping[str, Any]]) -> None:
+def _switch(change: str, option: str, shown: object, **values: str) -> controls.Spec:
     label, why = CHANGES[change]
-    st.toggle(label, on, help=why, **bind(f"switch-{change}", on, options))
+    return controls.switch(option, shown, label=label, help=why, **values)
 
 
 def _choice(policy: TreeSearch, shop: Shop, state: State, seed: int) -> str:

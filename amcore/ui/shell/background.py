@@ -22,7 +22,7 @@ from amcore.server import work
 from amcore.server.jobs import Job, Visitor
 from amcore.server.shared import BOARD, WARMUP
 from amcore.server.stages import STAGES, needed_by
-from amcore.ui.shell import session
+from amcore.ui.shell import fragments, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import remembered
 
@@ -126,6 +126,14 @@ def wait_for(ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] =
     return job
 
 
+def done_within(job: Job, seconds: float) -> bool:
+    """Wait a little for the job. A click elsewhere interrupts the wait."""
+    until = time.monotonic() + seconds
+    while not job.done.wait(0.02) and time.monotonic() < until:
+        _visitor()  # Streamlit looks for a newer request whenever the session's state is read
+    return job.done.is_set()
+
+
 def computed(label: str, function: Callable[..., _Result], *args: Any, needs: Sequence[str] = MODEL) -> _Result:
     """`function(*args)`, worked out once for all visitors."""
     return computed_each(label, function, [args], needs)[0]
@@ -163,12 +171,11 @@ def scenario() -> Scenario:
 def keep_watching(ask: Callable[[], Sequence[Job]], finished: int, label: str) -> None:
     """Show the jobs' progress, and redraw the page once more of them are done than the `finished` that it shows."""
 
-    @st.fragment(run_every=0.5)
     def watch() -> None:
         every = ask()
         if sum(job.done.is_set() for job in every) != finished:
-            session.redraw()
+            st.rerun()
         share = sum(1.0 if job.done.is_set() else job.progress for job in every) / len(every)
         st.progress(share, waiting_text(label, every))
 
-    watch()
+    fragments.repeat("progress", 0.5, watch)

@@ -1,18 +1,22 @@
-"""Widgets bound to the visitor's options. A refused value springs back, with a notice."""
+"""The controls for options, and the links. They edit the address in the browser: see browser/controls.js.
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+A function here returns a control's spec, and `show` puts specs on the page. Streamlit's own widgets would keep a
+second copy of each value, and lose a click when it replaces them. They serve for what is not in the address.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-import streamlit as st
-
 from amcore.base.limits import Range
+from amcore.model.settings import as_text
 from amcore.offline import METHODS
 from amcore.policies import OWN, POLICIES
+from amcore.ui.browser import elements
 from amcore.ui.shell import session
-from amcore.ui.shell.options import OPTIONS, policy_list, title
-from amcore.ui.shell.visit import Own, remembered
+from amcore.ui.shell.options import DEFAULTS, OPTIONS, as_parameters, ended_by, policy_list, title
+
+# Besides what `bound` gives, a spec may have `disabled`, `placeholder`, `hideLabel`, and a `width` in CSS.
+Spec = dict[str, Any]
 
 WORDS = {
     "uniform": "Even mix of sizes",
@@ -26,90 +30,77 @@ WORDS = {
     "daily-rush": "Daily rush",
     "quiet-weekends": "Quiet weekends",
 }
-
-
 EXAMPLES = {"shifts": "Mon-Fri 08:00-17:00", "closed": "2026-12-24..2026-12-27", "timezone": "Europe/Berlin"}
 STEPS = {"share": 0.1, "rate-scale": 0.25, "slot": 0.25, "powder-cost": 0.0005}
+HALF = "calc(50% - 0.25rem)"  # a width at which two controls share a line
 
 
-@dataclass
-class _Versions:
-    by_widget: Counter[str] = field(default_factory=Counter)
+def show(key: str, *controls: Spec, width: elements.Width = "stretch", fallback: str = "") -> None:
+    """Each takes a line, unless it has a `width` or is a button or a link. `fallback` is said if they never start."""
+    elements.place("am-controls", key, {"controls": controls, "fallback": fallback}, width)
 
 
-def bind(name: str, shown: Any, changes: Callable[[Any], Mapping[str, Any]]) -> dict[str, Any]:
-    """Arguments for a widget whose default is `shown` and which, when edited, applies `changes` of its value.
+def bound(kind: str, name: str, shown: Any = None, also: Mapping[str, Any] | None = None, **more: Any) -> Spec:
+    """A control of this kind for an option. `shown` stands in for its value, and `also` changes along with it."""
+    option, default = OPTIONS[name], DEFAULTS[name]
+    return {
+        "kind": kind,
+        "name": name,
+        "label": option.label,
+        "help": option.help,
+        "value": as_text(session.get(name) if shown is None else shown),
+        "drawn": session.query().get(name),
+        "default": None if default is None else as_text(default),
+        "also": as_parameters(ended_by([name]) | dict(also or {})),
+        **more,
+    }
 
-    If the value was changed elsewhere, the widget is replaced. A browser that lags behind fast clicks
-    then reports the old widget's value, which is ignored, instead of undoing the change.
+
+def control(name: str, shown: Any = None, words: Callable[[str], str] | None = None, **more: Any) -> Spec:
+    """The usual control for an option."""
+    allowed = OPTIONS[name].allowed
+    if isinstance(allowed, Range):
+        return bound("field", name, shown, low=allowed.low, high=allowed.high, step=STEPS.get(name, 1), **more)
+    if allowed:
+        return select(
+            name, {choice: words(choice) if words else WORDS.get(choice, choice) for choice in allowed}, shown, **more
+        )
+    return {"placeholder": f"e.g. {EXAMPLES[name]}" if name in EXAMPLES else ""} | bound("field", name, shown, **more)
+
+
+def select(name: str, choices: Mapping[Any, str], shown: Any = None, kind: str = "select", **more: Any) -> Spec:
+    """`choices` give each value its words. With `other`, the words for one more choice, a value can be typed."""
+    return bound(kind, name, shown, choices=[(as_text(value), words) for value, words in choices.items()], **more)
+
+
+def pills(name: str, choices: Mapping[Any, str]) -> Spec:
+    return select(name, choices, kind="pills")
+
+
+def switch(name: str, shown: Any = None, **more: Any) -> Spec:
+    """For an option that is "yes" or "no", unless `on` and `off` give other values."""
+    return {"on": "yes", "off": "no"} | bound("switch", name, shown, **more)
+
+
+def policy_picker(name: str, shown: Sequence[str] | None = None, **more: Any) -> Spec:
+    chosen = policy_list(session.get(name)) if shown is None else shown
+    offered = {spec: title(spec) for spec in (*OWN, *POLICIES, *METHODS, *chosen)}
+    words = {"add": "Add a policy", "other": "Type one with a parameter", "placeholder": "such as pwb:9"}
+    return select(name, offered, ",".join(chosen), "chips", **words, **more)
+
+
+def target(page: str | None, changes: Mapping[str, Any] | None = None, keep: Iterable[str] | None = None) -> Spec:
+    """Where a link or a button leads: to the page with this path, or with None to this one, with these options changed.
+
+    With `keep`, all others but those go back to their defaults.
     """
-    state = st.session_state
-    versions = remembered(_Versions).by_widget
-    if state.get(f"{name}-{versions[name]}", shown) != shown:
-        versions[name] += 1
-    key = f"{name}-{versions[name]}"
-
-    def apply() -> None:
-        if key in state:  # a change of page may already have dropped the widget
-            session.update(changes(state[key]))
-
-    return {"key": key, "on_change": apply}
+    where: Spec = {"changes": as_parameters(changes or {})}
+    return where | ({} if page is None else {"page": page}) | ({} if keep is None else {"keep": list(keep)})
 
 
-def control(
-    name: str,
-    shown: Any = None,
-    words: Callable[[str], str] | None = None,
-    also: Mapping[str, Any] | None = None,
-    **style: Any,
-) -> None:
-    """The usual widget for an option. `shown` stands in for its value, and `also` changes along with it."""
-    label, _, allowed, help = OPTIONS[name]
-    value = session.get(name) if shown is None else shown
-    bound = bind(f"option-{name}", value, lambda new: {name: new, **(also or {})})
-    bound.update({"help": help or None}, **style)
-    if isinstance(allowed, Range) and allowed.whole:
-        st.number_input(label, int(allowed.low), int(allowed.high), int(value), **bound)
-    elif isinstance(allowed, Range):
-        low, high = float(allowed.low), float(allowed.high)
-        st.number_input(label, low, high, float(value), STEPS.get(name, 1.0), "%g", **bound)
-    elif allowed:
-        st.selectbox(label, allowed, allowed.index(value), words or _words, **bound)
-    else:
-        bound.setdefault("placeholder", f"e.g. {EXAMPLES[name]}" if name in EXAMPLES else None)
-        st.text_input(label, value, **bound)
+def link(label: str, to: Spec, **more: Any) -> Spec:
+    return {"kind": "link", "label": label, "to": to, **more}
 
 
-def switch(name: str) -> None:
-    """A toggle for an option that is "yes" or "no"."""
-    on, option = session.is_on(name), OPTIONS[name]
-    bound = bind(f"option-{name}", on, lambda new: {name: "yes" if new else "no"})
-    st.toggle(option.label, on, help=option.help or None, **bound)
-
-
-def _words(choice: str) -> str:
-    return WORDS.get(choice, choice)
-
-
-def policy_picker(name: str, shown: Sequence[str] | None = None, **style: Any) -> list[str]:
-    chosen = policy_list(session.get(name)) if shown is None else list(shown)
-    offered, option = list(dict.fromkeys([*OWN, *POLICIES, *METHODS, *chosen])), OPTIONS[name]
-    bound = bind(f"option-{name}", chosen, lambda specs: {name: ",".join(spec.strip() for spec in specs)})
-    st.multiselect(
-        option.label, offered, chosen, title, accept_new_options=True, wrap=True, help=option.help, **bound, **style
-    )
-    return chosen
-
-
-def jump(
-    label: str,
-    changes: Mapping[str, Any] | Callable[[], Mapping[str, Any]],
-    uploads: Own | None = None,
-    **style: Any,
-) -> None:
-    """A button that changes options. A function is asked at the click, so that fast clicks add up."""
-
-    def apply() -> None:
-        session.update(changes() if callable(changes) else changes, uploads)
-
-    st.button(label, on_click=apply, **style)
+def button(label: str, to: Spec, **more: Any) -> Spec:
+    return {"kind": "button", "label": label, "to": to, **more}

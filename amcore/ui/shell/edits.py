@@ -6,7 +6,7 @@ import streamlit as st
 
 from amcore.base.limits import InputError
 from amcore.policies import OWN, add_own
-from amcore.ui.shell import session
+from amcore.ui.shell import fragments
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import remembered
 
@@ -36,10 +36,9 @@ def follow_edits() -> None:
             except InputError as error:
                 st.error(plain(f"{error}. The version before is still in use."))
 
-    @st.fragment(run_every=1)
     def watch() -> None:
         if _texts() != seen.texts:
-            session.redraw()
+            st.rerun()
 
     if OWN:
-        watch()
+        fragments.repeat("edits", 1, watch)

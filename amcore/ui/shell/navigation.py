@@ -1,38 +1,27 @@
-"""The links between the pages, which carry the scenario."""
+"""The links between the pages, and the named scenarios."""
 
-import streamlit as st
+from amcore.teaching.lessons import LESSONS
+from amcore.ui.shell import controls
+from amcore.ui.shell.options import lesson_options
 
-from amcore.ui.shell import session
-from amcore.ui.shell.options import DEFAULTS
-from amcore.ui.shell.visit import Own
-
-PAGES = {
-    "Simulator": "app.py",
-    **{name: f"pages/{name}.py" for name in ("Search", "Compare", "Play", "Study", "Orders", "Plan", "Learn")},
-}
+PATHS = {"Simulator": "", **{name: name for name in ("Search", "Compare", "Play", "Study", "Orders", "Plan", "Learn")}}
 WITH_LESSONS = ("Simulator", "Search", "Compare")  # a named scenario that is chosen on these stays there
 
 
-class Links:
-    def __init__(self, current: str) -> None:
-        self._current, self._slots = current, [st.empty() for _ in PAGES]
-        self._query: dict[str, str] | None = None
-
-    def update(self) -> None:
-        # A link without parameters would open another scenario in a new tab.
-        query = session.query() or {"seed": str(DEFAULTS["seed"])}
-        if query != self._query:
-            self._query = query
-            for (name, script), slot in zip(PAGES.items(), self._slots):
-                label = f"**:primary[{name}]**" if name == self._current else name
-                slot.page_link(script, label=label, query_params=query)
+def links(current: str) -> None:
+    pages = (controls.link(name, controls.target(path), current=name == current) for name, path in PATHS.items())
+    controls.show("links", *pages, width="content", fallback="This page's controls and player have not started.")
 
 
-def choose_lesson(name: str) -> None:
+def to_lesson(name: str) -> controls.Spec:
     """The visitor's own orders are set aside, not lost: the Orders page still holds them."""
-    session.update(session.lesson_options(name) | {"presenter": session.get("presenter")}, Own())
+    stay = [PATHS[page] for page in WITH_LESSONS]
+    return controls.target(PATHS["Simulator"], lesson_options(name), keep=["presenter"]) | {"stay": stay}
 
 
-def show_lesson(page: str) -> None:
-    if page not in WITH_LESSONS:
-        st.switch_page(PAGES["Simulator"], query_params=session.query())
+def lesson_menu() -> controls.Spec:
+    return {
+        "kind": "menu",
+        "label": "Named scenarios",
+        "items": [{"label": each, "to": to_lesson(each)} for each in LESSONS],
+    }

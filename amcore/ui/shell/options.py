@@ -1,6 +1,6 @@
 """Everything that a visitor can set. Each name is also a URL parameter."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from amcore.base import limits
@@ -80,6 +80,30 @@ OPTIONS: dict[str, Setting] = {
     "lesson": Setting("Lesson", "", ("", *LESSONS)),
 }
 DEFAULTS = {name: option.default for name, option in OPTIONS.items()}
+SCENARIO = {*SETTINGS, "seed", "sample"}  # the options that decide the shop and its orders
+
+
+def as_parameters(values: Mapping[str, Any]) -> dict[str, str | None]:
+    """As the address holds them. It leaves out those that are None here, which have their defaults."""
+    return {name: None if value in (DEFAULTS[name], None) else as_text(value) for name, value in values.items()}
+
+
+def ended_by(names: Iterable[str]) -> dict[str, Any]:
+    """The options that lose their meaning when these change, each with its default. "orders" are the uploads."""
+    changed, ended = set(names), list[str]()
+    if changed & {*SCENARIO, "orders"}:
+        ended += ["epoch", "step", "lesson", "moves"]
+    if "epoch" in changed:
+        ended += ["step"]
+    if changed & {"policy", "compare"}:
+        ended += ["lesson"]  # its headline speaks of its own policies
+    return {name: DEFAULTS[name] for name in ended}
+
+
+def lesson_options(name: str) -> dict[str, Any]:
+    lesson = LESSONS[name]
+    chosen = {"seed": lesson.seed, "epoch": lesson.epoch, "lesson": name}
+    return lesson.settings | options_for(lesson.policy) | chosen | {"compare": f"{lesson.policy},{lesson.rival},cbc"}
 
 
 def policy_list(text: str) -> list[str]:

@@ -25,7 +25,7 @@ def wanted_epoch(shop: Shop) -> int | None:
     notice = f"The link's epoch was ignored. Epoch {wanted} lies past the horizon, which is epoch {shop.epochs}."
     st.warning(notice)
     session.notify(notice)
-    session.update({"epoch": None})
+    session.settle({"epoch": None})
     return None
 
 
@@ -36,10 +36,9 @@ def _within(shop: Shop) -> int:
 
 
 def settle_epoch(run: Run, wanted: int | None) -> int:
-    """The epoch to show, which the session then holds."""
+    """The epoch to show, which the address then takes over."""
     epoch = opening(run, _within(run.scenario.shop)) or 0 if wanted is None else min(wanted, last_epoch(run))
-    if epoch != session.get("epoch"):
-        session.update({"epoch": epoch, "step": session.get("step")})
+    session.settle({"epoch": epoch})
     return epoch
 
 

@@ -7,7 +7,9 @@ import streamlit as st
 
 from amcore.model.demand import Demand
 from amcore.model.part import Part
+from amcore.ui.shell.options import SCENARIO
 
+Query = dict[str, str]  # an address's parameters
 _State = TypeVar("_State")
 
 
@@ -33,16 +35,23 @@ class Own(NamedTuple):
 class Visit:
     """What all pages share. A page's own state is a dataclass in its module."""
 
-    options: dict[str, Any] = field(default_factory=dict)  # empty until the first URL is read
+    options: dict[str, Any] = field(default_factory=dict)  # as read from the address
     own: Own = field(default_factory=Own)
-    set_aside: tuple[dict[str, Any], Own] | None = None  # own orders and their settings, while others are in use
-    page: str = ""
-    url: dict[str, str] | None = None  # as last written
-    from_link: bool = False  # the options were read from the URL in this run
-    touched: float = 0.0  # when the options or the URL last changed
+    set_aside: tuple[dict[str, Any], Own] | None = None  # uploads and their settings, while others are in use
+    updates: list[tuple[Query, Query]] = field(default_factory=list)  # the address before and after each upload
     notices: list[str] = field(default_factory=list)
-    notices_read: int = 0
-    redrawing: bool = False  # the next run is not the visitor's doing
+    runs: int = 0  # of a whole page
+    # The latest request
+    page: str = ""  # its path
+    sent: Query | None = None
+    request: str = ""  # its id
+    from_link: bool = False  # and not from a control
+
+    def use(self, options: dict[str, Any], own: Own) -> None:
+        """Uploads that go out of use are set aside, not lost."""
+        if self.own != own and (own == Own() or (own.parts is None and self.own.parts is not None)):
+            self.set_aside = {name: self.options[name] for name in SCENARIO}, self.own
+        self.options, self.own = options, own
 
 
 def visit() -> Visit:

@@ -5,7 +5,7 @@ import streamlit as st
 from amcore.charts.timeline import MOST_ROWS, TIMELINE_KEY
 from amcore.model.ledger import Run
 from amcore.ui.player.stage import Stage
-from amcore.ui.shell import display, navigation, parts, session, widgets
+from amcore.ui.shell import controls, display, parts
 from amcore.ui.simulator import frames
 
 
@@ -15,7 +15,7 @@ def details(stage: Stage, run: Run) -> None:
     with left:
         with st.container(horizontal=True, vertical_alignment="center"):
             display.heading("Orders and builds")
-            widgets.switch("future")
+            controls.show("future", controls.switch("future"), width="content")
         stage.chart("timeline", "Each order from arrival to completion")
         st.caption(f"{TIMELINE_KEY} {parts.rules_key(run.scenario)} At most {MOST_ROWS} recent orders are drawn.")
         stage.text("sums")
@@ -24,12 +24,7 @@ def details(stage: Stage, run: Run) -> None:
         if frames.grows_tree(run.policy):
             with st.container(horizontal=True, vertical_alignment="center"):
                 display.heading("The top of the tree")
-                st.page_link(
-                    navigation.PAGES["Search"],
-                    label="Replay this search",
-                    icon=":material/replay:",
-                    query_params=session.query(),
-                )
+                controls.show("replay", controls.link("Replay this search", controls.target("Search")), width="content")
             stage.chart("tree", "The first levels of the search tree")
             stage.text("tree-caption")
         if frames.grows_tree(run.policy) or frames.races(run.policy):

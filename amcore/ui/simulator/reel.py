@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+import streamlit as st
+
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.server.jobs import Job
@@ -66,7 +68,7 @@ def _load(scenario: Scenario, policy: str) -> Reel:
     job = background.run_job(scenario, policy, session.get("seed"))
     run = background.run_of(job)
     if run is None or job.error:
-        session.redraw()
+        st.rerun()
     return _reel(job.token, run, _trade_offs(job.token, run))
 
 

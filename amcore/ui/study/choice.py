@@ -14,8 +14,9 @@ from amcore.model.settings import DATED_SETTINGS, as_text
 from amcore.policies import OWN
 from amcore.study import design
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
-from amcore.ui.shell import session, widgets
+from amcore.ui.shell import controls, session
 from amcore.ui.shell.builder import rule_builder
+from amcore.ui.shell.controls import control
 from amcore.ui.shell.options import full_spec, policy_list
 from amcore.ui.shell.visit import remembered
 
@@ -37,25 +38,21 @@ def choose() -> Study:
     fresh_only = sweeping and session.get("sweep") == "rate-scale"
     fresh_only |= session.get("pattern") in JOB_SHOPS and session.get("instances") == "samples"  # those are the paper's
     source, repeats = "fresh" if fresh_only else session.get("instances"), session.get("study-repeats") or preset.seeds
-    with st.container(horizontal=True):
-        widgets.control(
-            "study",
-            words=lambda name: PRESETS[name].title,
-            also={"study-policies": "", "study-repeats": None},
-            width=350,
-        )
-        widgets.control("instances", source, SOURCES.__getitem__, width=190, disabled=fresh_only and sweeping)
-        if source == "fresh":
-            widgets.control("count", width=170)
-        widgets.control("study-repeats", repeats, width=190)
-        if sweeping:
-            widgets.control("sweep", words=lambda name: SWEEPS[name][0].label, also={"sweep-values": ""}, width=240)
-            widgets.control(
-                "sweep-values", width=240, placeholder=" ".join(map(as_text, SWEEPS[session.get("sweep")][1]))
-            )
-    policies = widgets.policy_picker(
-        "study-policies", policy_list(session.get("study-policies")) or (*preset.policies, *OWN)
-    )
+    by_preset = {"study-policies": "", "study-repeats": None}
+    shown = [
+        control("study", words=lambda name: PRESETS[name].title, also=by_preset, width="350px"),
+        control("instances", source, SOURCES.__getitem__, width="190px", disabled=fresh_only and sweeping),
+        *([control("count", width="170px")] if source == "fresh" else []),
+        control("study-repeats", repeats, width="190px"),
+    ]
+    if sweeping:
+        usual = " ".join(map(as_text, SWEEPS[session.get("sweep")][1]))
+        shown += [
+            control("sweep", words=lambda name: SWEEPS[name][0].label, also={"sweep-values": ""}, width="240px"),
+            control("sweep-values", width="240px", placeholder=usual),
+        ]
+    policies = policy_list(session.get("study-policies")) or [*preset.policies, *OWN]
+    controls.show("study", *shown, controls.policy_picker("study-policies", policies))
     if "rule" in policies:
         with st.popover("Your rule"):
             rule_builder()

@@ -14,10 +14,9 @@ from amcore.policies.own.source import PolicyFile
 from amcore.server.stages import needed_by
 from amcore.simulation import ready
 from amcore.study.names import plain_names
-from amcore.ui.shell import background, display, options, session, widgets
+from amcore.ui.shell import background, controls, display, options, session
 from amcore.ui.shell.builder import rule_builder
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.navigation import PAGES
 
 
 def _graded(suite: str, spec: str, source: PolicyFile | None) -> Grade:
@@ -27,7 +26,7 @@ def _graded(suite: str, spec: str, source: PolicyFile | None) -> Grade:
 def leaderboard() -> None:
     left, right = st.columns([1, 2.4], gap="large")
     with left:
-        widgets.control("suite", words=lambda name: f"{SUITES[name].title} ({name})")
+        controls.show("suite", controls.control("suite", words=lambda name: f"{SUITES[name].title} ({name})"))
         display.heading("Put a rule of your own together")
         rule_builder()
     suite, cases = session.get("suite"), stored(session.get("suite"))
@@ -62,12 +61,6 @@ def leaderboard() -> None:
 def _verdict(spec: str, name: str, result: Grade, place: str) -> None:
     share = f"{result.share:.1%} ± {100 * result.margin:.1f} of the optimum"
     st.info(f"**{plain(name)}: {share},** which is {place}. {result.hint}")
-    own = options.options_for(spec)
-    link = session.query(
-        **{name: options.DEFAULTS[name] for name in options.SETTINGS}
-        | result.worst.options
-        | own
-        | {"compare": f"{spec},exact", "sample": "", "epoch": None}
-    )
+    changes = result.worst.options | options.options_for(spec) | {"compare": f"{spec},exact"}
     label = f"It lost most on {result.worst.name}: {money(result.loss, Costs.currency)}. See it beside the optimum"
-    st.page_link(PAGES["Compare"], label=plain(label), icon=":material/arrow_forward:", query_params=link)
+    controls.show(f"worst-{spec}", controls.link(label, controls.target("Compare", changes, ["presenter"])))

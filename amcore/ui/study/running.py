@@ -13,7 +13,7 @@ from amcore.server.jobs import Job
 from amcore.server.stages import needed_by
 from amcore.study.design import Study
 from amcore.study.execute import Pace
-from amcore.ui.shell import background
+from amcore.ui.shell import background, fragments
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import remembered
 from amcore.ui.study.results import results_panel
@@ -47,7 +47,7 @@ def run_panel(study: Study) -> None:
         st.button("Run the study", type="primary", on_click=started.add, args=(study.fingerprint,))
         return
     job = _ask(study)
-    if job.done.wait(1 if seconds < UNASKED_SECONDS else 0):
+    if background.done_within(job, 1 if seconds < UNASKED_SECONDS else 0):
         if job.cut_short:
             st.warning(
                 plain(f"{job.error}." if job.error else "Cancelled. These are the instances that were finished.")
@@ -57,7 +57,6 @@ def run_panel(study: Study) -> None:
         return
     st.button("Cancel", on_click=background.cancel, args=(job,))
 
-    @st.fragment(run_every=1)
     def watch() -> None:
         job = _ask(study)
         if job.done.is_set():
@@ -68,4 +67,4 @@ def run_panel(study: Study) -> None:
         )
         _results(study, job)
 
-    watch()
+    fragments.repeat("study", 1, watch)

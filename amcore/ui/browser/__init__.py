@@ -1,0 +1,1 @@
+"""The code that runs in the browser: the address, the controls that edit it, and the player."""

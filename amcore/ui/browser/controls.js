@@ -1,0 +1,256 @@
+// The controls that edit the address. They keep no value of their own. shell/controls.py describes their specs.
+//
+// Each kind is a function of `spec()`, which gives the latest spec. It returns its nodes, and how to redraw them.
+
+import { address } from "./address.js";
+import { element, ServerElement } from "./dom.js";
+
+const OTHER = "…"; // the choice that opens a field to type in
+
+// Whether the server drew this control for the value that the address now has.
+const isDrawn = (spec) => (address.params[spec.name] ?? null) === spec.drawn;
+
+// The server may show another value than the address has, such as a sample's own horizon.
+const whole = (spec) => (isDrawn(spec) ? spec.value : (address.params[spec.name] ?? spec.default ?? spec.value));
+
+// A control may hold one field of a parameter, as the 2 in "50:2:off".
+const valueOf = (spec) => (spec.field ? whole(spec).split(spec.field.separator)[spec.field.index] : whole(spec));
+
+function edit(spec, text) {
+  if (spec.field) {
+    const { separator, index, swap } = spec.field;
+    const fields = whole(spec).split(separator);
+    if (swap && fields.includes(text)) fields[fields.indexOf(text)] = fields[index];
+    fields[index] = text;
+    text = fields.join(separator);
+  }
+  address.open({ changes: { ...spec.also, [spec.name]: text } });
+}
+
+// For a parameter that is a list of clicks.
+function append(spec, word) {
+  address.open({ changes: { [spec.name]: [address.params[spec.name], word].filter(Boolean).join(".") } });
+}
+
+// It is rebuilt only when the choices differ, so that an open list stays open.
+function fill(select, choices, value) {
+  const text = JSON.stringify(choices);
+  if (select.filled !== text) select.replaceChildren(...choices.map(([value, label]) => element("option", { value }, label)));
+  select.filled = text;
+  if (select.value !== value) select.value = value;
+}
+
+let ids = 0;
+
+// A label for `input`, with a button that unfolds the help.
+function labelled({ label, help, hideLabel }, input) {
+  input.id = `control-${ids++}`;
+  const head = element("div", { className: hideLabel ? "unseen" : "head" }, element("label", { htmlFor: input.id }, label));
+  if (!help) return [head];
+  const text = element("div", { className: "help", hidden: true, id: `${input.id}-help` }, help);
+  input.setAttribute("aria-describedby", text.id);
+  if (hideLabel) return [head, text];
+  const more = element("button", { className: "more", title: help, ariaLabel: "Help", ariaExpanded: "false" }, "?");
+  more.onclick = () => (more.ariaExpanded = String(!(text.hidden = !text.hidden)));
+  head.append(more);
+  return [head, text];
+}
+
+// A select whose last choice may open a field for something that is not listed.
+function chooser(spec, choose) {
+  const select = element("select");
+  const typed = element("input", { hidden: true, placeholder: spec().placeholder, ariaLabel: spec().other });
+  const close = () => {
+    const text = typed.value.trim();
+    typed.value = "";
+    [typed.hidden, select.hidden] = [true, false];
+    if (text) choose(text);
+  };
+  typed.onblur = close;
+  typed.onkeydown = ({ key }) => {
+    if (key === "Escape") typed.value = "";
+    if (key === "Escape" || key === "Enter") close(), select.focus();
+  };
+  select.onchange = () => {
+    if (select.value !== OTHER) return choose(select.value);
+    [typed.hidden, select.hidden, select.value] = [false, true, select.shown];
+    typed.focus();
+  };
+  const offer = (choices, value) =>
+    fill(select, spec().other ? [...choices, [OTHER, `${spec().other}…`]] : choices, (select.shown = value));
+  return { select, offer, nodes: spec().other ? [select, typed] : [select] };
+}
+
+function select(spec) {
+  const { select, offer, nodes } = chooser(spec, (text) => edit(spec(), text));
+  const [head, ...help] = labelled(spec(), select);
+  const draw = () => {
+    const [{ choices, other }, value] = [spec(), valueOf(spec())];
+    offer(other && !choices.some(([each]) => each === value) ? [...choices, [value, value]] : choices, value);
+    select.disabled = spec().disabled;
+  };
+  return { nodes: [head, ...nodes, ...help], draw };
+}
+
+// Several choices, as a list with commas.
+function chips(spec) {
+  const chosen = () => valueOf(spec()).split(",").filter(Boolean);
+  const set = (values) => edit(spec(), [...new Set(values)].join(","));
+  const { select, offer, nodes } = chooser(spec, (text) => set([...chosen(), text]));
+  const [head, ...help] = labelled(spec(), select);
+  const list = element("span", { className: "list" });
+  const chip = (value, label) => {
+    const onclick = () => (set(chosen().filter((each) => each !== value)), select.focus());
+    return element("span", { className: "chip" }, label, element("button", { ariaLabel: `Remove ${label}`, onclick }, "×"));
+  };
+  const draw = () => {
+    const [{ choices, add }, values] = [spec(), chosen()];
+    if (list.filled !== String(values)) list.replaceChildren(...values.map((value) => chip(value, new Map(choices).get(value) ?? value)));
+    list.filled = String(values);
+    offer([["", add], ...choices.filter(([value]) => !values.includes(value))], "");
+  };
+  return { nodes: [head, element("div", { className: "box" }, list, ...nodes), ...help], draw };
+}
+
+// Text, or with `step` a number. `blank` is the value for which an empty field stands.
+function field(spec) {
+  const { step, low, high, blank } = spec();
+  const input = element("input", step ? { type: "number", step: "any", min: low, max: high } : { type: "text" });
+  let typing = false;
+  const draw = () => {
+    const value = valueOf(spec());
+    if (!typing) input.value = value === blank ? "" : value;
+    Object.assign(input, { placeholder: spec().placeholder ?? "", disabled: spec().disabled });
+  };
+  const commit = () => {
+    if (!typing) return;
+    typing = false;
+    const text = input.validity.badInput ? null : input.value || (step ? blank : "");
+    if (text != null && text !== valueOf(spec())) edit(spec(), text);
+    draw();
+  };
+  const stepper = (sign, by, ariaLabel) => {
+    const onclick = () => {
+      if (input.disabled) return;
+      input.value = Math.min(Math.max(Number((Number(input.value) + by).toPrecision(12)), low), high);
+      typing = true;
+      commit();
+    };
+    return element("button", { tabIndex: -1, ariaLabel, onclick }, sign); // the arrow keys do the same
+  };
+  Object.assign(input, { oninput: () => (typing = true), onchange: commit, onblur: commit });
+  input.onkeydown = ({ key }) => key === "Enter" && commit();
+  const steppers = step ? [stepper("−", -step, "Less"), stepper("+", step, "More")] : [];
+  const [head, ...help] = labelled(spec(), input);
+  return { nodes: [head, element("div", { className: "box" }, input, ...steppers), ...help], draw };
+}
+
+function checkable(spec, onchange) {
+  const input = element("input", { type: "checkbox", onchange });
+  if (spec().kind === "switch") input.role = "switch";
+  const [head, ...help] = labelled(spec(), input);
+  head.prepend(input);
+  return { input, head, nodes: [head, ...help] };
+}
+
+function toggle(spec) {
+  const { input, nodes } = checkable(spec, () => edit(spec(), input.checked ? spec().on : spec().off));
+  return { nodes, draw: () => (input.checked = valueOf(spec()) === spec().on) };
+}
+
+// A checkbox that adds a word to the list of clicks. Until the server has read it, it stays as it was clicked.
+function tick(spec) {
+  const { input, head, nodes } = checkable(spec, () => append(spec(), input.checked ? spec().on : spec().off));
+  const [note, warning] = [element("span"), element("span", { className: "warning" })];
+  head.querySelector("label").replaceChildren(element("b", {}, spec().label), " ", note, " ", warning);
+  input.checked = spec().checked;
+  const draw = () => {
+    [note.textContent, warning.textContent] = [spec().note, spec().warning];
+    if (isDrawn(spec())) input.checked = spec().checked;
+  };
+  return { nodes, draw };
+}
+
+// A button that adds a word to the list of clicks. While the server is behind, nobody knows what is possible.
+function move(spec) {
+  const button = element("button", { className: spec().primary ? "primary" : "" }, spec().label);
+  button.onclick = () => append(spec(), spec().word);
+  return { nodes: [button], draw: () => (button.disabled = spec().disabled && isDrawn(spec())) };
+}
+
+function pills(spec) {
+  const { choices, label } = spec();
+  const buttons = choices.map(([value, label]) => element("button", { value, onclick: () => edit(spec(), value) }, label));
+  const draw = () => buttons.forEach((button) => (button.ariaPressed = String(button.value === valueOf(spec()))));
+  return { nodes: [element("div", { role: "group", ariaLabel: label }, ...buttons)], draw };
+}
+
+function button(spec) {
+  const { label, help = "" } = spec();
+  return { nodes: [element("button", { title: help, onclick: () => address.open(spec().to) }, label)], draw() {} };
+}
+
+function link(spec) {
+  const anchor = element("a", { ariaCurrent: spec().current ? "page" : null }, spec().label);
+  anchor.onclick = (event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return; // for a new tab
+    event.preventDefault();
+    address.open(spec().to);
+  };
+  return { nodes: [anchor], draw: () => (anchor.href = address.href(address.target(spec().to))) };
+}
+
+function menu(spec) {
+  const opener = element("button", { ariaHasPopup: "menu", ariaExpanded: "false" }, spec().label);
+  const list = element("div", { role: "menu", hidden: true });
+  const unfold = (open) => ([opener.ariaExpanded, list.hidden] = [String(open), !open]);
+  const items = spec().items.map(({ label }, i) => {
+    const onclick = () => (unfold(false), opener.focus(), address.open(spec().items[i].to));
+    return element("button", { role: "menuitem", tabIndex: -1, onclick }, label);
+  });
+  list.append(...items);
+  opener.onclick = () => (unfold(list.hidden), items[0].focus());
+  const both = element("div", {}, opener, list);
+  both.onmousedown = (event) => event.preventDefault(); // Safari would take the focus away, and so close it
+  both.addEventListener("focusout", ({ relatedTarget }) => both.contains(relatedTarget) || unfold(false));
+  list.onkeydown = (event) => {
+    const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (by) event.preventDefault(), items.at((items.indexOf(event.target) + by) % items.length).focus();
+    if (event.key === "Escape") unfold(false), opener.focus();
+  };
+  return { nodes: [both], draw() {} };
+}
+
+const KINDS = { select, chips, field, switch: toggle, checkbox: toggle, tick, move, pills, button, link, menu };
+
+// A group of controls. One that stays keeps its nodes, and so its focus and what is being typed.
+export class Controls extends ServerElement {
+  connect() {
+    this.controls = new Map();
+    this.listen(address, "change", () => this.draw());
+    this.listen(address, "move", () => this.draw("link"));
+  }
+
+  receive() {
+    const present = this.controls;
+    this.controls = new Map();
+    for (const spec of this.data.controls) {
+      const id = `${spec.kind} ${spec.name} ${spec.label}`;
+      const control = present.get(id) ?? {};
+      control.spec = spec;
+      if (!control.box) {
+        const { nodes, draw } = KINDS[spec.kind](() => control.spec);
+        Object.assign(control, { draw, box: element("div", { className: `control ${spec.kind}` }, ...nodes) });
+      }
+      control.box.style.flexBasis = spec.width ?? "";
+      this.controls.set(id, control);
+    }
+    for (const [id, { box }] of present) if (!this.controls.has(id)) box.remove();
+    [...this.controls.values()].forEach(({ box }, i) => this.children[i] === box || this.insertBefore(box, this.children[i]));
+    this.draw();
+  }
+
+  draw(only) {
+    for (const { spec, draw } of this.controls.values()) if (!only || spec.kind === only) draw();
+  }
+}

@@ -1,0 +1,17 @@
+// Defines the custom elements, once for a browser tab. Those that are already on the page then come to life.
+
+import { address, Reply } from "./address.js";
+import { Controls } from "./controls.js";
+import { messages } from "./messages.js";
+import { Player } from "./player.js";
+import { PlayerText } from "./text.js";
+import { Timer } from "./timer.js";
+
+const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Player, text: PlayerText };
+
+export default function ({ data }) {
+  if (customElements.get("am-reply")) return;
+  messages.start();
+  address.start(JSON.parse(new TextDecoder().decode(data)));
+  for (const [name, kind] of Object.entries(ELEMENTS)) customElements.define(`am-${name}`, kind);
+}

@@ -1,0 +1,32 @@
+"""Parts of a page that are drawn again on their own."""
+
+import time
+from collections.abc import Callable
+
+import streamlit as st
+
+from amcore.ui.browser import elements
+from amcore.ui.shell import address
+from amcore.ui.shell.visit import visit
+
+
+def draw(part: Callable[[], None]) -> None:
+    """Draw it now, and again whenever an element within it sends a message."""
+    run = visit().runs
+
+    @st.fragment
+    def fragment() -> None:
+        if visit().runs == run:  # a message may still be queued from a page that has since been replaced
+            part()
+
+    fragment()
+
+
+def repeat(key: str, seconds: float, part: Callable[[], None]) -> None:
+    """Draw it now, and again at this interval."""
+
+    def timed() -> None:
+        part()
+        elements.place("am-timer", f"unseen-{key}", address.stamp() | {"seconds": seconds, "drawn": time.monotonic()})
+
+    draw(timed)

@@ -1,0 +1,57 @@
+"""The shop that a set of options describes, and whether they go together."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from amcore.base.limits import InputError
+from amcore.files.samples import SAMPLES, sample
+from amcore.model.calendar import parse_moment
+from amcore.model.rules import is_date
+from amcore.model.settings import SETTINGS, make_shop
+from amcore.model.shifts import closures
+from amcore.model.shop import Shop, require_fit
+from amcore.policies import make_policy
+from amcore.study.design import parse_sweep
+from amcore.ui.shell.options import DEFAULTS, OPTIONS, policy_list
+from amcore.ui.shell.visit import Own
+
+
+def dated(settings: dict[str, Any], uploads: Own) -> dict[str, Any]:
+    """Orders bring their calendar. Without any, the dated rules rest: the Plan page may still need them."""
+    start = (uploads.start if uploads.parts is not None else "") or settings["start"]
+    resting = {} if start else {"closed": ""} | ({"busy-until": ""} if is_date(settings["busy-until"]) else {})
+    return settings | {"start": start} | resting
+
+
+def shop_of(options: Mapping[str, Any], uploads: Own) -> Shop:
+    settings = dated({name: options[name] for name in SETTINGS}, uploads)
+    if options["sample"] and uploads.parts is None:
+        settings |= SAMPLES[options["sample"]][0]
+    if uploads.demand is None:
+        return make_shop(settings)
+    del settings["pattern"], settings["rates"]
+    if settings["profile"] == DEFAULTS["profile"]:
+        del settings["profile"]
+    base = make_shop(settings | {"rate-scale": 0})
+    return make_shop(settings, replace(base, demand=uploads.demand))
+
+
+def problem_with(options: Mapping[str, Any], uploads: Own) -> str | None:
+    try:
+        machine = shop_of(options, uploads).machine
+        if uploads.parts is not None:
+            require_fit(machine, uploads.parts)
+        elif options["sample"]:
+            require_fit(machine, sample(options["sample"]).parts)
+        closures(options["closed"])
+        for name in ("now", "busy-until") if is_date(options["busy-until"]) else ("now",):
+            if options[name]:
+                parse_moment(options[name], OPTIONS[name].label)
+        make_policy(f"rule:{options['rule']}")
+        policy_list(options["compare"])
+        policy_list(options["study-policies"])
+        parse_sweep(f"{options['sweep']}={options['sweep-values']}")
+    except InputError as error:
+        return str(error)
+    return None
