@@ -1,19 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
-MARKS := not extra
 
-.PHONY: run test test-all compile lint samples recording animation cloud bench bench-browser
+.PHONY: run test quick compile lint samples recording animation cloud bench bench-browser
 
 run: .venv/.app
 	$(BIN)/streamlit run app.py $(FLAGS)
 
 # The browser tests need two cores to themselves. pytest exits 5 where FLAGS leave a half without tests.
 test: compile
-	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/browser -m "$(MARKS)" $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
-	$(BIN)/pytest tests/browser -m "$(MARKS)" $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+	$(BIN)/pytest tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
 
-test-all: MARKS :=
-test-all: test
+# While editing: no browser, what failed last time first, and only up to the first failure.
+quick: compile
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/browser --failed-first --exitfirst $(FLAGS)
 
 compile: .venv/.dev
 	$(BIN)/python -m amcore.server.stages model
