@@ -8,13 +8,13 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import fairness, start, steps
+from benchmarks.browser import fairness, impatience, start, steps
 from benchmarks.browser.visitors import Setup, new_visitor
 from benchmarks.common import Report
 from benchmarks.memory import PeakMemory
 from tests.browser.driver import FLAGS, ROOT, chromium
 
-PARTS = ("start", "steps", "fairness", "crowd", "cloud")
+PARTS = ("start", "steps", "fairness", "impatience", "crowd", "cloud")
 MEMORY = 690  # MB, the least that Community Cloud gives
 
 
@@ -23,7 +23,9 @@ def main() -> None:
     parser.add_argument("--python", default=sys.executable, help="the server's interpreter")
     parser.add_argument("--app", type=Path, default=ROOT, help="the server's checkout")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--cache", help="a compile cache to keep, for `steps` and `fairness` alone")
+    parser.add_argument("--cache", help="a compile cache to keep, unless `start` is measured")
+    parser.add_argument("--rounds", type=int, default=200, help="of the impatient visitor")
+    parser.add_argument("--seed", type=int, default=100, help="that visitor's first")
     args, report = parser.parse_args(), Report()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
@@ -39,6 +41,9 @@ def main() -> None:
                     fairness.beside_each(setup, page, url, psutil.Process(pid))
                 page.context.close()
                 report.check("Peak memory so far, with child processes (MB)", memory.megabytes, high=MEMORY)
+        if "impatience" in args.only:
+            with setup.compiled_server(args.cache or f"{scratch}/first") as url:
+                impatience.rounds(setup, url, args.rounds, args.seed)
         if "crowd" in args.only:
             with setup.server(f"{scratch}/second") as (url, pid), PeakMemory(pid) as memory:
                 fairness.crowd(setup, url)

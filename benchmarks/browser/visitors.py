@@ -1,5 +1,7 @@
 """Servers and visitors for the browser benchmarks."""
 
+import os
+import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,12 +25,23 @@ class Setup(NamedTuple):
     @contextmanager
     def server(self, cache: str) -> Iterator[tuple[str, int]]:
         """Its URL and process id. It writes no bytecode, as in a read-only checkout."""
-        settings = {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(self.app), "PYTHONDONTWRITEBYTECODE": "1"}
-        with serve((self.python, "-m", "streamlit", "run", "app.py"), self.app, settings) as (url, process, log):
+        command = self.python, "-m", "streamlit", "run", "app.py"
+        with serve(command, self.app, self._settings(cache)) as (url, process, log):
             yield url, process.pid
             if faults := log().count("Traceback") + log().lower().count("compil"):
                 print(log()[-3000:])
                 self.report.check("Tracebacks or unplanned compiling in the server's log", faults, high=0)
+
+    @contextmanager
+    def compiled_server(self, cache: str) -> Iterator[str]:
+        """The URL of one that has nothing left to compile."""
+        command = self.python, "-m", "amcore.server.stages"
+        subprocess.run(command, cwd=self.app, env=os.environ | self._settings(cache), check=True)
+        with self.server(cache) as (url, _):
+            yield url
+
+    def _settings(self, cache: str) -> dict[str, str]:
+        return {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(self.app), "PYTHONDONTWRITEBYTECODE": "1"}
 
 
 def new_visitor(browser: Browser) -> Page:
