@@ -30,6 +30,11 @@ class Totals(NamedTuple):
         )
 
 
+def so_far(totals: Sequence[float], epoch: int) -> float:
+    """The total as this epoch begins. Its own decision belongs to what is still to come."""
+    return totals[min(epoch, len(totals)) - 1] if epoch else 0.0
+
+
 def _steps(totals: Sequence[float], slot: float, stride: int = 1, sign: int = 1) -> list[tuple[float, float]]:
     """Only the epochs at which the total changes, and the last."""
     changes = (k for k in range(0, len(totals), stride) if k == 0 or totals[k] != totals[k - stride])
@@ -37,11 +42,13 @@ def _steps(totals: Sequence[float], slot: float, stride: int = 1, sign: int = 1)
 
 
 def accounts(run: Run, totals: Totals, epoch: int) -> Figure:
-    """Revenue, production cost, fines and profit, up to and including this epoch."""
+    """Revenue, production cost, fines and profit, as this epoch begins."""
     shop = run.scenario.shop
     stride = 1 + max(shop.epochs, len(run.epochs)) // MOST_STEPS
     series = [
-        Line(name, shade, _steps(total[: epoch + 1], shop.slot, stride, sign), dashed=name != "Profit")
+        Line(
+            name, shade, _steps(total[:epoch], shop.slot, stride, sign) if epoch else [(0, 0)], dashed=name != "Profit"
+        )
         for (name, shade, sign), total in zip(ACCOUNTS, totals)
     ]
     return lines(series, Style("Time (h)", f"So far ({shop.currency})", steps=True, legend=False), span=(0, run.end))

@@ -26,6 +26,7 @@ from amcore.charts.base import (
     y,
 )
 from amcore.charts.clock import backdrop, backdrop_layers, build_label, build_tip, has_days, time_axis
+from amcore.charts.profit import so_far
 from amcore.charts.templates import alt, template
 from amcore.charts.timeline import window
 from amcore.model.ledger import Run
@@ -110,7 +111,7 @@ def strip(
         size = {"text": build_label(build, share), "share": share, "colour": DARK if now > middle else INK}
         rows.append({"kind": "size", "x": middle, "y": sum(MACHINE) / 2, **size})
 
-    totals, scale = [profits[k] for k in shown], [other_profits[min(k, len(other_profits) - 1)] for k in shown]
+    totals, scale = ([so_far(each, min(k + 1, epoch)) for k in shown] for each in (profits, other_profits))
     low, high = min(0, *totals, *scale), max(1, *totals, *scale)
     line("profit", [_within(PROFIT, total, low, high) for total in totals])
     rows += [{"kind": "floor", "y": QUEUE[0]}, {"kind": "floor", "y": _within(PROFIT, 0, low, high)}]

@@ -1,5 +1,6 @@
 import base64
 import json
+import re
 import zlib
 from dataclasses import replace
 from itertools import pairwise
@@ -7,6 +8,7 @@ from itertools import pairwise
 import pytest
 
 from amcore import Costs, Demand, Scenario, Shop, generate, simulate, solve_offline
+from amcore.base.words import amount
 from amcore.policies.mcts.search import TreeSearch
 from amcore.ui.player.reel import pack
 from amcore.ui.search.frames import Watched, convergence
@@ -81,3 +83,17 @@ def test_the_words_say_when_the_bonus_overrules_the_value():
         assert ("looks worse" in words(frame.views["why"])) == (value < 0.999)
         said.add(value < 0.999)
     assert said == {True, False}
+
+
+def test_profit_so_far_leaves_out_the_decision_and_chart_and_table_agree():
+    run = simulate(SCENARIOS["paper"], "mcts:200")
+    epochs = range(len(run.epochs) + 1)
+    for k, frame in zip(epochs, frames(run, False, epochs)):
+        earned = amount(sum(epoch.profit for epoch in run.epochs[:k]))
+        assert f"Profit so far {earned} CNY" in words(frame.views["status"])
+        assert [row["text"] for row in frame.views["strip"].rows if row["kind"] == "latest"] == [earned]
+        if k < len(run.epochs) and run.epochs[k].state.has_choice:
+            best = next(row for row in frame.views["values"].rows if row.get("chosen"))
+            assert f"over {best['effort'].split()[0]} simulated" in words(frame.views["decision"])
+            now, sign, later = re.search(r": (\S+) now (.) (\S+) later", best["tip"]).groups()
+            assert f"{now}{sign.strip('+')}{later}{amount(best['x'])}" in words(frame.views["numbers"])

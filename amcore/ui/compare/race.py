@@ -8,7 +8,7 @@ import streamlit as st
 from amcore.base.words import count, money
 from amcore.charts.base import batch_name, part_colours, policy_colour
 from amcore.charts.plate import plate
-from amcore.charts.profit import Totals
+from amcore.charts.profit import Totals, so_far
 from amcore.charts.strip import strip
 from amcore.model.ledger import Epoch, Run
 from amcore.model.shop import Shop
@@ -70,14 +70,14 @@ def _frames(
     shop, colours = pair[0].scenario.shop, part_colours(pair[0].scenario)
     profits = [Totals.of(run).profit for run in pair]
     for k in epochs:
-        now, so_far = [epoch_at(run, k) for run in pair], [each[min(k, len(each) - 1)] for each in profits]
-        sentence = _sentence([names[run.policy] for run in pair], now, so_far, splits, pair)
+        now, earned = [epoch_at(run, k) for run in pair], [so_far(each, k) for each in profits]
+        sentence = _sentence([names[run.policy] for run in pair], now, earned, splits, pair)
         views: Views = {"clock": f"epoch {k}", "decision": sentence}
         for side, (run, epoch) in enumerate(zip(pair, now)):
             state = epoch.state
             views[f"status-{side}"] = line(
                 line(key(policy_colour(run.policy)), bold(names[run.policy])),
-                line("Profit so far ", tag("b", money(so_far[side], shop.currency), style="big")),
+                line("Profit so far ", tag("b", money(earned[side], shop.currency), style="big")),
                 line(_doing(shop, epoch)),
                 line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),
             )

@@ -53,6 +53,11 @@ def _lettered(state: State, members: Members, evidence: object) -> str:
     return f"{letters(evidence)[members]}: {_name(state, members)}" if members else "Wait"
 
 
+def _later(branch: Branch) -> int:
+    """Rounded so that "now" and "later" add up to the total that is shown."""
+    return round(branch.value) - round(branch.immediate)
+
+
 def search_views(shop: Shop, epoch: Epoch | None) -> Views:
     title = f"Mean profit from here on ({shop.currency}) →"
     if epoch is None:
@@ -60,7 +65,7 @@ def search_views(shop: Shop, epoch: Epoch | None) -> Views:
     state, summary = epoch.state, epoch.decision.evidence
     options = []
     for b in _shown(summary):
-        later = round(b.value) - round(b.immediate)  # so that the rounded numbers add up
+        later = _later(b)
         sums = f"{amount(b.immediate)} now {'−' if later < 0 else '+'} {amount(abs(later))} later"
         about = f"{_name(state, b.members, 80)}: {sums}; the futures spread by ± {b.spread:,.0f}"
         options.append(
@@ -78,7 +83,7 @@ def search_views(shop: Shop, epoch: Epoch | None) -> Views:
         )
     ranked = sorted(summary.branches, key=lambda branch: -branch.value)
     rows = (
-        [_name(state, b.members), *map(amount, (b.visits, b.immediate, b.future, b.value, b.spread))] for b in ranked
+        [_name(state, b.members), *map(amount, (b.visits, b.immediate, _later(b), b.value, b.spread))] for b in ranked
     )
     others = summary.tried - len(options)
     key = "The dot furthest right wins. A larger dot had more visits: simulated futures that began with it."

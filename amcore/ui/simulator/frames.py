@@ -6,7 +6,7 @@ from amcore.base.words import amount, count, money
 from amcore.charts.base import Colours, part_colours
 from amcore.charts.pareto import pareto
 from amcore.charts.plate import PLATE_KEY, plate, plate_facts
-from amcore.charts.profit import ACCOUNTS, Totals, accounts
+from amcore.charts.profit import ACCOUNTS, Totals, accounts, so_far
 from amcore.charts.strip import strip
 from amcore.charts.timeline import timeline
 from amcore.model.ledger import Epoch, Run
@@ -52,20 +52,16 @@ def frames(
             weighed = _Weighed(run, decided, colours, recorded)
         state, past = epoch.state, decided is not None and decided is not epoch
         dated = f"as of {shop.when(decided.state.time, 'g')}" if past and decided else ""
-        so_far = [total[min(k, len(run.epochs) - 1)] for total in totals]
-        profit, sums = (
-            so_far[-1],
-            (
-                tag("span", key(shade), f"{name} {amount(sign * total)}", style="keyed")
-                for (name, shade, sign), total in zip(ACCOUNTS, so_far)
-            ),
+        sums = (
+            tag("span", key(shade), f"{name} {amount(sign * so_far(total, k))}", style="keyed")
+            for (name, shade, sign), total in zip(ACCOUNTS, totals)
         )
         views: Views = {
             "clock": f"epoch {k}",
             "decision": sentence(run, epoch),
             "strip": strip(run, k, totals.profit, colours),
             "status": line(
-                line("Profit so far ", tag("b", money(profit, shop.currency), style="big")),
+                line("Profit so far ", tag("b", money(so_far(totals.profit, k), shop.currency), style="big")),
                 line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),
             ),
             "values-heading": heading(weighed.title, dated, past),
