@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser import driver
+from tests.browser.latency import delayed
 
 expect.set_options(timeout=20_000)
 
@@ -21,6 +22,13 @@ def server(browser):
     with driver.serve() as (url, _, log):
         yield url
         assert "Traceback" not in log()
+
+
+@pytest.fixture(scope="package")
+def slow_server(server):
+    """The same server, 300 ms away."""
+    with delayed(server, 0.3) as url:
+        yield url
 
 
 @pytest.fixture(scope="package")

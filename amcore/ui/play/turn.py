@@ -12,6 +12,7 @@ from amcore.model.state import Layout
 from amcore.server.stages import needed_by
 from amcore.teaching import hints
 from amcore.teaching.game import Game, try_batch
+from amcore.ui.play import lateness
 from amcore.ui.play.buttons import click, move, restarts
 from amcore.ui.play.games import Turn
 from amcore.ui.shell import background, controls, display, session
@@ -33,7 +34,7 @@ def status(game: Game) -> str:
         text += " **No more orders can come,** so build until every part is done."
     if state.epoch == shop.final_epoch:
         text += " **This is your last chance to build.** A batch started now earns in full."
-    return text
+    return f"{text} {lateness.in_the_queue(shop, state)}"
 
 
 def buttons(game: Game, layout: Layout) -> None:
@@ -74,17 +75,15 @@ def _profit_and_lateness(game: Game, layout: Layout) -> tuple[str, str]:
     shop = game.scenario.shop
     build = plan_build(shop, game.state, layout)
     profit = plain(money(build.revenue - build.cost - build_fines(shop, build), shop.currency))
-    if late := [f"{part.id} by {build.done - part.due:.1f} h" for part in build.parts if part.due < build.done]:
-        return profit, f":red[Late:] {plain(', '.join(late))}."
-    return profit, f"All on time, with {min(part.due for part in build.parts) - build.done:.1f} h to spare."
+    return profit, f"{lateness.in_the_batch(build)} {lateness.left_behind(shop, game.state, build)}"
 
 
 def batch_line(game: Game, layout: Layout, problem: str) -> str:
     """For a phone, where the batch's panel is a screen away from the buttons."""
     if not layout:
         return problem or NOTHING_TICKED
-    profit, lateness = _profit_and_lateness(game, layout)
-    return f"Building {count(len(layout), 'part')} now earns **{profit}**. {lateness}"
+    profit, late = _profit_and_lateness(game, layout)
+    return f"Building {count(len(layout), 'part')} now earns **{profit}**. {late}"
 
 
 def batch_panel(game: Game, layout: Layout, problem: str) -> None:
@@ -95,10 +94,10 @@ def batch_panel(game: Game, layout: Layout, problem: str) -> None:
     shop = game.scenario.shop
     build = plan_build(shop, game.state, layout)
     fines = build_fines(shop, build)
-    profit, lateness = _profit_and_lateness(game, layout)
+    profit, late = _profit_and_lateness(game, layout)
     st.metric("The batch's profit", profit)
     st.markdown(f"Revenue {build.revenue:,.0f} − production {build.cost:,.0f} − fines {fines:,.0f}")
-    st.markdown(f"Done at {shop.when(build.done)}. {lateness}")
+    st.markdown(f"Done at {shop.when(build.done)}. {late}")
     if build.done > build.end:
         st.caption(f"It ends on {shop.clock(build.end)}, and then waits for someone to unload it.")
     if build.done > shop.horizon and not shop.rules.finishes:
