@@ -27,7 +27,9 @@ with page.layout(
     stage.text("decision")
     strip, status = st.columns([2.1, 1])
     with strip:
-        stage.chart("strip", "The queue, the machine and the profit over time")
+        stage.chart(
+            "strip", "Overview. Three lanes show the queue's length, the machine's builds and the profit so far."
+        )
     with status:
         stage.text("status")
 
@@ -35,7 +37,9 @@ with page.layout(
     with values:
         stage.text("values-heading")
         if weighs:
-            stage.chart("values", "The value of each decision that was considered")
+            stage.chart(
+                "values", "Values. Each decision is a dot on one scale of profit, and the chosen one is ticked."
+            )
             stage.text("values-caption")
         else:
             stage.text("rule")
@@ -45,11 +49,11 @@ with page.layout(
                     st.button("Solve again", on_click=background.forget, args=(job,))
     with plate:
         stage.text("plate-heading")
-        stage.chart("plate", "The build plate seen from above")
+        stage.chart("plate", "Build plate. Each part of the batch is a rectangle, seen from above.")
         stage.text("plate-caption")
     with front:
         stage.text("pareto-heading")
-        stage.chart("pareto", "Net profit against cost per part for each batch")
+        stage.chart("pareto", "Pareto frontier. Each batch is a dot, placed by its net profit and its cost per part.")
         stage.text("pareto-caption")
 
     if not arriving:

@@ -23,7 +23,9 @@ with page.layout("Play", f"**Can you do better?** Run the machine yourself, with
     else:
         turn_screen(turn, colours)
         figure = timeline(game.run, game.state.epoch, colours, least_rows=6)
-        display.draw(figure, "timeline", "Your orders and builds")
+        display.draw(
+            figure, "timeline", "Your orders and builds. Each order is a line from its arrival to its completion."
+        )
         set_up, fine = money(shop.costs.operator, shop.currency), shop.costs.fine_per_hour
         facts = f"A set-up costs {set_up}, and the fine is {fine:g} an hour."
         key = f"{TIMELINE_KEY} {rules_key(scenario)}"

@@ -44,18 +44,20 @@ with page.layout("Search", ""):
     stage.text("decision")
     left, right = st.columns([1.1, 1])
     with left:
-        stage.chart("search-tree", "The search tree with this iteration's path")
-        stage.chart("rollout", "This iteration's future as a schedule")
+        stage.chart("search-tree", "Search tree. It grows from today's queue, and this iteration's path is marked.")
+        stage.chart("rollout", "Rollout. The builds of this iteration's simulated future lie along a time axis.")
         st.caption(f"{TREE_KEY} Grey bands fold deeper branches, and “new” orders are imagined. Click any node.")
     with right:
         stage.text("uct-heading")
-        stage.chart("uct", "Each decision's value and bonus")
+        stage.chart("uct", "UCT scores. Each decision is a bar of its value plus its bonus, and the longest is taken.")
         stage.text("why")
         with st.container(horizontal=True, gap="xsmall", key="node-row"):
             stage.text("node")
-            stage.chart("node-plate", "The plate at that node")
+            stage.chart("node-plate", "Plate at the node. It shows the parts that are on the machine there.")
         with st.container(horizontal=True, gap="xsmall", key="convergence-row"):
-            stage.chart("convergence", "Each root decision's mean profit by iteration")
+            stage.chart(
+                "convergence", "Convergence. A line for each decision shows its mean profit as the search goes on."
+            )
             stage.text("convergence-heading")
         settings.vote(search)
 

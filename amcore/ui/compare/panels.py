@@ -19,7 +19,7 @@ from amcore.ui.shell.parts import plate_panel, rules_key
 def curves(results: Results) -> None:
     """The ranked bars beside it are its legend."""
     figure = profit_curves(results.drawn, results.names, ranking_height(len(results.drawn)))
-    display.draw(figure, "curves", "Each policy's cumulative profit")
+    display.draw(figure, "curves", "Profit over time. Each policy is a line that steps up when a batch starts.")
 
 
 def lanes(scenario: Scenario, results: Results) -> None:
@@ -30,7 +30,9 @@ def lanes(scenario: Scenario, results: Results) -> None:
     with left:
         display.heading("The machine under each policy")
         figure = machine_lanes(results.drawn, results.names, pick)
-        display.draw(figure, "lanes", "Each policy's builds over time", clickable=True)
+        display.draw(
+            figure, "lanes", "Schedules. Each policy has a lane, in which each build is a bar.", clickable=True
+        )
         key = ["Numbers are parts in the batch; click one to see its plate."]
         if not scenario.shop.rules.finishes:
             key.append("A batch that starts before the horizon earns in full, so good schedules start one late.")
@@ -46,7 +48,9 @@ def statuses(results: Results) -> None:
     key = ", ".join(f':color[■]{{foreground="{shade}"}} {STATUS_WORDS[name]}' for name, shade in STATUS_COLOURS.items())
     display.heading("Status and queue, epoch by epoch")
     figure = status_lanes(results.drawn, results.names)
-    display.draw(figure, "status", "Each policy's status and queue length at every epoch")
+    display.draw(
+        figure, "status", "Status. Each policy has a lane that shows its queue and what it does at each epoch."
+    )
     st.caption(f"Height is the queue's length. The policy {key}.")
 
 
@@ -70,4 +74,8 @@ def tuning(scenario: Scenario, results: Results) -> None:
                 level = [(settings[0], run.profit), (settings[-1], run.profit)]
                 series.append(Line(results.names[run.policy], policy_colour(run.policy), level, dashed=True))
             style = Style(axis, f"Profit ({scenario.shop.currency})", dots=True)
-            display.draw(lines(series, style, 300), f"tuning-{rule}", f"Profit against {axis.lower()}")
+            display.draw(
+                lines(series, style, 300),
+                f"tuning-{rule}",
+                f"Tuning curve. It shows the profit of “{name}” at each setting.",
+            )

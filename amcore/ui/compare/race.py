@@ -44,8 +44,11 @@ def race_panel(results: Results) -> None:
         with column:
             with st.container(horizontal=True, key=f"side-{side}"):
                 stage.text(f"status-{side}")
-                stage.chart(f"plate-{side}", "The build plate seen from above")
-            stage.chart(f"strip-{side}", "The queue, the machine and the profit over time")
+                stage.chart(f"plate-{side}", "Build plate. Each part of the batch is a rectangle, seen from above.")
+            stage.chart(
+                f"strip-{side}",
+                "Overview. Three lanes show the queue's length, the machine's builds and the profit so far.",
+            )
             if splits:
                 label = f"Why “{results.names[run.policy]}” chose so at {shop.when(first * shop.slot, 'g')}"
                 changes = options.ended_by(["policy", "epoch"]) | options.options_for(run.policy) | {"epoch": first}

@@ -41,7 +41,9 @@ def bars(rows: Sequence[Mapping[str, Any]], names: Mapping[str, str], currency: 
         )
         for row in rows
     ]
-    display.draw(ranking(ranks, currency), "bars", "The policies by profit")
+    display.draw(
+        ranking(ranks, currency), "bars", "Ranking. Each policy is a bar as long as its profit, the best first."
+    )
 
 
 def anecdote(results: Results) -> None:

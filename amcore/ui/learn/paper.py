@@ -48,7 +48,7 @@ def batching() -> None:
         display.draw(
             lines(series, Style("Parts in the batch (each 60 × 60 × 100 mm)", "CNY per part", dots=True), 330),
             "figure",
-            "Cost per part falls with batch size",
+            "Cost per part. It falls as the batch grows, towards the cost of powder and laser time.",
         )
         st.caption(f"Alone, this part costs {each[0][1]:,.0f} CNY. In a batch of four it costs {each[3][1]:,.0f}.")
 
@@ -83,7 +83,9 @@ def waiting() -> None:
             )
     with figure:
         schedule = timeline(run, scenario.shop.epochs, part_colours(scenario), least_rows=4)
-        display.draw(schedule, "figure", "The four parts over time")
+        display.draw(
+            schedule, "figure", "Schedule. Each of the four parts is a line from its arrival to its completion."
+        )
         st.caption(TIMELINE_KEY)
         points = [(wait, each.profit) for wait, each in enumerate(runs)]
         curves = (
@@ -92,7 +94,11 @@ def waiting() -> None:
             else [Line("Profit", BLUE, [points[wait] for wait in sorted(tried)], joined=False)]
         )
         style = Style("Hours waited", "Profit (CNY)", dots=True, legend=False)
-        display.draw(lines(curves, style, 220, hours, (0, len(runs) - 1)), "curve", "Profit against waiting")
+        display.draw(
+            lines(curves, style, 220, hours, (0, len(runs) - 1)),
+            "curve",
+            "Profit by wait. Each dot is the profit after waiting that many hours.",
+        )
 
 
 def decision_process() -> None:
@@ -111,7 +117,9 @@ def decision_process() -> None:
         hour = st.slider("Hour of the four-part example", 0, 14, 1, key="learn-hour")
     with figure:
         display.draw(
-            process(run.epochs[hour], run.epochs[hour + 1].state), "figure", "One epoch of the decision process"
+            process(run.epochs[hour], run.epochs[hour + 1].state),
+            "figure",
+            "One epoch. A state leads to a decision, then to new arrivals and the next state.",
         )
 
 
@@ -158,7 +166,7 @@ def nesting() -> None:
         display.draw(
             with_skyline(plate(scenario.shop, step.layout, part_colours(scenario)), step.skyline, step.worked_at),
             "figure",
-            "The plate and its skyline",
+            "Skyline. The parts placed so far lie on the plate, with their upper edge drawn in.",
         )
 
 
@@ -185,10 +193,14 @@ def pruning() -> None:
         display.draw(
             lines(series, Style("Parts waiting", "Batches (log scale)", dots=True, log_y=True), 320, waiting),
             "figure",
-            "Batches against queue length",
+            "Number of batches. It soars with the queue's length, while the Pareto front stays small.",
         )
     with right:
-        display.draw(pareto(points, "CNY", None, None), "front", "The batches and their Pareto front")
+        display.draw(
+            pareto(points, "CNY", None, None),
+            "front",
+            "Pareto front. Each batch is a dot, placed by its net profit and its cost per part.",
+        )
     st.caption(
         f"With {waiting} waiting, {len(batches):,} batches fit, and the front (blue) holds {batches['on_front'].sum()}."
     )

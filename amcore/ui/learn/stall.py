@@ -46,7 +46,11 @@ def stall() -> None:
             gain = f"{profit - profits[PAPER]:+,.0f}".replace("-", "−") if any(each) else ""
             name = name or "The paper's search"
             ranks.append(Rank(f"{name}: {amount(profit)}", profit, BLUE if each == now else GREY, gain, None))
-        display.draw(ranking(ranks, "CNY"), "figure", "The search's mean profit with each set of changes")
+        display.draw(
+            ranking(ranks, "CNY"),
+            "figure",
+            "Changes tried. Each set of changes is a bar as long as the search's mean profit.",
+        )
         st.caption(
             f"The mean over the {len(SHORT_SAMPLES)} samples of 36 hours, with {BUDGET:,} iterations a decision. "
             "Differences under 100 are noise."

@@ -68,7 +68,12 @@ def builds_panel(advice: Advice) -> None:
         colours = {part.id: PART_COLOURS[order[line_of(part)] % len(PART_COLOURS)] for part in build.parts}
         plate_panel(shop, build.layout, colours)
     with left:
-        display.draw(calendar(shop, builds), "calendar", "The builds, day by day", clickable=True)
+        display.draw(
+            calendar(shop, builds),
+            "calendar",
+            "Calendar. Each day is a row, and each build a bar in it.",
+            clickable=True,
+        )
         cut = f" Only the first {MOST_DAYS} days are drawn." if days_of(shop, builds) > MOST_DAYS else ""
         st.caption(f"Click a build for its plate. Grey: nobody is there. Thin line: waiting to be unloaded.{cut}")
     rows = [

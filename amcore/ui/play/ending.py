@@ -76,7 +76,9 @@ def end_screen(game: Game) -> None:
             if review in finished and not review.error:
                 _costliest(shop, review.result)
         lanes = machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")], names)
-        display.draw(lanes, "lanes", "Your builds beside the best")
+        display.draw(
+            lanes, "lanes", "Schedules. Your builds lie on one time axis with those of lookahead and the optimum."
+        )
     schedule_downloads(own)
 
 

@@ -14,7 +14,11 @@ from amcore.ui.shell import display
 
 def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "", now: float = 0.0) -> None:
     """`caption` is Markdown."""
-    display.draw(plate(shop, layout, colours, now), "plate", "The build plate seen from above")
+    display.draw(
+        plate(shop, layout, colours, now),
+        "plate",
+        "Build plate. Each part of the batch is a rectangle, seen from above.",
+    )
     st.caption(f"{caption} {display.plain(plate_facts(shop.machine, layout))} {PLATE_KEY}" if layout else caption)
 
 

@@ -16,16 +16,16 @@ def details(stage: Stage, run: Run) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             display.heading("Orders and builds")
             controls.show("future", controls.switch("future"), width="content")
-        stage.chart("timeline", "Each order from arrival to completion")
+        stage.chart("timeline", "Orders and builds. Each order is a line from its arrival to its completion.")
         st.caption(f"{TIMELINE_KEY} {parts.rules_key(run.scenario)} At most {MOST_ROWS} recent orders are drawn.")
         stage.text("sums")
-        stage.chart("accounts", "Revenue, production cost, fines and profit so far")
+        stage.chart("accounts", "Accounts. Four lines follow revenue, production cost, fines and profit over time.")
     with right:
         if frames.grows_tree(run.policy):
             with st.container(horizontal=True, vertical_alignment="center"):
                 display.heading("The top of the tree")
                 controls.show("replay", controls.link("Replay this search", controls.target("Search")), width="content")
-            stage.chart("tree", "The first levels of the search tree")
+            stage.chart("tree", "Top of the tree. Each decision branches into the arrivals that may follow it.")
             stage.text("tree-caption")
         if frames.grows_tree(run.policy) or frames.races(run.policy):
             stage.text("numbers-heading")

@@ -51,7 +51,9 @@ def leaderboard() -> None:
             for spec, place in ranked.items()
         ]
         figure = estimates(rows, "Share of the optimum, with its 95% interval (%)", 60 + 42 * len(rows), 100.0, ".1f")
-        display.draw(figure, "leaderboard", "The policies by their share of the optimum")
+        display.draw(
+            figure, "leaderboard", "Leaderboard. Each policy is a dot at its share of the optimum, with its interval."
+        )
         st.caption(
             f"{len(cases)} fixed scenarios in the paper's shop, each with a proven optimum, which knows the future. "
             "The sidebar's settings do not apply. `amcore grade` gives the same figures."

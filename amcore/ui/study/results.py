@@ -56,7 +56,9 @@ def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, curre
             for row in means.itertuples()
         ]
         display.draw(
-            estimates(gains, f"Paired gain with its 95% interval ({currency})", height), "gains", "Each policy's gain"
+            estimates(gains, f"Paired gain with its 95% interval ({currency})", height),
+            "gains",
+            "Gains. Each policy is a dot at its gain over the first, with its interval.",
         )
     with right:
         rdis = {
@@ -65,7 +67,9 @@ def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, curre
             if (values := table[table["policy"] == policy]["rdi"].dropna().tolist())
         }
         display.heading("Rank on each instance")
-        display.draw(rdi_boxes(rdis, names, height), "rdi", "A box plot of each policy's RDI")
+        display.draw(
+            rdi_boxes(rdis, names, height), "rdi", "Ranks. Each policy is a box that spans its ranks on the instances."
+        )
 
 
 def _tuning_charts(study: Study, table: pd.DataFrame) -> None:
@@ -79,7 +83,11 @@ def _tuning_charts(study: Study, table: pd.DataFrame) -> None:
         if levels.nunique() > 1:
             line = Line("Mean RDI (%)", SERIES[0], list((100 * own.groupby(levels)["rdi"].mean()).items()))
             with column:
-                display.draw(lines([line], Style(OPTIONS[name].label, "RDI (%)", dots=True)), name, f"RDI by {name}")
+                display.draw(
+                    lines([line], Style(OPTIONS[name].label, "RDI (%)", dots=True)),
+                    name,
+                    f"Tuning curve. It shows the search's mean rank at each setting of {name}.",
+                )
 
 
 def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
@@ -94,7 +102,11 @@ def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
             SWEEPS[study.setting][0].label, f"{title} ({currency})", dots=True, log_x=study.setting == "budget"
         )
         with column:
-            display.draw(lines(series, style, 340), f"sweep-{value}", f"{title} against the swept setting")
+            display.draw(
+                lines(series, style, 340),
+                f"sweep-{value}",
+                f"{title}. Each policy is a line over the values of the swept setting.",
+            )
     if study.setting in ("fine", "operator-cost"):
         st.caption(
             "Freshly generated orders are priced by the paper's formula, so they pay more where this cost is higher. "
