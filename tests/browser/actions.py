@@ -37,7 +37,7 @@ def upload(page, text, name="orders.csv"):
 
 def download(page, name):
     with page.expect_download() as caught:
-        page.get_by_role("button", name=name).click()
+        page.locator("[data-testid=stDownloadButton]").get_by_role("button", name=name).click()
     return caught.value.path()
 
 

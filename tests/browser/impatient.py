@@ -37,10 +37,10 @@ VIEW = """() => {
     const texts = ':is(p, .player-text, .readout, .control .head, .control .chip)';
     return [
         location.pathname + location.search,
-        ...all('input, select').filter(input => input.checkVisibility()).map(input => `${input.value} ${input.checked}`),
+        ...all('input, select').filter(each => each.checkVisibility()).map(each => `${each.value} ${each.checked}`),
         ...all(`[data-testid=stMain] ${texts}`).map(text => text.textContent),
-        ...all('svg.marks').map(chart =>
-            all('text, .role-mark > [aria-label]', chart).map(mark => mark.ariaLabel ?? mark.textContent).sort().join()),
+        ...all('svg.marks').map(chart => all('text, .role-mark > [aria-label]', chart)
+            .map(mark => mark.ariaLabel ?? mark.textContent).sort().join()),
     ];
 }"""
 
@@ -65,7 +65,7 @@ class Visitor:
             self.tab.wait_for_timeout(self.rng.choice([0, 1000 * self.rng.random()]))
 
     def faults(self, fresh, url):
-        """What is wrong at rest. `fresh` is a tab for the new visitor, who loads the page anew from the server at `url`."""
+        """What is wrong at rest. In the tab `fresh`, a new visitor loads the same page from `url`."""
         try:
             settle(self.tab, STUCK)
             if self._broken_choices() or self._differences(fresh, url):

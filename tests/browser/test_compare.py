@@ -42,7 +42,7 @@ def test_the_race_stops_where_two_policies_part_ways(visit):
     expect(page.locator(".st-key-tuning-pwb")).to_contain_text("now 3")
     parting = position(page)
     assert parting > 2 and "They part ways. Wait 3 h after a build: “Wait”. Never wait: “Build" in said(page)
-    page.get_by_label("Speed").select_option("Fast")
+    page.get_by_label("Speed", exact=True).select_option("Fast")
     button(page, "Reset").click()
     shows(page, "the same decisions so far")
     button(page, "Play").click()

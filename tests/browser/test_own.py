@@ -21,7 +21,7 @@ def test_a_file_joins_the_pages_and_its_edits_show(visit, tmp_path):
         go(page, "Study")
         page.get_by_text("Leaderboard").click()
         grades = page.locator(".st-key-grades")
-        expect(grades).to_contain_text(re.compile("Mine: .* place 8.*Your rule"))
+        expect(grades).to_contain_text(re.compile("Mine: .* place 9 of 9. It never builds.*Your rule"))
         page.get_by_label("The plate is this full").fill("")
         page.keyboard.press("Enter")
         expect(page.locator(".st-key-rule-sentence")).to_contain_text("Start when the tightest")

@@ -41,13 +41,13 @@ def test_on_a_phone_the_batchs_profit_stands_by_the_buttons(visit):
 
 def test_quick_clicks_add_up_and_what_is_late_or_left_behind_is_named(visit, slow_server):
     page = visit("Play?horizon=36&rate-scale=2", slow_server)
-    page.get_by_label("P1").uncheck()
+    page.get_by_role("checkbox", name="P1 ").uncheck()
     for _ in range(21):
         button(page, "Wait 1 h").click()
     button(page, "Undo").click()
     shows(page, "Hour 20 of 36")
     assert re.search(r"Already late: P1.*has cost \d+ CNY so far", said(page))
-    expect(page.get_by_label("P1 ")).to_be_checked()  # a move ends the ticks
+    expect(page.get_by_role("checkbox", name="P1 ")).to_be_checked()  # a move ends the ticks
     for box in page.locator(".st-key-parts input").all()[:-1]:
         box.uncheck()
     expect(page.get_by_text(re.compile("Left behind: P1, P2.* fined")).last).to_be_visible()

@@ -44,7 +44,7 @@ def test_the_search_is_replayed_phase_by_phase(visit):
 
 def test_the_tree_grows_on_a_logarithmic_slider(visit):
     page = visit("Search?epoch=39")
-    page.get_by_label("Speed").select_option("Fast")
+    page.get_by_label("Speed", exact=True).select_option("Fast")
     button(page, "Watch it grow").click()
     expect(page.locator(".st-key-decision")).to_contain_text(re.compile(r"Iteration \d\d of"))
     page.get_by_role("slider").fill("500")

@@ -43,5 +43,6 @@ def left_behind(shop: Shop, state: State, build: Build) -> str:
     if not left:
         return ""
     if paid := _fines(shop, left, build.done):
-        return f":red[Left behind:] {_named(left)}, fined {plain(money(paid, shop.currency))} by the time this batch is done."
+        fined = plain(money(paid, shop.currency))
+        return f":red[Left behind:] {_named(left)}, fined {fined} by the time this batch is done."
     return f"Left behind: {_named(left)}, with no fine before this batch is done."
