@@ -128,8 +128,8 @@ class Visitor:
         seed = str(self.rng.choice([seed for seed in range(1, 31) if str(seed) != self.chosen.get("seed")]))
         with self._doing(f"seed {seed}", "seed", "epoch", "step", "moves"):
             field = self.tab.get_by_label("Seed", exact=True).last.element_handle()
-            field.fill(seed)
-            field.press("Enter")
+            field.select_text()
+            field.type(f"{seed}\n")
             self._set("seed", seed)
 
     def _flip(self, label, name, shown):

@@ -139,7 +139,7 @@ function field(spec) {
     return element("button", { tabIndex: -1, ariaLabel, onclick }, sign); // the arrow keys do the same
   };
   Object.assign(input, { oninput: () => (typing = true), onchange: commit, onblur: commit });
-  input.onkeydown = ({ key }) => key === "Enter" && commit();
+  input.addEventListener("keydown", ({ key }) => key === "Enter" && commit());
   const steppers = step ? [stepper("−", -step, "Less"), stepper("+", step, "More")] : [];
   const [head, ...help] = labelled(spec(), input);
   return { nodes: [head, element("div", { className: "box" }, input, ...steppers), ...help], draw };
