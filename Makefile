@@ -44,6 +44,7 @@ bench: .venv/.dev
 	for name in search_speed offline policies job_shops rules plans own scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
 
 bench-browser: .venv/.dev
+	$(BIN)/pip install --quiet --editable '.[browsers]'
 	$(BIN)/python -m benchmarks.browser $(FLAGS)
 
 $(BIN)/pip:

@@ -8,13 +8,13 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import fairness, impatience, start, steps
+from benchmarks.browser import fairness, impatience, other_browsers, start, steps
 from benchmarks.browser.visitors import Setup, new_visitor
 from benchmarks.common import Report
 from benchmarks.memory import PeakMemory
 from tests.browser.driver import FLAGS, ROOT, chromium
 
-PARTS = ("start", "steps", "fairness", "impatience", "crowd", "cloud")
+PARTS = ("start", "steps", "fairness", "browsers", "impatience", "crowd", "cloud")
 MEMORY = 690  # MB, the least that Community Cloud gives
 
 
@@ -41,9 +41,12 @@ def main() -> None:
                     fairness.beside_each(setup, page, url, psutil.Process(pid))
                 page.context.close()
                 report.check("Peak memory so far, with child processes (MB)", memory.megabytes, high=MEMORY)
-        if "impatience" in args.only:
+        if {"browsers", "impatience"} & set(args.only):
             with setup.compiled_server(args.cache or f"{scratch}/first") as url:
-                impatience.rounds(setup, url, args.rounds, args.seed)
+                if "browsers" in args.only:
+                    other_browsers.short_runs(report, url)
+                if "impatience" in args.only:
+                    impatience.rounds(setup, url, args.rounds, args.seed)
         if "crowd" in args.only:
             with setup.server(f"{scratch}/second") as (url, pid), PeakMemory(pid) as memory:
                 fairness.crowd(setup, url)

@@ -20,6 +20,7 @@ FIRST_VIEWS = {
     "Play": marks_selector("plate", "rect"),
     "Study": marks_selector("gains", "symbol"),
     "Orders": ".st-key-editor canvas",
+    "Plan": marks_selector("calendar", "rect"),
     "Learn": marks_selector("figure", "line"),
 }
 

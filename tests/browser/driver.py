@@ -21,12 +21,16 @@ def chromium():
     return next((path for name in names if name and (path := shutil.which(name))), None)
 
 
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 @contextmanager
 def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None):
     """Yields the URL, the process, and a function that returns the server's log."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     flags = ["--server.address", "127.0.0.1", "--server.port", str(port), "--server.headless", "true"]
     url, direct = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with tempfile.NamedTemporaryFile() as log:

@@ -1,0 +1,31 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+# Streamlit's own sidebar is a <section> with aria-expanded. Everything inside it is ours.
+OURS = {"include": ["[data-testid=stMain]", "[data-testid=stSidebarUserContent]"]}
+
+
+def serious_faults(page):
+    found = Axe().run(page, OURS).response["violations"]
+    return [
+        f"{fault['id']}: {node['html'][:160]} {node['failureSummary'][:200]}"
+        for fault in found
+        for node in fault["nodes"]
+        if fault["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["", "Search?epoch=39", "Compare?horizon=36&compare=pwa,pwb", "Play?rate-scale=2&moves=skip.skip" + ".wait" * 19],
+)
+def test_axe_finds_nothing_serious_in_either_theme_and_each_chart_is_described(visit, path):
+    page = visit(path)
+    page.get_by_text("Shop rules", exact=True).click()
+    for theme in ("light", "dark"):
+        page.emulate_media(color_scheme=theme)
+        page.wait_for_timeout(700)  # for the colours' transitions
+        faults = serious_faults(page)
+        assert not faults, "\n".join([theme, *faults])
+    names = page.locator("[data-testid=stVegaLiteChart]").evaluate_all("all => all.map(chart => chart.ariaLabel)")
+    assert names and all(name.count(".") >= 2 for name in names), names
