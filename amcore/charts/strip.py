@@ -79,7 +79,8 @@ def strip(
     left, right = max(start for start, _ in spans), max(end for _, end in spans)
     latest = min(epoch, len(run.epochs) - 1)
     first = min(round(left / shop.slot), latest)
-    shown = [*range(first, latest, 1 + (latest - first) // MOST_POINTS), latest]
+    stride = 1 + (latest - first) // MOST_POINTS
+    shown = [*range(first, latest, stride), latest]
     rows: list[Row] = [*extent((left, right), (0, QUEUE[1])), {"kind": "now", "x": now}]
     rows += backdrop(shop, left, right)
     for name, lane in (("Queue", QUEUE), ("Machine", MACHINE), ("Profit", PROFIT)):
@@ -111,7 +112,7 @@ def strip(
         size = {"text": build_label(build, share), "share": share, "colour": DARK if now > middle else INK}
         rows.append({"kind": "size", "x": middle, "y": sum(MACHINE) / 2, **size})
 
-    totals, scale = ([so_far(each, min(k + 1, epoch)) for k in shown] for each in (profits, other_profits))
+    totals, scale = ([*each[first:latest:stride], so_far(each, epoch)] for each in (profits, other_profits))
     low, high = min(0, *totals, *scale), max(1, *totals, *scale)
     line("profit", [_within(PROFIT, total, low, high) for total in totals])
     rows += [{"kind": "floor", "y": QUEUE[0]}, {"kind": "floor", "y": _within(PROFIT, 0, low, high)}]

@@ -77,8 +77,8 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
             if opacity and min(b, right) > max(a, left):
                 rows.append({"kind": kind, "x": max(a, left), "x2": min(b, right), "opacity": opacity, **rest})
 
-    shades = material_colours(run.scenario.parts)
-    for build in builds:
+    shades = material_colours(run.scenario.parts) if any(build.material for build in builds) else {}
+    for build in (build for build in builds if build.end > left):
         about = build_tip(shop, build)
         if build.material and left <= build.start < right and (build.end - build.start) / (right - left) > 0.07:
             rows.append({"kind": "material", "x": build.start, "y": MACHINE_ROW, "text": short(build.material, 8)})
