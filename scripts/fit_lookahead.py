@@ -3,7 +3,7 @@
 Each round plays random shops with the current score. At each real choice it measures every candidate's gain
 over waiting on shared futures, and then refits the network to choose the candidates that gained most.
 
-    python scripts/fit_lookahead.py        # rewrites amcore/policies/lookahead/weights.txt
+    python scripts/fit_lookahead.py        # rewrites amcore/policies/lookahead/learned/weights.txt
 """
 
 import argparse
@@ -22,8 +22,9 @@ from amcore.model.ledger import Ledger
 from amcore.model.shop import Costs, Machine, Shop
 from amcore.model.state import Decision
 from amcore.nesting.exact import nest_exactly
-from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
-from amcore.policies.lookahead.score import (
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Contest
+from amcore.policies.lookahead.from_score import propose
+from amcore.policies.lookahead.learned.score import (
     INPUTS,
     OUTPUT,
     ROWS,
@@ -33,7 +34,6 @@ from amcore.policies.lookahead.score import (
     describe_context,
     gain,
 )
-from amcore.policies.lookahead.scored import propose
 
 FIRST_SEED = 1_000_000  # far above every seed that results are reported on
 BATCHES = 5

@@ -17,8 +17,8 @@ from amcore.model.arrivals import generate
 from amcore.model.ledger import Run
 from amcore.model.settings import make_shop
 from amcore.offline import METHODS, solve_offline
+from amcore.offline.milp.runner import model_text
 from amcore.offline.result import MEANINGS
-from amcore.offline.runner import model_text
 from amcore.policies import OWN, POLICIES, add_own, page_name
 from amcore.policies.own.source import PolicyFile, is_file_spec
 from amcore.simulation import simulate

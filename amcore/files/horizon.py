@@ -10,9 +10,9 @@ from amcore.base.jit import EPS, Array
 from amcore.files.notes import DOUBT, Note
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.part import Part, material_code
-from amcore.model.rule_formulas import can_start, changeover, unloaded
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
+from amcore.model.timing import can_start, changeover, unloaded
 from amcore.nesting.greedy import fill
 from amcore.nesting.skyline import new_packer
 

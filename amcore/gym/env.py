@@ -16,7 +16,7 @@ from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.lookahead.playout import OFFERS
+from amcore.policies.lookahead.learned.rollout import OFFERS
 
 Step = tuple[Array, float, bool, bool, dict[str, Any]]
 

@@ -9,12 +9,12 @@ from amcore.gym.observe import SIZE, Offers, describe
 from amcore.model.formulas import fine, part_records, price_batch, shop_record
 from amcore.model.ledger import Ledger, Run
 from amcore.model.part import material_code
-from amcore.model.rule_formulas import can_start, changeover, unloaded
 from amcore.model.scenario import Scenario
 from amcore.model.state import Decision
+from amcore.model.timing import can_start, changeover, unloaded
 from amcore.nesting.layouts import layout_of
-from amcore.policies.deadline.playout import PLAY, next_choice
-from amcore.policies.lookahead.playout import Bench
+from amcore.policies.deadline.rollout import PLAY, next_choice
+from amcore.policies.lookahead.learned.rollout import Bench
 
 
 class Episode:

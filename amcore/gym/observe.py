@@ -7,11 +7,11 @@ import numpy as np
 from amcore.base.jit import NONE, Array, Record, inner, kernel
 from amcore.model.formulas import fines_between, part_records, price_batch, shop_record
 from amcore.model.part import material_code
-from amcore.model.rule_formulas import changeover, is_last, must_build, put_off, unloaded
 from amcore.model.shop import Shop
 from amcore.model.state import State
+from amcore.model.timing import changeover, is_last, must_build, put_off, unloaded
 from amcore.nesting.greedy import copy_into
-from amcore.policies.lookahead.playout import OFFERS, Bench, make_offers, new_bench
+from amcore.policies.lookahead.learned.rollout import OFFERS, Bench, make_offers, new_bench
 from amcore.policies.outlook import expected_arrivals, outlook_of
 
 # Hours count in lone builds of a typical order, money in what a decision puts at stake, and areas in plates.

@@ -13,10 +13,10 @@ from amcore.base.limits import InputError
 from amcore.base.pacing import checkpoint
 from amcore.model.formulas import epoch_after, fine, fines_between, part_records, price_batch, shop_record
 from amcore.model.part import Part, material_code
-from amcore.model.rule_formulas import can_start, changeover, must_build, one_material, unloaded
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Machine, Shop
 from amcore.model.state import Build, Decision, Layout, State
+from amcore.model.timing import can_start, changeover, must_build, one_material, unloaded
 
 if TYPE_CHECKING:
     import altair

@@ -10,9 +10,9 @@ from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, kernel, v
 from amcore.base.pacing import current, pass_gate
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import Part
-from amcore.model.rule_formulas import one_material
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, Placement
+from amcore.model.timing import one_material
 
 FULL_PLATE = 0.75  # roughly the share of a plate that best-fit manages to cover
 MANY, MANY_COVER = 20, 0.85  # so many parts are small, and cover more

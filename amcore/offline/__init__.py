@@ -8,17 +8,17 @@ from amcore.base.limits import InputError
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
-from amcore.offline.cbc import solve_cbc
-from amcore.offline.columns import columns_within
-from amcore.offline.core import Core
-from amcore.offline.event_model import EventModel, events_within
-from amcore.offline.exact import search, solve_exact
+from amcore.offline.bound.reduction import Core
+from amcore.offline.exact.search import search, solve_exact
 from amcore.offline.finishing import finish_of
-from amcore.offline.flow_model import FlowModel
 from amcore.offline.incumbent import Incumbent
-from amcore.offline.paper_model import PaperModel, solve_paper
+from amcore.offline.milp.cbc import solve_cbc
+from amcore.offline.milp.columns import columns_within
+from amcore.offline.milp.event_model import EventModel, events_within
+from amcore.offline.milp.flow_model import FlowModel
+from amcore.offline.milp.paper_model import PaperModel, solve_paper
+from amcore.offline.milp.runner import cbc_path
 from amcore.offline.result import Clock, Solution
-from amcore.offline.runner import cbc_path
 from amcore.simulation import compile_policy
 
 METHODS = {"cbc": solve_cbc, "cbc-paper": solve_paper, "exact": solve_exact}

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import Array
+from amcore.localsearch.schedule import Orders
 from amcore.model.formulas import batch_hours, fixed_cost
-from amcore.model.rule_formulas import can_start, unloaded
 from amcore.model.shop import Shop
-from amcore.plans.plan import Orders
+from amcore.model.timing import can_start, unloaded
 
 MOST_EPOCHS = 3_000  # beyond the last arrival
 GROWTH = 1.1

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from amcore.base.jit import Array
+from amcore.localsearch.annealing import Planner
+from amcore.localsearch.schedule import batches_of, idle_profit, new_orders, new_plan
 from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
 from amcore.model.state import Layout
 from amcore.nesting.layouts import layout_of
 from amcore.nesting.verdicts import new_verdicts
+from amcore.offline.bound.problem import Problem, Scan, new_problem
 from amcore.offline.finishing import finish_of
-from amcore.offline.problem import Problem, Scan, new_problem
 from amcore.offline.replay import replay
 from amcore.offline.result import Clock, Solution, Status
-from amcore.plans.plan import batches_of, idle_profit, new_orders, new_plan
-from amcore.plans.search import Planner
 from amcore.policies.deadline.policy import Deadline
 from amcore.simulation import advance
 

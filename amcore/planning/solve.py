@@ -7,19 +7,19 @@ import numpy as np
 
 from amcore.base.limits import InputError
 from amcore.base.words import some_of
+from amcore.localsearch.annealing import Planner
+from amcore.localsearch.schedule import HELD, PINNED, Orders, batches_of, new_orders
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.ledger import Run
 from amcore.model.part import by_material
 from amcore.model.state import Build
 from amcore.nesting.layouts import layout_of
 from amcore.nesting.verdicts import new_verdicts
-from amcore.offline.exact import PASSES, prove
+from amcore.offline.exact.search import PASSES, prove
 from amcore.offline.incumbent import Incumbent
 from amcore.offline.replay import replay
 from amcore.offline.result import Clock
 from amcore.planning.backlog import Backlog, line_of, lines
-from amcore.plans.plan import HELD, PINNED, Orders, batches_of, new_orders
-from amcore.plans.search import Planner
 
 STEPS, STEPS_A_PART, MOST_STEPS, EFFORT = 600, 30, 6_000, 4_000  # of one cooling
 HASTE = 1e-6  # money for each hour that a part is done later: enough to break a tie, and no more

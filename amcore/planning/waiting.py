@@ -6,13 +6,13 @@ import numpy as np
 
 from amcore.base.jit import Array
 from amcore.base.stats import mean_and_margin
+from amcore.localsearch.schedule import new_plan
 from amcore.model.formulas import epoch_of, fixed_cost
-from amcore.model.rule_formulas import can_start
+from amcore.model.timing import can_start
 from amcore.planning.solve import Plan, batches_in, orders_of
-from amcore.plans.plan import new_plan
-from amcore.policies.deadline.rule import EFFORT, LENIENCY, fill_by_due_date
-from amcore.policies.lookahead.contest import Contest
-from amcore.policies.lookahead.score import fitted_weights
+from amcore.policies.deadline.heuristic import EFFORT, LENIENCY, fill_by_due_date
+from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.learned.score import fitted_weights
 
 WAITS = 2, 8, 24, 72  # hours that are tried, beside the longest wait that adds no fine
 FUTURES, SHORT_QUEUE = 400, 40  # a longer queue is played on fewer

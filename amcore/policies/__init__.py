@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.policies import builder
+from amcore.policies import visitor_rule
 from amcore.policies.base import Policy
+from amcore.policies.baselines import CapacityRule, WaitingBuffer, WhileAvailable
 from amcore.policies.deadline import policy as deadline
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.own.source import PolicyFile, is_file_spec
-from amcore.policies.rules import CapacityRule, WaitingBuffer, WhileAvailable
 
 
 class Kind(NamedTuple):
@@ -76,7 +76,9 @@ POLICIES = {
         CapacityRule,
         parameters=(("share", limits.SHARE),),
     ),
-    "rule": Kind("Your rule", "A rule that you put together.", builder.BuiltRule, parameters=builder.PARAMETERS),
+    "rule": Kind(
+        "Your rule", "A rule that you put together.", visitor_rule.BuiltRule, parameters=visitor_rule.PARAMETERS
+    ),
 }
 OWN: dict[str, Own] = {}  # by label. Only the command line adds to it.
 
@@ -104,7 +106,7 @@ def built_in(spec: str) -> Policy | None:
 
 def summary_of(spec: str) -> str:
     policy = built_in(spec)
-    return policy.sentence if isinstance(policy, builder.BuiltRule) else kind_of(spec).summary
+    return policy.sentence if isinstance(policy, visitor_rule.BuiltRule) else kind_of(spec).summary
 
 
 def kind_of(spec: str) -> Kind:

@@ -3,7 +3,7 @@
 import sys
 
 from amcore.base.machine import cores
-from amcore.server.board import Board
+from amcore.server.job_queue import Board
 from amcore.server.jobs import Job
 from amcore.server.memory import return_freed_memory
 from amcore.server.warmup import Warmup

@@ -11,19 +11,19 @@ from typing import NamedTuple
 from amcore.base import kernel_cache
 from amcore.base.jit import indices
 from amcore.files.horizon import covering_horizon
+from amcore.localsearch.annealing import Planner
+from amcore.localsearch.schedule import new_orders
 from amcore.model.arrivals import generate
 from amcore.model.demand import Demand
 from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, build_fines
-from amcore.model.rule_formulas import is_last, put_off
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
+from amcore.model.timing import is_last, put_off
 from amcore.nesting.exact import nest_exactly
 from amcore.nesting.steps import packing_steps
 from amcore.nesting.verdicts import new_verdicts
 from amcore.offline import METHODS, compile_methods
-from amcore.plans.plan import new_orders
-from amcore.plans.search import Planner
 from amcore.policies import built_in
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts import replay

@@ -20,8 +20,8 @@ from amcore.base import kernel_cache
 from amcore.model.arrivals import generate
 from amcore.model.shop import Shop
 from amcore.server.jobs import PATIENCE, Job, Visitor
+from amcore.server.scheduler import Turns
 from amcore.server.stages import STAGES, marker
-from amcore.server.turns import Turns
 
 NICENESS = 10
 HEAD_START = 5.0  # seconds in which the first page has the processor to itself, unless it needs compiled code

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 
 from amcore.offline import METHODS
 from amcore.policies import built_in, kind_of
-from amcore.policies.builder import BuiltRule
-from amcore.policies.rules import CapacityRule, WaitingBuffer
+from amcore.policies.baselines import CapacityRule, WaitingBuffer
+from amcore.policies.visitor_rule import BuiltRule
 
 _SOLVERS = {"cbc": "CBC", "cbc-paper": "Appendix A", "exact": "exact search"}
 _PARAMETERS = {

@@ -6,7 +6,7 @@ from amcore.model.part import ESTIMABLE, Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import Decision
-from amcore.policies.rules import WhileAvailable
+from amcore.policies.baselines import WhileAvailable
 
 # Length and width in mm, from the paper's Appendix C.
 APPENDIX_C = ((48, 37), (69, 65), (62, 51), (47, 45), (88, 38), (37, 45), (61, 63), (98, 37), (59, 87), (62, 91))

@@ -6,9 +6,9 @@ from dataclasses import replace
 from amcore.base.words import count, money, some_of
 from amcore.model.formulas import shop_record
 from amcore.model.ledger import build_fines, plan_build
-from amcore.model.rule_formulas import put_off, unloaded
 from amcore.model.shop import Shop
 from amcore.model.state import Build, Layout, State
+from amcore.model.timing import put_off, unloaded
 from amcore.nesting.batches import Menu
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.outlook import expected_arrivals, outlook_of

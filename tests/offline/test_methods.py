@@ -9,8 +9,11 @@ import pytest
 
 from amcore import Costs, Demand, Machine, Scenario, Shop, generate, simulate, solve_offline
 from amcore.nesting.skyline import nest
-from amcore.offline import METHODS, bound, cbc, core, exact, incumbent
-from amcore.offline.runner import cbc_path, model_text
+from amcore.offline import METHODS, incumbent
+from amcore.offline.bound import reduction, relaxation
+from amcore.offline.exact import search
+from amcore.offline.milp import cbc
+from amcore.offline.milp.runner import cbc_path, model_text
 from amcore.policies.deadline import policy as deadline
 from amcore.server.memory import deep_size
 from tests.helpers import SHOPS, assert_valid, brute_force, closed_form, part, tiny
@@ -66,11 +69,11 @@ def test_a_batch_that_best_fit_cannot_pack_is_used(method):
 
 
 def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
-    monkeypatch.setattr(exact, "PASSES", (exact.Pass(100, 100, 10_000, 2, 3, 10**6),))
+    monkeypatch.setattr(search, "PASSES", (search.Pass(100, 100, 10_000, 2, 3, 10**6),))
     monkeypatch.setattr(cbc, "ROUNDS", ((100, 10_000, 2, 10**6, 100),))
     monkeypatch.setattr(incumbent, "FIRST_EFFORT", 0)
     monkeypatch.setattr(deadline, "EFFORT", 0)
-    monkeypatch.setattr(core, "EFFORT", 0)
+    monkeypatch.setattr(reduction, "EFFORT", 0)
     monkeypatch.setattr(incumbent, "STALLED", 0)
     searched, modelled = solve_offline(PINWHEEL, "exact"), solve_offline(PINWHEEL, "cbc")
     assert searched.status == "unproven" and searched.bound > searched.run.profit
@@ -79,10 +82,10 @@ def test_an_undecided_packing_is_not_called_optimal(monkeypatch):
 
 @pytest.mark.parametrize("hub, built", [(40, 5), (45, 4)])
 def test_a_batch_that_was_taken_to_pack_is_checked_before_it_wins(hub, built, monkeypatch):
-    monkeypatch.setattr(exact, "PASSES", (exact.Pass(100, 100, 10_000, 2, 10**6, 10**6),))
+    monkeypatch.setattr(search, "PASSES", (search.Pass(100, 100, 10_000, 2, 10**6, 10**6),))
     monkeypatch.setattr(incumbent, "FIRST_EFFORT", 0)
     monkeypatch.setattr(deadline, "EFFORT", 0)
-    monkeypatch.setattr(core, "EFFORT", 0)
+    monkeypatch.setattr(reduction, "EFFORT", 0)
     scenario = Scenario(Shop(1), (*(part(i, 120, 78) for i in range(4)), part("hub", hub, hub)))
     solution = solve_offline(scenario, "exact")
     assert solution.status == "optimal" and len(solution.run.builds[0].layout) == built
@@ -151,7 +154,7 @@ def with_copies(seed):
 def test_the_proofs_hold_with_copies_and_free_riders_and_without_local_search(seed, monkeypatch):
     monkeypatch.setattr(incumbent, "FIRST_STEPS", 0)
     monkeypatch.setattr(incumbent, "STALLED", 0)
-    monkeypatch.setattr(core, "STEPS", 0)
+    monkeypatch.setattr(reduction, "STEPS", 0)
     scenario = with_copies(seed)
     best = brute_force(scenario)
     for method in ("exact", "cbc"):
@@ -166,15 +169,15 @@ def test_setting_parts_aside_and_counting_builds_lose_no_schedule(seed, monkeypa
     scenario = generate(shop, seed)
     scenario = replace(scenario, parts=scenario.parts[:13])
     with monkeypatch.context() as plain:
-        plain.setattr(core, "MOST_ASIDE", 0)
-        plain.setattr(bound, "WORTH_COUNTING", 0)
+        plain.setattr(reduction, "MOST_ASIDE", 0)
+        plain.setattr(relaxation, "WORTH_COUNTING", 0)
         apart = tuple(replace(p, price=p.price + i * 1e-7) for i, p in enumerate(scenario.parts))  # no longer copies
         best = solve_offline(replace(scenario, parts=apart), "exact")
     monkeypatch.setattr(incumbent, "FIRST_STEPS", 0)
     monkeypatch.setattr(incumbent, "STALLED", 0)
-    monkeypatch.setattr(core, "STEPS", 0)
-    monkeypatch.setattr(bound, "WORTH_COUNTING", 1e-4)
-    monkeypatch.setattr(exact, "PASSES", (exact.Pass(1, 1, 20_000, 5_000, 0, 10**5), *exact.PASSES))
+    monkeypatch.setattr(reduction, "STEPS", 0)
+    monkeypatch.setattr(relaxation, "WORTH_COUNTING", 1e-4)
+    monkeypatch.setattr(search, "PASSES", (search.Pass(1, 1, 20_000, 5_000, 0, 10**5), *search.PASSES))
     for method in ("exact", "cbc"):
         solution = solve_offline(scenario, method)
         assert (best.status, solution.status) == ("optimal", "optimal")

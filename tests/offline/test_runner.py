@@ -4,7 +4,7 @@ import pulp
 import pytest
 
 from amcore import InputError, Shop, generate, solve_offline
-from amcore.offline import runner
+from amcore.offline.milp import runner
 from tests.helpers import tiny
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins for CBC are shell scripts")

@@ -9,8 +9,8 @@ from amcore import Demand, InputError, Machine, Rules, Scenario, Shop, generate,
 from amcore.cli import main
 from amcore.model.ledger import Ledger
 from amcore.model.state import Decision, Placement
-from amcore.policies.lookahead.contest import Contest
-from amcore.policies.lookahead.score import fitted_weights
+from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.learned.score import fitted_weights
 from amcore.policies.mcts.search import Search, TreeSearch
 from amcore.study.design import Study, given_instances
 from amcore.teaching.game import Game, restore
@@ -175,7 +175,7 @@ def test_a_bound_too_large_for_memory_is_left_out_and_the_schedule_stays(method,
     parts = tuple(replace(part(name, due=2), material=name) for name in "abc")
     scenario = Scenario(Shop(24, rules=Rules(changeover=2)), parts)
     proven = solve_offline(scenario, method)
-    monkeypatch.setattr("amcore.offline.problem.MOST_TABLE_BYTES", 0)
+    monkeypatch.setattr("amcore.offline.bound.problem.MOST_TABLE_BYTES", 0)
     solution = solve_offline(scenario, method)
     assert proven.status == "optimal" and solution.status != "optimal"
     assert solution.run.profit == pytest.approx(proven.run.profit) and solution.bound > proven.run.profit

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from amcore import Costs, Demand, Machine, Scenario, Shop, generate, simulate, solve_offline
-from amcore.offline import core, incumbent
+from amcore.offline import incumbent
+from amcore.offline.bound import reduction
 from tests.helpers import part, tiny
 from tests.rules.audit import Mix, audit, brute_force, random_mix
 
@@ -18,7 +19,7 @@ def unaided(monkeypatch):
     """Local search would find these optima before the methods could fail to."""
     monkeypatch.setattr(incumbent, "FIRST_STEPS", 0)
     monkeypatch.setattr(incumbent, "STALLED", 0)
-    monkeypatch.setattr(core, "STEPS", 0)
+    monkeypatch.setattr(reduction, "STEPS", 0)
 
 
 def assert_optimal(mix, scenario):

@@ -5,9 +5,9 @@ import sys
 
 from amcore.base import kernel_cache
 from amcore.server import warmup
-from amcore.server.turns import Turns
+from amcore.server.scheduler import Turns
 from tests.browser.driver import ROOT
-from tests.server.test_board import until
+from tests.server.test_job_queue import until
 
 # Whatever the pages call. It must need no kernel, and no types for one, beyond those that the stages called.
 COVERAGE = """

@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 from amcore.base.limits import Range
 from amcore.model.settings import SETTINGS, as_text
-from amcore.offline import runner
+from amcore.offline.milp import runner
 from amcore.ui.shell.navigation import PATHS
 from amcore.ui.shell.options import OPTIONS
 from tests.browser.driver import ROOT

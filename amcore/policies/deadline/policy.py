@@ -13,8 +13,8 @@ from amcore.model.state import Decision, Layout, State
 from amcore.nesting.batches import DEEP_LISTING, Menu
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.base import NO_MORE
-from amcore.policies.deadline import rule
-from amcore.policies.deadline.rule import EFFORT, Desk, consult, last_plate, new_desk
+from amcore.policies.deadline import heuristic
+from amcore.policies.deadline.heuristic import EFFORT, Desk, consult, last_plate, new_desk
 from amcore.policies.outlook import outlook_of
 
 DESCRIPTION = (
@@ -24,12 +24,12 @@ DESCRIPTION = (
     "Keep the machine free for a last build in the final hour, and leave to it what can wait."
 )
 _REASONS = {
-    rule.BLOCKED: "a build started now would block the last one, in the final hour",
-    rule.SAVED_FOR_LAST: "the last build can take these parts for {fines} more in fines",
-    rule.NO_MORE: NO_MORE,
-    rule.FULL: "the plate is full",
-    rule.OVERDUE: "waiting has already cost more in fines than a new order would save",
-    rule.LAST_CHANCE: "this is the last chance to finish in time for a last build",
+    heuristic.BLOCKED: "a build started now would block the last one, in the final hour",
+    heuristic.SAVED_FOR_LAST: "the last build can take these parts for {fines} more in fines",
+    heuristic.NO_MORE: NO_MORE,
+    heuristic.FULL: "the plate is full",
+    heuristic.OVERDUE: "waiting has already cost more in fines than a new order would save",
+    heuristic.LAST_CHANCE: "this is the last chance to finish in time for a last build",
 }
 
 

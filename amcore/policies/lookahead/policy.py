@@ -8,10 +8,10 @@ from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.base import NO_MORE
-from amcore.policies.lookahead import planned, scored
-from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
-from amcore.policies.lookahead.race import TOLL, Blend, Challenge, Judge, Race, candidate, run_race
-from amcore.policies.lookahead.score import fitted_weights
+from amcore.policies.lookahead import from_schedule, from_score
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Contest
+from amcore.policies.lookahead.elimination import TOLL, Blend, Challenge, Judge, Race, candidate, run_race
+from amcore.policies.lookahead.learned.score import fitted_weights
 from amcore.policies.lookahead.trust import is_trusted
 
 BATCHES = 3  # that the score proposes
@@ -31,9 +31,9 @@ class Lookahead:
         contest = Contest(shop, state, fitted_weights(), trusted, "lookahead", seed, state.epoch)
         unit, favourite, sources = float(contest.scorer.outlook["money"]), None, dict[int, str]()
         if trusted:
-            judge: Judge = Blend(scored.propose(contest, BATCHES), unit)
+            judge: Judge = Blend(from_score.propose(contest, BATCHES), unit)
         else:
-            favourite, sources = planned.propose(shop, contest)
+            favourite, sources = from_schedule.propose(shop, contest)
             judge = Challenge(favourite, 1e-6 if state.epoch == shop.final_epoch else TOLL * unit)
         most = max(2, min(self.futures, self.futures * (LONG_FOR_SCORE if trusted else LONG_FOR_RULE) // waiting))
         profits, chosen = run_race(contest, judge, most)
@@ -44,7 +44,7 @@ class Lookahead:
         parts = [state.queue[i] for i in race.candidates[chosen].members]
         layout = nest_exactly(shop, parts, PACKING_EFFORT)[1] if parts else ()
         reason = f"{NO_MORE}, and this is the best start for the rest" if state.must_build else _reason(shop, race)
-        return Decision(layout, reason, waiting > scored.ALL_SUBSETS, race)
+        return Decision(layout, reason, waiting > from_score.ALL_SUBSETS, race)
 
 
 def _reason(shop: Shop, race: Race) -> str:

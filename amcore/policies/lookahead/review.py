@@ -7,8 +7,8 @@ import numpy as np
 from amcore.base.stats import mean_and_margin
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, State
-from amcore.policies.lookahead.contest import Contest
-from amcore.policies.lookahead.score import fitted_weights
+from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.learned.score import fitted_weights
 from amcore.policies.lookahead.trust import is_trusted
 
 

@@ -10,8 +10,8 @@ from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import by_material
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.lookahead.contest import Contest
-from amcore.policies.lookahead.score import fitted_weights
+from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.learned.score import fitted_weights
 from amcore.policies.outlook import outlook_of
 
 # What the shops of scripts/fit_lookahead.py hold, with a margin.

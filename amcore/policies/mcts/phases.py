@@ -9,10 +9,10 @@ from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random, scramble
 from amcore.model.formulas import epoch_of, fines_between, price_batch
-from amcore.model.rule_formulas import can_start, changeover, must_build, unloaded
+from amcore.model.timing import can_start, changeover, must_build, unloaded
 from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING, SIZES, TIE, list_batches, mark_front, span
 from amcore.nesting.greedy import copy_into, insert_by_density, remove
-from amcore.policies.deadline.rule import EFFORT, IMAGINED, Desk, consult
+from amcore.policies.deadline.heuristic import EFFORT, IMAGINED, Desk, consult
 from amcore.policies.mcts.rollout import rollout, sound_rollout
 from amcore.policies.mcts.tree import ROOT, Scratch, Tree, Tuning
 

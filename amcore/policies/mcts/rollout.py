@@ -3,11 +3,11 @@
 from amcore.base.jit import EPS, Array, Record, inner
 from amcore.model.arrivals import Sampler, draw_arrivals, draw_part, next_arrival
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
-from amcore.model.rule_formulas import can_start, changeover, must_build, put_off, unloaded
+from amcore.model.timing import can_start, changeover, must_build, put_off, unloaded
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
 from amcore.nesting.skyline import Packer
-from amcore.policies.deadline.playout import follow_rule
-from amcore.policies.deadline.rule import Desk
+from amcore.policies.deadline.heuristic import Desk
+from amcore.policies.deadline.rollout import follow_rule
 from amcore.policies.mcts.tree import Scratch, Tree
 
 

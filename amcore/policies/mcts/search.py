@@ -19,8 +19,8 @@ from amcore.nesting.exact import nest_exactly
 from amcore.nesting.greedy import by_density
 from amcore.nesting.skyline import nest, new_packer
 from amcore.policies.base import NO_MORE
-from amcore.policies.deadline.playout import LOGGED_BUILD, PLAY
-from amcore.policies.deadline.rule import EFFORT, new_desk
+from amcore.policies.deadline.heuristic import EFFORT, new_desk
+from amcore.policies.deadline.rollout import LOGGED_BUILD, PLAY
 from amcore.policies.mcts.phases import grow, has_room
 from amcore.policies.mcts.summary import TreeSummary, summarise
 from amcore.policies.mcts.tree import CHOICE, HEAD, ROOT, STATE, Scratch, Tree, Tuning

@@ -9,12 +9,12 @@ from amcore.base.limits import InputError
 from amcore.model.arrivals import as_parts, draw_arrivals, most_arrivals, sampler
 from amcore.model.formulas import PART, part_records, price_batch, shop_record
 from amcore.model.part import Part, material_code
-from amcore.model.rule_formulas import changeover, unloaded
 from amcore.model.shop import Shop
 from amcore.model.state import State
+from amcore.model.timing import changeover, unloaded
 from amcore.nesting.batches import BATCH, Menu, mark_front
 from amcore.nesting.exact import YES, new_exact_packer, packs
-from amcore.policies.deadline.rule import EFFORT, MISSES
+from amcore.policies.deadline.heuristic import EFFORT, MISSES
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from amcore.base.words import amount
 from amcore.charts.base import policy_colour
 from amcore.charts.ranking import Rank, ranking
 from amcore.files import export
-from amcore.offline.runner import model_text
+from amcore.offline.milp.runner import model_text
 from amcore.study import comparison
 from amcore.ui.compare.results import Results
 from amcore.ui.shell import background, controls, display

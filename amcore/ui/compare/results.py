@@ -12,8 +12,8 @@ from amcore.base.words import some_of
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS
+from amcore.offline.milp.runner import NO_CBC, find_cbc
 from amcore.offline.result import Solution
-from amcore.offline.runner import NO_CBC, find_cbc
 from amcore.policies import kind_of
 from amcore.server.jobs import Job
 from amcore.study import comparison

@@ -14,10 +14,10 @@ from amcore.charts.plate import plate
 from amcore.charts.rollout import Bar, rollout
 from amcore.charts.tree import tree
 from amcore.model.formulas import shop_record
-from amcore.model.rule_formulas import changeover
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import State
+from amcore.model.timing import changeover
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.mcts import replay
 from amcore.policies.mcts.replay import BACKPROPAGATION, EXPANSION, PHASES, ROLLOUT, SAMPLING, Iteration

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from amcore.policies import make_policy
-from amcore.policies.builder import PRIORITIES, TRIGGERS, BuiltRule
+from amcore.policies.visitor_rule import PRIORITIES, TRIGGERS, BuiltRule
 from amcore.ui.shell import controls, options, session
 
 

@@ -11,7 +11,7 @@ from amcore.model.demand import ALL_PATTERNS
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS, TITLES
 from amcore.policies import OWN, POLICIES, built_in, kind_of
-from amcore.policies.builder import BuiltRule
+from amcore.policies.visitor_rule import BuiltRule
 from amcore.study.design import PRESETS, SWEEPS
 from amcore.teaching.lessons import LESSONS
 from amcore.teaching.stall import CHANGES

@@ -13,7 +13,7 @@ from amcore.model.shop import Shop
 from amcore.model.state import Layout
 from amcore.nesting.batches import Menu
 from amcore.nesting.exact import nest_exactly
-from amcore.policies.lookahead.contest import PACKING_EFFORT
+from amcore.policies.lookahead.candidates import PACKING_EFFORT
 
 MOST_POINTS = 40  # more would squeeze the front into a corner
 

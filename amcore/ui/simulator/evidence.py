@@ -9,7 +9,7 @@ from amcore.charts.values import Option, values
 from amcore.model.ledger import Epoch
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.lookahead.race import Race
+from amcore.policies.lookahead.elimination import Race
 from amcore.policies.mcts.summary import DRAWN_BRANCHES, Branch, TreeSummary
 from amcore.ui.player.reel import Views
 from amcore.ui.player.text import Text, caption, line, table

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from amcore.model.formulas import epoch_of, fine, price_batch
-from amcore.offline.batch_model import BatchModel, Terms
-from amcore.offline.runner import STRICTLY, expression
+from amcore.offline.milp.batch_model import BatchModel, Terms
+from amcore.offline.milp.runner import STRICTLY, expression
 
 
 class FlowModel(BatchModel):

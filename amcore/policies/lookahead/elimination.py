@@ -9,7 +9,7 @@ import numpy as np
 from amcore.base.jit import Array
 from amcore.base.stats import t_quantile
 from amcore.model.formulas import price_batch
-from amcore.policies.lookahead.contest import Contest
+from amcore.policies.lookahead.candidates import Contest
 
 FIRST_ROUND = 24
 SCORE_ERROR = 0.015  # how far the learned score is trusted, as a standard deviation in `outlook.money`

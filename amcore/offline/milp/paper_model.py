@@ -13,8 +13,8 @@ from amcore.model.formulas import batch_hours, part_records, shop_record
 from amcore.model.ledger import arrived_by
 from amcore.model.scenario import Scenario
 from amcore.offline.incumbent import Batches, Incumbent
+from amcore.offline.milp.runner import STRICTLY, new_model, run_cbc
 from amcore.offline.result import Clock, Solution
-from amcore.offline.runner import STRICTLY, new_model, run_cbc
 
 MOST_ROWS = 50_000  # beyond this, PuLP and CBC together need more than 500 MB
 

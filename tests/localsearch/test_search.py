@@ -2,11 +2,11 @@ import pytest
 
 from amcore import Demand, Machine, Shop, generate
 from amcore.base.jit import indices
+from amcore.localsearch.annealing import Planner
+from amcore.localsearch.schedule import batches_of, idle_profit, new_orders
 from amcore.model.formulas import part_records, shop_record
 from amcore.nesting.exact import YES, nest_exactly
 from amcore.nesting.verdicts import new_verdicts
-from amcore.plans.plan import batches_of, idle_profit, new_orders
-from amcore.plans.search import Planner
 from tests.helpers import SHOPS, brute_force, closed_form, tiny
 
 MORE_SHOPS = SHOPS | {

@@ -6,16 +6,23 @@ from itertools import islice, product
 import numpy as np
 
 from amcore.base.jit import Array, indices
+from amcore.localsearch.annealing import Planner
+from amcore.localsearch.schedule import batches_of, new_orders, new_plan
 from amcore.model.formulas import price_batch
-from amcore.model.rule_formulas import changeover, is_last, unloaded
 from amcore.model.shop import Shop
+from amcore.model.timing import changeover, is_last, unloaded
 from amcore.nesting.exact import YES, packs
 from amcore.nesting.verdicts import new_verdicts
-from amcore.plans.plan import batches_of, new_orders, new_plan
-from amcore.plans.search import Planner
+from amcore.policies.deadline.heuristic import (
+    EFFORT,
+    LENIENCY,
+    expected_saving,
+    fill_by_due_date,
+    is_overdue,
+    last_plate,
+)
 from amcore.policies.deadline.policy import Deadline
-from amcore.policies.deadline.rule import EFFORT, LENIENCY, expected_saving, fill_by_due_date, is_overdue, last_plate
-from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Contest
 from amcore.policies.outlook import expected_arrivals
 
 LONGEST_PLANNED = 150  # parts; a longer queue follows the deadline rule, unless a challenger does better

@@ -10,8 +10,8 @@ from amcore import Demand, InputError, Shop, generate, simulate
 from amcore.base import pacing
 from amcore.model.ledger import Ledger
 from amcore.policies.mcts import search
-from amcore.server import turns, work
-from amcore.server.board import Board
+from amcore.server import scheduler, work
+from amcore.server.job_queue import Board
 from amcore.server.jobs import Job, Visitor
 from amcore.server.memory import deep_size
 from amcore.study import design
@@ -129,7 +129,7 @@ def test_a_study_goes_on_from_its_finished_runs():
 
 
 def test_a_solve_gives_way_to_another_visitor_with_its_best_schedule(monkeypatch):
-    monkeypatch.setattr(turns, "SOLVER_TURN", 1.0)
+    monkeypatch.setattr(scheduler, "SOLVER_TURN", 1.0)
     board, first, hard = Board(2), Visitor(), generate(Shop(144, demand=Demand.named(scale=4)), 1)
     long = board.request("long", Job(partial(work.solve, hard, "cbc", 600), patience=LONG), first)
     until(lambda: any(turn.rooms for turn in board.turns.all))

@@ -8,11 +8,11 @@ countless ties. The core grows until no schedule of it is known that would lift 
 import numpy as np
 
 from amcore.base.jit import Array
-from amcore.offline.bound import Relaxation
+from amcore.localsearch.annealing import Planner
+from amcore.localsearch.schedule import Orders, batches_of, new_plan, too_late
+from amcore.offline.bound.problem import Problem, Scan, best_gain, changes_over
+from amcore.offline.bound.relaxation import Relaxation
 from amcore.offline.incumbent import Batches, Incumbent
-from amcore.offline.problem import Problem, Scan, best_gain, changes_over
-from amcore.plans.plan import Orders, batches_of, new_plan, too_late
-from amcore.plans.search import Planner
 
 STEPS, EFFORT = 20, 8_000  # of local search, for each part of the core
 AT_ONCE = 2  # kinds that are admitted together

@@ -13,7 +13,7 @@ import numpy as np
 from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel
 from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_cost
 from amcore.model.part import material_code
-from amcore.model.rule_formulas import can_start, changeover, unloaded
+from amcore.model.timing import can_start, changeover, unloaded
 
 # `due` is the earliest of its parts'. Build b holds members[b.first : b.first + b.count].
 BUILD = fields("ready start change end done scan_hours height area due worth fines", "first count material")

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from amcore.model.formulas import epoch_of
-from amcore.offline.batch_model import Column
-from amcore.offline.bound import charge_prices
-from amcore.offline.problem import TICKS, Problem, Scan, find_batches, members, tick_of
+from amcore.offline.bound.problem import TICKS, Problem, Scan, find_batches, members, tick_of
+from amcore.offline.bound.relaxation import charge_prices
+from amcore.offline.milp.batch_model import Column
 
 
 def columns_within(problem: Problem, scan: Scan, slack: float, most: int) -> tuple[dict[Column, float], float]:

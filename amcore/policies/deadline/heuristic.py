@@ -7,7 +7,7 @@ import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
 from amcore.model.formulas import batch_hours, fine, fines_between, fixed_cost
-from amcore.model.rule_formulas import can_start, changeover, is_last, must_build, one_material, put_off, unloaded
+from amcore.model.timing import can_start, changeover, is_last, must_build, one_material, put_off, unloaded
 from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs, surely_packs
 from amcore.nesting.greedy import gather, sort_by
 from amcore.nesting.skyline import FULL_PLATE, fits

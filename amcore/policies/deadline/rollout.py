@@ -2,9 +2,9 @@
 
 from amcore.base.jit import EPS, Array, Record, fields, inner, kernel, variable
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
-from amcore.model.rule_formulas import can_start, changeover, unloaded
+from amcore.model.timing import can_start, changeover, unloaded
 from amcore.nesting.greedy import copy_into
-from amcore.policies.deadline.rule import IMAGINED, Desk, consult
+from amcore.policies.deadline.heuristic import IMAGINED, Desk, consult
 
 # Where a play stands: `waiting` parts are in its queue, and those from `coming` on have yet to arrive. Fines count from
 # `began`. It stops at epoch `until`, or after `most` builds.

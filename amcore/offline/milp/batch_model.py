@@ -11,8 +11,8 @@ import numpy as np
 import pulp
 
 from amcore.base.jit import Array
-from amcore.offline.problem import Problem
-from amcore.offline.runner import expression, new_model
+from amcore.offline.bound.problem import Problem
+from amcore.offline.milp.runner import expression, new_model
 
 Terms = list[tuple[Any, float]]
 

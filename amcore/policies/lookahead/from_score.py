@@ -8,8 +8,8 @@ from amcore.base.jit import Array, Record, kernel
 from amcore.nesting.batches import BY_DUE, PRIORITIES, prioritise
 from amcore.nesting.exact import YES, ExactPacker, packs
 from amcore.nesting.greedy import fill
-from amcore.policies.lookahead.contest import PACKING_EFFORT, Contest, as_orders
-from amcore.policies.lookahead.score import Scorer, describe_context, gain
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Contest, as_orders
+from amcore.policies.lookahead.learned.score import Scorer, describe_context, gain
 
 ALL_SUBSETS = 11  # the longest queue whose every subset is scored
 EXACT_TRIES = 6

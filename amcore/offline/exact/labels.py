@@ -4,8 +4,8 @@ import math
 
 from amcore.base.jit import Array, Record, fields, inner, kernel, variable
 from amcore.base.pacing import pass_gate
-from amcore.model.rule_formulas import can_start
-from amcore.offline.problem import Problem, Scan, best_gain, changes_over, find_batches, has, lowest_bit, tick_of
+from amcore.model.timing import can_start
+from amcore.offline.bound.problem import Problem, Scan, best_gain, changes_over, find_batches, has, lowest_bit, tick_of
 
 # A partial schedule. The parts it has built are a bit set in a parallel array.
 LABEL = fields("free_at gain bound", "parent_epoch parent_row waited builds row")

@@ -8,9 +8,9 @@ from amcore.base import limits
 from amcore.base.limits import InputError, Range
 from amcore.model.formulas import shop_record
 from amcore.model.part import Part
-from amcore.model.rule_formulas import is_last
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
+from amcore.model.timing import is_last
 from amcore.policies.base import NO_MORE
 from amcore.policies.own.adapter import OwnPolicy
 from amcore.policies.own.toolkit import Batch, as_batch, fill_plate

@@ -10,7 +10,7 @@ from amcore.base.limits import InputError
 from amcore.base.pacing import Cancelled
 from amcore.server.jobs import PATIENCE, Job, Visitor
 from amcore.server.memory import deep_size
-from amcore.server.turns import Turns
+from amcore.server.scheduler import Turns
 
 TICK = 0.04  # seconds between deals
 CACHE_BYTES = 40_000_000

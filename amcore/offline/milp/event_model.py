@@ -13,12 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from amcore.model.formulas import epoch_of, fines_between, price_batch
-from amcore.model.rule_formulas import can_start, changeover, unloaded
-from amcore.offline.batch_model import BatchModel, Column, Terms
-from amcore.offline.bound import charge_prices
-from amcore.offline.columns import least_slack
-from amcore.offline.problem import Problem, Scan, find_batches, members, tick_of
-from amcore.offline.runner import expression
+from amcore.model.timing import can_start, changeover, unloaded
+from amcore.offline.bound.problem import Problem, Scan, find_batches, members, tick_of
+from amcore.offline.bound.relaxation import charge_prices
+from amcore.offline.milp.batch_model import BatchModel, Column, Terms
+from amcore.offline.milp.columns import least_slack
+from amcore.offline.milp.runner import expression
 
 DIGITS = 11  # of an hour, to which two starts are the same
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from amcore.base.jit import Array, Record, indices, inner, variable
 from amcore.model.formulas import fine
-from amcore.model.rule_formulas import unloaded
+from amcore.model.timing import unloaded
 from amcore.nesting.batches import BY_DUE, BY_MARGIN, BY_SCAN, prioritise
 from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs
 from amcore.nesting.greedy import copy_into, fill
 from amcore.nesting.skyline import FULL_PLATE
-from amcore.policies.deadline.playout import next_choice, start_build
-from amcore.policies.lookahead.score import Scorer, describe_context, gain
+from amcore.policies.deadline.rollout import next_choice, start_build
+from amcore.policies.lookahead.learned.score import Scorer, describe_context, gain
 
 OFFERS = 6
 EFFORT = 1_000  # of the exact packer, which finds most layouts early or not at all

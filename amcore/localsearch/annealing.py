@@ -8,13 +8,7 @@ import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, indices, inner, kernel, variable
 from amcore.base.pacing import pass_gate
-from amcore.model.chance import random, stream
-from amcore.model.formulas import batch_hours, fine, fixed_cost
-from amcore.model.rule_formulas import can_start, changeover, unloaded
-from amcore.nesting.exact import YES
-from amcore.nesting.greedy import copy_into, sort_by
-from amcore.nesting.verdicts import Verdicts, verdict_on
-from amcore.plans.plan import (
+from amcore.localsearch.schedule import (
     HELD,
     PINNED,
     Orders,
@@ -30,6 +24,12 @@ from amcore.plans.plan import (
     sum_up,
     too_late,
 )
+from amcore.model.chance import random, stream
+from amcore.model.formulas import batch_hours, fine, fixed_cost
+from amcore.model.timing import can_start, changeover, unloaded
+from amcore.nesting.exact import YES
+from amcore.nesting.greedy import copy_into, sort_by
+from amcore.nesting.verdicts import Verdicts, verdict_on
 
 HOT, COLD = 0.25, 0.002  # temperatures, in set-ups
 REACH = 7  # builds on either side of the ruin in which a part may land, beside the last

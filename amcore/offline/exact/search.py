@@ -9,15 +9,15 @@ import numpy as np
 
 from amcore.base.jit import EPS, NONE, indices
 from amcore.model.formulas import epoch_of
-from amcore.model.rule_formulas import can_start
 from amcore.model.scenario import Scenario
+from amcore.model.timing import can_start
 from amcore.nesting.layouts import MOST_EFFORT
-from amcore.offline.bound import Relaxation
-from amcore.offline.core import Core
+from amcore.offline.bound.problem import Problem, Scan, is_too_large, keeping, new_sets
+from amcore.offline.bound.reduction import Core
+from amcore.offline.bound.relaxation import Relaxation
+from amcore.offline.exact.labels import LABEL, drop_beaten, extend
+from amcore.offline.exact.packing_check import Jury, Labels
 from amcore.offline.incumbent import Batches, Incumbent
-from amcore.offline.jury import Jury, Labels
-from amcore.offline.labels import LABEL, drop_beaten, extend
-from amcore.offline.problem import Problem, Scan, is_too_large, keeping, new_sets
 from amcore.offline.result import Clock, Solution
 
 

@@ -12,8 +12,8 @@ import math
 import numpy as np
 
 from amcore.base.jit import NONE, Array, indices, inner, kernel
-from amcore.model.rule_formulas import can_start, changeover, unloaded
-from amcore.offline.problem import (
+from amcore.model.timing import can_start, changeover, unloaded
+from amcore.offline.bound.problem import (
     TICKS,
     Problem,
     Scan,

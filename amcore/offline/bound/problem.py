@@ -10,15 +10,15 @@ import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel, variable
 from amcore.base.pacing import current, pass_gate
+from amcore.localsearch.schedule import Orders, idle_profit
 from amcore.model.arrivals import first_copies
 from amcore.model.formulas import batch_hours, fine, fixed_cost
 from amcore.model.ledger import arrived_by
-from amcore.model.rule_formulas import changeover, unloaded
 from amcore.model.scenario import Scenario
+from amcore.model.timing import changeover, unloaded
 from amcore.nesting.exact import NO, UNDECIDED
 from amcore.nesting.greedy import sort_by
 from amcore.nesting.verdicts import Verdicts, verdict_on
-from amcore.plans.plan import Orders, idle_profit
 
 TICKS = 4  # the bound splits a slot into this many start times
 INSTANT = 1e-7  # hours; no part is taken to scan in less

@@ -14,10 +14,10 @@ from amcore.model.formulas import fines_between, part_records, shop_record
 from amcore.model.part import material_code
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.deadline.playout import LOGGED_BUILD, PLAY, follow_rule, start_build
-from amcore.policies.deadline.rule import Desk, new_desk
-from amcore.policies.lookahead.playout import Bench, follow_score, leftover_value, new_bench
-from amcore.policies.lookahead.score import Scorer, new_scorer
+from amcore.policies.deadline.heuristic import Desk, new_desk
+from amcore.policies.deadline.rollout import LOGGED_BUILD, PLAY, follow_rule, start_build
+from amcore.policies.lookahead.learned.rollout import Bench, follow_score, leftover_value, new_bench
+from amcore.policies.lookahead.learned.score import Scorer, new_scorer
 from amcore.policies.outlook import outlook_of
 
 WINDOW = 4.0, 6.0  # how far a future is played, in units; drawn at random to blur the cut

@@ -7,8 +7,8 @@ import numpy as np
 from amcore.base.jit import NONE, Array
 from amcore.nesting.exact import NO, UNDECIDED
 from amcore.nesting.verdicts import verdict_on
+from amcore.offline.bound.problem import Problem, Scan, members
 from amcore.offline.incumbent import Batches
-from amcore.offline.problem import Problem, Scan, members
 
 MOST_DOUBTS = 3  # batches that may stay undecided in a search before no more are checked
 

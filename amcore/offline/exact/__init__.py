@@ -1,0 +1,1 @@
+"""The method `exact`: our own search, which needs no solver."""
