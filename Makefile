@@ -17,7 +17,7 @@ quick: compile
 
 compile: .venv/.dev
 	$(BIN)/python -m amcore.server.stages model
-	$(BIN)/python -m amcore.server.stages search & $(BIN)/python -m amcore.server.stages plans && wait $$!
+	$(BIN)/python -m amcore.server.stages search & $(BIN)/python -m amcore.server.stages localsearch && wait $$!
 	$(BIN)/python -m amcore.server.stages lookahead & $(BIN)/python -m amcore.server.stages offline && wait $$!
 
 lint: .venv/.dev

@@ -17,7 +17,7 @@ with page.layout(
     policy = options.full_spec(session.get("policy"), session.values())
     with display.meanwhile("loading"):
         run, epoch, load, job = reel.open_run(policy)
-    weighs = frames.grows_tree(policy) or frames.races(policy)
+    weighs = frames.grows_tree(policy) or frames.looks_ahead(policy)
 
     # A browser that is still loading the app gets the first screen alone, and the rest once the player runs.
     arriving = page.arriving()

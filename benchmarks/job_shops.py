@@ -17,8 +17,13 @@ RIVALS, SEARCHES = ("deadline", "pwa", "pwb:12", "pcr:0.2"), ("mcts", "mcts-tune
 
 def plan_alone(shop: Shop, state: State) -> list[Part]:
     """Lookahead's favourite, whatever the race says."""
-    race = Lookahead(2).decide(shop, state, 1).evidence
-    return [state.queue[i] for i in race.candidates[race.chosen if race.favourite is None else race.favourite].members]
+    elimination = Lookahead(2).decide(shop, state, 1).evidence
+    return [
+        state.queue[i]
+        for i in elimination.candidates[
+            elimination.chosen if elimination.default is None else elimination.default
+        ].members
+    ]
 
 
 def measure(number: int, case: tuple[str, str, Scenario]) -> dict[str, object]:

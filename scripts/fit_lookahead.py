@@ -22,7 +22,7 @@ from amcore.model.ledger import Ledger
 from amcore.model.shop import Costs, Machine, Shop
 from amcore.model.state import Decision
 from amcore.nesting.exact import nest_exactly
-from amcore.policies.lookahead.candidates import PACKING_EFFORT, Contest
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates
 from amcore.policies.lookahead.from_score import propose
 from amcore.policies.lookahead.learned.score import (
     INPUTS,
@@ -75,24 +75,24 @@ def collect(weights: Array, seed: int, futures: int) -> list[tuple[Array, Array]
     while ledger.state.epoch < shop.epochs - 1:
         state, layout = ledger.state, ()
         if state.has_choice and len(state.queue) < 30:
-            contest = Contest(shop, state, weights, True, "fit", seed, state.epoch)
-            scores = propose(contest, 12)
-            money, rows = contest.scorer.outlook["money"], np.arange(len(contest.sizes))
+            candidates = Candidates(shop, state, weights, True, "fit", seed, state.epoch)
+            scores = propose(candidates, 12)
+            money, rows = candidates.scorer.outlook["money"], np.arange(len(candidates.sizes))
             rows = np.append(rows[:4], rng.permutation(rows[4:])[: BATCHES - 3])
             best = int(np.argmax(scores[rows] / money + rng.gumbel(0, TEMPERATURE, len(rows))))
             clear = len(rows) < 2 or scores[1] < -0.15 * money
             if len(rows) > 1 and (not clear or rng.random() < 0.25):
-                profits = contest.play(rows, futures // 2 if clear else futures).mean(axis=1)
+                profits = candidates.simulate(rows, futures // 2 if clear else futures).mean(axis=1)
                 inputs, gains = np.zeros((BATCHES, INPUTS), np.float32), np.full(BATCHES, np.nan, np.float32)
                 gains[: len(rows) - 1] = (profits[1:] - profits[0]) / money
-                describe_context(contest.shop, contest.scorer, state.epoch, state.free_at)
+                describe_context(candidates.shop, candidates.scorer, state.epoch, state.free_at)
                 for i, row in enumerate(rows[1:]):
-                    batch = contest.orders[row], contest.sizes[row]
-                    gain(contest.shop, contest.scorer, contest.parts, *batch, state.epoch, state.free_at)
-                    inputs[i] = contest.scorer.inputs
+                    batch = candidates.orders[row], candidates.sizes[row]
+                    gain(candidates.shop, candidates.scorer, candidates.parts, *batch, state.epoch, state.free_at)
+                    inputs[i] = candidates.scorer.inputs
                 samples.append((inputs, gains))
             if best:
-                layout = nest_exactly(shop, [state.queue[i] for i in contest.members(rows[best])], PACKING_EFFORT)[1]
+                layout = nest_exactly(shop, [state.queue[i] for i in candidates.members(rows[best])], PACKING_EFFORT)[1]
         ledger.apply(Decision(layout))
     return samples
 

@@ -18,7 +18,7 @@ from amcore.base.jit import Array, call_address, inner
 CLOSED, CALLBACK = range(2)  # the cells of a gate
 
 # Work that needs much memory, of which a server runs one of each at a time. A large mesh is read in the search's room.
-Room = Literal["solver", "large search"]
+Resource = Literal["solver", "large search"]
 
 
 class Cancelled(Exception):
@@ -41,7 +41,7 @@ class Pacer:
         """Seconds on a clock that stands still during pauses."""
         return time.perf_counter()
 
-    def enter(self, room: Room) -> Callable[[], None]:
+    def acquire(self, resource: Resource) -> Callable[[], None]:
         """Wait for the room, and return the function that leaves it."""
         return lambda: None
 

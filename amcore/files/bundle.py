@@ -81,16 +81,16 @@ def _too_large(what: str) -> InputError:
 @contextmanager
 def _room() -> Iterator[Callable[[int], None]]:
     """Yields a function to call with each size that is about to be read."""
-    leave: list[Callable[[], None]] = []
+    release: list[Callable[[], None]] = []
 
     def enter(size: int) -> None:
-        if size > LARGE and not leave:
-            leave.append(pacing.current().enter("large search"))
+        if size > LARGE and not release:
+            release.append(pacing.current().acquire("large search"))
 
     try:
         yield enter
     finally:
-        for each in leave:
+        for each in release:
             each()
 
 

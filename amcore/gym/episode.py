@@ -13,16 +13,16 @@ from amcore.model.scenario import Scenario
 from amcore.model.state import Decision
 from amcore.model.timing import can_start, changeover, unloaded
 from amcore.nesting.layouts import layout_of
-from amcore.policies.deadline.rollout import PLAY, next_choice
-from amcore.policies.lookahead.learned.rollout import Bench
+from amcore.policies.deadline.rollout import FUTURE, next_choice
+from amcore.policies.lookahead.learned.rollout import OfferScratch
 
 
 class Episode:
     def __init__(self, scenario: Scenario, offers: Offers) -> None:
         self.scenario, self.offers, self._parts = scenario, offers, part_records(scenario.shop, scenario.arriving)
-        self._done, self._play = np.full(len(self._parts), math.inf), np.zeros(1, PLAY)[0]
-        self._play["epoch"], self._play["loaded"] = -1, material_code(scenario.shop.rules.loaded or None)
-        self._play["until"] = self._play["most"] = shop_record(scenario.shop)["epochs"]
+        self._done, self._future = np.full(len(self._parts), math.inf), np.zeros(1, FUTURE)[0]
+        self._future["epoch"], self._future["loaded"] = -1, material_code(scenario.shop.rules.loaded or None)
+        self._future["until"] = self._future["most"] = shop_record(scenario.shop)["epochs"]
         self._choices: list[list[int]] = []
         self._ledger: Ledger | None = None
         self._replayed = 0
@@ -37,7 +37,7 @@ class Episode:
 
     def _advance(self, offer: int) -> None:
         offers, self.observation = self.offers, np.zeros(SIZE, np.float32)
-        arguments = offers.record, offers.typical, self._parts, self._done, self._play, offers.bench
+        arguments = offers.record, offers.typical, self._parts, self._done, self._future, offers.scratch
         count, self.profit = _advance(*arguments, offer, self.observation)
         offers.note(count, self.observation)
 
@@ -55,25 +55,32 @@ class Episode:
 
 @kernel
 def _advance(
-    shop: Record, typical: Record, parts: Array, done: Array, play: Record, bench: Bench, offer: int, x: Array
+    shop: Record,
+    typical: Record,
+    parts: Array,
+    done: Array,
+    future: Record,
+    scratch: OfferScratch,
+    offer: int,
+    x: Array,
 ) -> tuple[int, float]:
     """Start an offer or wait, and go on to the next choice. Returns its count of offers, and the profit up to then."""
     if offer != NONE:
-        batch = bench.offers[offer, : bench.sizes[offer]]
+        batch = scratch.offers[offer, : scratch.sizes[offer]]
         revenue, cost, hours = price_batch(shop, parts, batch)
         material = parts[batch[0]].material
-        play.free_at = unloaded(shop, play.free_at + changeover(shop, play.loaded, material) + hours)
-        play.loaded, play.profit = material, play.profit + revenue - cost
+        future.free_at = unloaded(shop, future.free_at + changeover(shop, future.loaded, material) + hours)
+        future.loaded, future.profit = material, future.profit + revenue - cost
         for i in batch:
-            done[i] = play.free_at
-    play.epoch, play.free_at, play.waiting = play.epoch + 1, can_start(shop, play.free_at), 0
-    for i in range(play.coming):
-        bench.queue[play.waiting] = i
-        play.waiting += done[i] == math.inf
-    count, now, profit = 0, shop.horizon, play.profit
-    if next_choice(shop, parts, bench.queue, play):
-        queue, now = bench.queue[: play.waiting], play.epoch * shop.slot
-        count = describe(shop, typical, parts, queue, play.epoch, play.free_at, play.loaded, bench, x)
+            done[i] = future.free_at
+    future.epoch, future.free_at, future.waiting = future.epoch + 1, can_start(shop, future.free_at), 0
+    for i in range(future.coming):
+        scratch.queue[future.waiting] = i
+        future.waiting += done[i] == math.inf
+    count, now, profit = 0, shop.horizon, future.profit
+    if next_choice(shop, parts, scratch.queue, future):
+        queue, now = scratch.queue[: future.waiting], future.epoch * shop.slot
+        count = describe(shop, typical, parts, queue, future.epoch, future.free_at, future.loaded, scratch, x)
     for i in range(len(parts)):
         profit -= fine(shop, parts[i].due, min(done[i], now))
     return count, profit

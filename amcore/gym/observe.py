@@ -11,7 +11,7 @@ from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.model.timing import changeover, is_last, must_build, put_off, unloaded
 from amcore.nesting.greedy import copy_into
-from amcore.policies.lookahead.learned.rollout import OFFERS, Bench, make_offers, new_bench
+from amcore.policies.lookahead.learned.rollout import OFFERS, OfferScratch, make_offers, new_offer_scratch
 from amcore.policies.outlook import expected_arrivals, outlook_of
 
 # Hours count in lone builds of a typical order, money in what a decision puts at stake, and areas in plates.
@@ -30,11 +30,11 @@ class Offers:
 
     def __init__(self, shop: Shop) -> None:
         self.shop, self.record, self.typical = shop, shop_record(shop), outlook_of(shop)
-        self.bench, self.count, self._forced = new_bench(1), 0, False
+        self.scratch, self.count, self._forced = new_offer_scratch(1), 0, False
 
     def make_room(self, parts: int) -> None:
-        if parts > len(self.bench.queue):
-            self.bench = new_bench(2 * parts)
+        if parts > len(self.scratch.queue):
+            self.scratch = new_offer_scratch(2 * parts)
 
     def note(self, count: int, observation: Array) -> None:
         self.count, self._forced = count, bool(observation[_MUST_BUILD])
@@ -44,7 +44,7 @@ class Offers:
         parts, x = part_records(self.shop, state.queue), np.zeros(SIZE, np.float32)
         self.make_room(len(parts))
         when = state.epoch, state.free_at, material_code(state.loaded)
-        self.note(describe(self.record, self.typical, parts, np.arange(len(parts)), *when, self.bench, x), x)
+        self.note(describe(self.record, self.typical, parts, np.arange(len(parts)), *when, self.scratch, x), x)
         return x
 
     def mask(self) -> Array:
@@ -55,7 +55,7 @@ class Offers:
         return action - 1 if 0 < action <= self.count else 0 if self._forced else NONE
 
     def rows(self, offer: int) -> list[int]:
-        return [] if offer == NONE else sorted(self.bench.offers[offer, : self.bench.sizes[offer]].tolist())
+        return [] if offer == NONE else sorted(self.scratch.offers[offer, : self.scratch.sizes[offer]].tolist())
 
 
 @kernel
@@ -67,7 +67,7 @@ def describe(
     epoch: int,
     start: float,
     loaded: int,
-    bench: Bench,
+    scratch: OfferScratch,
     x: Array,
 ) -> int:
     """Make the offers, fill the observation `x`, and return their number."""
@@ -77,9 +77,9 @@ def describe(
     x[0], x[1], x[2] = (shop.orders_end - now) / typical.hours, epoch == shop.final, must_build(shop, epoch)
     x[3], x[4] = math.log1p(len(queue)), area / shop.room
     x[5], x[6] = expected_arrivals(typical, now, now + typical.hours), (later - start) / typical.hours
-    offered = _distinct(bench, make_offers(shop, parts, queue, bench), len(queue))
+    offered = _distinct(scratch, make_offers(shop, parts, queue, scratch), len(queue))
     for offer in range(offered):
-        order, size = bench.offers[offer, : len(queue)], bench.sizes[offer]
+        order, size = scratch.offers[offer, : len(queue)], scratch.sizes[offer]
         _describe_batch(shop, typical, parts, order, size, start, later, loaded, x[_SHOP + offer * _BATCH :])
     for i in range(len(x)):
         x[i] = min(max(x[i], -LIMIT), LIMIT)
@@ -87,21 +87,21 @@ def describe(
 
 
 @inner
-def _distinct(bench: Bench, offered: int, waiting: int) -> int:
+def _distinct(scratch: OfferScratch, offered: int, waiting: int) -> int:
     """Drop the offers that repeat an earlier one."""
     kept = 0
     for offer in range(offered):
-        size, repeats = bench.sizes[offer], False
+        size, repeats = scratch.sizes[offer], False
         for i in range(waiting):
-            bench.keys[bench.offers[offer, i]] = i < size
+            scratch.keys[scratch.offers[offer, i]] = i < size
         for earlier in range(kept):
             shared = 0.0
-            for i in bench.offers[earlier, : bench.sizes[earlier]]:
-                shared += bench.keys[i]
-            repeats |= shared == size == bench.sizes[earlier]
+            for i in scratch.offers[earlier, : scratch.sizes[earlier]]:
+                shared += scratch.keys[i]
+            repeats |= shared == size == scratch.sizes[earlier]
         if not repeats:
-            copy_into(bench.offers[kept], bench.offers[offer, :waiting])
-            bench.sizes[kept], kept = size, kept + 1
+            copy_into(scratch.offers[kept], scratch.offers[offer, :waiting])
+            scratch.sizes[kept], kept = size, kept + 1
     return kept
 
 

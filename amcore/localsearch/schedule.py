@@ -21,72 +21,72 @@ HEAD = fields("gain", "builds built")
 PINNED, HELD = 1, -1
 
 
-class Orders(NamedTuple):
+class OrderBook(NamedTuple):
     shop: Record
     parts: Array  # [parts] PART
     worth: Array  # [parts]
     ready: Array  # [parts] the first time at which each may start
     loaded: int  # the material in the machine
     pins: Array  # [parts] PINNED to the first build, HELD back from it, or 0
-    haste: float  # counted like a fine for each hour until each part is done, so that earlier plans win ties
+    tie_break: float  # counted like a fine for each hour until each part is done, so that earlier plans win ties
 
 
-class Plan(NamedTuple):
+class Schedule(NamedTuple):
     head: Record  # HEAD
     builds: Array  # [parts + 1] BUILD
     members: Array  # [parts]; those from `head.built` on are not built
 
 
-def new_orders(shop: Record, parts: Array, loaded: str | None, free_at: float = 0.0) -> Orders:
+def new_order_book(shop: Record, parts: Array, loaded: str | None, free_at: float = 0.0) -> OrderBook:
     never_built = shop["fine_per_hour"] * np.maximum(shop["horizon"] - parts["due"], 0) * (not shop["finishes"])
     ready = np.maximum(np.ceil((parts["arrival"] - EPS) / shop["slot"]) * shop["slot"], free_at)
     worth = parts["price"] - parts["own_cost"] + never_built
-    return Orders(shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0)
+    return OrderBook(shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0)
 
 
-def idle_profit(orders: Orders) -> float:
+def idle_profit(orders: OrderBook) -> float:
     """Of building nothing."""
     return float((orders.parts["price"] - orders.parts["own_cost"] - orders.worth).sum())
 
 
-def new_plan(orders: Orders, batches: Sequence[Sequence[int]] = ()) -> Plan:
+def new_schedule(orders: OrderBook, batches: Sequence[Sequence[int]] = ()) -> Schedule:
     built = [part for batch in batches for part in batch]
     members = np.array([*built, *sorted(set(range(len(orders.parts))) - set(built))], np.int64)
-    plan = Plan(np.zeros(1, HEAD)[0], np.zeros(len(members) + 1, BUILD), members)
-    plan.builds["count"][: len(batches)] = [len(batch) for batch in batches]
-    plan.head["builds"], plan.head["built"] = len(batches), len(built)
-    rework(orders, plan)
-    return plan
+    schedule = Schedule(np.zeros(1, HEAD)[0], np.zeros(len(members) + 1, BUILD), members)
+    schedule.builds["count"][: len(batches)] = [len(batch) for batch in batches]
+    schedule.head["builds"], schedule.head["built"] = len(batches), len(built)
+    recompute(orders, schedule)
+    return schedule
 
 
-def batches_of(orders: Orders, plan: Plan) -> list[tuple[int, tuple[int, ...]]]:
+def batches_of(orders: OrderBook, schedule: Schedule) -> list[tuple[int, tuple[int, ...]]]:
     """Each with its epoch."""
-    builds = plan.builds[["start", "first", "count"]][: plan.head["builds"]].tolist()
+    builds = schedule.builds[["start", "first", "count"]][: schedule.head["builds"]].tolist()
     return [
-        (epoch_of(orders.shop, start), tuple(sorted(plan.members[first : first + count].tolist())))
+        (epoch_of(orders.shop, start), tuple(sorted(schedule.members[first : first + count].tolist())))
         for start, first, count in builds
     ]
 
 
 @kernel
-def rework(orders: Orders, plan: Plan) -> None:
+def recompute(orders: OrderBook, schedule: Schedule) -> None:
     """Work everything out from the members and the builds' counts, and drop the builds that are empty."""
     kept = first = 0
-    for b in range(plan.head.builds):
-        if plan.builds[b].count:
-            build = plan.builds[kept]
-            build.first, build.count = first, plan.builds[b].count
-            sum_up(orders, plan, build)
+    for b in range(schedule.head.builds):
+        if schedule.builds[b].count:
+            build = schedule.builds[kept]
+            build.first, build.count = first, schedule.builds[b].count
+            sum_up(orders, schedule, build)
             kept, first = kept + 1, first + build.count
-    plan.head.builds = kept
-    retime(orders, plan)
+    schedule.head.builds = kept
+    retime(orders, schedule)
 
 
 @inner
-def sum_up(orders: Orders, plan: Plan, build: Record) -> None:
+def sum_up(orders: OrderBook, schedule: Schedule, build: Record) -> None:
     build.ready = build.scan_hours = build.height = build.area = build.worth = 0.0
-    build.due, build.done, build.material = math.inf, -1.0, orders.parts[plan.members[build.first]].material
-    for i in plan.members[build.first : build.first + build.count]:
+    build.due, build.done, build.material = math.inf, -1.0, orders.parts[schedule.members[build.first]].material
+    for i in schedule.members[build.first : build.first + build.count]:
         part = orders.parts[i]
         build.ready, build.due = max(build.ready, orders.ready[i]), min(build.due, part.due)
         build.scan_hours, build.height = build.scan_hours + part.scan_hours, max(build.height, part.height)
@@ -94,20 +94,20 @@ def sum_up(orders: Orders, plan: Plan, build: Record) -> None:
 
 
 @inner
-def retime(orders: Orders, plan: Plan) -> None:
+def retime(orders: OrderBook, schedule: Schedule) -> None:
     """Set the times, the fines and the gain, which is minus infinity if a build starts too late."""
     shop, free_at, loaded, gain = orders.shop, 0.0, orders.loaded, 0.0
-    for b in range(plan.head.builds):
-        build = plan.builds[b]
+    for b in range(schedule.head.builds):
+        build = schedule.builds[b]
         build.start, build.change = can_start(shop, max(free_at, build.ready)), changeover(shop, loaded, build.material)
         build.end = build.start + build.change + batch_hours(shop, build.scan_hours, build.height)
         free_at, loaded = unloaded(shop, build.end), build.material
         if free_at != build.done:
-            build.done, build.fines = free_at, fines_if(orders, plan, build, free_at)
+            build.done, build.fines = free_at, fines_if(orders, schedule, build, free_at)
         gain += build.worth - build.fines - fixed_cost(shop, build.height)
         if too_late(shop, build.start):
             gain = -math.inf
-    plan.head.gain = gain
+    schedule.head.gain = gain
 
 
 @kernel
@@ -116,20 +116,20 @@ def too_late(shop: Record, start: float) -> bool:
 
 
 @inner
-def fines_if(orders: Orders, plan: Plan, build: Record, done: float) -> float:
-    fines = orders.haste * build.count * done
+def fines_if(orders: OrderBook, schedule: Schedule, build: Record, done: float) -> float:
+    fines = orders.tie_break * build.count * done
     if done <= build.due:
         return fines
-    members = plan.members[build.first : build.first + build.count]
+    members = schedule.members[build.first : build.first + build.count]
     return fines + fines_between(orders.shop, orders.parts, members, 0.0, done)
 
 
 @inner
-def knock_on(orders: Orders, plan: Plan, after: int, free_at: float, loaded: int, most: float) -> float:
+def cost_of_delay(orders: OrderBook, schedule: Schedule, after: int, free_at: float, loaded: int, most: float) -> float:
     """What builds from `after` on lose if the machine is free only then. It stops counting once that passes `most`."""
     shop, lost = orders.shop, 0.0
-    for b in range(after, plan.head.builds):
-        build = plan.builds[b]
+    for b in range(after, schedule.head.builds):
+        build = schedule.builds[b]
         longer = changeover(shop, loaded, build.material) - build.change
         if (free_at <= build.start and not longer) or lost > most:
             break
@@ -137,21 +137,23 @@ def knock_on(orders: Orders, plan: Plan, after: int, free_at: float, loaded: int
         if too_late(shop, start):
             return math.inf
         free_at, loaded = unloaded(shop, start + (build.end - build.start + longer)), build.material
-        lost += fines_if(orders, plan, build, free_at) - build.fines
+        lost += fines_if(orders, schedule, build, free_at) - build.fines
     return lost
 
 
 @inner
-def is_allowed(orders: Orders, plan: Plan) -> bool:
+def is_allowed(orders: OrderBook, schedule: Schedule) -> bool:
     """Whether it keeps the pins, and builds all that has to be built."""
-    for at in range(len(plan.members)):
-        if orders.pins[plan.members[at]] == (HELD if plan.head.builds and at < plan.builds[0].count else PINNED):
+    for at in range(len(schedule.members)):
+        if orders.pins[schedule.members[at]] == (
+            HELD if schedule.head.builds and at < schedule.builds[0].count else PINNED
+        ):
             return False
-    return plan.head.built == len(plan.members) or not orders.shop.finishes
+    return schedule.head.built == len(schedule.members) or not orders.shop.finishes
 
 
 @kernel
-def copy_plan(target: Plan, source: Plan) -> None:
+def copy_schedule(target: Schedule, source: Schedule) -> None:
     target.head.gain, target.head.builds, target.head.built = source.head.gain, source.head.builds, source.head.built
     for b in range(source.head.builds):
         target.builds[b] = source.builds[b]

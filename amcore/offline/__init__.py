@@ -8,7 +8,7 @@ from amcore.base.limits import InputError
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
-from amcore.offline.bound.reduction import Core
+from amcore.offline.bound.reduction import Reduction
 from amcore.offline.exact.search import search, solve_exact
 from amcore.offline.finishing import finish_of
 from amcore.offline.incumbent import Incumbent
@@ -39,12 +39,12 @@ def solve_offline(
         cbc_path()
     compile_methods()
     compile_policy("deadline")
-    leave = pacing.current().enter("solver")
+    release = pacing.current().acquire("solver")
     try:
         with Clock(seconds, cancel) as clock:
             return METHODS[method](scenario, clock)
     finally:
-        leave()
+        release()
 
 
 @cache
@@ -57,7 +57,7 @@ def compile_methods() -> None:
         problem, scan = best.problem()
         FlowModel(problem, list(columns_within(problem, scan, 1e6, 10)[0]), 0.0)
         search(problem, scan, 2, -1.0)
-        Core(problem, best).admit([])
+        Reduction(problem, best).complete([])
         PaperModel(scenario)
         EventModel(problem, list(events_within(problem, scan, 1e6, 10)[0]), 0.0)
         finish_of(scenario.shop, best.orders, 0.0)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import Array
-from amcore.localsearch.schedule import Orders
+from amcore.localsearch.schedule import OrderBook
 from amcore.model.formulas import batch_hours, fixed_cost
 from amcore.model.shop import Shop
 from amcore.model.timing import can_start, unloaded
@@ -26,14 +26,14 @@ class Finish(NamedTuple):
     beyond: float  # none with a start after those epochs earns more
 
 
-def earliest_done(orders: Orders) -> Array:
+def earliest_done(orders: OrderBook) -> Array:
     """Of each part, if it had the machine to itself."""
     shop, parts = orders.shop, orders.parts
     hours = (batch_hours(shop, scan, height) for scan, height in parts[["scan_hours", "height"]].tolist())
     return np.array([unloaded(shop, can_start(shop, at) + lone) for at, lone in zip(orders.ready.tolist(), hours)])
 
 
-def _fewest_builds(orders: Orders) -> list[float]:
+def _fewest_builds(orders: OrderBook) -> list[float]:
     """Their heights, if parts could be poured onto plates, the tallest first."""
     heights = []
     for material in np.unique(orders.parts["material"]):
@@ -43,7 +43,7 @@ def _fewest_builds(orders: Orders) -> list[float]:
     return heights
 
 
-def finish_of(shop: Shop, orders: Orders, known: float) -> Finish:
+def finish_of(shop: Shop, orders: OrderBook, known: float) -> Finish:
     """Given the profit of a `known` schedule."""
     record, parts, rate = orders.shop, orders.parts, shop.costs.fine_per_hour
     if not len(parts):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from amcore.base.jit import Array
-from amcore.localsearch.annealing import Planner
-from amcore.localsearch.schedule import batches_of, idle_profit, new_orders, new_plan
+from amcore.localsearch.annealing import LocalSearch
+from amcore.localsearch.schedule import batches_of, idle_profit, new_order_book, new_schedule
 from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, Run
 from amcore.model.scenario import Scenario
@@ -37,13 +37,13 @@ class Incumbent:
     def __init__(self, scenario: Scenario, method: str, clock: Clock) -> None:
         self.scenario, self.method, self.clock = scenario, method, clock
         shop, parts = scenario.shop, scenario.arriving
-        self.orders = new_orders(shop_record(shop), part_records(shop, parts), shop.rules.loaded or None)
+        self.orders = new_order_book(shop_record(shop), part_records(shop, parts), shop.rules.loaded or None)
         self.known, self.idle = new_verdicts(self.orders.parts, 19), idle_profit(self.orders)
         self.tolerance = max(TOLERANCE, PRECISION * sum(part.price for part in scenario.parts))
         self._row = {part.id: i for i, part in enumerate(parts)}
         self._layouts: dict[tuple[int, ...], Layout] = {}
         self._rounds, self.profit = 0, -np.inf
-        self._replay(_by_rule(scenario, clock))
+        self._replay(_by_heuristic(scenario, clock))
         self.improve()
         self._epochs, self.ceiling, self._beyond = shop.epochs, np.inf, -np.inf
         if shop.rules.finishes:
@@ -71,11 +71,13 @@ class Incumbent:
         """The next round of local search. False if there is no point in another."""
         steps, effort = FIRST_STEPS * GROWTH**self._rounds, FIRST_EFFORT * 2 ** min(self._rounds, 6)
         before, self._rounds = self.profit, self._rounds + 1
-        planner = Planner(self.orders, self.known, [batch for _, batch in self.batches], self.clock.flag, self._rounds)
-        planner.anneal(steps * len(self._row) // 2, effort, WARM)
-        planner.anneal(steps * len(self._row) // 2, effort)
-        if self.idle + planner.gain > self.profit + 1e-6:
-            self.offer(batches_of(self.orders, planner.best))
+        local_search = LocalSearch(
+            self.orders, self.known, [batch for _, batch in self.batches], self.clock.flag, self._rounds
+        )
+        local_search.anneal(steps * len(self._row) // 2, effort, WARM)
+        local_search.anneal(steps * len(self._row) // 2, effort)
+        if self.idle + local_search.gain > self.profit + 1e-6:
+            self.offer(batches_of(self.orders, local_search.best))
         return not self.clock.stopped and (steps < STALLED or self.profit > before)
 
     def finish(self) -> None:
@@ -102,12 +104,12 @@ class Incumbent:
     def prices(self, inside: Array | None = None) -> Array:
         """A first guess at what each part gains: its worth, less its share of its build's fines and set-up."""
         batches = [[i for i in batch if inside is None or inside[i]] for _, batch in self.batches]
-        plan, parts = new_plan(self.orders, batches), self.orders.parts
+        schedule, parts = new_schedule(self.orders, batches), self.orders.parts
         prices = self.orders.worth - self.orders.shop["operator"] / 3
-        for height, area, fines, first, count in plan.builds[["height", "area", "fines", "first", "count"]][
-            : plan.head["builds"]
+        for height, area, fines, first, count in schedule.builds[["height", "area", "fines", "first", "count"]][
+            : schedule.head["builds"]
         ].tolist():
-            batch = plan.members[first : first + count]
+            batch = schedule.members[first : first + count]
             costs = fixed_cost(self.orders.shop, height) * parts["area"][batch] / area + fines / count
             prices[batch] = self.orders.worth[batch] - costs
         return np.maximum(prices, 0)
@@ -118,7 +120,7 @@ class Incumbent:
         return Solution(self.run, status, bound, self.clock.elapsed, model)
 
 
-def _by_rule(scenario: Scenario, clock: Clock) -> list[tuple[int, Layout]]:
+def _by_heuristic(scenario: Scenario, clock: Clock) -> list[tuple[int, Layout]]:
     """The deadline rule's builds, as far as it got in time."""
     ledger = Ledger(scenario)
     for _ in advance(ledger, Deadline(), 0):

@@ -7,8 +7,8 @@ import numpy as np
 
 from amcore.base.limits import InputError
 from amcore.base.words import some_of
-from amcore.localsearch.annealing import Planner
-from amcore.localsearch.schedule import HELD, PINNED, Orders, batches_of, new_orders
+from amcore.localsearch.annealing import LocalSearch
+from amcore.localsearch.schedule import HELD, PINNED, OrderBook, batches_of, new_order_book
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.ledger import Run
 from amcore.model.part import by_material
@@ -22,7 +22,7 @@ from amcore.offline.result import Clock
 from amcore.planning.backlog import Backlog, line_of, lines
 
 STEPS, STEPS_A_PART, MOST_STEPS, EFFORT = 600, 30, 6_000, 4_000  # of one cooling
-HASTE = 1e-6  # money for each hour that a part is done later: enough to break a tie, and no more
+TIE_BREAK = 1e-6  # money for each hour that a part is done later: enough to break a tie, and no more
 HEATS, DESCENT = (0.25, 0.03), 1e-9  # temperatures
 MOST_PROVEN, PROOF_SECONDS = 60, 4.0  # for more parts, the simple bound stands
 SECONDS, SECONDS_A_PART, MOST_SECONDS = 4.0, 0.03, 20.0  # a slow machine stops then, with what it has
@@ -89,10 +89,10 @@ def put_off(plan: Plan, until: float) -> Plan:
     return replace(plan, run=replay(plan.backlog.scenario, batches, "plan"))
 
 
-def orders_of(backlog: Backlog) -> Orders:
+def orders_of(backlog: Backlog) -> OrderBook:
     shop, parts = backlog.shop, backlog.scenario.parts
-    orders = new_orders(shop_record(shop), part_records(shop, parts), shop.rules.loaded or None)
-    return orders._replace(worth=np.zeros(len(parts)), haste=HASTE)
+    orders = new_order_book(shop_record(shop), part_records(shop, parts), shop.rules.loaded or None)
+    return orders._replace(worth=np.zeros(len(parts)), tie_break=TIE_BREAK)
 
 
 def batches_in(plan: Plan) -> list[list[int]]:
@@ -120,15 +120,15 @@ def check_pins(backlog: Backlog, to_pin: Sequence[str], to_hold: Sequence[str]) 
     return pinned, held
 
 
-def _search(start: Plan, orders: Orders, batches: list[list[int]], clock: Clock, heats: Sequence[float]) -> Plan:
+def _search(start: Plan, orders: OrderBook, batches: list[list[int]], clock: Clock, heats: Sequence[float]) -> Plan:
     scenario, steps = start.backlog.scenario, min(STEPS + STEPS_A_PART * len(orders.parts), MOST_STEPS)
     laid_out = {frozenset(build.parts): build.layout for build in start.builds}
-    planner = Planner(orders, new_verdicts(orders.parts, 18), batches, clock.flag)
+    local_search = LocalSearch(orders, new_verdicts(orders.parts, 18), batches, clock.flag)
     for heat in heats:
-        planner.anneal(steps, EFFORT, heat)
-    planner.anneal(steps // 3, EFFORT, DESCENT)
+        local_search.anneal(steps, EFFORT, heat)
+    local_search.anneal(steps // 3, EFFORT, DESCENT)
     layouts = []
-    for epoch, batch in batches_of(orders, planner.best):
+    for epoch, batch in batches_of(orders, local_search.best):
         parts = [scenario.parts[i] for i in batch]
         known = next((layout for whole, layout in laid_out.items() if whole.issuperset(parts)), ())
         layout = layout_of(scenario.shop, parts) if len(known) != len(parts) else known

@@ -6,12 +6,12 @@ import numpy as np
 
 from amcore.base.jit import Array
 from amcore.base.stats import mean_and_margin
-from amcore.localsearch.schedule import new_plan
+from amcore.localsearch.schedule import new_schedule
 from amcore.model.formulas import epoch_of, fixed_cost
 from amcore.model.timing import can_start
 from amcore.planning.solve import Plan, batches_in, orders_of
 from amcore.policies.deadline.heuristic import EFFORT, LENIENCY, fill_by_due_date
-from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.candidates import Candidates
 from amcore.policies.lookahead.learned.score import fitted_weights
 
 WAITS = 2, 8, 24, 72  # hours that are tried, beside the longest wait that adds no fine
@@ -41,11 +41,11 @@ def best_wait(plan: Plan) -> Wait | None:
 
 def _times(plan: Plan) -> list[float]:
     shop, orders, batches, first = plan.backlog.shop, orders_of(plan.backlog), batches_in(plan), plan.builds[0]
-    orders, losses = orders._replace(haste=0.0), {}
-    most, gain = fixed_cost(orders.shop, shop.machine.height), new_plan(orders, batches).head["gain"]
+    orders, losses = orders._replace(tie_break=0.0), {}
+    most, gain = fixed_cost(orders.shop, shop.machine.height), new_schedule(orders, batches).head["gain"]
     for epoch in range(first.epoch + 1, min(first.epoch + round(max(WAITS) / shop.slot) + 1, shop.epochs)):
         if epoch_of(orders.shop, can_start(orders.shop, time := epoch * shop.slot)) == epoch:
-            losses[time] = gain - new_plan(orders._replace(ready=orders.ready + time), batches).head["gain"]
+            losses[time] = gain - new_schedule(orders._replace(ready=orders.ready + time), batches).head["gain"]
     bearable = [time for time, loss in losses.items() if loss < most]
     tried = [max((time for time in bearable if time <= first.start + hours), default=0.0) for hours in WAITS]
     free = max((time for time, loss in losses.items() if loss < 1e-6), default=0.0)
@@ -55,14 +55,22 @@ def _times(plan: Plan) -> list[float]:
 def _play(plan: Plan, until: float | None, key: str, futures: int) -> Array:
     """Of waiting until then, or else of starting the plan's first build or the rule's."""
     shop, state = plan.backlog.shop, plan.run.epochs[plan.builds[0].epoch].state
-    contest = Contest(shop, state, fitted_weights(), False, "plan", key)
+    candidates = Candidates(shop, state, fitted_weights(), False, "plan", key)
     if until is not None:
-        contest.terms = contest.terms._replace(start=can_start(contest.shop, until))
-        return contest.play(np.zeros(1, np.int64), futures)
-    queue, terms = np.arange(len(state.queue)), contest.terms
+        candidates.setup = candidates.setup._replace(start=can_start(candidates.shop, until))
+        return candidates.simulate(np.zeros(1, np.int64), futures)
+    queue, setup = np.arange(len(state.queue)), candidates.setup
     size = fill_by_due_date(
-        contest.shop, contest.parts, queue, terms.start, terms.loaded, contest.desk, EFFORT, LENIENCY, np.inf
+        candidates.shop,
+        candidates.parts,
+        queue,
+        setup.start,
+        setup.loaded,
+        candidates.workspace,
+        EFFORT,
+        LENIENCY,
+        np.inf,
     )
-    return contest.play(
-        np.array([contest.enter(batch) for batch in (batches_in(plan)[0], queue[:size].tolist())]), futures
+    return candidates.simulate(
+        np.array([candidates.add(batch) for batch in (batches_in(plan)[0], queue[:size].tolist())]), futures
     )

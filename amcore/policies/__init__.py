@@ -77,7 +77,7 @@ POLICIES = {
         parameters=(("share", limits.SHARE),),
     ),
     "rule": Kind(
-        "Your rule", "A rule that you put together.", visitor_rule.BuiltRule, parameters=visitor_rule.PARAMETERS
+        "Your rule", "A rule that you put together.", visitor_rule.VisitorRule, parameters=visitor_rule.PARAMETERS
     ),
 }
 OWN: dict[str, Own] = {}  # by label. Only the command line adds to it.
@@ -106,7 +106,7 @@ def built_in(spec: str) -> Policy | None:
 
 def summary_of(spec: str) -> str:
     policy = built_in(spec)
-    return policy.sentence if isinstance(policy, visitor_rule.BuiltRule) else kind_of(spec).summary
+    return policy.sentence if isinstance(policy, visitor_rule.VisitorRule) else kind_of(spec).summary
 
 
 def kind_of(spec: str) -> Kind:

@@ -56,7 +56,7 @@ PARAMETERS = (
 
 
 @dataclass(frozen=True)
-class BuiltRule:
+class VisitorRule:
     full: float | None = 50.0
     slack: float | None = 2.0
     waited: float | None = None

@@ -10,7 +10,7 @@ from amcore.base.limits import InputError
 from amcore.base.pacing import Cancelled
 from amcore.server.jobs import PATIENCE, Job, Visitor
 from amcore.server.memory import deep_size
-from amcore.server.scheduler import Turns
+from amcore.server.scheduler import FairScheduler
 
 TICK = 0.04  # seconds between deals
 CACHE_BYTES = 40_000_000
@@ -23,13 +23,13 @@ TOO_LARGE = (
 )
 
 
-class Board:
+class JobQueue:
     def __init__(
         self, cores: int, cache_bytes: int = CACHE_BYTES, ready: Callable[[Job], bool] = lambda _: True
     ) -> None:
         """`ready` says whether a job's code is compiled."""
-        self.turns, self._cache_bytes, self._ready = Turns(cores), cache_bytes, ready
-        self._lock = self.turns.lock
+        self.scheduler, self._cache_bytes, self._ready = FairScheduler(cores), cache_bytes, ready
+        self._lock = self.scheduler.lock
         self._jobs: OrderedDict[Hashable, Job] = OrderedDict()  # the least recently used first
         self._open: dict[Job, Hashable] = {}  # wanted or still running, with their keys, in order of request
         self._ticking = False
@@ -63,7 +63,7 @@ class Board:
                 if visitor in job.watchers and job.patience <= PATIENCE and not job.stop.is_set():
                     job.watchers[visitor] -= job.patience
             visitor.drawing_until = time.monotonic() + DRAWING
-            self.turns.drawing.add(visitor)
+            self.scheduler.drawing.add(visitor)
 
     def cancel(self, job: Job, visitor: Visitor) -> None:
         """End the job with what it has. If others wait for it, it goes on, and the visitor keeps a stopped copy."""
@@ -84,7 +84,7 @@ class Board:
             if not job.running:
                 job.done.set()
                 self._open.pop(job, None)
-            elif not any("solver" in turn.rooms for turn in self.turns.all if turn.job is job):
+            elif not any("solver" in worker.resources for worker in self.scheduler.workers if worker.job is job):
                 job.unwinding = True  # a solve ends by itself, with its best schedule
 
     def forget(self, job: Job, visitor: Visitor) -> None:
@@ -130,11 +130,11 @@ class Board:
                 job.unwinding |= not any(asked > since and each.connected() for each, asked in job.watchers.items())
             elif not audience:
                 del self._open[job]
-            elif self._ready(job) and (job.quick or min(load[each] for each in audience) < self.turns.cores + 1):
+            elif self._ready(job) and (job.quick or min(load[each] for each in audience) < self.scheduler.cores + 1):
                 load.update(() if job.quick else audience)
                 job.running, job.unwinding = True, False
                 threading.Thread(target=self._run, args=(job,), daemon=True).start()
-        self.turns.deal()
+        self.scheduler.reschedule()
         if self._open and not self._ticking:
             self._ticking = True
             threading.Thread(target=self._tick, daemon=True).start()
@@ -151,7 +151,7 @@ class Board:
     def _run(self, job: Job) -> None:
         finished = True
         try:
-            with self.turns.taking(job):
+            with self.scheduler.taking(job):
                 job.work(job)
                 job.bytes = job.bytes or deep_size((job.result, self._open[job]))
         except Cancelled:

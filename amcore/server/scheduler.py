@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from amcore.base.pacing import CLOSED, Cancelled, Pacer, Room, paced
+from amcore.base.pacing import CLOSED, Cancelled, Pacer, Resource, paced
 from amcore.server.jobs import Job, Visitor
 
 FADE = 10.0  # seconds in which a visitor's usage falls to 1/e
@@ -20,22 +20,22 @@ SLICE = 0.1  # seconds by which a running thread may be ahead before it is pause
 SOLVER_TURN = 4.0  # seconds of solving, after which it ends for a waiting visitor
 
 
-class Turn(Pacer):
+class Worker(Pacer):
     """One thread of a job."""
 
-    def __init__(self, turns: "Turns", job: Job) -> None:
+    def __init__(self, scheduler: "FairScheduler", job: Job) -> None:
         super().__init__()
-        self.job, self._turns = job, turns
+        self.job, self._scheduler = job, scheduler
         self.granted, self.gate[CLOSED] = False, 1
-        self.wake = threading.Condition(turns.lock)
+        self.wake = threading.Condition(scheduler.lock)
         self.resting = False
-        self.wants_room: Room | None = None
-        self.rooms: dict[Room, float] = {}  # with the time of entry
+        self.wants: Resource | None = None
+        self.resources: dict[Resource, float] = {}  # with the time of entry
         self.pushed = False
         self._paused, self._paused_since = 0.0, math.inf
 
     def stop(self) -> None:
-        with self._turns.lock:
+        with self._scheduler.lock:
             self._paused_since = time.perf_counter()
             self.wake.wait_for(lambda: self.granted or self.resting or self.job.unwinding)
             self._paused, self._paused_since = self._paused + time.perf_counter() - self._paused_since, math.inf
@@ -43,28 +43,28 @@ class Turn(Pacer):
                 raise Cancelled
 
     def cancel(self) -> None:
-        with self._turns.lock:
+        with self._scheduler.lock:
             self.job.unwinding = True
-            self._turns.deal()
+            self._scheduler.reschedule()
 
     def now(self) -> float:
-        with self._turns.lock:
+        with self._scheduler.lock:
             return min(time.perf_counter(), self._paused_since) - self._paused
 
-    def enter(self, room: Room) -> Callable[[], None]:
-        def leave() -> None:
-            with self._turns.lock:
-                self.rooms.pop(room, None)
-                self.pushed = self.pushed and room != "solver"
-                self._turns.deal()
+    def acquire(self, resource: Resource) -> Callable[[], None]:
+        def release() -> None:
+            with self._scheduler.lock:
+                self.resources.pop(resource, None)
+                self.pushed = self.pushed and resource != "solver"
+                self._scheduler.reschedule()
 
-        with self._turns.lock:
-            if room in self.rooms:
+        with self._scheduler.lock:
+            if resource in self.resources:
                 return lambda: None
-            self.wants_room = room
-            self._turns.deal()
+            self.wants = resource
+            self._scheduler.reschedule()
             self.stop()
-        return leave
+        return release
 
     @property
     def crowded(self) -> bool:
@@ -72,93 +72,97 @@ class Turn(Pacer):
 
     @contextmanager
     def idle(self) -> Iterator[None]:
-        with self._turns.lock:
+        with self._scheduler.lock:
             self.resting = True
-            self._turns.deal()
+            self._scheduler.reschedule()
         try:
             yield
         finally:
             self.resting = False  # it gets a turn again at the next deal
 
     def helper(self) -> AbstractContextManager[Pacer]:
-        return self._turns.taking(self.job)
+        return self._scheduler.taking(self.job)
 
 
-class Turns:
+class FairScheduler:
     def __init__(self, cores: int) -> None:
         self.cores, self.lock = cores, threading.RLock()
-        self.all: list[Turn] = []
+        self.workers: list[Worker] = []
         self.drawing: set[Visitor] = set()
-        self._dealt = time.monotonic()
+        self._rescheduled = time.monotonic()
 
     @contextmanager
     def taking(self, job: Job) -> Iterator[Pacer]:
         """Around a thread's work for this job. It begins with the first turn."""
-        turn = Turn(self, job)
+        worker = Worker(self, job)
         try:
             with self.lock:
-                self.all.append(turn)
-                self.deal()
-                turn.stop()
-            with paced(turn):
-                yield turn
+                self.workers.append(worker)
+                self.reschedule()
+                worker.stop()
+            with paced(worker):
+                yield worker
         finally:
             with self.lock:
-                self.deal()  # which charges for the last stretch
-                self.all.remove(turn)
-                self.deal()
+                self.reschedule()  # which charges for the last stretch
+                self.workers.remove(worker)
+                self.reschedule()
 
-    def deal(self) -> None:
+    def reschedule(self) -> None:
         """Charge for the time since the last deal, and decide who works now. Call it with the lock."""
         now = time.monotonic()
-        elapsed, self._dealt = now - self._dealt, now
+        elapsed, self._rescheduled = now - self._rescheduled, now
         payers = {}
-        for turn in self.all:
-            if audience := turn.job.audience():
-                payers[turn] = payer = min(audience, key=lambda visitor: _usage(visitor, now))
-                if turn.granted:
+        for worker in self.workers:
+            if audience := worker.job.audience():
+                payers[worker] = payer = min(audience, key=lambda visitor: _usage(visitor, now))
+                if worker.granted:
                     payer.usage += elapsed
-                    turn.job.seconds += elapsed
+                    worker.job.seconds += elapsed
         self.drawing = {visitor for visitor in self.drawing if visitor.drawing_until > now}
-        self._admit(payers)
-        ready = [turn for turn in payers if not (turn.resting or turn.wants_room or turn.job.unwinding)]
+        self._grant_resources(payers)
+        ready = [worker for worker in payers if not (worker.resting or worker.wants or worker.job.unwinding)]
         least = min((_usage(each, now) for each in (*self.drawing, *map(payers.get, ready)) if each), default=0.0)
-        ready = [turn for turn in ready if payers[turn].usage <= least + LEAD or turn.job.stop.is_set() or turn.pushed]
-        chosen, given = list[Turn](), Counter[Visitor]()
+        ready = [
+            worker
+            for worker in ready
+            if payers[worker].usage <= least + LEAD or worker.job.stop.is_set() or worker.pushed
+        ]
+        chosen, given = list[Worker](), Counter[Visitor]()
 
-        def order(turn: Turn) -> tuple[int, float, float]:
-            payer = payers[turn]
+        def order(worker: Worker) -> tuple[int, float, float]:
+            payer = payers[worker]
             return (
                 given[payer],
                 payer.usage - (SLICE if payer in working else 0),
-                turn.job.seconds - (SLICE if turn.granted else 0),
+                worker.job.seconds - (SLICE if worker.granted else 0),
             )
 
-        working = {payers[turn] for turn in ready if turn.granted}
+        working = {payers[worker] for worker in ready if worker.granted}
         while ready and len(chosen) < self.cores:
-            chosen.append(turn := min(ready, key=order))
-            ready.remove(turn)
-            given[payers[turn]] += 1
-        for turn in self.all:
-            turn.granted = turn in chosen
-            turn.gate[CLOSED] = not turn.granted
-            if not turn.resting:
-                turn.job.waits_for = turn.wants_room or ("" if turn.granted else "turn")
-            if turn.granted or turn.job.unwinding:
-                turn.wake.notify()
+            chosen.append(worker := min(ready, key=order))
+            ready.remove(worker)
+            given[payers[worker]] += 1
+        for worker in self.workers:
+            worker.granted = worker in chosen
+            worker.gate[CLOSED] = not worker.granted
+            if not worker.resting:
+                worker.job.waits_for = worker.wants or ("" if worker.granted else "turn")
+            if worker.granted or worker.job.unwinding:
+                worker.wake.notify()
 
-    def _admit(self, payers: dict[Turn, Visitor]) -> None:
+    def _grant_resources(self, payers: dict[Worker, Visitor]) -> None:
         """Let the lightest visitor into each free room, and hurry those who keep others out."""
-        for turn in sorted((turn for turn in payers if turn.wants_room), key=lambda turn: payers[turn].usage):
-            room = turn.wants_room
-            assert room
-            holder = next((other for other in self.all if room in other.rooms), None)
+        for worker in sorted((worker for worker in payers if worker.wants), key=lambda worker: payers[worker].usage):
+            resource = worker.wants
+            assert resource
+            holder = next((other for other in self.workers if resource in other.resources), None)
             if holder is None:
-                turn.rooms[room], turn.wants_room = turn.now(), None
+                worker.resources[resource], worker.wants = worker.now(), None
             elif holder not in payers:
                 holder.job.unwinding |= self.drawing.isdisjoint(holder.job.watchers)  # their new page may yet want it
-            elif room == "solver" and payers[holder] is not payers[turn]:
-                holder.pushed |= holder.now() - holder.rooms[room] > SOLVER_TURN
+            elif resource == "solver" and payers[holder] is not payers[worker]:
+                holder.pushed |= holder.now() - holder.resources[resource] > SOLVER_TURN
 
 
 def _usage(visitor: Visitor, now: float) -> float:

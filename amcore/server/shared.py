@@ -3,7 +3,7 @@
 import sys
 
 from amcore.base.machine import cores
-from amcore.server.job_queue import Board
+from amcore.server.job_queue import JobQueue
 from amcore.server.jobs import Job
 from amcore.server.memory import return_freed_memory
 from amcore.server.warmup import Warmup
@@ -17,8 +17,8 @@ WARMUP = Warmup()
 
 def _ready(job: Job) -> bool:
     if missing := WARMUP.missing(job.needs):
-        WARMUP.start(BOARD.turns)
+        WARMUP.start(JOBS.scheduler)
     return not missing
 
 
-BOARD = Board(cores(), ready=_ready)
+JOBS = JobQueue(cores(), ready=_ready)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from amcore.base import kernel_cache
 from amcore.base.jit import indices
 from amcore.files.horizon import covering_horizon
-from amcore.localsearch.annealing import Planner
-from amcore.localsearch.schedule import new_orders
+from amcore.localsearch.annealing import LocalSearch
+from amcore.localsearch.schedule import new_order_book
 from amcore.model.arrivals import generate
 from amcore.model.demand import Demand
 from amcore.model.formulas import fixed_cost, part_records, shop_record
@@ -51,12 +51,12 @@ def _search() -> None:
         replay.scores(step.after, ("state", ROOT), 1.0)
 
 
-def _plans() -> None:
+def _local_search() -> None:
     scenario = examples.four_parts()
-    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
-    planner = Planner(orders, new_verdicts(orders.parts, 4), (), indices(1))
-    planner.fill_up(10)
-    planner.anneal(1, 10)
+    orders = new_order_book(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
+    local_search = LocalSearch(orders, new_verdicts(orders.parts, 4), (), indices(1))
+    local_search.fill_up(10)
+    local_search.anneal(1, 10)
 
 
 def _lookahead() -> None:
@@ -73,7 +73,7 @@ class Stage(NamedTuple):
 STAGES = {  # in the order in which a lesson needs them
     "model": Stage("the shop's model", _model),
     "search": Stage("the tree search", _search),
-    "plans": Stage("the local search", _plans),
+    "localsearch": Stage("the local search", _local_search),
     "lookahead": Stage("lookahead", _lookahead),
     "offline": Stage("the offline solvers", compile_methods),
 }
@@ -81,10 +81,10 @@ STAGES = {  # in the order in which a lesson needs them
 
 def needed_by(policy: str) -> tuple[str, ...]:
     if policy in METHODS:
-        return "model", "plans", "offline"
+        return "model", "localsearch", "offline"
     made = built_in(policy)
     if isinstance(made, Lookahead):
-        return "model", "plans", "lookahead"
+        return "model", "localsearch", "lookahead"
     return ("model", "search") if isinstance(made, TreeSearch) else ("model",)
 
 

@@ -20,7 +20,7 @@ from amcore.base import kernel_cache
 from amcore.model.arrivals import generate
 from amcore.model.shop import Shop
 from amcore.server.jobs import PATIENCE, Job, Visitor
-from amcore.server.scheduler import Turns
+from amcore.server.scheduler import FairScheduler
 from amcore.server.stages import STAGES, marker
 
 NICENESS = 10
@@ -42,16 +42,16 @@ class Warmup:
             self._asked |= dict.fromkeys(missing, time.monotonic())
             return missing
 
-    def start(self, turns: Turns) -> None:
+    def start(self, scheduler: FairScheduler) -> None:
         with self._lock:
             if not self._started:
                 self._started = True
-                threading.Thread(target=self._warm_up, args=(turns,), daemon=True).start()
+                threading.Thread(target=self._warm_up, args=(scheduler,), daemon=True).start()
 
-    def _warm_up(self, turns: Turns) -> None:
+    def _warm_up(self, scheduler: FairScheduler) -> None:
         began = time.monotonic()
         if self._left:
-            self._compile_all(turns, began + HEAD_START)
+            self._compile_all(scheduler, began + HEAD_START)
         time.sleep(max(0.0, began + LOAD_AFTER - time.monotonic()))
         _load_ahead()
 
@@ -60,33 +60,33 @@ class Warmup:
             since = time.monotonic() - PATIENCE
             return [stage for stage, when in self._asked.items() if when > since and stage in self._left]
 
-    def _compile_all(self, turns: Turns, not_before: float) -> None:
+    def _compile_all(self, scheduler: FairScheduler, not_before: float) -> None:
         """The compiler needs the memory of both rooms. It lets solves in between, while large searches wait."""
         job = Job(lambda _: None, patience=float("inf"))
         job.watchers[Visitor()] = time.monotonic()
-        with turns.taking(job) as keeper:
-            keeper.enter("large search")
+        with scheduler.taking(job) as keeper:
+            keeper.acquire("large search")
             with keeper.idle():
                 while not self._wanted() and time.monotonic() < not_before:
                     time.sleep(0.05)
-                self._compile_in_turn(turns, job)
+                self._compile_in_turn(scheduler, job)
 
-    def _compile_in_turn(self, turns: Turns, job: Job) -> None:
+    def _compile_in_turn(self, scheduler: FairScheduler, job: Job) -> None:
         while self._left:
-            if not self._wanted() and _solver_in_demand(turns, job):
+            if not self._wanted() and _solver_in_demand(scheduler, job):
                 time.sleep(0.2)
                 continue
-            with turns.taking(job) as turn:
-                turn.enter("solver")
+            with scheduler.taking(job) as worker:
+                worker.acquire("solver")
                 self.current = stage = next(iter(self._wanted()), self._left[0])
-                with turn.idle():
-                    finished = self._compile(stage, turns, job)
+                with worker.idle():
+                    finished = self._compile(stage, scheduler, job)
                 if finished:
                     with self._lock:
                         self._left.remove(stage)
                 self.current = None
 
-    def _compile(self, stage: str, turns: Turns, job: Job) -> bool:
+    def _compile(self, stage: str, scheduler: FairScheduler, job: Job) -> bool:
         """False if it made way for something that a visitor waits for. What it had finished stays in the cache."""
         paths = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
         settings = {"PYTHONPATH": os.pathsep.join(paths), "NUMBA_CACHE_DIR": str(kernel_cache.FOLDER.parent)}
@@ -104,7 +104,7 @@ class Warmup:
             os.setpriority(os.PRIO_PROCESS, child.pid, NICENESS)
         while child.poll() is None:
             wanted = self._wanted()
-            if stage != "model" and stage not in wanted and (wanted or _solver_in_demand(turns, job)):
+            if stage != "model" and stage not in wanted and (wanted or _solver_in_demand(scheduler, job)):
                 child.kill()
                 child.wait()
                 return False
@@ -122,6 +122,8 @@ def _load_ahead() -> None:
         importlib.import_module(library)
 
 
-def _solver_in_demand(turns: Turns, own: Job) -> bool:
-    with turns.lock:
-        return any(turn.job is not own and "solver" in (turn.wants_room, *turn.rooms) for turn in turns.all)
+def _solver_in_demand(scheduler: FairScheduler, own: Job) -> bool:
+    with scheduler.lock:
+        return any(
+            worker.job is not own and "solver" in (worker.wants, *worker.resources) for worker in scheduler.workers
+        )

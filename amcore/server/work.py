@@ -11,7 +11,7 @@ from amcore.policies import kind_of
 from amcore.policies.own.source import PolicyFile
 from amcore.server.jobs import Job
 from amcore.server.memory import deep_size
-from amcore.server.shared import BOARD
+from amcore.server.shared import JOBS
 from amcore.simulation import advance, ready
 from amcore.study.design import Study
 from amcore.study.execute import Pace, Row, execute
@@ -29,7 +29,7 @@ def run(scenario: Scenario, policy: str, source: PolicyFile | None, seed: int, j
         more = deep_size(ledger.epochs[counted:], shared=(Part,)) + (0 if job.bytes else deep_size(scenario))
         job.result, counted = ledger.run(policy), len(ledger.epochs)
         job.progress = counted / scenario.shop.epochs
-        BOARD.grew(job, more)
+        JOBS.grew(job, more)
 
     for _ in advance(ledger, ready(policy, source), seed):
         publish()
@@ -51,7 +51,7 @@ def study(design: Study, job: Job) -> None:
     tasks = [task for task in design.tasks if task.key not in rows]
     pace = Pace(tasks)
     if not job.bytes:
-        BOARD.grew(job, deep_size(design))
+        JOBS.grew(job, deep_size(design))
     # Rules spend their time in Python, where a second thread only fights for the lock.
     compiled = any(policy in METHODS or kind_of(policy).random for policy in design.policies)
     with closing(execute(tasks, None if compiled else 1, cancel=job.stop)) as results:
@@ -59,4 +59,4 @@ def study(design: Study, job: Job) -> None:
             rows[task.key] = row
             pace.finish(task)
             job.result, job.progress = Progress(rows, pace.remaining), len(rows) / len(design.tasks)
-            BOARD.grew(job, deep_size(row, shared=(str,)))
+            JOBS.grew(job, deep_size(row, shared=(str,)))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from amcore.offline import METHODS
 from amcore.policies import built_in, kind_of
 from amcore.policies.baselines import CapacityRule, WaitingBuffer
-from amcore.policies.visitor_rule import BuiltRule
+from amcore.policies.visitor_rule import VisitorRule
 
 _SOLVERS = {"cbc": "CBC", "cbc-paper": "Appendix A", "exact": "exact search"}
 _PARAMETERS = {
@@ -26,7 +26,7 @@ def plain_name(spec: str, proven: bool = False) -> str:
         return f"Wait {policy.hours:g} h after a build"
     if isinstance(policy, CapacityRule):
         return f"Wait for {100 * policy.share:g}% of a plate"
-    if policy is None or isinstance(policy, BuiltRule):
+    if policy is None or isinstance(policy, VisitorRule):
         return kind.title
     usual = kind.make()
     changed = [name for name, _ in kind.parameters if getattr(policy, name) != getattr(usual, name)]

@@ -2,8 +2,8 @@ import pytest
 
 from amcore import Demand, Machine, Shop, generate
 from amcore.base.jit import indices
-from amcore.localsearch.annealing import Planner
-from amcore.localsearch.schedule import batches_of, idle_profit, new_orders
+from amcore.localsearch.annealing import LocalSearch
+from amcore.localsearch.schedule import batches_of, idle_profit, new_order_book
 from amcore.model.formulas import part_records, shop_record
 from amcore.nesting.exact import YES, nest_exactly
 from amcore.nesting.verdicts import new_verdicts
@@ -16,11 +16,11 @@ MORE_SHOPS = SHOPS | {
 
 
 def planned(scenario, steps):
-    orders = new_orders(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
-    planner = Planner(orders, new_verdicts(orders.parts, 10), (), indices(1))
-    planner.anneal(steps, 5000)
-    batches = [(epoch, [scenario.parts[i] for i in batch]) for epoch, batch in batches_of(orders, planner.best)]
-    return idle_profit(orders) + planner.gain, batches
+    orders = new_order_book(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
+    local_search = LocalSearch(orders, new_verdicts(orders.parts, 10), (), indices(1))
+    local_search.anneal(steps, 5000)
+    batches = [(epoch, [scenario.parts[i] for i in batch]) for epoch, batch in batches_of(orders, local_search.best)]
+    return idle_profit(orders) + local_search.gain, batches
 
 
 @pytest.mark.parametrize("shop", MORE_SHOPS)

@@ -121,7 +121,7 @@ def test_imagined_futures_keep_the_rules(sound):
         for start, end, _, _ in search.scratch.log[: search.tree.head["rollout_builds"]].tolist():
             assert 8 <= start % 24 < 17 and 8 <= end % 24 <= 17 and max(start % 168, end % 168) < 120
     contest = Contest(shop, ledger.state, fitted_weights(), False, "test")
-    contest.play(contest.sizes, 1)
+    contest.simulate(contest.sizes, 1)
     for imagined in (search.tree.parts[2 : search.tree.head["parts"]], contest.parts[2:15]):
         assert set(imagined["material"]) == set(contest.parts["material"][:2])
 

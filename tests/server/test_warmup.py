@@ -5,7 +5,7 @@ import sys
 
 from amcore.base import kernel_cache
 from amcore.server import warmup
-from amcore.server.scheduler import Turns
+from amcore.server.scheduler import FairScheduler
 from tests.browser.driver import ROOT
 from tests.server.test_job_queue import until
 
@@ -81,9 +81,9 @@ def test_what_is_asked_for_is_compiled_first(monkeypatch, tmp_path):
     (tmp_path / "search.ready").touch()
     background = warmup.Warmup()
     assert background.missing(["model", "search", "offline"]) == ["model", "offline"]
-    background.start(Turns(1))
+    background.start(FairScheduler(1))
     until(lambda: len(order) == 4)
-    assert order == ["model", "offline", "plans", "lookahead"]
+    assert order == ["model", "offline", "localsearch", "lookahead"]
 
 
 def test_a_shipped_cache_moves_with_the_app_and_is_ignored_if_it_does_not_match(tmp_path):

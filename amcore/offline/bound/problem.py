@@ -10,7 +10,7 @@ import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel, variable
 from amcore.base.pacing import current, pass_gate
-from amcore.localsearch.schedule import Orders, idle_profit
+from amcore.localsearch.schedule import OrderBook, idle_profit
 from amcore.model.arrivals import first_copies
 from amcore.model.formulas import batch_hours, fine, fixed_cost
 from amcore.model.ledger import arrived_by
@@ -62,7 +62,7 @@ class Scan(NamedTuple):
     known: Verdicts
 
 
-def new_problem(scenario: Scenario, orders: Orders, known: Verdicts, stop: Array) -> tuple[Problem, Scan]:
+def new_problem(scenario: Scenario, orders: OrderBook, known: Verdicts, stop: Array) -> tuple[Problem, Scan]:
     parts, n = orders.parts, len(orders.parts)
     epochs, (loaded, rows) = int(orders.shop["epochs"]), _rows(orders)
     control, to_go = np.zeros(1, CONTROL)[0], np.zeros((len(loaded), epochs * TICKS + 1))
@@ -78,7 +78,7 @@ def new_problem(scenario: Scenario, orders: Orders, known: Verdicts, stop: Array
     return problem, scan
 
 
-def _rows(orders: Orders) -> tuple[Array, Array]:
+def _rows(orders: OrderBook) -> tuple[Array, Array]:
     materials = orders.parts["material"].tolist()
     loaded = list(dict.fromkeys([orders.loaded, *materials]))
     if not orders.shop["changeover"] or len(set(loaded) - {NONE}) < 2:

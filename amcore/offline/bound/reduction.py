@@ -8,8 +8,8 @@ countless ties. The core grows until no schedule of it is known that would lift 
 import numpy as np
 
 from amcore.base.jit import Array
-from amcore.localsearch.annealing import Planner
-from amcore.localsearch.schedule import Orders, batches_of, new_plan, too_late
+from amcore.localsearch.annealing import LocalSearch
+from amcore.localsearch.schedule import OrderBook, batches_of, new_schedule, too_late
 from amcore.offline.bound.problem import Problem, Scan, best_gain, changes_over
 from amcore.offline.bound.relaxation import Relaxation
 from amcore.offline.incumbent import Batches, Incumbent
@@ -19,7 +19,7 @@ AT_ONCE = 2  # kinds that are admitted together
 MOST_ASIDE = 200  # parts; in a larger problem nothing is set aside
 
 
-class Core:
+class Reduction:
     """It writes the core's worths, and the profit from which its gains count, into the problem."""
 
     def __init__(self, problem: Problem, best: Incumbent) -> None:
@@ -36,13 +36,13 @@ class Core:
     def _losses(self, batches: Batches) -> Array:
         """By how much each part outside the core, with its copies, adds less to this schedule than it might."""
         kinds, losses = self._problem.kinds, np.zeros(len(self._most))
-        whole = new_plan(self._orders, [batch for _, batch in batches]).head["gain"]
+        whole = new_schedule(self._orders, [batch for _, batch in batches]).head["gain"]
         for kind in np.unique(kinds[~self._inside]).tolist():
-            without = new_plan(self._orders, [[i for i in batch if kinds[i] != kind] for _, batch in batches])
+            without = new_schedule(self._orders, [[i for i in batch if kinds[i] != kind] for _, batch in batches])
             losses[kinds == kind] = self._most[kinds == kind].sum() - (whole - without.head["gain"])
         return losses
 
-    def _write(self) -> Orders:
+    def _write(self) -> OrderBook:
         self._problem.worth[:] = np.where(self._inside, self._orders.worth, 0.0)
         self._problem.control["base"] = self._best.idle + self._most[~self._inside].sum()
         return self._orders._replace(worth=self._problem.worth)
@@ -63,12 +63,12 @@ class Core:
                 return
             floor, self._tries = best.profit - self._problem.control["base"] + best.tolerance / 2, self._tries + 1
             batches = [[i for i in batch if self._inside[i]] for _, batch in best.batches]
-            planner = Planner(orders, best.known, batches, best.clock.flag, self._tries)
-            planner.anneal(STEPS * int(self._inside.sum()), EFFORT, enough=floor)
-            if planner.gain <= floor or not self.admit(batches_of(orders, planner.best)):
+            local_search = LocalSearch(orders, best.known, batches, best.clock.flag, self._tries)
+            local_search.anneal(STEPS * int(self._inside.sum()), EFFORT, enough=floor)
+            if local_search.gain <= floor or not self.complete(batches_of(orders, local_search.best)):
                 return
 
-    def admit(self, batches: Batches) -> bool:
+    def complete(self, batches: Batches) -> bool:
         """Complete a schedule of the core and offer it. The parts that did not fit in for free join the core.
 
         Returns whether any did.
@@ -77,10 +77,10 @@ class Core:
         if self._inside.all():
             best.offer(batches)
             return False
-        planner = Planner(self._orders, best.known, [batch for _, batch in batches], best.clock.flag)
-        planner.fill_up(EFFORT)
-        completed = batches_of(self._orders, planner.best)
-        if best.idle + planner.gain > best.profit + 1e-6:
+        local_search = LocalSearch(self._orders, best.known, [batch for _, batch in batches], best.clock.flag)
+        local_search.fill_up(EFFORT)
+        completed = batches_of(self._orders, local_search.best)
+        if best.idle + local_search.gain > best.profit + 1e-6:
             best.offer(completed)
         kinds, losses = self._problem.kinds, self._losses(completed)
         outside = np.unique(kinds[~self._inside]).tolist()

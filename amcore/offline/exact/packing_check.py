@@ -10,34 +10,34 @@ from amcore.nesting.verdicts import verdict_on
 from amcore.offline.bound.problem import Problem, Scan, members
 from amcore.offline.incumbent import Batches
 
-MOST_DOUBTS = 3  # batches that may stay undecided in a search before no more are checked
+MOST_UNDECIDED = 3  # batches that may stay undecided in a search before no more are checked
 
 Labels = tuple[Array, Array]  # LABEL rows, and the parts that each has built
 
 
-class Jury:
+class LazyPackingCheck:
     """Checks the packing of each schedule that would be the best so far."""
 
     def __init__(self, problem: Problem, scan: Scan, past: dict[int, Labels], above: float, effort: int) -> None:
         self._problem, self._known, self._past, self._effort = problem, scan.known, past, effort
-        self.above, self.hoped, self.refuted = above, -math.inf, False
+        self.above, self.unverified, self.refuted = above, -math.inf, False
         self.found: tuple[float, Batches] | None = None
-        self._doubts = set[tuple[int, ...]]()
+        self._undecided = set[tuple[int, ...]]()
 
-    def hear(self, labels: Array, built: Array) -> None:
+    def consider(self, labels: Array, built: Array) -> None:
         rows = np.flatnonzero((labels["gain"] > self.above) & (labels["waited"] == 0))
         for row in rows[np.argsort(-labels["gain"][rows], kind="stable")].tolist():
             gain, batches = float(labels["gain"][row]), _batches(self._past, labels[row], built[row])
             if self._packs(batches):
                 self.above, self.found = gain, (gain, batches)
                 return
-            self.hoped = max(self.hoped, gain)
-            if len(self._doubts) >= MOST_DOUBTS or self._problem.stop[0]:
+            self.unverified = max(self.unverified, gain)
+            if len(self._undecided) >= MOST_UNDECIDED or self._problem.stop[0]:
                 return
 
     def _packs(self, batches: Batches) -> bool:
         problem, left = self._problem, [batch for _, batch in batches]
-        for effort in (0, self._effort // 16, self._effort if len(self._doubts) < MOST_DOUBTS else 0):
+        for effort in (0, self._effort // 16, self._effort if len(self._undecided) < MOST_UNDECIDED else 0):
             unsure = []
             for batch in left:
                 effort *= not problem.stop[0]
@@ -47,7 +47,7 @@ class Jury:
                     return False
                 unsure += [batch] if verdict == UNDECIDED else []
             left = unsure
-        self._doubts.update(left)
+        self._undecided.update(left)
         return not left
 
 

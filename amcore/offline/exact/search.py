@@ -13,10 +13,10 @@ from amcore.model.scenario import Scenario
 from amcore.model.timing import can_start
 from amcore.nesting.layouts import MOST_EFFORT
 from amcore.offline.bound.problem import Problem, Scan, is_too_large, keeping, new_sets
-from amcore.offline.bound.reduction import Core
+from amcore.offline.bound.reduction import Reduction
 from amcore.offline.bound.relaxation import Relaxation
 from amcore.offline.exact.labels import LABEL, drop_beaten, extend
-from amcore.offline.exact.packing_check import Jury, Labels
+from amcore.offline.exact.packing_check import Labels, LazyPackingCheck
 from amcore.offline.incumbent import Batches, Incumbent
 from amcore.offline.result import Clock, Solution
 
@@ -26,7 +26,7 @@ class Pass(NamedTuple):
     batches: int  # kept for a label
     steps: int  # of a scan
     effort: int  # of a packing check
-    scrutiny: int  # if given, undecided batches count as packing, and get this effort once a schedule seems to win
+    late_effort: int  # if given, undecided batches count as packing, and get this effort once a schedule seems to win
     work: int  # on the bound. Most proofs need a wider beam, not a better bound, so most passes have none.
 
 
@@ -44,7 +44,7 @@ MEMORY = 50_000_000  # bytes of labels, for each of: the past, the future, one e
 
 class Outcome(NamedTuple):
     lost: float  # the best bound given up for want of room
-    hoped: float  # the best gain of a schedule that may not pack
+    unverified: float  # the best gain of a schedule that may not pack
     found: tuple[float, Batches] | None  # the best gain above the floor, with its batches
     refuted: bool  # a batch turned out not to pack, so the same search would now get further
 
@@ -63,10 +63,10 @@ def prove(best: Incumbent, passes: Sequence[Pass]) -> float:
     if is_too_large(problem):
         return best.ceiling
     relaxation = Relaxation(problem, scan, best.prices())
-    bound, core, passed, crowded = min(relaxation.bound, best.ceiling), Core(problem, best), 0, True
+    bound, reduction, passed, crowded = min(relaxation.bound, best.ceiling), Reduction(problem, best), 0, True
     while passed < len(passes) and not clock.stopped:
-        width, batches, problem.control["steps"], problem.control["effort"], scrutiny, work = passes[passed]
-        relaxation, work = core.relaxed(scan, relaxation), work if crowded else 0
+        width, batches, problem.control["steps"], problem.control["effort"], late_effort, work = passes[passed]
+        relaxation, work = reduction.relaxed(scan, relaxation), work if crowded else 0
         if work and relaxation.sound:
             relaxation.rule_out_counts(best.profit, len(best.run.builds), STEPS, work // 4, clock)
         if work or not relaxation.sound:
@@ -74,12 +74,12 @@ def prove(best: Incumbent, passes: Sequence[Pass]) -> float:
         bound, again = min(bound, relaxation.bound), False
         if relaxation.sound and bound > best.profit + best.tolerance and not clock.stopped:
             base, floor = problem.control["base"], best.profit + best.tolerance / 2
-            lost, hoped, found, refuted = search(
-                problem, keeping(problem, scan, batches), width, floor - base, scrutiny
+            lost, unverified, found, refuted = search(
+                problem, keeping(problem, scan, batches), width, floor - base, late_effort
             )
             reached = found[0] if found else floor - base
-            bound, crowded = min(bound, base + max(lost, hoped, reached)), lost > reached
-            again = (found is not None and core.admit(found[1])) or (refuted and not crowded)
+            bound, crowded = min(bound, base + max(lost, unverified, reached)), lost > reached
+            again = (found is not None and reduction.complete(found[1])) or (refuted and not crowded)
         if bound <= best.profit + best.tolerance:
             break
         if not again:
@@ -89,7 +89,7 @@ def prove(best: Incumbent, passes: Sequence[Pass]) -> float:
     return bound
 
 
-def search(problem: Problem, scan: Scan, width: int, above: float, scrutiny: int = 0) -> Outcome:
+def search(problem: Problem, scan: Scan, width: int, above: float, late_effort: int = 0) -> Outcome:
     shop, root = problem.shop, np.zeros(1, LABEL)
     root["bound"], root["parent_epoch"], root["free_at"] = math.inf, NONE, can_start(shop, 0.0)
     most = MEMORY // (LABEL.itemsize + new_sets(problem, 1).nbytes)
@@ -98,18 +98,22 @@ def search(problem: Problem, scan: Scan, width: int, above: float, scrutiny: int
     pending: dict[int, list[Labels]] = defaultdict(list)
     pending[epoch_of(shop, root["free_at"][0])].append((root, new_sets(problem, 1)))
     past: dict[int, Labels] = {}
-    lost, room, jury = -math.inf, most, Jury(problem, scan, past, above, scrutiny or problem.control["effort"])
-    problem.control["optimistic"] = scrutiny > 0
+    lost, room, packing = (
+        -math.inf,
+        most,
+        LazyPackingCheck(problem, scan, past, above, late_effort or problem.control["effort"]),
+    )
+    problem.control["optimistic"] = late_effort > 0
     while pending:
         epoch = min(pending)
         labels, built = _by_bound(pending.pop(epoch))
-        jury.hear(labels, built)  # building nothing more is a schedule too
+        packing.consider(labels, built)  # building nothing more is a schedule too
         if epoch >= shop["epochs"]:
             continue
         kept = indices(len(labels))
         count, crowded_out = drop_beaten(problem, labels, built, epoch, min(width, max(room // 8, 4)), kept)
         past[epoch], room = (labels[kept[:count]], built[kept[:count]]), room - count
-        made, given_up = extend(problem, scan, *past[epoch], epoch, jury.above, children, children_built)
+        made, given_up = extend(problem, scan, *past[epoch], epoch, packing.above, children, children_built)
         lost = max(lost, crowded_out, given_up)
         next_epochs = (np.minimum(children["free_at"][:made], shop["horizon"]) + EPS) / shop["slot"]
         next_epochs = np.maximum(next_epochs.astype(int), epoch + 1)
@@ -118,7 +122,7 @@ def search(problem: Problem, scan: Scan, width: int, above: float, scrutiny: int
             pending[later].append((children[rows], children_built[rows]))
         lost = max(lost, _thin_out(pending, most))
     problem.control["optimistic"] = False
-    return Outcome(lost, jury.hoped, jury.found, jury.refuted)
+    return Outcome(lost, packing.unverified, packing.found, packing.refuted)
 
 
 def _by_bound(chunks: list[Labels]) -> Labels:

@@ -10,7 +10,7 @@ import numpy as np
 from amcore.model.scenario import Scenario
 from amcore.nesting.layouts import MOST_EFFORT
 from amcore.offline.bound.problem import Problem, Scan, is_too_large, keeping
-from amcore.offline.bound.reduction import Core
+from amcore.offline.bound.reduction import Reduction
 from amcore.offline.bound.relaxation import Relaxation
 from amcore.offline.incumbent import Incumbent
 from amcore.offline.milp.batch_model import BatchModel, Column
@@ -55,10 +55,10 @@ def solve_cbc(scenario: Scenario, clock: Clock) -> Solution:
 def _solve_rounds(best: Incumbent, problem: Problem, scan: Scan, form: Form) -> tuple[float, list[Column]]:
     """Improve the schedule. Returns a bound, and the columns of the last model."""
     clock, relaxation = best.clock, Relaxation(problem, scan, best.prices())
-    bound, core, done, offered = min(relaxation.bound, best.ceiling), Core(problem, best), 0, list[Column]()
+    bound, reduction, done, offered = min(relaxation.bound, best.ceiling), Reduction(problem, best), 0, list[Column]()
     while done < len(ROUNDS) and not clock.stopped:
         per_part, problem.control["steps"], problem.control["effort"], work, nodes = ROUNDS[done]
-        relaxation = core.relaxed(scan, relaxation)
+        relaxation = reduction.relaxed(scan, relaxation)
         if done:
             relaxation.rule_out_counts(best.profit, len(best.run.builds), 100, work // 4, clock)
         relaxation.improve(best.profit, 300, work, clock)
@@ -77,7 +77,7 @@ def _solve_rounds(best: Incumbent, problem: Problem, scan: Scan, form: Form) -> 
             if outcome.bound is not None:
                 bound = min(bound, max(outcome.bound, relaxation.value - complete, best.profit))
             if outcome.solved and -model.milp.objective.value() > best.profit + best.tolerance / 2:
-                grew = core.admit(model.batches())
+                grew = reduction.complete(model.batches())
         if bound <= best.profit + best.tolerance:
             break
         if not grew:

@@ -25,11 +25,11 @@ MISSES = 8  # parts that may fail to pack before no more are tried
 # The first three wait, and the others build.
 BLOCKED, SAVED_FOR_LAST, WORTH_WAITING, FULL, LAST_CHANCE, FINES_GROW, OVERDUE, FINAL, NO_MORE = range(9)
 
-# Without news, the verdict stays for `calm` hours. `kept` is the area of long parts that are left to the last build.
-ADVICE = fields("hours done area kept fines saving calm", "size verdict crowded")
+# Without news, the verdict `holds_for` so many hours. `kept` is the area of long parts that are left to the last build.
+ADVICE = fields("hours done area kept fines saving holds_for", "size verdict crowded")
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """Scratch space, and the latest advice."""
 
     typical: Record  # OUTLOOK
@@ -39,28 +39,28 @@ class Desk(NamedTuple):
     packer: ExactPacker
 
 
-def new_desk(typical: Record, longest: int) -> Desk:
-    return Desk(typical, np.zeros(1, ADVICE)[0], np.zeros(longest), indices(longest), new_exact_packer(longest))
+def new_workspace(typical: Record, longest: int) -> Workspace:
+    return Workspace(typical, np.zeros(1, ADVICE)[0], np.zeros(longest), indices(longest), new_exact_packer(longest))
 
 
 @kernel
-def consult(
-    shop: Record, parts: Array, queue: Array, epoch: int, start: float, loaded: int, desk: Desk, effort: int
+def should_start(
+    shop: Record, parts: Array, queue: Array, epoch: int, start: float, loaded: int, workspace: Workspace, effort: int
 ) -> bool:
-    """Whether to start the plate that it leaves at the front of `queue`. The details are in `desk.advice`."""
-    advice, typical, now = desk.advice, desk.typical, epoch * shop.slot
-    advice.calm = math.inf
+    """Whether to start the plate that it leaves at the front of `queue`. The details are in `workspace.advice`."""
+    advice, typical, now = workspace.advice, workspace.typical, epoch * shop.slot
+    advice.holds_for = math.inf
     if epoch == shop.final:
         advice.verdict = FINAL
-        return last_plate(shop, parts, queue, desk, effort, 1.0) > 0
-    fill_by_due_date(shop, parts, queue, start, loaded, desk, effort, LENIENCY, math.inf)
+        return last_plate(shop, parts, queue, workspace, effort, 1.0) > 0
+    fill_by_due_date(shop, parts, queue, start, loaded, workspace, effort, LENIENCY, math.inf)
     if must_build(shop, epoch):
         advice.verdict = NO_MORE
         return True
     if not advice.size:
         advice.verdict, advice.fines = SAVED_FOR_LAST if advice.kept else BLOCKED, 0.0
         return False
-    if not shop.finishes and _can_be_last(shop, parts, queue, now, desk):
+    if not shop.finishes and _can_be_last(shop, parts, queue, now, workspace):
         advice.verdict = SAVED_FOR_LAST
         return False
     plate, advice.fines = queue[: advice.size], 0.0
@@ -68,7 +68,7 @@ def consult(
     _weigh_delay(shop, parts, plate, advice.done, later, advice)
     last_start = _weigh_the_rest(shop, parts, queue[advice.size :], parts[plate[0]].material, later, advice)
     advice.saving = expected_saving(shop, typical, parts, queue, plate, now)
-    advice.calm = 0.0 if shop.spans else min(advice.calm, shop.horizon - (last_start - shop.slot))
+    advice.holds_for = 0.0 if shop.spans else min(advice.holds_for, shop.horizon - (last_start - shop.slot))
     if advice.crowded and advice.area >= COVERED * shop.room:
         advice.verdict = FULL
     elif is_last(shop, last_start):
@@ -82,9 +82,9 @@ def consult(
 
 
 @inner
-def _can_be_last(shop: Record, parts: Array, queue: Array, now: float, desk: Desk) -> bool:
+def _can_be_last(shop: Record, parts: Array, queue: Array, now: float, workspace: Workspace) -> bool:
     """Whether the last build could take the whole queue, for less in fines than a set-up saves."""
-    advice, typical, area = desk.advice, desk.typical, 0.0
+    advice, typical, area = workspace.advice, workspace.typical, 0.0
     for i in queue:
         area += parts[i].area
     coming = expected_arrivals(typical, now, shop.final * shop.slot)
@@ -119,7 +119,7 @@ def is_overdue(shop: Record, parts: Array, plate: Array, end: float, typical: Re
 def _weigh_delay(shop: Record, parts: Array, batch: Array, done: float, later: float, advice: Record) -> None:
     for i in batch:
         advice.fines += fine(shop, max(parts[i].due, done), later)
-        advice.calm = min(advice.calm, parts[i].due - done)
+        advice.holds_for = min(advice.holds_for, parts[i].due - done)
 
 
 @inner
@@ -151,7 +151,7 @@ def fill_by_due_date(
     queue: Array,
     start: float,
     loaded: int,
-    desk: Desk,
+    workspace: Workspace,
     effort: int,
     leniency: float,
     by: float,
@@ -160,11 +160,11 @@ def fill_by_due_date(
 
     It is done `by` that time.
     """
-    advice, typical = desk.advice, desk.typical
+    advice, typical = workspace.advice, workspace.typical
     for i in queue:
-        desk.keys[i] = max(parts[i].due, start + batch_hours(shop, parts[i].scan_hours, parts[i].height))
-        desk.keys[i] += THERE_AND_BACK * changeover(shop, loaded, parts[i].material)
-    sort_by(desk.keys, queue)
+        workspace.keys[i] = max(parts[i].due, start + batch_hours(shop, parts[i].scan_hours, parts[i].height))
+        workspace.keys[i] += THERE_AND_BACK * changeover(shop, loaded, parts[i].material)
+    sort_by(workspace.keys, queue)
     size = misses = 0
     area = scan_hours = height = 0.0
     end, first_due, advice.crowded, advice.kept = start, math.inf, False, 0.0
@@ -197,24 +197,24 @@ def fill_by_due_date(
         if (
             area + part.area > shop.room * (1 + EPS)
             or misses == MISSES
-            or not _has_room(shop, parts, queue[: size + 1], area + part.area, desk, effort)
+            or not _has_room(shop, parts, queue[: size + 1], area + part.area, workspace, effort)
         ):
             advice.crowded, misses = True, min(misses + (area + part.area <= shop.room), MISSES)
             if size:
                 continue
         size, area, scan_hours = size + 1, area + part.area, scan_hours + part.scan_hours
         height, end, first_due, advice.hours = max(height, part.height), later, min(first_due, part.due), hours
-    advice.size, advice.done, advice.area = _verified(shop, parts, queue[:size], desk, effort), end, area
-    sort_by(desk.keys, queue[advice.size :])
+    advice.size, advice.done, advice.area = _verified(shop, parts, queue[:size], workspace, effort), end, area
+    sort_by(workspace.keys, queue[advice.size :])
     return advice.size
 
 
 @kernel
-def last_plate(shop: Record, parts: Array, queue: Array, desk: Desk, effort: int, power: float) -> float:
+def last_plate(shop: Record, parts: Array, queue: Array, workspace: Workspace, effort: int, power: float) -> float:
     """Move a profitable plate to the front, by margin over a power of the area, and return its net profit."""
     for i in queue:
-        desk.keys[i] = (parts[i].own_cost - parts[i].price) / parts[i].area ** power
-    sort_by(desk.keys, queue)
+        workspace.keys[i] = (parts[i].own_cost - parts[i].price) / parts[i].area ** power
+    sort_by(workspace.keys, queue)
     size = misses = 0
     area = height = 0.0
     material = _richest_material(parts, queue)
@@ -225,12 +225,12 @@ def last_plate(shop: Record, parts: Array, queue: Array, desk: Desk, effort: int
         taller = fixed_cost(shop, max(height, part.height)) - fixed_cost(shop, height)
         if part.price - part.own_cost > taller and area + part.area <= shop.room * (1 + EPS) and misses < MISSES:
             queue[size], queue[at] = queue[at], queue[size]
-            if _has_room(shop, parts, queue[: size + 1], area + part.area, desk, effort):
+            if _has_room(shop, parts, queue[: size + 1], area + part.area, workspace, effort):
                 size, area, height = size + 1, area + part.area, max(height, part.height)
             else:
                 misses += 1
-    desk.advice.size, net = _verified(shop, parts, queue[:size], desk, effort), -fixed_cost(shop, height)
-    for i in queue[: desk.advice.size]:
+    workspace.advice.size, net = _verified(shop, parts, queue[:size], workspace, effort), -fixed_cost(shop, height)
+    for i in queue[: workspace.advice.size]:
         net += parts[i].price - parts[i].own_cost
     return net
 
@@ -251,7 +251,7 @@ def _richest_material(parts: Array, queue: Array) -> int:
 
 
 @inner
-def _has_room(shop: Record, parts: Array, batch: Array, area: float, desk: Desk, effort: int) -> bool:
+def _has_room(shop: Record, parts: Array, batch: Array, area: float, workspace: Workspace, effort: int) -> bool:
     """For the last part of the batch, given that the others pack."""
     small = SMALL * shop.room
     if parts[batch[-1]].area < small and (effort == IMAGINED or len(batch) > MANY):
@@ -259,19 +259,19 @@ def _has_room(shop: Record, parts: Array, batch: Array, area: float, desk: Desk,
     if surely_packs(shop, parts, batch):
         return True
     if effort != IMAGINED:
-        return packs(shop, parts, batch, desk.packer, effort) == YES
+        return packs(shop, parts, batch, workspace.packer, effort) == YES
     count = 0
     for i in batch:
-        desk.bulky[count] = i
+        workspace.bulky[count] = i
         count += parts[i].area >= small
     return (count == len(batch) or area <= DENSE * shop.room) and fits(
-        shop, parts, desk.bulky[:count], desk.packer.quick
+        shop, parts, workspace.bulky[:count], workspace.packer.quick
     )
 
 
 @inner
-def _verified(shop: Record, parts: Array, batch: Array, desk: Desk, effort: int) -> int:
+def _verified(shop: Record, parts: Array, batch: Array, workspace: Workspace, effort: int) -> int:
     size = len(batch)
-    while effort != IMAGINED and size > 1 and packs(shop, parts, batch[:size], desk.packer, effort) != YES:
+    while effort != IMAGINED and size > 1 and packs(shop, parts, batch[:size], workspace.packer, effort) != YES:
         size -= 1 + size // 64
     return size

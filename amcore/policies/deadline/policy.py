@@ -14,7 +14,7 @@ from amcore.nesting.batches import DEEP_LISTING, Menu
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.base import NO_MORE
 from amcore.policies.deadline import heuristic
-from amcore.policies.deadline.heuristic import EFFORT, Desk, consult, last_plate, new_desk
+from amcore.policies.deadline.heuristic import EFFORT, Workspace, last_plate, new_workspace, should_start
 from amcore.policies.outlook import outlook_of
 
 DESCRIPTION = (
@@ -36,18 +36,20 @@ _REASONS = {
 @dataclass(frozen=True)
 class Deadline:
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
-        parts, desk = part_records(shop, state.queue), new_desk(outlook_of(shop), len(state.queue))
+        parts, workspace = part_records(shop, state.queue), new_workspace(outlook_of(shop), len(state.queue))
         if state.epoch == shop.final_epoch:
-            return _last_build(shop, state, parts, desk)
+            return _last_build(shop, state, parts, workspace)
         queue, loaded = np.arange(len(parts)), material_code(state.loaded)
-        builds = consult(shop_record(shop), parts, queue, state.epoch, state.free_at, loaded, desk, EFFORT)
-        sums = {name: money(desk.advice[name], shop.currency) for name in ("fines", "saving")}
-        reason = _REASONS.get(desk.advice["verdict"], "waiting adds {fines} in fines and is expected to save {saving}")
-        chosen = [state.queue[i] for i in sorted(queue[: desk.advice["size"]])]
+        builds = should_start(shop_record(shop), parts, queue, state.epoch, state.free_at, loaded, workspace, EFFORT)
+        sums = {name: money(workspace.advice[name], shop.currency) for name in ("fines", "saving")}
+        reason = _REASONS.get(
+            workspace.advice["verdict"], "waiting adds {fines} in fines and is expected to save {saving}"
+        )
+        chosen = [state.queue[i] for i in sorted(queue[: workspace.advice["size"]])]
         return Decision(nest_exactly(shop, chosen, EFFORT)[1] if builds else (), reason.format(**sums))
 
 
-def _last_build(shop: Shop, state: State, parts: Array, desk: Desk) -> Decision:
+def _last_build(shop: Shop, state: State, parts: Array, workspace: Workspace) -> Decision:
     best = 0.0
     layout: Layout = ()
     if len(parts) <= DEEP_LISTING:
@@ -56,8 +58,8 @@ def _last_build(shop: Shop, state: State, parts: Array, desk: Desk) -> Decision:
             best, layout = net, menu.layout(menu.most_profitable())
     for power in (0.0, 0.5, 1.0):
         queue = np.arange(len(parts))
-        if (net := last_plate(shop_record(shop), parts, queue, desk, EFFORT, power)) > best + 1e-6:
-            chosen = [state.queue[i] for i in sorted(queue[: desk.advice["size"]])]
+        if (net := last_plate(shop_record(shop), parts, queue, workspace, EFFORT, power)) > best + 1e-6:
+            chosen = [state.queue[i] for i in sorted(queue[: workspace.advice["size"]])]
             best, layout = net, nest_exactly(shop, chosen, EFFORT)[1]
     earns = f"the most profitable batch nets {money(best, shop.currency)}" if layout else "no batch would pay its way"
     return Decision(layout, f"this is the final epoch, and {earns}")

@@ -9,15 +9,17 @@ import numpy as np
 from amcore.base.jit import Array
 from amcore.base.stats import t_quantile
 from amcore.model.formulas import price_batch
-from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.candidates import Candidates
 
 FIRST_ROUND = 24
 SCORE_ERROR = 0.015  # how far the learned score is trusted, as a standard deviation in `outlook.money`
 DROP_AT = 2.5  # standard errors behind the leader
-HOPE = 1.5  # standard errors by which a challenger may still turn out better than it looks
-TOLL = 0.025  # in `outlook.money`: what a challenger must gain beyond doubt, since the rule plays worse than the plan
+OPTIMISM = 1.5  # standard errors by which a challenger may still turn out better than it looks
+LEAST_GAIN = (
+    0.025  # in `outlook.money`: what a challenger must gain beyond doubt, since the rule plays worse than the plan
+)
 # Standard errors that are beyond doubt. A plan that waits is challenged again every hour, so luck gets many chances.
-DOUBT_IF_STARTING, DOUBT_IF_WAITING = 2.0, 3.0
+ERRORS_IF_STARTING, ERRORS_IF_WAITING = 2.0, 3.0
 
 
 class Candidate(NamedTuple):
@@ -35,14 +37,14 @@ class Candidate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Race:
+class Elimination:
     candidates: tuple[Candidate, ...]
     chosen: int
-    favourite: int | None = None  # the plan's decision; None where the score is trusted
+    default: int | None = None  # the plan's decision; None where the score is trusted
 
 
-class Judge(Protocol):
-    def verdict(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
+class Selector(Protocol):
+    def select(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
         """The leader, and the candidates that stay in the race."""
 
     def lead(self, profits: list[Array], row: int, over: int) -> float: ...
@@ -59,7 +61,7 @@ def paired(profits: list[Array], row: int, over: int) -> tuple[float, float]:
 
 
 @dataclass
-class Blend:
+class PrecisionWeighted:
     """The score and the futures each give an estimate, and are weighted by their precision."""
 
     gains: Array
@@ -76,56 +78,58 @@ class Blend:
     def lead(self, profits: list[Array], row: int, over: int) -> float:
         return self._blend(profits, row, over)[0]
 
-    def verdict(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
+    def select(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
         blended, error = np.transpose([self._blend(profits, row, self._leader) for row in alive.tolist()])
         self._leader = int(alive[blended.argmax()])
         return self._leader, alive[(blended + DROP_AT * error > blended.max()) | (alive == self._leader)]
 
 
 @dataclass
-class Challenge:
+class DefaultUnlessBeaten:
     """The favourite stays unless another gains beyond doubt."""
 
-    favourite: int
-    toll: float
+    default: int
+    least_gain: float
 
-    def _handicap(self, error: float) -> float:
-        return self.toll + error * (DOUBT_IF_STARTING if self.favourite else DOUBT_IF_WAITING)
+    def _needed_gain(self, error: float) -> float:
+        return self.least_gain + error * (ERRORS_IF_STARTING if self.default else ERRORS_IF_WAITING)
 
-    def _standing(self, profits: list[Array], row: int) -> float:
-        mean, error = paired(profits, row, self.favourite)
-        return 0.0 if row == self.favourite else mean - self._handicap(error)
+    def _excess(self, profits: list[Array], row: int) -> float:
+        mean, error = paired(profits, row, self.default)
+        return 0.0 if row == self.default else mean - self._needed_gain(error)
 
     def lead(self, profits: list[Array], row: int, over: int) -> float:
-        return self._standing(profits, row) - self._standing(profits, over)
+        return self._excess(profits, row) - self._excess(profits, over)
 
-    def verdict(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
-        def has_hope(row: int) -> bool:
-            mean, error = paired(profits, row, self.favourite)
-            return mean + HOPE * error > self._handicap(error * math.sqrt(len(profits[row]) / most))
+    def select(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
+        def may_yet_win(row: int) -> bool:
+            mean, error = paired(profits, row, self.default)
+            return mean + OPTIMISM * error > self._needed_gain(error * math.sqrt(len(profits[row]) / most))
 
-        staying = [row for row in alive.tolist() if row == self.favourite or has_hope(row)]
-        return max(staying, key=lambda row: self._standing(profits, row)), np.array(staying)
+        staying = [row for row in alive.tolist() if row == self.default or may_yet_win(row)]
+        return max(staying, key=lambda row: self._excess(profits, row)), np.array(staying)
 
 
-def run_race(contest: Contest, judge: Judge, most: int) -> tuple[list[Array], int]:
+def eliminate(candidates: Candidates, selector: Selector, most: int) -> tuple[list[Array], int]:
     """Every candidate's profits, and the winner."""
-    profits, leader = [np.empty(0)] * len(contest.sizes), int(contest.state.must_build)
+    profits, leader = [np.empty(0)] * len(candidates.sizes), int(candidates.state.must_build)
     alive, played = np.arange(leader, len(profits)), 0
     while len(alive) > 1 and played < most:
         more = min(max(played, FIRST_ROUND), most - played)
-        for row, new in zip(alive, contest.play(alive, more)):
+        for row, new in zip(alive, candidates.simulate(alive, more)):
             profits[row] = np.append(profits[row], new)
         played += more
-        leader, alive = judge.verdict(profits, alive, most)
+        leader, alive = selector.select(profits, alive, most)
     return profits, leader
 
 
-def candidate(contest: Contest, judge: Judge, profits: list[Array], row: int, chosen: int) -> Candidate:
-    size, (sampled, error) = contest.sizes[row], paired(profits, row, chosen)
-    revenue, cost, _ = price_batch(contest.shop, contest.parts, contest.orders[row, :size]) if size else (0, 0, 0)
+def candidate(candidates: Candidates, selector: Selector, profits: list[Array], row: int, chosen: int) -> Candidate:
+    size, (sampled, error) = candidates.sizes[row], paired(profits, row, chosen)
+    revenue, cost, _ = (
+        price_batch(candidates.shop, candidates.parts, candidates.orders[row, :size]) if size else (0, 0, 0)
+    )
     futures = len(profits[row])
     margin = t_quantile(futures - 1) * error if error else 0.0
-    learned = float(judge.gains[row] - judge.gains[chosen]) if isinstance(judge, Blend) else None
-    lead = judge.lead(profits, row, chosen)
-    return Candidate(contest.members(row), revenue - cost, cost, futures, learned, sampled, margin, lead)
+    learned = float(selector.gains[row] - selector.gains[chosen]) if isinstance(selector, PrecisionWeighted) else None
+    lead = selector.lead(profits, row, chosen)
+    return Candidate(candidates.members(row), revenue - cost, cost, futures, learned, sampled, margin, lead)

@@ -6,8 +6,8 @@ from itertools import islice, product
 import numpy as np
 
 from amcore.base.jit import Array, indices
-from amcore.localsearch.annealing import Planner
-from amcore.localsearch.schedule import batches_of, new_orders, new_plan
+from amcore.localsearch.annealing import LocalSearch
+from amcore.localsearch.schedule import batches_of, new_order_book, new_schedule
 from amcore.model.formulas import price_batch
 from amcore.model.shop import Shop
 from amcore.model.timing import changeover, is_last, unloaded
@@ -22,7 +22,7 @@ from amcore.policies.deadline.heuristic import (
     last_plate,
 )
 from amcore.policies.deadline.policy import Deadline
-from amcore.policies.lookahead.candidates import PACKING_EFFORT, Contest
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates
 from amcore.policies.outlook import expected_arrivals
 
 LONGEST_PLANNED = 150  # parts; a longer queue follows the deadline rule, unless a challenger does better
@@ -32,74 +32,81 @@ MATERIALS = 3  # in which challengers are made
 CUTS = 3.0, 12.0  # typical builds: challengers leave out the parts that could wait so long
 
 
-def propose(shop: Shop, contest: Contest) -> tuple[int, dict[int, str]]:
+def propose(shop: Shop, candidates: Candidates) -> tuple[int, dict[int, str]]:
     """Enter the candidates. Returns the favourite, and who proposed each."""
-    state, record, names = contest.state, contest.shop, dict[int, str]()
-    parts, final = contest.parts[: len(state.queue)], state.epoch == shop.final_epoch
-    loaded = contest.terms.loaded
+    state, record, names = candidates.state, candidates.shop, dict[int, str]()
+    parts, final = candidates.parts[: len(state.queue)], state.epoch == shop.final_epoch
+    loaded = candidates.setup.loaded
 
     def done(batch: Array) -> float:
         change = changeover(record, loaded, int(parts["material"][batch[0]])) if len(batch) else 0.0
         return unloaded(record, state.free_at + change + price_batch(record, parts, batch)[2])
 
-    def enter(batch: Array, name: str) -> int:
+    def add(batch: Array, name: str) -> int:
         if len(batch):
             blocks = not final and is_last(record, done(batch))
-            if blocks or packs(record, parts, batch, contest.bench.packer, PACKING_EFFORT) != YES:
+            if blocks or packs(record, parts, batch, candidates.scratch.packer, PACKING_EFFORT) != YES:
                 return 0
-        names.setdefault(number := contest.enter(batch.tolist()), name)
+        names.setdefault(number := candidates.add(batch.tolist()), name)
         return number
 
     position = {part.id: i for i, part in enumerate(state.queue)}
-    by_rule = np.array([position[spot.part.id] for spot in Deadline().decide(shop, state, 0).layout], np.int64)
+    by_heuristic = np.array([position[spot.part.id] for spot in Deadline().decide(shop, state, 0).layout], np.int64)
     if len(parts) > LONGEST_PLANNED:
-        first, favourite = by_rule, enter(by_rule, "the deadline rule")
+        first, default = by_heuristic, add(by_heuristic, "the deadline rule")
     else:
-        first, starts = _plan(shop, contest)
-        favourite = enter(first if starts or state.must_build else first[:0], "the plan")
-        enter(by_rule, "the deadline rule")
-        enter(first, "the plan, if it started now")
+        first, starts = _first_batch(shop, candidates)
+        default = add(first if starts or state.must_build else first[:0], "the plan")
+        add(by_heuristic, "the deadline rule")
+        add(first, "the plan, if it started now")
     for leniency, name in (
         (LENIENCY, "the deadline rule, if it started now"),
         (0.0, "a plate that adds no fines"),
         (1e12, "the fullest plate"),
     ):
         queue = np.arange(len(parts))
-        size = fill_by_due_date(record, parts, queue, state.free_at, loaded, contest.desk, EFFORT, leniency, np.inf)
-        enter(queue[:size], name)
+        size = fill_by_due_date(
+            record, parts, queue, state.free_at, loaded, candidates.workspace, EFFORT, leniency, np.inf
+        )
+        add(queue[:size], name)
     queue = np.arange(len(parts))
-    last_plate(record, parts, queue, contest.desk, EFFORT, 1.0)
-    enter(queue[: contest.desk.advice["size"]], "never waiting")
+    last_plate(record, parts, queue, candidates.workspace, EFFORT, 1.0)
+    add(queue[: candidates.workspace.advice["size"]], "never waiting")
     for builds in CUTS:
-        urgent = parts["due"][first] < done(first) + builds * contest.scorer.outlook["hours"]
-        enter(first[urgent], "the urgent parts alone")
-    for batch in _plates_for_the_rules(shop, contest):
-        enter(batch, "a plate that suits the shifts" if shop.rules.spans else "another material")
-    return favourite, names
+        urgent = parts["due"][first] < done(first) + builds * candidates.scorer.outlook["hours"]
+        add(first[urgent], "the urgent parts alone")
+    for batch in _plates_for_the_rules(shop, candidates):
+        add(batch, "a plate that suits the shifts" if shop.rules.spans else "another material")
+    return default, names
 
 
-def _plates_for_the_rules(shop: Shop, contest: Contest) -> Iterator[Array]:
+def _plates_for_the_rules(shop: Shop, candidates: Candidates) -> Iterator[Array]:
     """In the most urgent materials: the rule's plate, and those done as this shift or the next ends or starts."""
-    parts, terms = contest.parts[: len(contest.state.queue)], contest.terms
+    parts, setup = candidates.parts[: len(candidates.state.queue)], candidates.setup
     materials = list(dict.fromkeys(parts["material"][parts["due"].argsort()].tolist()))
-    times = [time for span in islice((s for s in shop.rules.spans if s[1] > terms.start), 2) for time in span][1:4]
+    times = [time for span in islice((s for s in shop.rules.spans if s[1] > setup.start), 2) for time in span][1:4]
     for material, by in product(materials[:MATERIALS], [np.inf, *times]) if times or len(materials) > 1 else ():
         queue = np.flatnonzero(parts["material"] == material)
         size = fill_by_due_date(
-            contest.shop, parts, queue, terms.start, terms.loaded, contest.desk, EFFORT, LENIENCY, by
+            candidates.shop, parts, queue, setup.start, setup.loaded, candidates.workspace, EFFORT, LENIENCY, by
         )
         yield queue[:size]
 
 
-def _plan(shop: Shop, contest: Contest) -> tuple[Array, bool]:
+def _first_batch(shop: Shop, candidates: Candidates) -> tuple[Array, bool]:
     """The first batch of a good schedule for the queue, and whether putting that schedule off would cost too much.
 
     One made-up part stands for the orders to come: it brings their margin, and can go only in the last build.
     """
-    state, record, typical, waiting = contest.state, contest.shop, contest.scorer.outlook, len(contest.state.queue)
+    state, record, typical, waiting = (
+        candidates.state,
+        candidates.shop,
+        candidates.scorer.outlook,
+        len(candidates.state.queue),
+    )
     last = (shop.final_epoch or 0) * shop.slot
     coming = expected_arrivals(typical, min(state.time, last), last)
-    parts = contest.parts[: waiting + (coming > 0)].copy()
+    parts = candidates.parts[: waiting + (coming > 0)].copy()
     if coming > 0:
         side = (min(coming * typical["share"], RESERVED) * record["length"] * record["width"]) ** 0.5
         side = min(side, record["width"])
@@ -108,16 +115,16 @@ def _plan(shop: Shop, contest: Contest) -> tuple[Array, bool]:
         parts["material"][waiting] = parts["material"][parts["due"][:waiting].argmax()]
         for name, value in (made_up | {"length": side, "width": side, "area": (side + record["gap"]) ** 2}).items():
             parts[name][waiting] = min(value, 1e12)
-    orders = new_orders(record, parts, state.loaded, state.free_at)
-    planner = Planner(orders, new_verdicts(parts, 12), (), indices(1))
-    planner.fill_up(PLAN_EFFORT)
-    planner.anneal(min(STEPS + STEPS_A_PART * waiting, MOST_STEPS), PLAN_EFFORT)
-    batches = [batch for _, batch in batches_of(orders, planner.best)]
+    orders = new_order_book(record, parts, state.loaded, state.free_at)
+    local_search = LocalSearch(orders, new_verdicts(parts, 12), (), indices(1))
+    local_search.fill_up(PLAN_EFFORT)
+    local_search.anneal(min(STEPS + STEPS_A_PART * waiting, MOST_STEPS), PLAN_EFFORT)
+    batches = [batch for _, batch in batches_of(orders, local_search.best)]
     if not batches or waiting in batches[0]:
         return indices(0), False
     later = orders._replace(ready=np.maximum(orders.ready, state.slot_end))
-    loss = planner.gain - new_plan(later, batches).head["gain"]
+    loss = local_search.gain - new_schedule(later, batches).head["gain"]
     first = np.array(batches[0])
-    patient = not is_overdue(record, parts, first, planner.best.builds[0]["done"], typical)
+    patient = not is_overdue(record, parts, first, local_search.best.builds[0]["done"], typical)
     saving = expected_saving(record, typical, parts, np.arange(waiting), first, state.time) if patient else 0.0
     return first, loss > saving + 1e-6

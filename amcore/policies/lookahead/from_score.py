@@ -8,34 +8,36 @@ from amcore.base.jit import Array, Record, kernel
 from amcore.nesting.batches import BY_DUE, PRIORITIES, prioritise
 from amcore.nesting.exact import YES, ExactPacker, packs
 from amcore.nesting.greedy import fill
-from amcore.policies.lookahead.candidates import PACKING_EFFORT, Contest, as_orders
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates, as_orders
 from amcore.policies.lookahead.learned.score import Scorer, describe_context, gain
 
 ALL_SUBSETS = 11  # the longest queue whose every subset is scored
 EXACT_TRIES = 6
 
 
-def propose(contest: Contest, batches: int) -> Array:
+def propose(candidates: Candidates, batches: int) -> Array:
     """Enter the best-scored batches that pack. Returns each candidate's gain over waiting, by the score."""
-    state, waiting = contest.state, len(contest.state.queue)
-    orders, sizes = _shortlist(contest) if waiting > ALL_SUBSETS else _subsets(waiting)
+    state, waiting = candidates.state, len(candidates.state.queue)
+    orders, sizes = _shortlist(candidates) if waiting > ALL_SUBSETS else _subsets(waiting)
     scores = np.empty(len(sizes))
-    _score_all(contest.shop, contest.scorer, contest.parts, orders, sizes, state.epoch, state.free_at, scores)
+    _score_all(candidates.shop, candidates.scorer, candidates.parts, orders, sizes, state.epoch, state.free_at, scores)
     ranked = np.argsort(-scores, kind="stable")[: np.isfinite(scores).sum()]
-    kept = _packable(contest.shop, contest.parts, orders, sizes, ranked, batches, contest.bench.packer, PACKING_EFFORT)
+    kept = _packable(
+        candidates.shop, candidates.parts, orders, sizes, ranked, batches, candidates.scratch.packer, PACKING_EFFORT
+    )
     for row in ranked[:kept]:
-        contest.enter(orders[row, : sizes[row]].tolist())
+        candidates.add(orders[row, : sizes[row]].tolist())
     return np.append(0.0, scores[ranked[:kept]])
 
 
-def _shortlist(contest: Contest) -> tuple[Array, Array]:
+def _shortlist(candidates: Candidates) -> tuple[Array, Array]:
     """A plate by each priority: whole, cut short, less one part, and with one part swapped or added."""
-    waiting = len(contest.state.queue)
+    waiting = len(candidates.state.queue)
     found: dict[frozenset[int], None] = {}
     for priority in range(PRIORITIES):
         order = np.arange(waiting)
-        prioritise(contest.parts, order, contest.bench.keys, priority)
-        size = fill(contest.shop, contest.parts, order, contest.bench.packer.quick)
+        prioritise(candidates.parts, order, candidates.scratch.keys, priority)
+        size = fill(candidates.shop, candidates.parts, order, candidates.scratch.packer.quick)
         plate, rest = (
             order[:size].tolist(),
             order[size : size + (4 if priority == BY_DUE else 2)].tolist(),

@@ -7,7 +7,7 @@ import numpy as np
 from amcore.base.stats import mean_and_margin
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, State
-from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.candidates import Candidates
 from amcore.policies.lookahead.learned.score import fitted_weights
 from amcore.policies.lookahead.trust import is_trusted
 
@@ -18,6 +18,8 @@ def expected_gain(shop: Shop, state: State, one: Layout, other: Layout, seed: in
     def positions(layout: Layout) -> Iterable[int]:
         return (state.queue.index(spot.part) for spot in layout)
 
-    contest = Contest(shop, state, fitted_weights(), is_trusted(shop, state), "review", seed, state.epoch)
-    profits = contest.play(np.array([contest.enter(list(positions(layout))) for layout in (one, other)]), futures)
+    candidates = Candidates(shop, state, fitted_weights(), is_trusted(shop, state), "review", seed, state.epoch)
+    profits = candidates.simulate(
+        np.array([candidates.add(list(positions(layout))) for layout in (one, other)]), futures
+    )
     return mean_and_margin((profits[0] - profits[1]).tolist())

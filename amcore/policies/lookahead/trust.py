@@ -10,7 +10,7 @@ from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import by_material
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.lookahead.candidates import Contest
+from amcore.policies.lookahead.candidates import Candidates
 from amcore.policies.lookahead.learned.score import fitted_weights
 from amcore.policies.outlook import outlook_of
 
@@ -48,10 +48,10 @@ def _wins_trial(shop: Shop) -> bool:
         return False
     if not _is_familiar(shop, sampler(shop).history):
         return False
-    score, rule = (Contest(shop, State(0, 0.0, shop.slot, ()), fitted_weights(), False, "trial") for _ in range(2))
-    score.terms, gains, wait = score.terms._replace(by_score=True), np.empty(0), np.zeros(1, np.int64)
+    score, rule = (Candidates(shop, State(0, 0.0, shop.slot, ()), fitted_weights(), False, "trial") for _ in range(2))
+    score.setup, gains, wait = score.setup._replace(by_score=True), np.empty(0), np.zeros(1, np.int64)
     while len(gains) < MOST_FUTURES:
-        gains = np.append(gains, score.play(wait, ROUND) - rule.play(wait, ROUND))
+        gains = np.append(gains, score.simulate(wait, ROUND) - rule.simulate(wait, ROUND))
         if abs(gains.mean()) >= CLEAR * gains.std() / np.sqrt(len(gains)):
             break
     return bool(gains.mean() > 0)

@@ -12,7 +12,7 @@ from amcore.model.formulas import epoch_of, fines_between, price_batch
 from amcore.model.timing import can_start, changeover, must_build, unloaded
 from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING, SIZES, TIE, list_batches, mark_front, span
 from amcore.nesting.greedy import copy_into, insert_by_density, remove
-from amcore.policies.deadline.heuristic import EFFORT, IMAGINED, Desk, consult
+from amcore.policies.deadline.heuristic import EFFORT, IMAGINED, Workspace, should_start
 from amcore.policies.mcts.rollout import rollout, sound_rollout
 from amcore.policies.mcts.tree import ROOT, Scratch, Tree, Tuning
 
@@ -21,16 +21,23 @@ TINY = 1e-9  # the ε of Eq. 33
 
 @kernel
 def grow(
-    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning, desk: Desk, play: Record, until: int
+    shop: Record,
+    tree: Tree,
+    scratch: Scratch,
+    source: Sampler,
+    tuning: Tuning,
+    workspace: Workspace,
+    future: Record,
+    until: int,
 ) -> None:
     """Iterate up to a count, or until an array might overflow and Python has to enlarge it."""
     head = tree.head
     while head.iterations < until and has_room(tree, scratch):
         pass_gate(scratch.packer.gate)
-        head.leaf, waiting, owed = traverse(shop, tree, scratch, source, tuning, desk)
+        head.leaf, waiting, owed = traverse(shop, tree, scratch, source, tuning, workspace)
         leaf = tree.states[head.leaf]
         if tuning.sound:
-            head.rollout_value = sound_rollout(shop, tree, scratch, source, leaf, waiting, desk, play) - owed
+            head.rollout_value = sound_rollout(shop, tree, scratch, source, leaf, waiting, workspace, future) - owed
         else:
             head.rollout_value = rollout(shop, tree, scratch, source, leaf, waiting) - owed
         backpropagate(tree, head.leaf, head.rollout_value)
@@ -49,7 +56,7 @@ def has_room(tree: Tree, scratch: Scratch) -> bool:
 
 @inner
 def traverse(
-    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning, desk: Desk
+    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, tuning: Tuning, workspace: Workspace
 ) -> tuple[int, int, float]:
     """Walk to a leaf, and leave its queue in `scratch.queue`.
 
@@ -62,7 +69,7 @@ def traverse(
         if not tree.states[node].choices:
             fines = expand(shop, tree, scratch, tuning.pruned, node, queue[:waiting], building)
             if tuning.sound and tree.choices[tree.head.choices - 1].count:
-                offer_rules_plate(shop, tree, scratch, desk, node, queue[:waiting], fines)
+                offer_heuristic_plate(shop, tree, scratch, workspace, node, queue[:waiting], fines)
         picked = select(tree.choices, tree.states[node], tuning.exploration, source.rng)
         choice = tree.choices[picked]
         if tuning.shared and node == ROOT:  # the nth try of every decision meets the same future
@@ -105,14 +112,14 @@ def expand(shop: Record, tree: Tree, scratch: Scratch, pruned: bool, node: int, 
 
 
 @inner
-def offer_rules_plate(
-    shop: Record, tree: Tree, scratch: Scratch, desk: Desk, node: int, queue: Array, fines: float
+def offer_heuristic_plate(
+    shop: Record, tree: Tree, scratch: Scratch, workspace: Workspace, node: int, queue: Array, fines: float
 ) -> None:
     """Add the batch that the rollout would start. Were it missing, the search would wait for it for ever."""
     state, order = tree.states[node], scratch.trial[: copy_into(scratch.trial, queue)]
     effort = variable(EFFORT if node == ROOT else IMAGINED)
-    consult(shop, tree.parts, order, state.epoch, state.free_at, state.loaded, desk, effort)
-    batch = order[: desk.advice.size]
+    should_start(shop, tree.parts, order, state.epoch, state.free_at, state.loaded, workspace, effort)
+    batch = order[: workspace.advice.size]
     revenue, cost, hours = price_batch(shop, tree.parts, batch)
     immediate = revenue - cost - fines
     for i in range(state.first_choice, state.first_choice + state.choices):

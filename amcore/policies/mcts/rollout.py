@@ -6,8 +6,8 @@ from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_ba
 from amcore.model.timing import can_start, changeover, must_build, put_off, unloaded
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
 from amcore.nesting.skyline import Packer
-from amcore.policies.deadline.heuristic import Desk
-from amcore.policies.deadline.rollout import follow_rule
+from amcore.policies.deadline.heuristic import Workspace
+from amcore.policies.deadline.rollout import follow_heuristic
 from amcore.policies.mcts.tree import Scratch, Tree
 
 
@@ -79,14 +79,21 @@ def _best_batch(shop: Record, parts: Array, queue: Array, packer: Packer) -> tup
 
 @inner
 def sound_rollout(
-    shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: Record, waiting: int, desk: Desk, play: Record
+    shop: Record,
+    tree: Tree,
+    scratch: Scratch,
+    source: Sampler,
+    leaf: Record,
+    waiting: int,
+    workspace: Workspace,
+    future: Record,
 ) -> float:
     """The same, played by the deadline rule. That starts a batch before it is late, and never blocks the last build."""
-    play.epoch, play.free_at, play.began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
-    play.waiting, play.coming, play.until, play.most = waiting, tree.head.parts, shop.epochs, shop.epochs
-    play.loaded, play.builds, play.profit = leaf.loaded, 0, 0.0
-    room = tree.parts[: play.coming + len(scratch.queue) - waiting]
-    parts = room[: draw_arrivals(shop, source, room, play.coming, play.began, shop.horizon)]
-    follow_rule(shop, parts, scratch.queue, play, desk, scratch.log)
-    tree.head.rollout_builds = play.builds
-    return play.profit - fines_between(shop, parts, scratch.queue[: play.waiting], play.began, shop.horizon)
+    future.epoch, future.free_at, future.began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
+    future.waiting, future.coming, future.until, future.most = waiting, tree.head.parts, shop.epochs, shop.epochs
+    future.loaded, future.builds, future.profit = leaf.loaded, 0, 0.0
+    room = tree.parts[: future.coming + len(scratch.queue) - waiting]
+    parts = room[: draw_arrivals(shop, source, room, future.coming, future.began, shop.horizon)]
+    follow_heuristic(shop, parts, scratch.queue, future, workspace, scratch.log)
+    tree.head.rollout_builds = future.builds
+    return future.profit - fines_between(shop, parts, scratch.queue[: future.waiting], future.began, shop.horizon)

@@ -19,8 +19,8 @@ from amcore.nesting.exact import nest_exactly
 from amcore.nesting.greedy import by_density
 from amcore.nesting.skyline import nest, new_packer
 from amcore.policies.base import NO_MORE
-from amcore.policies.deadline.heuristic import EFFORT, new_desk
-from amcore.policies.deadline.rollout import LOGGED_BUILD, PLAY
+from amcore.policies.deadline.heuristic import EFFORT, new_workspace
+from amcore.policies.deadline.rollout import FUTURE, LOGGED_BUILD
 from amcore.policies.mcts.phases import grow, has_room
 from amcore.policies.mcts.summary import TreeSummary, summarise
 from amcore.policies.mcts.tree import CHOICE, HEAD, ROOT, STATE, Scratch, Tree, Tuning
@@ -74,7 +74,7 @@ class Search:
         self._source = sampler(shop, "search", seed, state.epoch, whole_orders=policy.sound, like=state.known)
         salt = int(self._source.rng[0]) >> 2
         self._tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned, policy.sound, policy.shared, salt)
-        self._desk, self._play = new_desk(outlook_of(shop), longest), np.zeros(1, PLAY)[0]
+        self._workspace, self._future = new_workspace(outlook_of(shop), longest), np.zeros(1, FUTURE)[0]
         self.scratch = Scratch(
             root_queue=by_density(parts[:waiting]),
             root_building=np.arange(waiting, len(known)),
@@ -109,13 +109,13 @@ class Search:
                     return
                 self._enlarge()
             until = min(iterations, self.tree.head["iterations"] + STRIDE)
-            grow(self._shop, self.tree, self.scratch, self._source, self._tuning, self._desk, self._play, until)
+            grow(self._shop, self.tree, self.scratch, self._source, self._tuning, self._workspace, self._future, until)
 
     def _enlarge(self) -> None:
         """The arrays become views of a reserve, which takes memory only as it fills, so nothing is copied twice."""
         if self.bytes > SMALL_BYTES and not self._large:
             self._large = True
-            weakref.finalize(self, pacing.current().enter("large search"))
+            weakref.finalize(self, pacing.current().acquire("large search"))
         for name in _GROWING:
             array, used = getattr(self.tree, name), int(self.tree.head[name])
             if name not in self._reserves:
@@ -127,7 +127,7 @@ class Search:
 
     def _fit_keys(self) -> None:
         listing = self.scratch.listing._replace(keys=np.empty(len(self.tree.parts)))
-        self._desk = self._desk._replace(keys=listing.keys)
+        self._workspace = self._workspace._replace(keys=listing.keys)
         self.scratch = self.scratch._replace(listing=listing)
 
 

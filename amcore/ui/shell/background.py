@@ -20,7 +20,7 @@ from amcore.offline.result import MEANINGS
 from amcore.policies import kind_of, source_of
 from amcore.server import work
 from amcore.server.jobs import Job, Visitor
-from amcore.server.shared import BOARD, WARMUP
+from amcore.server.shared import JOBS, WARMUP
 from amcore.server.stages import STAGES, needed_by
 from amcore.ui.shell import fragments, session
 from amcore.ui.shell.display import plain
@@ -51,23 +51,23 @@ def _visitor() -> Visitor:
 
 
 def begin_page() -> None:
-    BOARD.new_page(_visitor())
+    JOBS.new_page(_visitor())
 
 
 def end_page() -> None:
-    WARMUP.start(BOARD.turns)
+    WARMUP.start(JOBS.scheduler)
 
 
 def request(key: Hashable, job: Job) -> Job:
-    return BOARD.request(key, job, _visitor())
+    return JOBS.request(key, job, _visitor())
 
 
 def cancel(job: Job) -> None:
-    BOARD.cancel(job, _visitor())
+    JOBS.cancel(job, _visitor())
 
 
 def forget(job: Job) -> None:
-    BOARD.forget(job, _visitor())
+    JOBS.forget(job, _visitor())
 
 
 def run_job(scenario: Scenario, policy: str, seed: int) -> Job:

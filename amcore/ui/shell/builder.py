@@ -6,13 +6,13 @@ from typing import Any
 import streamlit as st
 
 from amcore.policies import make_policy
-from amcore.policies.visitor_rule import PRIORITIES, TRIGGERS, BuiltRule
+from amcore.policies.visitor_rule import PRIORITIES, TRIGGERS, VisitorRule
 from amcore.ui.shell import controls, options, session
 
 
 def rule_builder() -> None:
     rule = make_policy(options.full_spec("rule", session.values()))
-    assert isinstance(rule, BuiltRule)
+    assert isinstance(rule, VisitorRule)
     order = [field.name for field in fields(rule)]
 
     def part(kind: str, name: str, label: str, **more: Any) -> controls.Spec:

@@ -11,7 +11,7 @@ from amcore.model.demand import ALL_PATTERNS
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS, TITLES
 from amcore.policies import OWN, POLICIES, built_in, kind_of
-from amcore.policies.visitor_rule import BuiltRule
+from amcore.policies.visitor_rule import VisitorRule
 from amcore.study.design import PRESETS, SWEEPS
 from amcore.teaching.lessons import LESSONS
 from amcore.teaching.stall import CHANGES
@@ -37,7 +37,7 @@ OPTIONS: dict[str, Setting] = {
     "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made instances."),
     "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS)),
     **PARAMETERS,
-    "rule": Setting("Your rule", BuiltRule().code),
+    "rule": Setting("Your rule", VisitorRule().code),
     "time-limit": number(Range("Offline time limit (s)", 1, 300), 60.0),
     "epoch": Setting("Epoch", None, Range("Epoch", 0, limits.MAX_RUN_EPOCHS, whole=True)),
     "future": Setting("Show the future", "no", ("no", "yes")),
@@ -139,7 +139,7 @@ def options_for(spec: str) -> dict[str, Any]:
     if spec in METHODS or spec in OWN:
         return {"policy": spec}
     policy = built_in(spec)
-    if isinstance(policy, BuiltRule):
+    if isinstance(policy, VisitorRule):
         return {"policy": "rule", "rule": policy.code}
     return {"policy": spec.split(":")[0], **{name: getattr(policy, name) for name in parameters_of(spec)}}
 

@@ -9,14 +9,14 @@ from amcore.charts.values import Option, values
 from amcore.model.ledger import Epoch
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.lookahead.elimination import Race
+from amcore.policies.lookahead.elimination import Elimination
 from amcore.policies.mcts.summary import DRAWN_BRANCHES, Branch, TreeSummary
 from amcore.ui.player.reel import Views
 from amcore.ui.player.text import Text, caption, line, table
 from amcore.ui.simulator.batches import Members, pick_of
 
 NO_DECISION = "No decision yet"
-MOST_RACERS = 4  # that are drawn
+MOST_CANDIDATES = 4  # that are drawn
 _BY_SCORE = (
     ("Learned", "Sampled", "±", "Blended"),
     "Dot: blended with a learned score.",
@@ -36,7 +36,7 @@ def letters(evidence: object) -> dict[Members, str]:
     if isinstance(evidence, TreeSummary):
         weighed = [branch.members for branch in _shown(evidence)]
     else:
-        weighed = [candidate.members for candidate in evidence.candidates] if isinstance(evidence, Race) else []
+        weighed = [candidate.members for candidate in evidence.candidates] if isinstance(evidence, Elimination) else []
     return dict(zip(filter(None, weighed), ascii_uppercase))
 
 
@@ -109,14 +109,14 @@ def _top(shop: Shop, state: State, summary: TreeSummary) -> Figure:
     return tree(summary.top, state.time, shop.slot, names)
 
 
-def race_views(shop: Shop, epoch: Epoch | None) -> Views:
+def lookahead_views(shop: Shop, epoch: Epoch | None) -> Views:
     title = f"Gain over the choice ({shop.currency}) →"
     if epoch is None:
         return {"values": values((), title, NO_DECISION)}
-    state, race = epoch.state, epoch.decision.evidence
-    options, rows, by_score = [], [], race.favourite is None
-    for i, c in enumerate(race.candidates):
-        name, chosen = _lettered(state, c.members, race), i == race.chosen
+    state, elimination = epoch.state, epoch.decision.evidence
+    options, rows, by_score = [], [], elimination.default is None
+    for i, c in enumerate(elimination.candidates):
+        name, chosen = _lettered(state, c.members, elimination), i == elimination.chosen
         shown = c.blended if by_score else c.sampled
         source = f"{c.learned:+,.0f} by the learned score" if by_score else f"proposed by {c.source or 'default'}"
         options.append(
@@ -136,7 +136,9 @@ def race_views(shop: Shop, epoch: Epoch | None) -> Views:
         figures = [amount(c.futures), amount(c.learned) if by_score else c.source, amount(c.sampled), amount(c.margin)]
         rows.append([name, *figures, amount(c.blended)])
     columns, key, remark = _BY_SCORE if by_score else _BY_PLAN
-    best = sorted(options, key=lambda option: (not option.chosen, option.name != "Wait", -option.value))[:MOST_RACERS]
+    best = sorted(options, key=lambda option: (not option.chosen, option.name != "Wait", -option.value))[
+        :MOST_CANDIDATES
+    ]
     return {
         "values": values([option for option in options if option in best], title),
         "values-caption": caption(f"All play the same random futures. Band: the 95% interval there. {key}"),

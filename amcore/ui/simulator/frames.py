@@ -36,7 +36,7 @@ def grows_tree(policy: str) -> bool:
     return policy not in METHODS and isinstance(built_in(policy), TreeSearch)
 
 
-def races(policy: str) -> bool:
+def looks_ahead(policy: str) -> bool:
     return policy not in METHODS and isinstance(built_in(policy), Lookahead)
 
 
@@ -91,8 +91,8 @@ class _Weighed:
             self.batches = batches_at(shop, epoch, evidence.letters(epoch.decision.evidence))
         if grows_tree(run.policy):
             self.title, self.views = "Tree statistics", evidence.search_views(shop, epoch)
-        elif races(run.policy):
-            self.title, self.views = "The candidates' race", evidence.race_views(shop, epoch)
+        elif looks_ahead(run.policy):
+            self.title, self.views = "The candidates' race", evidence.lookahead_views(shop, epoch)
         else:
             title = "With foresight" if run.policy in METHODS else plain_name(run.policy)
             self.title, self.views = title, {"rule": _rule(run, epoch)}

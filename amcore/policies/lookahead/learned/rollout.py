@@ -18,7 +18,7 @@ TIGHT_TRIES = 2
 SLACK_PLATES = 1.3  # set-ups for each plateful, since plates seldom start full
 
 
-class Bench(NamedTuple):
+class OfferScratch(NamedTuple):
     """Scratch space. Offer i builds the first `sizes[i]` parts of `offers[i]` and leaves the rest."""
 
     queue: Array  # [longest queue]
@@ -28,21 +28,23 @@ class Bench(NamedTuple):
     packer: ExactPacker
 
 
-def new_bench(longest: int) -> Bench:
+def new_offer_scratch(longest: int) -> OfferScratch:
     offers = indices(OFFERS * longest).reshape(OFFERS, longest)
-    return Bench(indices(longest), offers, indices(OFFERS), indices(longest).astype(float), new_exact_packer(longest))
+    return OfferScratch(
+        indices(longest), offers, indices(OFFERS), indices(longest).astype(float), new_exact_packer(longest)
+    )
 
 
 @inner
-def make_offers(shop: Record, parts: Array, queue: Array, bench: Bench) -> int:
+def make_offers(shop: Record, parts: Array, queue: Array, scratch: OfferScratch) -> int:
     """A few batches worth a look: the most urgent plate, it without some parts, and other full plates."""
-    waiting, offers, sizes = len(queue), bench.offers, bench.sizes
+    waiting, offers, sizes = len(queue), scratch.offers, scratch.sizes
     made = 0
     for priority in (BY_DUE, BY_MARGIN, BY_SCAN):
         order = offers[made, :waiting]
         copy_into(order, queue)
-        prioritise(parts, order, bench.keys, priority)
-        sizes[made] = _fill_tightly(shop, parts, order, bench.packer)
+        prioritise(parts, order, scratch.keys, priority)
+        sizes[made] = _fill_tightly(shop, parts, order, scratch.packer)
         made += 1
         if sizes[0] == waiting:
             break
@@ -75,23 +77,25 @@ def _fill_tightly(shop: Record, parts: Array, order: Array, packer: ExactPacker)
 
 
 @inner
-def follow_score(shop: Record, scorer: Scorer, parts: Array, bench: Bench, play: Record) -> None:
-    """As `follow_rule` does with the rule."""
+def follow_score(shop: Record, scorer: Scorer, parts: Array, scratch: OfferScratch, future: Record) -> None:
+    """As `follow_heuristic` does with the rule."""
     offered = seen = 0
-    while next_choice(shop, parts, bench.queue, play):
-        if not offered or seen != play.coming:
-            offered, seen = make_offers(shop, parts, bench.queue[: play.waiting], bench), play.coming
-        describe_context(shop, scorer, play.epoch, play.free_at)
+    while next_choice(shop, parts, scratch.queue, future):
+        if not offered or seen != future.coming:
+            offered, seen = make_offers(shop, parts, scratch.queue[: future.waiting], scratch), future.coming
+        describe_context(shop, scorer, future.epoch, future.free_at)
         best, top = 0, 0.0
         for i in range(offered):
-            score = gain(shop, scorer, parts, bench.offers[i, : play.waiting], bench.sizes[i], play.epoch, play.free_at)
+            score = gain(
+                shop, scorer, parts, scratch.offers[i, : future.waiting], scratch.sizes[i], future.epoch, future.free_at
+            )
             if score > top:
                 best, top = i, score
         if top > 0:
-            start_build(shop, parts, bench.offers[best, : play.waiting], bench.sizes[best], bench.queue, play)
+            start_build(shop, parts, scratch.offers[best, : future.waiting], scratch.sizes[best], scratch.queue, future)
             offered = 0
         else:
-            play.epoch += 1
+            future.epoch += 1
 
 
 @inner
