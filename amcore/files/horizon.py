@@ -12,7 +12,7 @@ from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.part import Part, material_code
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
-from amcore.model.timing import can_start, changeover, unloaded
+from amcore.model.timing import build_done, can_start
 from amcore.nesting.greedy import fill
 from amcore.nesting.skyline import new_packer
 
@@ -64,7 +64,7 @@ def _never_waiting(records: Array, shop: Shop) -> tuple[float, float]:
         start, material = can_start(record, max(end, records["arrival"][left[0]])), int(records["material"][left[0]])
         here = int(np.searchsorted(records["arrival"][left], start, side="right"))
         _, hours, rest = _plate(records, shop, left[:here])
-        end = unloaded(record, start + changeover(record, loaded, material) + hours)
+        end = build_done(record, start, loaded, material, hours)
         left, loaded = np.concatenate((rest, left[here:])), material
     return float(start), float(end)
 

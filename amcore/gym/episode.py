@@ -11,7 +11,7 @@ from amcore.model.ledger import Ledger, Run
 from amcore.model.part import material_code
 from amcore.model.scenario import Scenario
 from amcore.model.state import Decision
-from amcore.model.timing import can_start, changeover, unloaded
+from amcore.model.timing import build_done, can_start
 from amcore.nesting.layouts import layout_of
 from amcore.policies.deadline.rollout import FUTURE, next_choice
 from amcore.policies.lookahead.learned.rollout import OfferScratch
@@ -69,7 +69,7 @@ def _advance(
         batch = scratch.offers[offer, : scratch.sizes[offer]]
         revenue, cost, hours = price_batch(shop, parts, batch)
         material = parts[batch[0]].material
-        future.free_at = unloaded(shop, future.free_at + changeover(shop, future.loaded, material) + hours)
+        future.free_at = build_done(shop, future.free_at, future.loaded, material, hours)
         future.loaded, future.profit = material, future.profit + revenue - cost
         for i in batch:
             done[i] = future.free_at

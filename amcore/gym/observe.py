@@ -9,7 +9,7 @@ from amcore.model.formulas import fines_between, part_records, price_batch, shop
 from amcore.model.part import material_code
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.model.timing import changeover, is_last, must_build, put_off, unloaded
+from amcore.model.timing import build_done, is_last, must_build, put_off
 from amcore.nesting.greedy import copy_into
 from amcore.policies.lookahead.learned.rollout import OFFERS, OfferScratch, make_offers, new_offer_scratch
 from amcore.policies.outlook import expected_arrivals, outlook_of
@@ -119,13 +119,13 @@ def _describe_batch(
 ) -> None:
     batch, area, due, rest_due = order[:size], 0.0, math.inf, math.inf
     revenue, cost, hours = price_batch(shop, parts, batch)
-    hours += changeover(shop, loaded, parts[batch[0]].material)
-    done = unloaded(shop, start + hours)
+    done = build_done(shop, start, loaded, parts[batch[0]].material, hours)
+    done_later = build_done(shop, later, loaded, parts[batch[0]].material, hours)
     for i in batch:
         area, due = area + parts[i].area, min(due, parts[i].due)
     for i in order[size:]:
         rest_due = min(rest_due, parts[i].due)
     x[0], x[1], x[2], x[3] = 1, math.log1p(size), area / shop.room, (done - start) / typical.hours
     x[4], x[5] = (revenue - cost) / typical.money, fines_between(shop, parts, batch, start, done) / typical.money
-    x[6] = fines_between(shop, parts, batch, done, unloaded(shop, later + hours)) / typical.money
+    x[6] = fines_between(shop, parts, batch, done, done_later) / typical.money
     x[7], x[8], x[9] = (due - done) / typical.hours, min((rest_due - done) / typical.hours, LIMIT), is_last(shop, done)

@@ -26,7 +26,7 @@ from amcore.localsearch.schedule import (
 )
 from amcore.model.chance import random, stream
 from amcore.model.formulas import batch_hours, fine, fixed_cost
-from amcore.model.timing import can_start, changeover, unloaded
+from amcore.model.timing import build_done, can_start
 from amcore.nesting.exact import YES
 from amcore.nesting.greedy import copy_into, sort_by
 from amcore.nesting.verdicts import Verdicts, verdict_on
@@ -250,7 +250,8 @@ def _gain_of_joining(orders: OrderBook, schedule: Schedule, i: int, b: int, to_b
         start = can_start(shop, orders.ready[i])
     if too_late(shop, start):
         return -math.inf
-    done = unloaded(shop, start + build.change + batch_hours(shop, build.scan_hours + part.scan_hours, height))
+    hours = batch_hours(shop, build.scan_hours + part.scan_hours, height)
+    done = build_done(shop, start, build.loaded, part.material, hours)
     gain = _worth_if(orders, i, done) - fixed_cost(shop, height) + fixed_cost(shop, build.height)
     if gain > to_beat:
         gain -= fines_if(orders, schedule, build, done) - build.fines
@@ -269,8 +270,8 @@ def _gain_alone(orders: OrderBook, schedule: Schedule, i: int, b: int, to_beat: 
     start = can_start(shop, max(schedule.builds[b - 1].done if b else 0.0, orders.ready[i]))
     if too_late(shop, start) or (orders.worth[i] <= 0 and not shop.finishes):
         return -math.inf
-    change = changeover(shop, schedule.builds[b - 1].material if b else orders.loaded, part.material)
-    done = unloaded(shop, start + change + batch_hours(shop, part.scan_hours, part.height))
+    loaded = schedule.builds[b - 1].material if b else orders.loaded
+    done = build_done(shop, start, loaded, part.material, batch_hours(shop, part.scan_hours, part.height))
     gain = _worth_if(orders, i, done) - fixed_cost(shop, part.height) * (1 - discount)
     return gain - cost_of_delay(orders, schedule, b, done, part.material, gain - to_beat)
 

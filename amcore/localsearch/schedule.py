@@ -13,10 +13,10 @@ import numpy as np
 from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel
 from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_cost
 from amcore.model.part import material_code
-from amcore.model.timing import can_start, changeover, unloaded
+from amcore.model.timing import build_done, can_start, changeover
 
 # `due` is the earliest of its parts'. Build b holds members[b.first : b.first + b.count].
-BUILD = fields("ready start change end done scan_hours height area due worth fines", "first count material")
+BUILD = fields("ready start done scan_hours height area due worth fines", "first count material loaded")
 HEAD = fields("gain", "builds built")
 PINNED, HELD = 1, -1
 
@@ -99,15 +99,19 @@ def retime(orders: OrderBook, schedule: Schedule) -> None:
     shop, free_at, loaded, gain = orders.shop, 0.0, orders.loaded, 0.0
     for b in range(schedule.head.builds):
         build = schedule.builds[b]
-        build.start, build.change = can_start(shop, max(free_at, build.ready)), changeover(shop, loaded, build.material)
-        build.end = build.start + build.change + batch_hours(shop, build.scan_hours, build.height)
-        free_at, loaded = unloaded(shop, build.end), build.material
+        build.start, build.loaded = can_start(shop, max(free_at, build.ready)), loaded
+        free_at, loaded = _done_if(shop, build, build.start, loaded), build.material
         if free_at != build.done:
             build.done, build.fines = free_at, fines_if(orders, schedule, build, free_at)
         gain += build.worth - build.fines - fixed_cost(shop, build.height)
         if too_late(shop, build.start):
             gain = -math.inf
     schedule.head.gain = gain
+
+
+@inner
+def _done_if(shop: Record, build: Record, start: float, loaded: int) -> float:
+    return build_done(shop, start, loaded, build.material, batch_hours(shop, build.scan_hours, build.height))
 
 
 @kernel
@@ -130,13 +134,13 @@ def cost_of_delay(orders: OrderBook, schedule: Schedule, after: int, free_at: fl
     shop, lost = orders.shop, 0.0
     for b in range(after, schedule.head.builds):
         build = schedule.builds[b]
-        longer = changeover(shop, loaded, build.material) - build.change
-        if (free_at <= build.start and not longer) or lost > most:
+        as_long = changeover(shop, loaded, build.material) == changeover(shop, build.loaded, build.material)
+        if (free_at <= build.start and as_long) or lost > most:
             break
         start = can_start(shop, max(free_at, build.ready))
         if too_late(shop, start):
             return math.inf
-        free_at, loaded = unloaded(shop, start + (build.end - build.start + longer)), build.material
+        free_at, loaded = _done_if(shop, build, start, loaded), build.material
         lost += fines_if(orders, schedule, build, free_at) - build.fines
     return lost
 

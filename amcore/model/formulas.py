@@ -139,6 +139,15 @@ def price_batch(shop: Record, parts: Array, members: Array) -> tuple[float, floa
 
 
 @kernel
+def one_material(parts: Array, members: Array) -> bool:
+    """Whether these parts may share a plate."""
+    for i in members:
+        if parts[i].material != parts[members[0]].material:
+            return False
+    return True
+
+
+@kernel
 def fine(shop: Record, due: float, done: float) -> float:
     """A part's whole fine. Lateness stops counting when the run does."""
     return shop.fine_per_hour * max(0.0, min(done, shop.horizon) - due)

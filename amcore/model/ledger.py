@@ -11,12 +11,12 @@ from amcore.base import limits
 from amcore.base.jit import EPS, Array
 from amcore.base.limits import InputError
 from amcore.base.pacing import checkpoint
-from amcore.model.formulas import epoch_after, fine, fines_between, part_records, price_batch, shop_record
+from amcore.model.formulas import epoch_after, fine, fines_between, one_material, part_records, price_batch, shop_record
 from amcore.model.part import Part, material_code
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Machine, Shop
 from amcore.model.state import Build, Decision, Layout, State
-from amcore.model.timing import can_start, changeover, must_build, one_material, unloaded
+from amcore.model.timing import build_end, can_start, changeover, must_build, unloaded
 
 if TYPE_CHECKING:
     import altair
@@ -136,13 +136,13 @@ def arrived_by(scenario: Scenario, epochs: int) -> Array:
     return np.searchsorted(first, np.arange(epochs), side="right")
 
 
-def plan_build(shop: Shop, state: State, layout: Layout) -> Build:
-    """The build that this layout would be if it were started now."""
+def plan_build(shop: Shop, state: State, layout: Layout, later: float | None = None) -> Build:
+    """The build that this layout would be if it were started now, or else at a `later` hour."""
     record, parts = shop_record(shop), part_records(shop, [spot.part for spot in layout])
     revenue, cost, hours = price_batch(record, parts, np.arange(len(layout)))
-    change = changeover(record, material_code(state.loaded), material_code(layout[0].part.material))
-    end = state.free_at + change + hours
-    return Build(state.epoch, state.free_at, end, layout, revenue, cost, unloaded(record, end), change)
+    start, materials = later or state.free_at, (material_code(state.loaded), material_code(layout[0].part.material))
+    end = build_end(record, start, *materials, hours)
+    return Build(state.epoch, start, end, layout, revenue, cost, unloaded(record, end), changeover(record, *materials))
 
 
 def build_fines(shop: Shop, build: Build) -> float:

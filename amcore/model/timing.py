@@ -1,7 +1,14 @@
-"""What the shop's rules do. The ledger, the policies' futures and the solvers all call these."""
+"""When a build starts, ends and is done, under the shop's rules. All times are hours from hour 0.
 
-from amcore.base.jit import EPS, NONE, Array, Record, inner, kernel
-from amcore.model.formulas import epoch_of
+A build may start once the machine is free and someone is there (`can_start`). A changeover comes first if the material
+differs, and then set-up and printing (`build_end`). The parts are done when someone unloads them (`build_done`).
+
+The ledger, the simulated futures, local search and the solvers all call these functions, so a new rule on timing
+belongs here. docs/model.md describes the rules.
+"""
+
+from amcore.base.jit import EPS, NONE, Record, inner, kernel
+from amcore.model.formulas import batch_hours, epoch_of
 
 
 @kernel
@@ -12,8 +19,26 @@ def can_start(shop: Record, time: float) -> float:
 
 
 @kernel
+def build_end(shop: Record, start: float, loaded: int, material: int, hours: float) -> float:
+    """When a build stops printing. `loaded` is the material that it finds, and `hours` its `batch_hours`."""
+    return start + changeover(shop, loaded, material) + hours
+
+
+@kernel
+def build_done(shop: Record, start: float, loaded: int, material: int, hours: float) -> float:
+    """When that build has been unloaded. Its parts' fines stop then, and the machine is free."""
+    return unloaded(shop, build_end(shop, start, loaded, material, hours))
+
+
+@kernel
+def done_alone(shop: Record, start: float, part: Record) -> float:
+    """The soonest that a part can be done from this start: alone on the plate, with its material loaded."""
+    return build_done(shop, start, part.material, part.material, batch_hours(shop, part.scan_hours, part.height))
+
+
+@kernel
 def unloaded(shop: Record, end: float) -> float:
-    """When the parts of a build are done, and the machine is free. A build that ends at closing time makes it."""
+    """The first staffed moment from a build's end on. One that ends just at closing time is unloaded then."""
     return _staffed(shop, end, -EPS) if shop.spans else end
 
 
@@ -30,15 +55,6 @@ def _staffed(shop: Record, time: float, grace: float) -> float:
 def changeover(shop: Record, loaded: int, material: int) -> float:
     """The hours by which a build in this material takes longer."""
     return shop.changeover if loaded != material and loaded != NONE else 0.0
-
-
-@kernel
-def one_material(parts: Array, members: Array) -> bool:
-    """Whether these parts may share a plate."""
-    for i in members:
-        if parts[i].material != parts[members[0]].material:
-            return False
-    return True
 
 
 @kernel

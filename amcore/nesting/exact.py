@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
-from amcore.model.formulas import part_records, shop_record
+from amcore.model.formulas import one_material, part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Layout
-from amcore.model.timing import one_material
 from amcore.nesting.maxrects import Spaces, new_spaces, shuffle_in
 from amcore.nesting.skyline import Packer, fits, nest, new_packer, read_layout
 

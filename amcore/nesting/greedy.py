@@ -1,7 +1,7 @@
 """Filling one plate from a queue in order of priority."""
 
 from amcore.base.jit import EPS, Array, Record, inner, kernel
-from amcore.model.timing import one_material
+from amcore.model.formulas import one_material
 from amcore.nesting.skyline import MANY, MANY_COVER, Packer, fits
 
 EXTRA_TRIES = 6

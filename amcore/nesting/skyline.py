@@ -8,11 +8,10 @@ import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, kernel, variable
 from amcore.base.pacing import current, pass_gate
-from amcore.model.formulas import part_records, shop_record
+from amcore.model.formulas import one_material, part_records, shop_record
 from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, Placement
-from amcore.model.timing import one_material
 
 FULL_PLATE = 0.75  # roughly the share of a plate that best-fit manages to cover
 MANY, MANY_COVER = 20, 0.85  # so many parts are small, and cover more

@@ -6,7 +6,7 @@ import numpy as np
 
 from amcore.base.jit import Array, Record, fields, indices, inner, kernel
 from amcore.model.chance import scramble
-from amcore.model.timing import one_material
+from amcore.model.formulas import one_material
 from amcore.nesting.exact import (
     MOST_PARTS,
     NO,

@@ -13,7 +13,7 @@ from amcore.base.jit import Array
 from amcore.localsearch.schedule import OrderBook
 from amcore.model.formulas import batch_hours, fixed_cost
 from amcore.model.shop import Shop
-from amcore.model.timing import can_start, unloaded
+from amcore.model.timing import can_start, done_alone
 
 MOST_EPOCHS = 3_000  # beyond the last arrival
 GROWTH = 1.1
@@ -28,9 +28,8 @@ class Finish(NamedTuple):
 
 def earliest_done(orders: OrderBook) -> Array:
     """Of each part, if it had the machine to itself."""
-    shop, parts = orders.shop, orders.parts
-    hours = (batch_hours(shop, scan, height) for scan, height in parts[["scan_hours", "height"]].tolist())
-    return np.array([unloaded(shop, can_start(shop, at) + lone) for at, lone in zip(orders.ready.tolist(), hours)])
+    starts = (can_start(orders.shop, ready) for ready in orders.ready.tolist())
+    return np.array([done_alone(orders.shop, start, part) for start, part in zip(starts, orders.parts)])
 
 
 def _fewest_builds(orders: OrderBook) -> list[float]:

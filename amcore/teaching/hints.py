@@ -1,14 +1,13 @@
 """Why to build or to wait, in terms that a player can check on the page."""
 
 import math
-from dataclasses import replace
 
 from amcore.base.words import count, money, some_of
 from amcore.model.formulas import shop_record
 from amcore.model.ledger import build_fines, plan_build
 from amcore.model.shop import Shop
 from amcore.model.state import Build, Layout, State
-from amcore.model.timing import put_off, unloaded
+from amcore.model.timing import put_off
 from amcore.nesting.batches import Menu
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.outlook import expected_arrivals, outlook_of
@@ -31,8 +30,9 @@ def why_build(shop: Shop, state: State, layout: Layout) -> str:
         return "This is the last chance, and a batch that starts now earns in full."
     if state.must_build:
         return "No more orders can come, so waiting gains nothing."
-    if fines := _fines_of_waiting(shop, build):
-        late = some_of([part.id for part in build.parts if part.due < _done_later(shop, build)])
+    if fines := _fines_of_waiting(shop, state, build):
+        done = _put_off(shop, state, build).done
+        late = some_of([part.id for part in build.parts if part.due < done])
         return f"Waiting {_wait(shop, build)} would add {money(fines, shop.currency)} in fines, on {late}."
     if left := len(state.queue) - len(layout):
         return f"{count(left, 'more part')} will need the machine afterwards, and waiting would hold them up."
@@ -50,7 +50,7 @@ def why_wait(shop: Shop, state: State) -> str:
     if build.done >= shop.horizon and not shop.rules.finishes:
         return "A build started now would hold the machine to the end. One started later can take new orders too."
     chance = 1 - math.exp(-expected_arrivals(outlook_of(shop), state.time, state.slot_end))
-    fines = _fines_of_waiting(shop, build)
+    fines = _fines_of_waiting(shop, state, build)
     cost = f"adds only {money(fines, shop.currency)} in fines" if fines else "adds no fine"
     return (
         f"The best batch fills {_share(shop, build):.0%} of the plate, and waiting {_wait(shop, build)} {cost}. "
@@ -68,10 +68,9 @@ def _wait(shop: Shop, build: Build) -> str:
     return f"until {shop.when(later)}" if later > build.start + 1.5 * shop.slot else f"{shop.slot:g} h"
 
 
-def _done_later(shop: Shop, build: Build) -> float:
-    record = shop_record(shop)
-    return unloaded(record, put_off(record, build.epoch, build.start) + build.end - build.start)
+def _put_off(shop: Shop, state: State, build: Build) -> Build:
+    return plan_build(shop, state, build.layout, put_off(shop_record(shop), build.epoch, build.start))
 
 
-def _fines_of_waiting(shop: Shop, build: Build) -> float:
-    return round(build_fines(shop, replace(build, done=_done_later(shop, build))) - build_fines(shop, build), 2)
+def _fines_of_waiting(shop: Shop, state: State, build: Build) -> float:
+    return round(build_fines(shop, _put_off(shop, state, build)) - build_fines(shop, build), 2)

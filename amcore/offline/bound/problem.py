@@ -15,7 +15,7 @@ from amcore.model.arrivals import first_copies
 from amcore.model.formulas import batch_hours, fine, fixed_cost
 from amcore.model.ledger import arrived_by
 from amcore.model.scenario import Scenario
-from amcore.model.timing import changeover, unloaded
+from amcore.model.timing import build_end, done_alone, unloaded
 from amcore.nesting.exact import NO, UNDECIDED
 from amcore.nesting.greedy import sort_by
 from amcore.nesting.verdicts import Verdicts, verdict_on
@@ -128,9 +128,7 @@ def tick_of(shop: Record, time: float) -> int:
 def best_gain(problem: Problem, i: int, start: float) -> float:
     """The most that part i can gain in any batch that starts at this time or later; it may be negative."""
     shop, part = problem.shop, problem.parts[i]
-    return problem.worth[i] - fine(
-        shop, part.due, unloaded(shop, start + batch_hours(shop, part.scan_hours, part.height))
-    )
+    return problem.worth[i] - fine(shop, part.due, done_alone(shop, start, part))
 
 
 @kernel
@@ -164,8 +162,8 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, row: in
         scan.members[depth], there.first, there.next, there.area = i, here.next, here.next, here.area + part.area
         there.scan_hours, there.height = here.scan_hours + part.scan_hours, max(here.height, part.height)
         there.worth = here.worth + problem.worth[i]
-        end = start + changeover(shop, problem.loaded[row], part.material)
-        end += batch_hours(shop, there.scan_hours, there.height)
+        hours = batch_hours(shop, there.scan_hours, there.height)
+        end = build_end(shop, start, problem.loaded[row], part.material, hours)
         batch, done = scan.members[: depth + 1], unloaded(shop, end)
         gain, charged, late = there.worth - fixed_cost(shop, there.height), -problem.control.reward, 0
         for j in batch:

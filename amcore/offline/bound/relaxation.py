@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from amcore.base.jit import NONE, Array, indices, inner, kernel
-from amcore.model.timing import can_start, changeover, unloaded
+from amcore.model.timing import build_done, can_start
 from amcore.offline.bound.problem import (
     TICKS,
     Problem,
@@ -171,8 +171,7 @@ def _load_early(problem: Problem, following: Array, row: int, tick: int, start: 
     """An empty build stands for any whose only use is to change the material before an order comes."""
     shop, (rows, ticks) = problem.shop, problem.to_go.shape
     for other in range(rows):
-        hours = shop.setup_hours + changeover(shop, problem.loaded[row], problem.loaded[other])
-        lands = tick_of(shop, unloaded(shop, start + hours))
+        lands = tick_of(shop, build_done(shop, start, problem.loaded[row], problem.loaded[other], shop.setup_hours))
         score = problem.to_go[other, lands] - shop.operator + problem.control.reward
         if other != row and problem.loaded[other] != NONE and score > problem.to_go[row, tick] + 1e-9:
             problem.to_go[row, tick], following[row * ticks + tick] = score, other * ticks + lands

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from amcore.model.formulas import epoch_of, fines_between, price_batch
-from amcore.model.timing import can_start, changeover, unloaded
+from amcore.model.timing import build_done, can_start
 from amcore.offline.bound.problem import Problem, Scan, find_batches, members, tick_of
 from amcore.offline.bound.relaxation import charge_prices
 from amcore.offline.milp.batch_model import BatchModel, Column, Terms
@@ -30,8 +30,7 @@ class EventModel(BatchModel):
         for column, x in zip(self.columns, self.chosen):
             batch = np.array(column.parts)
             _, cost, hours = price_batch(shop, parts, batch)
-            change = changeover(shop, self.problem.loaded[column.row], parts["material"][batch[0]])
-            done = unloaded(shop, column.start + change + hours)
+            done = build_done(shop, column.start, self.problem.loaded[column.row], parts["material"][batch[0]], hours)
             gain = (self.problem.worth[batch] + parts["own_cost"][batch]).sum() - cost
             terms.append((x, fines_between(shop, parts, batch, 0.0, done) - float(gain)))
             self._free_at.append(done)

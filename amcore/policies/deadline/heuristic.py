@@ -6,8 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
-from amcore.model.formulas import batch_hours, fine, fines_between, fixed_cost
-from amcore.model.timing import can_start, changeover, is_last, must_build, one_material, put_off, unloaded
+from amcore.model.formulas import batch_hours, fine, fines_between, fixed_cost, one_material
+from amcore.model.timing import (
+    build_done,
+    can_start,
+    changeover,
+    done_alone,
+    is_last,
+    must_build,
+    put_off,
+)
 from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs, surely_packs
 from amcore.nesting.greedy import gather, sort_by
 from amcore.nesting.skyline import FULL_PLATE, fits
@@ -64,9 +72,10 @@ def should_start(
         advice.verdict = SAVED_FOR_LAST
         return False
     plate, advice.fines = queue[: advice.size], 0.0
-    later = unloaded(shop, put_off(shop, epoch, start) + advice.hours)
+    material = parts[plate[0]].material
+    later = build_done(shop, put_off(shop, epoch, start), loaded, material, advice.hours)
     _weigh_delay(shop, parts, plate, advice.done, later, advice)
-    last_start = _weigh_the_rest(shop, parts, queue[advice.size :], parts[plate[0]].material, later, advice)
+    last_start = _weigh_the_rest(shop, parts, queue[advice.size :], material, later, advice)
     advice.saving = expected_saving(shop, typical, parts, queue, plate, now)
     advice.holds_for = 0.0 if shop.spans else min(advice.holds_for, shop.horizon - (last_start - shop.slot))
     if advice.crowded and advice.area >= COVERED * shop.room:
@@ -129,17 +138,19 @@ def _weigh_the_rest(shop: Record, parts: Array, rest: Array, loaded: int, later:
     Returns when the machine would be free for the last of those plates, after the delay.
     """
     done, start, late_start = advice.done, advice.done, later
-    area = scan_hours = height = change = 0.0
+    area = scan_hours = height = 0.0
+    material = loaded
     for at in range(len(rest)):
         part = parts[rest[at]]
-        if not at or area + part.area > FULL_PLATE * shop.room or part.material != loaded:
+        if not at or area + part.area > FULL_PLATE * shop.room or part.material != material:
             if not one_material(parts, rest[at:]):
                 gather(shop, parts, rest[at:])
             start, late_start, area, scan_hours, height = can_start(shop, done), can_start(shop, later), 0.0, 0.0, 0.0
-            change, loaded = changeover(shop, loaded, part.material), part.material
+            loaded, material = material, part.material
         area, scan_hours, height = area + part.area, scan_hours + part.scan_hours, max(height, part.height)
-        hours = change + batch_hours(shop, scan_hours, height)
-        done, later = unloaded(shop, start + hours), unloaded(shop, late_start + hours)
+        hours = batch_hours(shop, scan_hours, height)
+        done = build_done(shop, start, loaded, material, hours)
+        later = build_done(shop, late_start, loaded, material, hours)
         _weigh_delay(shop, parts, rest[at : at + 1], done, later, advice)
     return late_start
 
@@ -173,8 +184,7 @@ def fill_by_due_date(
         if size and part.material != parts[queue[0]].material:
             continue
         hours = batch_hours(shop, scan_hours + part.scan_hours, max(height, part.height))
-        hours += changeover(shop, loaded, part.material)
-        later = unloaded(shop, start + hours)
+        later = build_done(shop, start, loaded, part.material, hours)
         if later > by or is_last(shop, later):
             continue
         # A long build would make new orders late, and in the last build time is free.
@@ -188,7 +198,7 @@ def fill_by_due_date(
             continue
         if later > first_due:
             alone = batch_hours(shop, part.scan_hours, part.height)
-            own = fine(shop, max(part.due, later), unloaded(shop, can_start(shop, end) + alone))
+            own = fine(shop, max(part.due, later), done_alone(shop, can_start(shop, end), part))
             others = expected_arrivals(typical, start, max(start, min(part.due, shop.horizon) - alone)) * typical.orders
             saved = own + fixed_cost(shop, part.height) / (len(queue) - size + others)
             if fines_between(shop, parts, queue[:size], end, later) > leniency * saved + EPS:

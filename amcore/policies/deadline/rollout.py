@@ -2,7 +2,7 @@
 
 from amcore.base.jit import EPS, Array, Record, fields, inner, kernel, variable
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
-from amcore.model.timing import can_start, changeover, unloaded
+from amcore.model.timing import build_done, can_start
 from amcore.nesting.greedy import copy_into
 from amcore.policies.deadline.heuristic import IMAGINED, Workspace, should_start
 
@@ -69,9 +69,7 @@ def start_build(shop: Record, parts: Array, order: Array, size: int, queue: Arra
     """Build the front of `order`, and leave its other parts in the queue."""
     if size:
         revenue, cost, hours = price_batch(shop, parts, order[:size])
-        future.free_at = unloaded(
-            shop, future.free_at + changeover(shop, future.loaded, parts[order[0]].material) + hours
-        )
+        future.free_at = build_done(shop, future.free_at, future.loaded, parts[order[0]].material, hours)
         future.loaded, future.builds = parts[order[0]].material, future.builds + 1
         future.profit += revenue - cost - fines_between(shop, parts, order[:size], future.began, future.free_at)
     future.waiting, future.epoch = copy_into(queue, order[size:]), future.epoch + 1

@@ -10,7 +10,7 @@ from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.schedule import batches_of, new_order_book, new_schedule
 from amcore.model.formulas import price_batch
 from amcore.model.shop import Shop
-from amcore.model.timing import changeover, is_last, unloaded
+from amcore.model.timing import build_done, is_last
 from amcore.nesting.exact import YES, packs
 from amcore.nesting.verdicts import new_verdicts
 from amcore.policies.deadline.heuristic import (
@@ -39,8 +39,8 @@ def propose(shop: Shop, candidates: Candidates) -> tuple[int, dict[int, str]]:
     loaded = candidates.setup.loaded
 
     def done(batch: Array) -> float:
-        change = changeover(record, loaded, int(parts["material"][batch[0]])) if len(batch) else 0.0
-        return unloaded(record, state.free_at + change + price_batch(record, parts, batch)[2])
+        material = int(parts["material"][batch[0]]) if len(batch) else loaded
+        return build_done(record, state.free_at, loaded, material, price_batch(record, parts, batch)[2])
 
     def add(batch: Array, name: str) -> int:
         if len(batch):

@@ -9,7 +9,7 @@ from amcore.base.pacing import pass_gate
 from amcore.model.arrivals import Sampler, draw_arrivals
 from amcore.model.chance import random, scramble
 from amcore.model.formulas import epoch_of, fines_between, price_batch
-from amcore.model.timing import can_start, changeover, must_build, unloaded
+from amcore.model.timing import build_done, can_start, must_build
 from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING, SIZES, TIE, list_batches, mark_front, span
 from amcore.nesting.greedy import copy_into, insert_by_density, remove
 from amcore.policies.deadline.heuristic import EFFORT, IMAGINED, Workspace, should_start
@@ -202,7 +202,7 @@ def sample_outcome(shop: Record, tree: Tree, source: Sampler, picked: int) -> in
         state.epoch, state.done, state.loaded = before.epoch + 1, before.done, before.loaded
         if choice.count:
             state.loaded = tree.parts[tree.members[choice.first]].material
-            state.done = unloaded(shop, before.free_at + changeover(shop, before.loaded, state.loaded) + choice.hours)
+            state.done = build_done(shop, before.free_at, before.loaded, state.loaded, choice.hours)
         state.free_at = can_start(shop, max(state.done, then))
         state.first_arrival, state.arrivals = head.parts, arrivals
         head.states += 1

@@ -3,7 +3,7 @@
 from amcore.base.jit import EPS, Array, Record, inner
 from amcore.model.arrivals import Sampler, draw_arrivals, draw_part, next_arrival
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
-from amcore.model.timing import can_start, changeover, must_build, put_off, unloaded
+from amcore.model.timing import build_done, can_start, must_build, put_off
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
 from amcore.nesting.skyline import Packer
 from amcore.policies.deadline.heuristic import Workspace
@@ -59,7 +59,7 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
         # Eqs. 34 and 35, with this slot's fine on the side of postponing only.
         if later - fines < net or forced:
             start, material = max(free_at, now), parts[queue[0]].material
-            free_at, loaded = unloaded(shop, start + changeover(shop, loaded, material) + hours), material
+            free_at, loaded = build_done(shop, start, loaded, material, hours), material
             earned = net - fines_between(shop, parts, queue[:size], began, free_at)
             if len(scratch.log):
                 entry = scratch.log[tree.head.rollout_builds]

@@ -11,7 +11,7 @@ from amcore.model.formulas import PART, part_records, price_batch, shop_record
 from amcore.model.part import Part, material_code
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.model.timing import changeover, unloaded
+from amcore.model.timing import build_done, changeover
 from amcore.nesting.batches import BATCH, Menu, mark_front
 from amcore.nesting.exact import YES, new_exact_packer, packs
 from amcore.policies.deadline.heuristic import EFFORT, MISSES
@@ -71,10 +71,10 @@ def _batches(shop: Shop, state: State, rows: Iterable[tuple[tuple[Part, ...], fl
     record, loaded = shop_record(shop), material_code(state.loaded)
     fine, end = shop.costs.fine_per_hour, float(record["horizon"])
     for parts, profit, cost, hours in rows:
-        hours += changeover(record, loaded, material_code(parts[0].material))
-        done = unloaded(record, state.free_at + hours)
+        material = material_code(parts[0].material)
+        done = build_done(record, state.free_at, loaded, material, hours)
         fines = fine * sum(max(min(done, end) - part.due, 0.0) for part in parts)
-        yield Batch(parts, hours, done, cost, profit, fines)
+        yield Batch(parts, hours + changeover(record, loaded, material), done, cost, profit, fines)
 
 
 def pareto_front(batches: Sequence[Batch]) -> list[Batch]:

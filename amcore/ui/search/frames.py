@@ -17,7 +17,7 @@ from amcore.model.formulas import shop_record
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.model.timing import changeover
+from amcore.model.timing import build_end
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.mcts import replay
 from amcore.policies.mcts.replay import BACKPROPAGATION, EXPANSION, PHASES, ROLLOUT, SAMPLING, Iteration
@@ -168,8 +168,8 @@ def _schedule(shop: Shop, step: Iteration, phase: int, last: bool) -> Figure:
         start, choice = float(grown.states["free_at"][square[1]]), grown.choices[circle[1]]
         if choice["count"]:
             material = grown.parts["material"][grown.members[choice["first"]]]
-            hours = choice["hours"] + changeover(shop_record(shop), grown.states["loaded"][square[1]], material)
-            bars.append(Bar(start, start + float(hours), int(choice["count"]), float(choice["immediate"]), True))
+            end = build_end(shop_record(shop), start, grown.states["loaded"][square[1]], material, choice["hours"])
+            bars.append(Bar(start, end, int(choice["count"]), float(choice["immediate"]), True))
     if phase >= ROLLOUT:
         bars += [Bar(start, end, size, profit, False) for start, end, profit, size in step.rollout_builds.tolist()]
     leaf = step.state.time + (len(path) - 1) // 2 * shop.slot
