@@ -15,8 +15,8 @@ EACH, SEARCHED, SECONDS = 8, 3, 10  # scenarios of a source and family; those th
 RIVALS, SEARCHES = ("deadline", "pwa", "pwb:12", "pcr:0.2"), ("mcts", "mcts-tuned")
 
 
-def plan_alone(shop: Shop, state: State) -> list[Part]:
-    """Lookahead's favourite, whatever the race says."""
+def schedule_alone(shop: Shop, state: State) -> list[Part]:
+    """Lookahead's default, whatever the simulated futures say."""
     elimination = Lookahead(2).decide(shop, state, 1).evidence
     return [
         state.queue[i]
@@ -29,7 +29,9 @@ def plan_alone(shop: Shop, state: State) -> list[Part]:
 def measure(number: int, case: tuple[str, str, Scenario]) -> dict[str, object]:
     source, family, scenario = case
     policies = ("lookahead", *RIVALS, *(SEARCHES if number % EACH < SEARCHED else ()))
-    runs = {policy: simulate(scenario, policy) for policy in policies} | {"plan alone": simulate(scenario, plan_alone)}
+    runs = {policy: simulate(scenario, policy) for policy in policies} | {
+        "schedule alone": simulate(scenario, schedule_alone)
+    }
     solutions = {method: solve_offline(scenario, method, SECONDS) for method in ("exact", "cbc")}
     profits = {name: run.profit for name, run in runs.items()} | {name: s.run.profit for name, s in solutions.items()}
     proofs = {f"{name} proves": s.status == "optimal" for name, s in solutions.items()}
@@ -41,7 +43,7 @@ def main() -> None:
     report, cases = Report(), list(scenarios(EACH))
     with ProcessPoolExecutor(cores()) as pool:
         table = pd.DataFrame(pool.map(measure, range(len(cases)), cases))
-    names = ["lookahead", "plan alone", *RIVALS, *SEARCHES, "cbc", "exact"]
+    names = ["lookahead", "schedule alone", *RIVALS, *SEARCHES, "cbc", "exact"]
 
     def shares(rows: pd.DataFrame) -> pd.Series:
         return pd.Series({name: 100 * rows[name].sum() / rows["best"][rows[name].notna()].sum() for name in names})
@@ -63,8 +65,8 @@ def main() -> None:
         report.check(
             f"{family}: gain over its nearest rival, {rival} (± {margin:,.0f})", round(gain), low=-round(margin)
         )
-    gain, margin = mean_and_margin((table["lookahead"] - table["plan alone"]).tolist())
-    report.check(f"The race's gain over the plan alone (± {margin:,.0f})", round(gain))
+    gain, margin = mean_and_margin((table["lookahead"] - table["schedule alone"]).tolist())
+    report.check(f"The futures' gain over the schedule alone (± {margin:,.0f})", round(gain))
     report.check(f"exact, proven in {SECONDS} s (%)", 100 * table["exact proves"].mean(), low=80)
     report.check("cbc, worst share of the best known (%)", 100 * (table["cbc"] / table["best"]).min(), low=99)
     report.finish()

@@ -22,8 +22,8 @@ from amcore.model.ledger import Ledger
 from amcore.model.shop import Costs, Machine, Shop
 from amcore.model.state import Decision
 from amcore.nesting.exact import nest_exactly
-from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates
-from amcore.policies.lookahead.from_score import propose
+from amcore.policies.lookahead.candidates import PACKING_EFFORT
+from amcore.policies.lookahead.from_score import add_best, new_candidates
 from amcore.policies.lookahead.learned.score import (
     INPUTS,
     OUTPUT,
@@ -75,8 +75,9 @@ def collect(weights: Array, seed: int, futures: int) -> list[tuple[Array, Array]
     while ledger.state.epoch < shop.epochs - 1:
         state, layout = ledger.state, ()
         if state.has_choice and len(state.queue) < 30:
-            candidates = Candidates(shop, state, weights, True, "fit", seed, state.epoch)
-            scores = propose(candidates, 12)
+            candidates = new_candidates(shop, state, ("fit", seed, state.epoch))
+            candidates.scorer = candidates.scorer._replace(weights=weights)
+            scores = add_best(candidates, 12)
             money, rows = candidates.scorer.outlook["money"], np.arange(len(candidates.sizes))
             rows = np.append(rows[:4], rng.permutation(rows[4:])[: BATCHES - 3])
             best = int(np.argmax(scores[rows] / money + rng.gumbel(0, TEMPERATURE, len(rows))))

@@ -11,8 +11,7 @@ from amcore.model.formulas import epoch_of, fixed_cost
 from amcore.model.timing import can_start
 from amcore.planning.solve import Plan, batches_in, orders_of
 from amcore.policies.deadline.heuristic import EFFORT, LENIENCY, fill_by_due_date
-from amcore.policies.lookahead.candidates import Candidates
-from amcore.policies.lookahead.learned.score import fitted_weights
+from amcore.policies.lookahead.from_schedule import new_candidates
 
 WAITS = 2, 8, 24, 72  # hours that are tried, beside the longest wait that adds no fine
 FUTURES, SHORT_QUEUE = 400, 40  # a longer queue is played on fewer
@@ -33,9 +32,9 @@ def best_wait(plan: Plan) -> Wait | None:
     if not plan.builds or not plan.backlog.shop.demand.rate or not (times := _times(plan)):
         return None
     futures = max(30, FUTURES * SHORT_QUEUE // max(len(plan.backlog.parts), SHORT_QUEUE))
-    at_once = int(_play(plan, None, "choice", futures // 2).mean(axis=1).argmax())
-    until = max(times, key=lambda time: _play(plan, time, "choice", futures // 2).mean())
-    gains = _play(plan, until, "check", futures)[0] - _play(plan, None, "check", futures)[at_once]
+    at_once = int(_simulate(plan, None, "choice", futures // 2).mean(axis=1).argmax())
+    until = max(times, key=lambda time: _simulate(plan, time, "choice", futures // 2).mean())
+    gains = _simulate(plan, until, "check", futures)[0] - _simulate(plan, None, "check", futures)[at_once]
     return Wait(until, *mean_and_margin(gains.tolist()))
 
 
@@ -52,10 +51,10 @@ def _times(plan: Plan) -> list[float]:
     return sorted({*tried, free, *bearable[:1]} - {0.0})
 
 
-def _play(plan: Plan, until: float | None, key: str, futures: int) -> Array:
+def _simulate(plan: Plan, until: float | None, key: str, futures: int) -> Array:
     """Of waiting until then, or else of starting the plan's first build or the rule's."""
     shop, state = plan.backlog.shop, plan.run.epochs[plan.builds[0].epoch].state
-    candidates = Candidates(shop, state, fitted_weights(), False, "plan", key)
+    candidates = new_candidates(shop, state, ("plan", key))
     if until is not None:
         candidates.setup = candidates.setup._replace(start=can_start(candidates.shop, until))
         return candidates.simulate(np.zeros(1, np.int64), futures)

@@ -57,7 +57,7 @@ POLICIES = {
     ),
     "lookahead": Kind(
         "Lookahead",
-        "Our best policy: a learned score or a plan proposes a few decisions, which race on the same futures.",
+        "Our best policy: it proposes a few decisions, and tries each on the same simulated futures.",
         Lookahead,
         True,
         (("futures", limits.FUTURES),),

@@ -1,1 +1,4 @@
-"""Our best online policy: a learned score proposes, and shared sampled futures decide."""
+"""Our best online policy. Start reading at policy.py.
+
+A proposer (`from_score` or `from_schedule`) adds `candidates`, and `elimination` chooses among them.
+"""

@@ -1,4 +1,8 @@
-"""The candidate decisions of one epoch, and their profits on shared sampled futures."""
+"""The candidate decisions of one epoch, and their profits in simulated futures.
+
+Each future is a random stream of orders, a few builds long. Every candidate meets the same futures (common random
+numbers), so that luck cancels when two are compared. Parts that still wait at a future's end get an estimated value.
+"""
 
 import math
 from collections.abc import Collection
@@ -17,33 +21,38 @@ from amcore.model.state import State
 from amcore.policies.deadline.heuristic import Workspace, new_workspace
 from amcore.policies.deadline.rollout import FUTURE, LOGGED_BUILD, follow_heuristic, start_build
 from amcore.policies.lookahead.learned.rollout import OfferScratch, follow_score, leftover_value, new_offer_scratch
-from amcore.policies.lookahead.learned.score import Scorer, new_scorer
+from amcore.policies.lookahead.learned.score import Scorer, fitted_weights, new_scorer
 from amcore.policies.outlook import outlook_of
 
-WINDOW = 4.0, 6.0  # how far a future is played, in units; drawn at random to blur the cut
-WINDOW_ARRIVALS = 60  # a unit is a lone build for the score. It is never more than gives so many parts.
-RULE_BUILDS, LONGEST_QUEUE = 30, 300  # the rule plays so many builds at most, and fewer with a longer queue
+WINDOW = 4.0, 6.0  # how far a future is simulated, in `Setup.unit`s; drawn at random, to blur the cut
+WINDOW_ARRIVALS = 60  # a window is never so long that it would bring more parts than this
+NEAR_THE_END = 2  # units; a window that would end this close to the horizon runs on to it
 PACKING_EFFORT = 100_000
+
+Key = tuple[object, ...]
 
 
 class Setup(NamedTuple):
+    """How the futures are simulated."""
+
     epoch: int
-    start: float
-    loaded: int
+    start: float  # the hour at which a candidate's build would start
+    loaded: int  # the material in the machine
     unit: float  # hours
-    most_builds: int
-    by_score: bool  # or else the deadline rule plays the futures
+    most_builds: int  # in one future
+    by_score: bool  # whether the learned score makes the future's decisions, or else the deadline heuristic
+
+
+def longest_unit(shop: Shop) -> float:
+    return min(WINDOW_ARRIVALS / WINDOW[1] / max(shop.demand.rate, 1e-9), shop.horizon)
 
 
 class Candidates:
-    """Candidate i builds the first `sizes[i]` parts of `orders[i]`. Candidate 0 waits."""
+    """Candidate i builds the first `sizes[i]` parts of `orders[i]`. Candidate 0 waits. `key` seeds the futures."""
 
-    def __init__(self, shop: Shop, state: State, weights: Array, by_score: bool, *key: object) -> None:
-        typical, waiting = outlook_of(shop), len(state.queue)
-        self.state, self.shop, self.scorer = state, shop_record(shop), new_scorer(typical, weights)
-        longest = min(WINDOW_ARRIVALS / WINDOW[1] / max(shop.demand.rate, 1e-9), shop.horizon)
-        unit = max(min(typical["hours"], longest) if by_score else longest, shop.slot)
-        builds = shop.epochs if by_score else max(4, RULE_BUILDS * LONGEST_QUEUE // max(waiting, LONGEST_QUEUE))
+    def __init__(self, shop: Shop, state: State, key: Key, unit: float, builds: int, by_score: bool) -> None:
+        typical, waiting, unit = outlook_of(shop), len(state.queue), max(unit, shop.slot)
+        self.state, self.shop, self.scorer = state, shop_record(shop), new_scorer(typical, fitted_weights())
         self.setup = Setup(state.epoch, state.free_at, material_code(state.loaded), float(unit), builds, by_score)
         # Copies come in bursts, so there is room for more.
         spare = int(most_arrivals(shop, unit * (WINDOW[1] + 3)) / math.sqrt(typical["orders"]))
@@ -97,7 +106,7 @@ def _simulate(
     known, epoch, unit = orders.shape[1], setup.epoch, setup.unit
     for column in range(profits.shape[1]):
         until = epoch + math.ceil(unit * (WINDOW[0] + (WINDOW[1] - WINDOW[0]) * random(source.rng)) / shop.slot)
-        if (min(shop.epochs, shop.no_more) - until) * shop.slot < 2 * unit:
+        if (min(shop.epochs, shop.no_more) - until) * shop.slot < NEAR_THE_END * unit:
             until = shop.epochs
         drawn = parts[: draw_arrivals(shop, source, parts, known, epoch * shop.slot, until * shop.slot)]
         for row in range(len(sizes)):

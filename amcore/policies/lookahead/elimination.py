@@ -1,4 +1,8 @@
-"""Racing the candidates: play them on shared futures, and drop the weak ones in rounds."""
+"""Choosing among the candidates by successive elimination.
+
+Simulating is dear, and most candidates are clearly worse after a few futures. So they are simulated in rounds of
+growing size, and after each round a selector drops those that can no longer win. See docs/methods.md.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,14 +15,12 @@ from amcore.base.stats import t_quantile
 from amcore.model.formulas import price_batch
 from amcore.policies.lookahead.candidates import Candidates
 
-FIRST_ROUND = 24
+FIRST_ROUND = 24  # futures; each later round doubles the total
 SCORE_ERROR = 0.015  # how far the learned score is trusted, as a standard deviation in `outlook.money`
 DROP_AT = 2.5  # standard errors behind the leader
-OPTIMISM = 1.5  # standard errors by which a challenger may still turn out better than it looks
-LEAST_GAIN = (
-    0.025  # in `outlook.money`: what a challenger must gain beyond doubt, since the rule plays worse than the plan
-)
-# Standard errors that are beyond doubt. A plan that waits is challenged again every hour, so luck gets many chances.
+OPTIMISM = 1.5  # standard errors by which a candidate may still turn out better than it looks
+# By how many standard errors the default must be beaten. One that waits is tested again every hour, which gives luck
+# many chances.
 ERRORS_IF_STARTING, ERRORS_IF_WAITING = 2.0, 3.0
 
 
@@ -40,14 +42,24 @@ class Candidate(NamedTuple):
 class Elimination:
     candidates: tuple[Candidate, ...]
     chosen: int
-    default: int | None = None  # the plan's decision; None where the score is trusted
+    default: int | None = None  # the schedule's own decision; None where the learned score proposed them
 
 
 class Selector(Protocol):
     def select(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
-        """The leader, and the candidates that stay in the race."""
+        """The leader, and the candidates that stay for the next round."""
 
-    def lead(self, profits: list[Array], row: int, over: int) -> float: ...
+    def lead(self, profits: list[Array], row: int, over: int) -> float:
+        """By how much it holds one candidate to be better than another."""
+
+
+class Proposal(NamedTuple):
+    """What a proposer says about the candidates that it has added."""
+
+    selector: Selector
+    sources: dict[int, str]  # what suggested each, in words
+    scores: Array | None = None  # each one's gain over waiting, by the learned score
+    default: int | None = None  # the one that stands unless it is beaten
 
 
 def paired(profits: list[Array], row: int, over: int) -> tuple[float, float]:
@@ -86,7 +98,7 @@ class PrecisionWeighted:
 
 @dataclass
 class DefaultUnlessBeaten:
-    """The favourite stays unless another gains beyond doubt."""
+    """The default stands unless another leads it by `least_gain` and by several standard errors."""
 
     default: int
     least_gain: float
@@ -123,13 +135,14 @@ def eliminate(candidates: Candidates, selector: Selector, most: int) -> tuple[li
     return profits, leader
 
 
-def candidate(candidates: Candidates, selector: Selector, profits: list[Array], row: int, chosen: int) -> Candidate:
-    size, (sampled, error) = candidates.sizes[row], paired(profits, row, chosen)
-    revenue, cost, _ = (
-        price_batch(candidates.shop, candidates.parts, candidates.orders[row, :size]) if size else (0, 0, 0)
-    )
-    futures = len(profits[row])
-    margin = t_quantile(futures - 1) * error if error else 0.0
-    learned = float(selector.gains[row] - selector.gains[chosen]) if isinstance(selector, PrecisionWeighted) else None
-    lead = selector.lead(profits, row, chosen)
-    return Candidate(candidates.members(row), revenue - cost, cost, futures, learned, sampled, margin, lead)
+def outcome(candidates: Candidates, proposal: Proposal, profits: list[Array], chosen: int) -> Elimination:
+    def one(row: int) -> Candidate:
+        size, (sampled, error) = candidates.sizes[row], paired(profits, row, chosen)
+        batch, futures, scores = candidates.orders[row, :size], len(profits[row]), proposal.scores
+        revenue, cost, _ = price_batch(candidates.shop, candidates.parts, batch) if size else (0, 0, 0)
+        margin = t_quantile(futures - 1) * error if error else 0.0
+        learned = None if scores is None else float(scores[row] - scores[chosen])
+        lead, source = proposal.selector.lead(profits, row, chosen), proposal.sources.get(row, "")
+        return Candidate(candidates.members(row), revenue - cost, cost, futures, learned, sampled, margin, lead, source)
+
+    return Elimination(tuple(map(one, range(len(profits)))), chosen, proposal.default)

@@ -1,4 +1,8 @@
-"""The decision of a plan for the orders at hand, and the rules' decisions that challenge it."""
+"""Proposing candidates from a schedule, for any orders and any shop rules.
+
+Local search schedules the parts that wait, and that schedule's first decision is the default. The other candidates are
+the plates of simpler methods. They replace the default only if they clearly beat it in the simulated futures.
+"""
 
 from collections.abc import Iterator
 from itertools import islice, product
@@ -10,6 +14,7 @@ from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.schedule import batches_of, new_order_book, new_schedule
 from amcore.model.formulas import price_batch
 from amcore.model.shop import Shop
+from amcore.model.state import State
 from amcore.model.timing import build_done, is_last
 from amcore.nesting.exact import YES, packs
 from amcore.nesting.verdicts import new_verdicts
@@ -22,18 +27,30 @@ from amcore.policies.deadline.heuristic import (
     last_plate,
 )
 from amcore.policies.deadline.policy import Deadline
-from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates, Key, longest_unit
+from amcore.policies.lookahead.elimination import DefaultUnlessBeaten, Proposal
 from amcore.policies.outlook import expected_arrivals
 
-LONGEST_PLANNED = 150  # parts; a longer queue follows the deadline rule, unless a challenger does better
-STEPS, STEPS_A_PART, MOST_STEPS, PLAN_EFFORT = 100, 6, 300, 3_000
+LONG_QUEUE = 20
+LONGEST_SCHEDULED = 150  # parts; with a longer queue the deadline heuristic's decision is the default
+STEPS, STEPS_A_PART, MOST_STEPS, SEARCH_EFFORT = 100, 6, 300, 3_000  # of the local search
+MOST_BUILDS, LEAST_BUILDS, FLOOD = 30, 4, 300  # a future has fewer builds once the queue is longer than FLOOD
 RESERVED = 0.05  # of the last plate, at most, for orders to come
-MATERIALS = 3  # in which challengers are made
-CUTS = 3.0, 12.0  # typical builds: challengers leave out the parts that could wait so long
+MATERIALS = 3  # in which further plates are proposed
+CUTS = 3.0, 12.0  # typical builds; two candidates leave out the parts that could wait so long
+# In `outlook.money`: what a candidate must gain over the default. The heuristic that runs the futures is weaker than
+# the local search, so a small gain there means little.
+LEAST_GAIN = 0.025
+HUGE = 1e12  # stands for infinity where that would spoil a product
 
 
-def propose(shop: Shop, candidates: Candidates) -> tuple[int, dict[int, str]]:
-    """Enter the candidates. Returns the favourite, and who proposed each."""
+def new_candidates(shop: Shop, state: State, key: Key) -> Candidates:
+    """The deadline heuristic runs their futures."""
+    builds = max(LEAST_BUILDS, MOST_BUILDS * FLOOD // max(len(state.queue), FLOOD))
+    return Candidates(shop, state, key, longest_unit(shop), builds, False)
+
+
+def propose(shop: Shop, candidates: Candidates) -> Proposal:
     state, record, names = candidates.state, candidates.shop, dict[int, str]()
     parts, final = candidates.parts[: len(state.queue)], state.epoch == shop.final_epoch
     loaded = candidates.setup.loaded
@@ -52,17 +69,17 @@ def propose(shop: Shop, candidates: Candidates) -> tuple[int, dict[int, str]]:
 
     position = {part.id: i for i, part in enumerate(state.queue)}
     by_heuristic = np.array([position[spot.part.id] for spot in Deadline().decide(shop, state, 0).layout], np.int64)
-    if len(parts) > LONGEST_PLANNED:
+    if len(parts) > LONGEST_SCHEDULED:
         first, default = by_heuristic, add(by_heuristic, "the deadline rule")
     else:
         first, starts = _first_batch(shop, candidates)
-        default = add(first if starts or state.must_build else first[:0], "the plan")
+        default = add(first if starts or state.must_build else first[:0], "the schedule")
         add(by_heuristic, "the deadline rule")
-        add(first, "the plan, if it started now")
+        add(first, "the schedule, if it started now")
     for leniency, name in (
         (LENIENCY, "the deadline rule, if it started now"),
         (0.0, "a plate that adds no fines"),
-        (1e12, "the fullest plate"),
+        (HUGE, "the fullest plate"),
     ):
         queue = np.arange(len(parts))
         size = fill_by_due_date(
@@ -77,11 +94,12 @@ def propose(shop: Shop, candidates: Candidates) -> tuple[int, dict[int, str]]:
         add(first[urgent], "the urgent parts alone")
     for batch in _plates_for_the_rules(shop, candidates):
         add(batch, "a plate that suits the shifts" if shop.rules.spans else "another material")
-    return default, names
+    least = 1e-6 if final else LEAST_GAIN * float(candidates.scorer.outlook["money"])
+    return Proposal(DefaultUnlessBeaten(default, least), names, default=default)
 
 
 def _plates_for_the_rules(shop: Shop, candidates: Candidates) -> Iterator[Array]:
-    """In the most urgent materials: the rule's plate, and those done as this shift or the next ends or starts."""
+    """In the most urgent materials: the heuristic's plate, and those done as this shift or the next ends or starts."""
     parts, setup = candidates.parts[: len(candidates.state.queue)], candidates.setup
     materials = list(dict.fromkeys(parts["material"][parts["due"].argsort()].tolist()))
     times = [time for span in islice((s for s in shop.rules.spans if s[1] > setup.start), 2) for time in span][1:4]
@@ -114,11 +132,11 @@ def _first_batch(shop: Shop, candidates: Candidates) -> tuple[Array, bool]:
         parts[waiting] = 0
         parts["material"][waiting] = parts["material"][parts["due"][:waiting].argmax()]
         for name, value in (made_up | {"length": side, "width": side, "area": (side + record["gap"]) ** 2}).items():
-            parts[name][waiting] = min(value, 1e12)
+            parts[name][waiting] = min(value, HUGE)
     orders = new_order_book(record, parts, state.loaded, state.free_at)
     local_search = LocalSearch(orders, new_verdicts(parts, 12), (), indices(1))
-    local_search.fill_up(PLAN_EFFORT)
-    local_search.anneal(min(STEPS + STEPS_A_PART * waiting, MOST_STEPS), PLAN_EFFORT)
+    local_search.fill_up(SEARCH_EFFORT)
+    local_search.anneal(min(STEPS + STEPS_A_PART * waiting, MOST_STEPS), SEARCH_EFFORT)
     batches = [batch for _, batch in batches_of(orders, local_search.best)]
     if not batches or waiting in batches[0]:
         return indices(0), False

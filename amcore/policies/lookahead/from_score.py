@@ -1,22 +1,41 @@
-"""The batches that the learned score proposes."""
+"""Proposing candidates by the learned score, for orders like those that it was fitted on.
+
+The score rates every subset of a short queue, or a shortlist of a long one. The best few that pack become candidates.
+"""
 
 import math
 
 import numpy as np
 
 from amcore.base.jit import Array, Record, kernel
+from amcore.model.shop import Shop
+from amcore.model.state import State
 from amcore.nesting.batches import BY_DUE, PRIORITIES, prioritise
 from amcore.nesting.exact import YES, ExactPacker, packs
 from amcore.nesting.greedy import fill
-from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates, as_orders
+from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates, Key, as_orders, longest_unit
+from amcore.policies.lookahead.elimination import PrecisionWeighted, Proposal
 from amcore.policies.lookahead.learned.score import Scorer, describe_context, gain
+from amcore.policies.outlook import outlook_of
 
 ALL_SUBSETS = 11  # the longest queue whose every subset is scored
-EXACT_TRIES = 6
+EXACT_TRIES = 6  # batches that may stay undecided before only the quick packers are asked
+BATCHES = 3  # that it proposes
+LONG_QUEUE = 8
 
 
-def propose(candidates: Candidates, batches: int) -> Array:
-    """Enter the best-scored batches that pack. Returns each candidate's gain over waiting, by the score."""
+def new_candidates(shop: Shop, state: State, key: Key) -> Candidates:
+    """The score itself runs their futures, for a few typical builds."""
+    return Candidates(shop, state, key, min(outlook_of(shop)["hours"], longest_unit(shop)), shop.epochs, True)
+
+
+def propose(_shop: Shop, candidates: Candidates) -> Proposal:
+    scores = add_best(candidates, BATCHES)
+    return Proposal(PrecisionWeighted(scores, float(candidates.scorer.outlook["money"])), {}, scores)
+
+
+def add_best(candidates: Candidates, batches: int) -> Array:
+    """Add the best-scored batches that pack. Returns each candidate's gain over waiting, by the score."""
     state, waiting = candidates.state, len(candidates.state.queue)
     orders, sizes = _shortlist(candidates) if waiting > ALL_SUBSETS else _subsets(waiting)
     scores = np.empty(len(sizes))

@@ -7,9 +7,7 @@ import numpy as np
 from amcore.base.stats import mean_and_margin
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, State
-from amcore.policies.lookahead.candidates import Candidates
-from amcore.policies.lookahead.learned.score import fitted_weights
-from amcore.policies.lookahead.trust import is_trusted
+from amcore.policies.lookahead.policy import proposer_for
 
 
 def expected_gain(shop: Shop, state: State, one: Layout, other: Layout, seed: int, futures: int) -> tuple[float, float]:
@@ -18,7 +16,7 @@ def expected_gain(shop: Shop, state: State, one: Layout, other: Layout, seed: in
     def positions(layout: Layout) -> Iterable[int]:
         return (state.queue.index(spot.part) for spot in layout)
 
-    candidates = Candidates(shop, state, fitted_weights(), is_trusted(shop, state), "review", seed, state.epoch)
+    candidates = proposer_for(shop, state).new_candidates(shop, state, ("review", seed, state.epoch))
     profits = candidates.simulate(
         np.array([candidates.add(list(positions(layout))) for layout in (one, other)]), futures
     )

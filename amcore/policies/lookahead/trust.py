@@ -1,4 +1,8 @@
-"""Where the learned score has earned trust: on orders like those of its fit, in a shop where it beats the rule."""
+"""Whether the learned score may be used.
+
+A network is unreliable on inputs unlike those that it was fitted on. So it is used only on familiar orders, in a shop
+where it also beats the deadline heuristic in a short trial.
+"""
 
 from functools import lru_cache
 
@@ -10,8 +14,7 @@ from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import by_material
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.lookahead.candidates import Candidates
-from amcore.policies.lookahead.learned.score import fitted_weights
+from amcore.policies.lookahead.from_schedule import new_candidates
 from amcore.policies.outlook import outlook_of
 
 # What the shops of scripts/fit_lookahead.py hold, with a margin.
@@ -43,15 +46,15 @@ def _is_familiar(shop: Shop, parts: Array) -> bool:
 
 @lru_cache(maxsize=64)
 def _wins_trial(shop: Shop) -> bool:
-    """Each runs the empty shop on the same futures."""
+    """Whether the score earns more than the deadline heuristic, when each runs the empty shop on the same futures."""
     if outlook_of(shop)["orders"] < 1 or len(by_material(shop.demand.history)) > 1:
         return False
     if not _is_familiar(shop, sampler(shop).history):
         return False
-    score, rule = (Candidates(shop, State(0, 0.0, shop.slot, ()), fitted_weights(), False, "trial") for _ in range(2))
+    score, heuristic = (new_candidates(shop, State(0, 0.0, shop.slot, ()), ("trial",)) for _ in range(2))
     score.setup, gains, wait = score.setup._replace(by_score=True), np.empty(0), np.zeros(1, np.int64)
     while len(gains) < MOST_FUTURES:
-        gains = np.append(gains, score.simulate(wait, ROUND) - rule.simulate(wait, ROUND))
+        gains = np.append(gains, score.simulate(wait, ROUND) - heuristic.simulate(wait, ROUND))
         if abs(gains.mean()) >= CLEAR * gains.std() / np.sqrt(len(gains)):
             break
     return bool(gains.mean() > 0)

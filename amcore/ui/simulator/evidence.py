@@ -1,4 +1,4 @@
-"""A policy's own statistics for one decision: the tree search's, or the lookahead's race."""
+"""A policy's own statistics for one decision: the tree search's, or lookahead's."""
 
 from string import ascii_uppercase
 
@@ -23,11 +23,11 @@ _BY_SCORE = (
     "A learned score gives one estimate and the futures a second. Their blend, weighted by precision, decides. "
     "Clear losers are dropped after few futures.",
 )
-_BY_PLAN = (
+_BY_SCHEDULE = (
     ("Proposed by", "Sampled", "±", "Less doubt"),
-    "A plan for the queue stands unless another clearly wins.",
-    "The learned score has not earned trust on such orders. So a plan for the queue is the favourite, and a "
-    "challenger wins only if it still leads once its doubt is taken off.",
+    "A schedule for the queue stands unless another clearly wins.",
+    "The learned score has not earned trust on such orders. So a schedule for the queue decides, and another "
+    "candidate wins only if it still leads once its doubt is taken off.",
 )
 
 
@@ -135,7 +135,7 @@ def lookahead_views(shop: Shop, epoch: Epoch | None) -> Views:
         )
         figures = [amount(c.futures), amount(c.learned) if by_score else c.source, amount(c.sampled), amount(c.margin)]
         rows.append([name, *figures, amount(c.blended)])
-    columns, key, remark = _BY_SCORE if by_score else _BY_PLAN
+    columns, key, remark = _BY_SCORE if by_score else _BY_SCHEDULE
     best = sorted(options, key=lambda option: (not option.chosen, option.name != "Wait", -option.value))[
         :MOST_CANDIDATES
     ]

@@ -92,7 +92,7 @@ class _Weighed:
         if grows_tree(run.policy):
             self.title, self.views = "Tree statistics", evidence.search_views(shop, epoch)
         elif looks_ahead(run.policy):
-            self.title, self.views = "The candidates' race", evidence.lookahead_views(shop, epoch)
+            self.title, self.views = "The candidates compared", evidence.lookahead_views(shop, epoch)
         else:
             title = "With foresight" if run.policy in METHODS else plain_name(run.policy)
             self.title, self.views = title, {"rule": _rule(run, epoch)}
