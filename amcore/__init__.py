@@ -3,6 +3,8 @@
 The names in `__all__` are the public interface. Everything in the submodules is internal.
 """
 
+import importlib as _importlib
+
 from amcore.base.limits import InputError
 from amcore.files.reader import read_scenario
 from amcore.model.arrivals import generate
@@ -18,6 +20,10 @@ from amcore.offline.result import Solution
 from amcore.policies.own.adapter import PolicyError
 from amcore.policies.own.toolkit import Batch, as_batch, feasible_batches, fill_plate, pareto_front, sample_future
 from amcore.simulation import simulate
+
+Run._notebook = lambda: _importlib.import_module(
+    "amcore.charts.notebook"
+)  # only when asked for: Altair is slow to load
 
 __all__ = [
     "Batch",

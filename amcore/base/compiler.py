@@ -12,8 +12,8 @@ from llvmlite import ir
 from numba.core import caching
 from numba.extending import intrinsic, overload
 
-from amcore.base.jit import call_address
-from amcore.base.kernel_cache import FOLDER, IS_SHIPPED
+from amcore.base.c_call import call_address
+from amcore.base.kernel_cache import FOLDER, IS_SHIPPED, marker
 
 if IS_SHIPPED:  # it was compiled for any processor of this family
     os.environ |= {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
@@ -80,7 +80,7 @@ class _Cache(caching.FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if IS_SHIPPED and (FOLDER / "offline.ready").exists():
+        if IS_SHIPPED and marker("offline").exists():
             logging.getLogger(__name__).warning("Compiled %s, which the shipped cache lacks", self._name)
         with contextlib.suppress(Exception):
             super().save_overload(signature, compiled)

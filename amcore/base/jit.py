@@ -1,6 +1,5 @@
 """The one way that code is compiled here."""
 
-import ctypes
 import threading
 from collections.abc import Callable
 from functools import update_wrapper
@@ -71,8 +70,3 @@ def fields(floats: str = "", ints: str = "", **shaped: int) -> np.dtype[np.void]
 
 def indices(length: int) -> Array:
     return np.zeros(length, np.int64)
-
-
-def call_address(address: int) -> int:
-    """Call a C function without arguments. Its address is known only at run time, which keeps a kernel cacheable."""
-    return int(ctypes.CFUNCTYPE(ctypes.c_int32)(address)())

@@ -9,6 +9,7 @@ import contextlib
 import hashlib
 import os
 import platform
+import re
 import shutil
 import sys
 import tempfile
@@ -16,12 +17,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
+_COMPILES = rb"amcore\.base\.(jit|c_call)|@kernel"  # in a file that the machine code depends on
 
 
 def _name() -> str:
     """Numba itself misses an edit to a callee's file."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"amcore.base.jit" in text or b"@kernel" in text))
+    digest = hashlib.sha256(b"".join(text for text in sources if re.search(_COMPILES, text)))
     versions = *map(version, ("numba", "llvmlite", "numpy")), sys.version_info[:2]
     digest.update(repr((versions, sys.platform, platform.machine(), os.environ.get("NUMBA_BOUNDSCHECK"))).encode())
     return f"k{digest.hexdigest()[:10]}"
@@ -47,3 +49,8 @@ def _writable(name: str) -> Path:
 SHIPPED = _PACKAGE / "compiled" / _name()
 IS_SHIPPED = SHIPPED.is_dir()
 FOLDER = SHIPPED if IS_SHIPPED else _writable(SHIPPED.name)
+
+
+def marker(stage: str) -> Path:
+    """The file that says that a stage of server/stages.py is compiled."""
+    return FOLDER / f"{stage}.ready"

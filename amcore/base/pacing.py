@@ -13,7 +13,8 @@ from typing import Literal
 
 import numpy as np
 
-from amcore.base.jit import Array, call_address, inner
+from amcore.base.c_call import call_address
+from amcore.base.jit import Array, inner
 
 CLOSED, CALLBACK = range(2)  # the cells of a gate
 

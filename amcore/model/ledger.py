@@ -1,9 +1,9 @@
 """The transition and the accounts. Online, offline and human schedules all pass through here."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -52,6 +52,8 @@ class Run:
     scenario: Scenario
     policy: str
     epochs: tuple[Epoch, ...]
+    # Gives the module that draws a run. The package's __init__ sets it, so that the model depends on no chart.
+    _notebook: ClassVar[Callable[[], Any]]
 
     @cached_property
     def builds(self) -> tuple[Build, ...]:
@@ -112,21 +114,16 @@ class Run:
 
     def to_frame(self) -> "pandas.DataFrame":
         """A row for each build."""
-        return _notebook().builds_frame(self)
+        return Run._notebook().builds_frame(self)
 
     def timeline(self) -> "altair.LayerChart":
-        return _notebook().timeline(self)
+        return Run._notebook().timeline(self)
 
     def plates(self) -> "altair.FacetChart":
-        return _notebook().plates(self)
+        return Run._notebook().plates(self)
 
     def _ipython_display_(self) -> None:
-        _notebook().show(self)
-
-
-def _notebook() -> Any:
-    """Fetched only when a run is to be shown, so that the model depends on no chart."""
-    return import_module("amcore.charts.notebook")
+        Run._notebook().show(self)
 
 
 def arrived_by(scenario: Scenario, epochs: int) -> Array:

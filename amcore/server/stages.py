@@ -5,11 +5,10 @@ A stage calls its kernels in every way that the pages do, and a test holds it to
 
 import sys
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
 
-from amcore.base import kernel_cache
 from amcore.base.jit import indices
+from amcore.base.kernel_cache import marker
 from amcore.files.horizon import covering_horizon
 from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.schedule import new_order_book
@@ -86,10 +85,6 @@ def needed_by(policy: str) -> tuple[str, ...]:
     if isinstance(made, Lookahead):
         return "model", "localsearch", "lookahead"
     return ("model", "search") if isinstance(made, TreeSearch) else ("model",)
-
-
-def marker(stage: str) -> Path:
-    return kernel_cache.FOLDER / f"{stage}.ready"
 
 
 if __name__ == "__main__":

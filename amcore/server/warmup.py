@@ -17,11 +17,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from amcore.base import kernel_cache
+from amcore.base.kernel_cache import marker
 from amcore.model.arrivals import generate
 from amcore.model.shop import Shop
 from amcore.server.jobs import PATIENCE, Job, Visitor
 from amcore.server.scheduler import FairScheduler
-from amcore.server.stages import STAGES, marker
+from amcore.server.stages import STAGES
 
 NICENESS = 10
 HEAD_START = 5.0  # seconds in which the first page has the processor to itself, unless it needs compiled code
