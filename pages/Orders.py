@@ -5,9 +5,10 @@ import streamlit as st
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.base.words import count
 from amcore.files import export, saved
-from amcore.ui.orders import panels, upload
+from amcore.ui.orders import panels
 from amcore.ui.orders.editor import editor
 from amcore.ui.shell import background, display, page, session, sidebar
+from amcore.ui.uploads import upload
 
 with page.layout(
     "Orders", "**What about your own orders and machine?** Whatever you set here is used on the other pages."

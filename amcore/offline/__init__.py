@@ -8,7 +8,6 @@ from amcore.base.limits import InputError
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
-from amcore.offline.bound.reduction import Reduction
 from amcore.offline.exact.search import search, solve_exact
 from amcore.offline.finishing import finish_of
 from amcore.offline.incumbent import Incumbent
@@ -18,6 +17,7 @@ from amcore.offline.milp.event_model import EventModel, events_within
 from amcore.offline.milp.flow_model import FlowModel
 from amcore.offline.milp.paper_model import PaperModel, solve_paper
 from amcore.offline.milp.runner import cbc_path
+from amcore.offline.reduction import Reduction
 from amcore.offline.result import Clock, Solution
 from amcore.simulation import compile_policy
 

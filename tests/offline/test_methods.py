@@ -9,8 +9,8 @@ import pytest
 
 from amcore import Costs, Demand, Machine, Scenario, Shop, generate, simulate, solve_offline
 from amcore.nesting.skyline import nest
-from amcore.offline import METHODS, incumbent
-from amcore.offline.bound import reduction, relaxation
+from amcore.offline import METHODS, incumbent, reduction
+from amcore.offline.bound import relaxation
 from amcore.offline.exact import search
 from amcore.offline.milp import cbc
 from amcore.offline.milp.runner import cbc_path, model_text

@@ -5,8 +5,7 @@ from dataclasses import replace
 import pytest
 
 from amcore import Costs, Demand, Machine, Scenario, Shop, generate, simulate, solve_offline
-from amcore.offline import incumbent
-from amcore.offline.bound import reduction
+from amcore.offline import incumbent, reduction
 from tests.helpers import part, tiny
 from tests.rules.audit import Mix, audit, brute_force, random_mix
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from amcore.base.limits import InputError, listing
 from amcore.files.notes import ASSUMED, DOUBT, Note, Offer
-from amcore.files.sheets.units import LENGTHS
+from amcore.files.units import LENGTHS
 from amcore.model.part import SIDES, faults
 
 SPECK, SMALL = 0.6, 10.0  # mm; a smaller part was probably drawn in metres, or in inches

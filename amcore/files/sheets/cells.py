@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from dateutil import parser as date_parser
 
 from amcore.files.export import unguarded
-from amcore.files.sheets.units import tidy_unit
+from amcore.files.units import tidy_unit
 
 UNSAVED = "=\x00"  # stands for a formula without a saved value
 

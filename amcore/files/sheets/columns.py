@@ -11,7 +11,7 @@ from amcore.files.notes import ASSUMED, DOUBT, Note
 from amcore.files.sheets import cells
 from amcore.files.sheets.headers import FIELDS, SURE, recognise, words_of
 from amcore.files.sheets.tables import Table, column_of
-from amcore.files.sheets.units import LENGTHS, TIMES
+from amcore.files.units import LENGTHS, TIMES
 from amcore.model.part import SIDES
 
 NO_COLUMN = "none"

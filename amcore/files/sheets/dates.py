@@ -7,7 +7,7 @@ from amcore.files.errors import Ambiguous
 from amcore.files.notes import ASSUMED, DOUBT
 from amcore.files.sheets import cells
 from amcore.files.sheets.reading import Reading
-from amcore.files.sheets.units import TIMES
+from amcore.files.units import TIMES
 from amcore.model.calendar import Calendar, calendar_from, moment_text, parse_moment, parse_zone
 
 DATE_ORDERS = ("day-first", "month-first")

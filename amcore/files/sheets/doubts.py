@@ -14,7 +14,7 @@ from amcore.files.sheets.headers import recognise, words_of
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.scales import ask_unit
 from amcore.files.sheets.tables import column_of
-from amcore.files.sheets.units import TIMES, VOLUMES
+from amcore.files.units import TIMES, VOLUMES
 from amcore.model.part import SIDES
 
 THIN = 0.0011  # of the box: what a solid block comes to if its cm³ are read as mm³

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from amcore.files.sheets.units import UNIT_OF, UNITS, is_currency, tidy_unit
+from amcore.files.units import UNIT_OF, UNITS, is_currency, tidy_unit
 from amcore.model.part import SIDES
 
 FIELDS = ("id", "arrival", *SIDES, "volume", "support", "due", "price", "quantity", "file", "material")

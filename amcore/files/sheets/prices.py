@@ -11,8 +11,8 @@ from amcore.files.sheets.columns import is_per_line
 from amcore.files.sheets.headers import words_of
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.tables import column_of
-from amcore.files.sheets.units import currencies_in, same_currency, tidy_unit
 from amcore.files.sheets.values import currency_of
+from amcore.files.units import currencies_in, same_currency, tidy_unit
 from amcore.model.part import SIDES
 
 EACH, LINE = BASES = ("each", "line")

@@ -10,7 +10,7 @@ from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.headers import recognise
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.tables import column_of
-from amcore.files.sheets.units import units_in
+from amcore.files.units import units_in
 from amcore.model.part import SIDES
 
 TAKE, ABOVE = "take", "above"  # the answers to "hidden" and "blanks"

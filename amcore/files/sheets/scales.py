@@ -12,7 +12,7 @@ from amcore.files.sheets import cells
 from amcore.files.sheets.headers import recognise
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.tables import column_of
-from amcore.files.sheets.units import LENGTHS, TIMES, UNITS, VOLUMES, is_unit, tidy_unit, units_in
+from amcore.files.units import LENGTHS, TIMES, UNITS, VOLUMES, is_unit, tidy_unit, units_in
 from amcore.model.part import SIDES
 
 _UNIT_WORDS = re.compile(r"(?i)units?( of measure(ment)?)?|uo?m|einheit|unité|单位")

@@ -12,7 +12,7 @@ from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.files.notes import DOUBT, Note, rows_named
 from amcore.files.sheets import cells, headers
-from amcore.files.sheets.units import is_currency, is_unit, tidy_unit
+from amcore.files.units import is_currency, is_unit, tidy_unit
 
 MOST_ROWS = 50_000  # empty ones included
 HEADER_WITHIN = 40

@@ -7,7 +7,7 @@ from amcore.files.notes import ASSUMED, DETAIL
 from amcore.files.sheets import cells
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.scales import Scales
-from amcore.files.sheets.units import TIMES, UNITS, is_currency
+from amcore.files.units import TIMES, UNITS, is_currency
 
 DECIMALS = {"point": ".", "comma": ","}
 _PIECE = "pcs?|pieces?|ea|each|x|×|stk?|stück|units?|parts?|copies|off|nos?|件|个"

@@ -17,7 +17,7 @@ from amcore.files.sheets import tables
 from amcore.files.sheets.cells import UNSAVED, Labelled
 from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES
 from amcore.files.sheets.tables import MOST_ROWS, Row, Table
-from amcore.files.sheets.units import is_currency, is_unit, tidy_unit
+from amcore.files.units import is_currency, is_unit, tidy_unit
 
 MOST_MERGED_CELLS = 200_000
 

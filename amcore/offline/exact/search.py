@@ -13,11 +13,11 @@ from amcore.model.scenario import Scenario
 from amcore.model.timing import can_start
 from amcore.nesting.layouts import MOST_EFFORT
 from amcore.offline.bound.problem import Problem, Scan, is_too_large, keeping, new_sets
-from amcore.offline.bound.reduction import Reduction
 from amcore.offline.bound.relaxation import Relaxation
 from amcore.offline.exact.labels import LABEL, drop_beaten, extend
 from amcore.offline.exact.packing_check import Labels, LazyPackingCheck
 from amcore.offline.incumbent import Batches, Incumbent
+from amcore.offline.reduction import Reduction
 from amcore.offline.result import Clock, Solution
 
 

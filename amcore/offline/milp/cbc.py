@@ -10,7 +10,6 @@ import numpy as np
 from amcore.model.scenario import Scenario
 from amcore.nesting.layouts import MOST_EFFORT
 from amcore.offline.bound.problem import Problem, Scan, is_too_large, keeping
-from amcore.offline.bound.reduction import Reduction
 from amcore.offline.bound.relaxation import Relaxation
 from amcore.offline.incumbent import Incumbent
 from amcore.offline.milp.batch_model import BatchModel, Column
@@ -18,6 +17,7 @@ from amcore.offline.milp.columns import columns_within
 from amcore.offline.milp.event_model import DIGITS, EventModel, events_within
 from amcore.offline.milp.flow_model import FlowModel
 from amcore.offline.milp.runner import run_cbc, solve_relaxation
+from amcore.offline.reduction import Reduction
 from amcore.offline.result import Clock, Solution, Status
 
 # Columns for each part, steps of a scan, effort of a packing check, work on the bound, CBC's nodes.

@@ -12,10 +12,10 @@ from amcore.files.sheets.orders import read_table
 from amcore.files.sheets.tables import Table
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
-from amcore.ui.orders import upload
-from amcore.ui.orders.table import HEADINGS
 from amcore.ui.shell import session
 from amcore.ui.shell.visit import remembered
+from amcore.ui.uploads import upload
+from amcore.ui.uploads.table import HEADINGS
 
 
 @dataclass

@@ -13,14 +13,14 @@ from amcore.model.demand import PROFILES, Demand
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import require_fit
-from amcore.ui.orders import upload
-from amcore.ui.orders.drop import Upload
-from amcore.ui.orders.table import parts_table
 from amcore.ui.plan.source import plan_from
 from amcore.ui.shell import controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.sidebar import DEMAND
 from amcore.ui.shell.visit import Own, visit
+from amcore.ui.uploads import upload
+from amcore.ui.uploads.drop import Upload
+from amcore.ui.uploads.table import parts_table
 
 
 def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:

@@ -13,12 +13,12 @@ from amcore.files.sheets.orders import Orders
 from amcore.planning.advice import Advice
 from amcore.planning.backlog import line_of
 from amcore.planning.downloads import plan_file
-from amcore.ui.orders import upload
-from amcore.ui.orders.drop import Upload
 from amcore.ui.plan import source
 from amcore.ui.shell import controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.parts import plate_panel
+from amcore.ui.uploads import upload
+from amcore.ui.uploads.drop import Upload
 
 
 def _use(file: Upload, opened: Opened, orders: Orders) -> bool:

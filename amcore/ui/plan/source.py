@@ -17,9 +17,9 @@ from amcore.model.settings import SETTINGS, make_shop
 from amcore.model.shop import Shop
 from amcore.planning import example
 from amcore.planning.backlog import Backlog, Source, backlog_of, plan_shop
-from amcore.ui.orders.drop import Upload
 from amcore.ui.shell import session
 from amcore.ui.shell.visit import remembered
+from amcore.ui.uploads.drop import Upload
 
 
 @dataclass

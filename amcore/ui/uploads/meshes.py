@@ -7,9 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from amcore.files.reader import MESH_COLUMNS, mesh_lines
-from amcore.files.sheets.units import LENGTHS
-from amcore.ui.orders.drop import Upload
+from amcore.files.units import LENGTHS
 from amcore.ui.shell.visit import remembered
+from amcore.ui.uploads.drop import Upload
 
 
 @dataclass

@@ -13,13 +13,13 @@ from amcore.files.sheets.columns import NO_COLUMN
 from amcore.files.sheets.dates import DATED, LATEST, NOW
 from amcore.files.sheets.headers import FIELDS
 from amcore.files.sheets.orders import Orders
-from amcore.files.sheets.units import UNITS
-from amcore.ui.orders import drop
-from amcore.ui.orders.drop import Upload
-from amcore.ui.orders.meshes import mesh_form
-from amcore.ui.orders.table import parts_table
+from amcore.files.units import UNITS
 from amcore.ui.shell import display, session
 from amcore.ui.shell.display import plain
+from amcore.ui.uploads import drop
+from amcore.ui.uploads.drop import Upload
+from amcore.ui.uploads.meshes import mesh_form
+from amcore.ui.uploads.table import parts_table
 
 
 def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], now: str = "") -> None:

@@ -1,0 +1,1 @@
+"""Taking in a visitor's files, for the Orders and Plan pages."""
