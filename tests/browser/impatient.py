@@ -36,7 +36,7 @@ VIEW = """() => {
     const all = (selector, within = document) => [...within.querySelectorAll(selector)];
     const texts = ':is(p, .player-text, .readout, .control .head, .control .chip)';
     return [
-        location.pathname + location.search,
+        location.pathname + location.search.slice(1).split('&').sort(),
         ...all('input, select').filter(each => each.checkVisibility()).map(each => `${each.value} ${each.checked}`),
         ...all(`[data-testid=stMain] ${texts}`).map(text => text.textContent),
         ...all('svg.marks').map(chart => all('text, .role-mark > [aria-label]', chart)
