@@ -22,5 +22,5 @@ with page.layout("Learn", "**The ideas behind the simulator,** each with a figur
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "
-        "The deadline rule, lookahead, the tuned search, the exact search and this app are not theirs."
+        "The deadline heuristic, lookahead, the tuned search, the exact search and this app are not theirs."
     )

@@ -60,7 +60,10 @@ def inner(function: _Function) -> _Function:
 
 
 def fields(floats: str = "", ints: str = "", **shaped: int) -> np.dtype[np.void]:
-    """A record type from the names of its float fields, integer fields and fixed-length float arrays."""
+    """A record type from the names of its float fields, integer fields and fixed-length float arrays.
+
+    A comment above each such type gives every field's meaning and unit, and a test holds it to that.
+    """
     return np.dtype(
         [(name, np.float64) for name in floats.split()]
         + [(name, np.int64) for name in ints.split()]

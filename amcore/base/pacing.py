@@ -18,7 +18,7 @@ from amcore.base.jit import Array, inner
 
 CLOSED, CALLBACK = range(2)  # the cells of a gate
 
-# Work that needs much memory, of which a server runs one of each at a time. A large mesh is read in the search's room.
+# Work that needs much memory, of which a server runs one of each at a time. A large mesh is read in the search's place.
 Resource = Literal["solver", "large search"]
 
 
@@ -43,7 +43,7 @@ class Pacer:
         return time.perf_counter()
 
     def acquire(self, resource: Resource) -> Callable[[], None]:
-        """Wait for the room, and return the function that leaves it."""
+        """Wait for the resource, and return the function that releases it."""
         return lambda: None
 
     @property

@@ -1,1 +1,1 @@
-"""Schedules for orders that are all known, and improving them by local search."""
+"""Local search over schedules, for orders that are all known. `lookahead`, the offline methods and plans use it."""

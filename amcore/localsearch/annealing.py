@@ -1,4 +1,9 @@
-"""Ruin and recreate under simulated annealing: take some parts out, and put each back where it gains most."""
+"""Improving a schedule by ruin and recreate, under simulated annealing.
+
+The problem is to split known orders into batches, and to put those in order. Each step takes some parts out of a few
+neighbouring builds, and puts each back where it gains most. A worse schedule is accepted too, ever less often as the
+temperature falls, which lets the search leave a local optimum. See docs/methods.md.
+"""
 
 import math
 from collections.abc import Sequence
@@ -31,11 +36,22 @@ from amcore.nesting.exact import YES
 from amcore.nesting.greedy import copy_into, sort_by
 from amcore.nesting.verdicts import Verdicts, verdict_on
 
-HOT, COLD = 0.25, 0.002  # temperatures, in set-ups
-REACH = 7  # builds on either side of the ruin in which a part may land, beside the last
-MOST_RUINED, REVIVED = 24, 5  # parts; the latter were not built
-BLINK = 0.03  # the chance of overlooking a place
+HOT, COLD = 0.25, 0.002  # the first and last temperature, as shares of a set-up's cost
 PACKING_A_STEP = 30_000  # effort; where packing takes more, a cooling has fewer steps
+# Ruin. The chances are from 0 to 1.
+REORDER, MOVE_ON = 0.08, 0.4  # the chance that a step first moves a build later, and that it moves one more place
+RUINED_BUILDS, LONGEST_HOP = 4, 4  # the most builds that lose parts, and how far from the first one they lie
+RUIN_LAST = 0.15  # the chance that the next of them is the last build
+RUIN_WHOLE, MOST_SHARE = 0.3, 0.7  # the chance that a build loses all its parts, and otherwise the largest share
+MOST_RUINED, REVIVED = 24, 5  # the parts that a build loses on average at most, and unbuilt ones that are tried too
+AT_TALLEST, AT_LATEST, AIMS = 0, 1, 5  # one ruin in AIMS aims at the tallest parts, and one at the latest to arrive
+NEARLY_TALLEST = 0.9  # of the build's height
+TAKE_AIMED, TAKE_COPY = 0.9, 0.8  # the chance of taking a part that is aimed at, and a copy of the one just taken
+# Recreate
+SORT_ORDERS = 6  # in which the parts are put back
+REACH = 7  # builds on either side of the ruin in which a part may land, beside the last
+DISCOUNTED, MOST_DISCOUNT = 0.4, 1.3  # the chance that a new build's fixed cost is discounted, and by how much at most
+BLINK = 0.03  # the chance of overlooking a place
 TRIES = 3  # builds that a part is tried in, where it does not pack
 
 
@@ -52,7 +68,7 @@ class Scratch(NamedTuple):
 
 
 class LocalSearch:
-    """The same calls give the same plans."""
+    """The same calls give the same schedules."""
 
     def __init__(
         self, orders: OrderBook, known: Verdicts, batches: Sequence[Sequence[int]], stop: Array, seed: int = 0
@@ -69,7 +85,7 @@ class LocalSearch:
         return float(self.best.head["gain"])
 
     def anneal(self, steps: int, effort: int, heat: float = HOT, enough: float = math.inf) -> None:
-        """One cooling, from the best plan so far. It ends early once it has gained `enough`."""
+        """One cooling, from the best schedule so far. It ends early once it has gained `enough`."""
         if len(self.orders.parts):
             _anneal(self.orders, self.best, self._scratch, steps, effort, heat, enough)
 
@@ -93,16 +109,16 @@ def _anneal(
             return
         copy_schedule(trial, current)
         focus = int(random(scratch.rng) * trial.head.builds)
-        if trial.head.builds > 1 and random(scratch.rng) < 0.08:
+        if trial.head.builds > 1 and random(scratch.rng) < REORDER:
             _reorder(orders, trial, focus, scratch.rng)
         pool = scratch.pool[: _ruin(orders, trial, focus, scratch)]
-        _sort(orders, pool, scratch.keys, int(random(scratch.rng) * 6), scratch.rng)
+        _sort(orders, pool, scratch.keys, int(random(scratch.rng) * SORT_ORDERS), scratch.rng)
         # A new build pays off only with several parts, so now and then its first part gets it cheaply.
-        discount = random(scratch.rng) * 1.3 if random(scratch.rng) < 0.4 else 0.0
+        discount = random(scratch.rng) * MOST_DISCOUNT if random(scratch.rng) < DISCOUNTED else 0.0
         for part in pool:
             builds = trial.head.builds
             _put_back(orders, trial, part, focus - REACH, focus + REACH, discount, scratch, effort)
-            discount *= trial.head.builds == builds
+            discount = discount if trial.head.builds == builds else 0.0
         temperature = set_up * heat * min(COLD / heat, 1.0) ** spent
         taken = trial.head.gain > current.head.gain + temperature * math.log(1 - random(scratch.rng))
         if taken and is_allowed(orders, trial) and _all_pack(orders, trial, current, scratch, effort):
@@ -148,7 +164,7 @@ def _reorder(orders: OrderBook, schedule: Schedule, focus: int, rng: Array) -> N
             move(schedule.members, first.first, first.first + first.count + second.count - 1)
         first.count, second.count = second.count, first.count
         second.first = first.first + first.count
-        at = at + 1 if random(rng) < 0.4 else schedule.head.builds
+        at = at + 1 if random(rng) < MOVE_ON else schedule.head.builds
     recompute(orders, schedule)
 
 
@@ -162,30 +178,28 @@ def _ruin(orders: OrderBook, schedule: Schedule, focus: int, scratch: Scratch) -
         members[at], members[pick] = members[pick], members[at]
         scratch.pool[taken], taken = members[at], taken + 1
     b = focus
-    for _ in range(min(1 + int(random(rng) * 4), schedule.head.builds)):
+    for _ in range(min(1 + int(random(rng) * RUINED_BUILDS), schedule.head.builds)):
         build = schedule.builds[b]
-        share = min(1.0 if random(rng) < 0.3 else random(rng) * 0.7, MOST_RUINED / max(build.count, 1))
+        share = min(1.0 if random(rng) < RUIN_WHOLE else random(rng) * MOST_SHARE, MOST_RUINED / max(build.count, 1))
         # Taking the tallest or the latest to arrive is what lets a build get lower, or start sooner.
-        aim, goes = int(random(rng) * 5), False
+        aim, goes = int(random(rng) * AIMS), False
         for at in range(build.first + build.count - 1, build.first - 1, -1):
             part, last = orders.parts[members[at]], orders.parts[scratch.pool[taken - 1] if taken else 0]
-            is_copy = goes and part.area == last.area and part.due == last.due and random(rng) < 0.8
-            aimed = (aim == 0 and part.height > 0.9 * build.height) or (
-                aim == 1 and orders.ready[members[at]] == build.ready > 0
-            )
-            goes = random(rng) < (0.9 if aimed and build.count < 4 * MOST_RUINED else share) or is_copy
+            is_copy = goes and part.area == last.area and part.due == last.due and random(rng) < TAKE_COPY
+            is_tall = aim == AT_TALLEST and part.height > NEARLY_TALLEST * build.height
+            aimed = is_tall or (aim == AT_LATEST and orders.ready[members[at]] == build.ready > 0)
+            goes = random(rng) < (TAKE_AIMED if aimed and build.count < 4 * MOST_RUINED else share) or is_copy
             if goes and orders.pins[members[at]] != PINNED:
                 scratch.pool[taken], taken = members[at], taken + 1
                 schedule.head.built, build.count = schedule.head.built - 1, build.count - 1
                 move(members, at, schedule.head.built)
                 for later in range(b + 1, schedule.head.builds):
                     schedule.builds[later].first -= 1
-        hop = 1 + int(random(rng) ** 2 * 4)
-        b = (
-            schedule.head.builds - 1
-            if random(rng) < 0.15
-            else (focus + (hop if random(rng) < 0.5 else -hop)) % schedule.head.builds
-        )
+        hop = 1 + int(random(rng) ** 2 * LONGEST_HOP)
+        if random(rng) < RUIN_LAST:
+            b = schedule.head.builds - 1
+        else:
+            b = (focus + (hop if random(rng) < 0.5 else -hop)) % schedule.head.builds
     recompute(orders, schedule)
     return taken
 

@@ -1,7 +1,7 @@
-"""A schedule as a sequence of batches, each started as early as it can be, since that never costs anything.
+"""A schedule: a sequence of batches, each started as early as it can be, since that never costs anything.
 
-Values are gains over building nothing: a part's worth is its price and the fine that it would pay if never built, less
-its own cost. So no part has to be built, unless the run goes on until all are.
+Money is counted as a gain over building nothing. A part's worth is its price, plus the fine that it would pay if it
+were never built, less its own cost. So a part may be left unbuilt, unless the run goes on until all are done.
 """
 
 import math
@@ -15,20 +15,32 @@ from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_co
 from amcore.model.part import material_code
 from amcore.model.timing import build_done, can_start, changeover
 
-# `due` is the earliest of its parts'. Build b holds members[b.first : b.first + b.count].
+# One build of a schedule.
+#   first, count              its first row in `members`, and its number of parts
+#   ready, start, done        hours: when its last part is there, when it starts, and when it is unloaded
+#   due                       the earliest due date of its parts
+#   scan_hours, height, area  its parts' hours of scanning, the tallest one's mm, and their mm²
+#   worth, fines              money: the sums over its parts
+#   material, loaded          its own material, and the one that it finds in the machine
 BUILD = fields("ready start done scan_hours height area due worth fines", "first count material loaded")
+
+# The schedule as a whole.
+#   gain           money, over building nothing
+#   builds, built  the numbers of builds, and of parts in them
 HEAD = fields("gain", "builds built")
 PINNED, HELD = 1, -1
 
 
 class OrderBook(NamedTuple):
+    """The orders that are to be scheduled."""
+
     shop: Record
     parts: Array  # [parts] PART
-    worth: Array  # [parts]
+    worth: Array  # [parts] money
     ready: Array  # [parts] the first time at which each may start
     loaded: int  # the material in the machine
     pins: Array  # [parts] PINNED to the first build, HELD back from it, or 0
-    tie_break: float  # counted like a fine for each hour until each part is done, so that earlier plans win ties
+    tie_break: float  # counted like a fine for each hour until each part is done, so that sooner wins a tie
 
 
 class Schedule(NamedTuple):

@@ -12,16 +12,47 @@ from amcore.model.part import NUMBERS, Part, material_code
 from amcore.model.shifts import MOST_SPANS
 from amcore.model.shop import Shop
 
-# `area` counts the gap once along each side, as `SHOP.room` does, which leaves none at the plate's edge.
+# One part.
+#   arrival, due           hours from hour 0
+#   length, width, height  mm
+#   volume, support        mm³ of the part itself and of its support
+#   price                  money, paid when its build starts
+#   scan_hours             hours that the laser needs for it
+#   own_cost               money for its powder and its scanning
+#   area                   mm² with the gap added to both sides, as in the shop's `room`
+#   density                price per mm² of footprint
+#   material               its `material_code`
 PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density", "material")
-# Time and fines stop at `horizon`, and arrivals at `orders_end`. `final` is the last epoch in which a build may start,
-# and from `no_more` on one must. Someone is there from `opens[i]` to `closes[i]`, or always if there are no `spans`.
+
+# The machine, the costs, the demand and the shop's rules.
+#   length, width, height      mm of the build space, the plate's long side first
+#   gap                        mm between parts
+#   room                       mm² of the plate with the gap added to both sides, since none is needed at its edge
+#   body_speed, support_speed  mm³/s
+#   recoat_hours               hours per mm of height
+#   setup_hours                hours of set-up and removal, for each build
+#   operator                   money for each build
+#   hourly, powder             money per hour of printing, and per mm³
+#   fine_per_hour              money for each hour that a part is late
+#   fine_normaliser            money per hour; it only scales the prices of generated orders
+#   horizon                    the hour at which time and fines stop, which is FAR if the run `finishes`
+#   orders_end                 the hour at which arrivals stop
+#   slot, epochs               hours between two decisions, and their number
+#   looseness                  a generated part is due after so many times its own build
+#   rate                       orders per hour
+#   profile, peak              the factor on that rate for each hour of the week, and the largest
+#   type_shares                cumulative shares of the six types of part: low Small, Long and Large, then high
+#   finishes                   whether the run goes on until every part is built
+#   final, no_more             the last epoch in which a build may start, and the first in which one must
+#   busy_until                 the hour before which no build starts
+#   changeover                 hours that a change of material takes
+#   spans, opens, closes       someone is there from hour `opens[i]` to `closes[i]`, or always if `spans` is 0
 SHOP = fields(
     "length width height gap room body_speed support_speed recoat_hours setup_hours "
     "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak "
     "orders_end busy_until changeover",
     "epochs final no_more spans finishes",
-    type_shares=6,  # cumulative: Low Small, Long, Large, then High
+    type_shares=6,
     profile=HOURS_PER_WEEK,
     opens=MOST_SPANS,
     closes=MOST_SPANS,

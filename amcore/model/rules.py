@@ -1,4 +1,4 @@
-"""The rules of a real shop, which the paper's has none of. `rule_formulas` says what they do."""
+"""The rules of a real shop, which the paper's has none of. timing.py says what they do."""
 
 import re
 from dataclasses import dataclass, fields

@@ -1,4 +1,8 @@
-"""The feasible batches of a queue (Algorithm 6) and their Pareto front (Section 4.3.2)."""
+"""The feasible batches of a queue (the paper's Algorithm 6), and their Pareto front (its Section 4.3.2).
+
+Any subset of the queue that fits on the plate could be built, so n parts give up to 2ⁿ batches. The front keeps those
+that no other beats on both net profit and cost per part. A long queue gets a shortlist: see docs/model.md.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,7 +24,12 @@ BY_DUE, BY_DENSITY, BY_MARGIN, BY_HEIGHT, BY_SCAN, PRIORITIES = range(6)
 SIZES = 12  # batches kept from each priority's plate
 TIE = 1e-7  # money; sums of the same prices differ by less
 
-# `witness` is the batch that best-fit packed: this one, or one that contains it.
+# A feasible batch.
+#   first, count  its first row in `members`, and its number of parts
+#   net, cost     money: revenue less production cost, and that cost
+#   hours         of set-up and printing
+#   witness       the batch that best-fit packed: this one, or one that contains it
+#   on_front      whether it is on the Pareto front
 BATCH = fields("net cost hours", "first count witness on_front")
 
 

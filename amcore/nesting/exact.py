@@ -24,9 +24,22 @@ MOST_PARTS = 24  # beyond this, what no quick try packs stays undecided
 SHUFFLED = 8  # from so many parts on, quick tries come before the search
 WORTH_SHUFFLING = 2_000  # effort
 FEWEST_LARGEST = 2
+ROUNDINGS = 6  # dual feasible functions that the area test tries on each side
 
-# `reach` is where an item stops blocking: its right edge, or the plate's if nothing fits beyond it.
+# A footprint in the search. All lengths are in mm, gap included.
+#   long, short         its sides
+#   member              its position in the batch
+#   x, y, has_x, has_y  its corner, and whether each has been set
+#   across, up          its sides along x and y, as it is turned
+#   reach               where it stops blocking: its right edge, or the plate's if nothing fits beyond it
 ITEM = fields("long short x y across up reach", "member has_x has_y")
+
+# One level of the search's stack.
+#   x       mm: where the sweep line stands
+#   load    mm of that line which items cover
+#   waste   mm² to its left that stay empty
+#   option  the next one to try
+#   item    the one that this level has placed, or NONE
 FRAME = fields("x load waste", "option item")
 
 
@@ -135,8 +148,8 @@ def load_largest(shop: Record, parts: Array, members: Array, items: Array) -> No
 @inner
 def _too_bulky(items: Array, length: float, width: float) -> bool:
     """The area test again, after rounding sides by Fekete and Schepers' dual feasible functions."""
-    for j in range(6):
-        for k in range(6):
+    for j in range(ROUNDINGS):
+        for k in range(ROUNDINGS):
             area = 0.0
             for i in range(len(items)):
                 long, short = items[i].long, items[i].short
@@ -169,15 +182,16 @@ def _assign_x(items: Array, packer: ExactPacker, length: float, width: float, sp
         if option > move_on:
             depth -= 1
         elif option == move_on:
-            depth += _move_on(items, here, there, length, width) and there.waste <= spare
+            if _move_on(items, here, there, length, width) and there.waste <= spare:
+                depth += 1
         elif _start(items, option, here, there, length, width):
             items[option // 2].has_x, here.item, placed = True, option // 2, placed + 1
             if placed == len(items):
                 found, effort = _assign_y(items, packer.y_stack, width, effort)
                 if found:
                     return YES
-            else:
-                depth += there.waste <= spare
+            elif there.waste <= spare:
+                depth += 1
     return NO if effort >= 0 else UNDECIDED
 
 

@@ -15,9 +15,13 @@ from amcore.model.chance import scramble
 from amcore.nesting.greedy import sort_by
 from amcore.nesting.skyline import Packer
 
+# A free rectangle that cannot be made larger.
+#   left, bottom, right, top  its edges, in mm
 SPACE = fields("left bottom right top")
 LOWEST, LEFTMOST, SNUGGEST, RULES = range(4)  # where a part goes
-PROMOTION = 1.25  # of a shape that found no room
+SHORT_SIDE = 0.7  # its weight against the long side's, when parts are sorted by size
+PROMOTION = 1.25  # the factor by which a shape that found no room counts as larger
+TIE_BREAK, LAST_RESORT = 1e-4, 1e9  # the weight of a place's second measure, and the penalty on the unfavoured turn
 
 
 class Spaces(NamedTuple):
@@ -37,7 +41,7 @@ def shuffle_in(shop: Record, parts: Array, members: Array, packer: Packer, space
     for member in range(len(members)):
         part, size = parts[members[member]], sizes[member]
         size.long, size.short = max(part.length, part.width) + shop.gap, min(part.length, part.width) + shop.gap
-        order[member], spaces.keys[member] = member, -math.log(size.long * size.short**0.7)
+        order[member], spaces.keys[member] = member, -math.log(size.long * size.short**SHORT_SIDE)
     for attempt in range(tries):
         pass_gate(packer.gate)
         sort_by(spaces.keys, order)
@@ -61,16 +65,16 @@ def _lay_out(shop: Record, sizes: Array, order: Array, free: Array, spots: Array
         best, up = math.inf, 0.0
         for standing in range(2):
             across, deep = (size.short, size.long) if standing else (size.long, size.short)
-            handicap = 1e9 if turning and standing != favoured else 0.0
+            handicap = LAST_RESORT if turning and standing != favoured else 0.0
             for i in range(count):
                 space = free[i]
                 spare_x, spare_y = space.right - space.left - across, space.top - space.bottom - deep
                 if spare_x > -EPS and spare_y > -EPS:
-                    score = min(spare_x, spare_y) + 1e-4 * max(spare_x, spare_y)
+                    score = min(spare_x, spare_y) + TIE_BREAK * max(spare_x, spare_y)
                     if rule == LOWEST:
-                        score = space.bottom + deep + 1e-4 * space.left
+                        score = space.bottom + deep + TIE_BREAK * space.left
                     elif rule == LEFTMOST:
-                        score = space.left + across + 1e-4 * space.bottom
+                        score = space.left + across + TIE_BREAK * space.bottom
                     if score + handicap < best:
                         best, up = score + handicap, deep
                         spot.x, spot.y, spot.across = space.left, space.bottom, across

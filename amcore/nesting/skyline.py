@@ -1,4 +1,8 @@
-"""Skyline best-fit nesting (Algorithm 5)."""
+"""Placing rectangles on the plate by skyline best-fit (the paper's Algorithm 5).
+
+The skyline is the upper edge of what has been placed. Each move takes its lowest segment, and puts the widest part that
+fits there. It is quick, but may fail on parts that would fit: maxrects.py and exact.py then try harder.
+"""
 
 import math
 from collections.abc import Sequence
@@ -16,9 +20,20 @@ from amcore.model.state import Layout, Placement
 FULL_PLATE = 0.75  # roughly the share of a plate that best-fit manages to cover
 MANY, MANY_COVER = 20, 0.85  # so many parts are small, and cover more
 
+# A footprint to be placed.
+#   long, short  its sides in mm, gap included
+#   member       its position in the batch
 RECTANGLE = fields("long short", "member")
+
+# A level stretch of the skyline.
+#   x, width  mm: where it begins, and how wide it is
+#   level     mm: how far the plate is filled there
 SEGMENT = fields("x width level")
-SPOT = fields("x y across")  # `across` is the side that lies along x, gap included
+
+# Where a part was placed.
+#   x, y    mm of its corner
+#   across  mm of the side that lies along x, gap included
+SPOT = fields("x y across")
 
 
 class Packer(NamedTuple):

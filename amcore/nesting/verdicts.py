@@ -20,6 +20,10 @@ from amcore.nesting.exact import (
     surely_packs,
 )
 
+# An entry of a hash table.
+#   key      the sum of the marks of a set of footprints
+#   verdict  YES, NO or UNDECIDED
+#   effort   the steps that the packer was allowed
 VERDICT = fields("", "key verdict effort")
 
 

@@ -1,4 +1,8 @@
-"""The best schedule with perfect foresight, by three methods that check each other."""
+"""The best schedule with perfect foresight, by three methods that check each other.
+
+Each improves an `incumbent` schedule by local search, and tries to prove that none is better. `exact` and `milp` make
+that proof in their own ways, and share the upper `bound`. See docs/methods.md.
+"""
 
 import threading
 from functools import cache

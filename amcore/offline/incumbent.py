@@ -1,4 +1,4 @@
-"""The best valid schedule so far: a rule's at first, and then what local search and the methods make of it."""
+"""The best valid schedule so far: a heuristic's at first, and then what local search and the methods make of it."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -25,6 +25,7 @@ TOLERANCE = 0.001  # money by which an "optimal" schedule may fall short
 PRECISION = 1e-11  # of sums in floating point; it exceeds the tolerance only once the prices add up to 10^8
 FIRST_STEPS, GROWTH = 12, 3  # of local search for each part, and how they grow from round to round
 FIRST_EFFORT = 4_000
+GRACE = 0.3  # seconds past the limit in which the first schedule may still be finished
 STALLED = 2_000  # steps a part; after so long a round in vain, local search is over
 WARM = 0.03  # the temperature of a round's second half, which suits long schedules better
 
@@ -121,9 +122,9 @@ class Incumbent:
 
 
 def _by_heuristic(scenario: Scenario, clock: Clock) -> list[tuple[int, Layout]]:
-    """The deadline rule's builds, as far as it got in time."""
+    """The deadline heuristic's builds, as far as it got in time."""
     ledger = Ledger(scenario)
     for _ in advance(ledger, Deadline(), 0):
-        if clock.left < -0.3 and not scenario.shop.rules.finishes:
+        if clock.left < -GRACE and not scenario.shop.rules.finishes:
             break
     return [(epoch.state.epoch, epoch.decision.layout) for epoch in ledger.epochs]

@@ -1,8 +1,8 @@
-"""Setting aside the parts that ride along for free.
+"""Making the problem smaller, by setting aside the parts that ride along for free.
 
-Taking parts out of a schedule never harms the others. So the best gain from some core of the parts, with the most that
-each other part could ever gain, bounds the whole. In a job shop many small, slack parts add nothing to that bound but
-countless ties. The core grows until no schedule of it is known that would lift the bound above the best schedule.
+In a job shop, many small parts with distant due dates fit into any build, and only add countless ties to a proof. The
+others are called the core. Taking parts out of a schedule never harms the rest, so the core's best gain, plus the most
+that each other part could gain, bounds the whole. A part joins the core when a good schedule has no room for it.
 """
 
 import numpy as np

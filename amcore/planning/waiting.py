@@ -1,4 +1,4 @@
-"""Whether the next build should wait for orders to come. The deadline rule plays each choice on the same futures."""
+"""Whether the next build should wait for orders to come. Each choice is simulated on the same futures."""
 
 from typing import NamedTuple
 

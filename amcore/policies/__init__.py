@@ -62,7 +62,7 @@ POLICIES = {
         True,
         (("futures", limits.FUTURES),),
     ),
-    "deadline": Kind("Deadline rule", deadline.DESCRIPTION, deadline.Deadline),
+    "deadline": Kind("Deadline heuristic", deadline.DESCRIPTION, deadline.Deadline),
     "pwa": Kind("Never wait", "Start the most profitable batch as soon as the machine is free.", WhileAvailable),
     "pwb": Kind(
         "Waiting buffer",

@@ -1,4 +1,4 @@
-"""The paper's three baseline rules (Algorithm G.1)."""
+"""The paper's three baseline policies (its Algorithm G.1): never wait, wait a fixed time, wait for a fuller plate."""
 
 from dataclasses import dataclass
 

@@ -12,9 +12,18 @@ from amcore.model.shop import Shop
 
 SAMPLE = 400
 
-# `hours` is a lone part's build, `lead` its time to the due date, `share` its share of the plate.
-# `money` is the size of what a decision puts at stake: one set-up and a few hours of one fine. `orders` is per part.
-# None arrive after `until`.
+# The means of a sample of the demand's parts.
+#   hours        hours of a build with one such part
+#   lead         hours from arrival to due date
+#   scan_hours   hours of scanning
+#   margin       money: the price less the part's own cost
+#   share        of the plate's area, from 0 to 1
+#   height       mm
+#   fixed        money that its build costs, whatever else is on the plate
+#   money        the size of what a decision puts at stake: `fixed`, and half a build's fines on one part
+#   orders       orders per part, which is below 1 where parts come in copies
+#   until        the hour after which none arrives
+#   arrivals_by  the parts expected by each hour of a week
 OUTLOOK = fields("hours lead scan_hours margin share height fixed money orders until", arrivals_by=HOURS_PER_WEEK + 1)
 
 

@@ -1,4 +1,4 @@
-"""A rule that visitors put together on the page. It uses only what a policy of their own could."""
+"""The rule that a visitor puts together on the pages, without Python."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -12,7 +12,7 @@ from amcore.server.jobs import PATIENCE, Job, Visitor
 from amcore.server.memory import deep_size
 from amcore.server.scheduler import FairScheduler
 
-TICK = 0.04  # seconds between deals
+TICK = 0.04  # seconds between two rounds of scheduling
 CACHE_BYTES = 40_000_000
 MOST_WAITING = 300  # jobs of one visitor
 OVERHEAD = 4_000  # bytes of a job without its result
@@ -120,7 +120,7 @@ class JobQueue:
         return total
 
     def _manage(self) -> None:
-        """Start what is wanted, unwind what is not, and deal the turns."""
+        """Start what is wanted, unwind what is not, and give out the turns."""
         audiences = {job: job.audience() for job in self._open}
         load = Counter(visitor for job in audiences if job.running and not job.quick for visitor in audiences[job])
         for job, audience in audiences.items():

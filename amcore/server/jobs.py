@@ -35,7 +35,7 @@ class Job:
         self.stop = threading.Event()  # the visitor asked for an early end
         self.gave_way = False  # to other visitors, so it ended early
         self.watchers: dict[Visitor, float] = {}  # when each last asked
-        self.waits_for = ""  # a room, or "turn"; empty while it runs
+        self.waits_for = ""  # a resource, or "turn"; empty while it runs
         self.running = self.unwinding = False
         self.seconds = 0.0  # of work so far
 

@@ -1,7 +1,7 @@
-"""Sharing the processor and the memory by visitor.
+"""A fair scheduler, which shares the processor and the memory by visitor.
 
-Each running job has a thread, which may work only while it has a turn. Turns go to the visitors who have had the least
-lately, however many jobs they have. Taking a turn away closes the thread's gate: see base/pacing.py.
+Each running job has a worker thread, which may run only while it has a turn. Turns go to the visitors who have had the
+least lately, however many jobs they have. Taking a turn away closes the thread's gate: see base/pacing.py.
 """
 
 import math
@@ -30,7 +30,7 @@ class Worker(Pacer):
         self.wake = threading.Condition(scheduler.lock)
         self.resting = False
         self.wants: Resource | None = None
-        self.resources: dict[Resource, float] = {}  # with the time of entry
+        self.resources: dict[Resource, float] = {}  # with the time at which it got each
         self.pushed = False
         self._paused, self._paused_since = 0.0, math.inf
 
@@ -78,7 +78,7 @@ class Worker(Pacer):
         try:
             yield
         finally:
-            self.resting = False  # it gets a turn again at the next deal
+            self.resting = False  # it gets a turn again at the next `reschedule`
 
     def helper(self) -> AbstractContextManager[Pacer]:
         return self._scheduler.taking(self.job)
@@ -109,7 +109,7 @@ class FairScheduler:
                 self.reschedule()
 
     def reschedule(self) -> None:
-        """Charge for the time since the last deal, and decide who works now. Call it with the lock."""
+        """Charge for the time since the last call, and decide who works now. Call it with the lock."""
         now = time.monotonic()
         elapsed, self._rescheduled = now - self._rescheduled, now
         payers = {}
@@ -152,7 +152,7 @@ class FairScheduler:
                 worker.wake.notify()
 
     def _grant_resources(self, payers: dict[Worker, Visitor]) -> None:
-        """Let the lightest visitor into each free room, and hurry those who keep others out."""
+        """Let the lightest visitor have each free resource, and hurry those who keep others out."""
         for worker in sorted((worker for worker in payers if worker.wants), key=lambda worker: payers[worker].usage):
             resource = worker.wants
             assert resource

@@ -1,4 +1,4 @@
-"""The one board and warm-up of this server. Importing it also tunes the process for many threads."""
+"""The one job queue and warm-up of this server. Importing it also tunes the process for many threads."""
 
 import sys
 

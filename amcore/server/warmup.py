@@ -62,7 +62,7 @@ class Warmup:
             return [stage for stage, when in self._asked.items() if when > since and stage in self._left]
 
     def _compile_all(self, scheduler: FairScheduler, not_before: float) -> None:
-        """The compiler needs the memory of both rooms. It lets solves in between, while large searches wait."""
+        """The compiler needs the memory of both resources. It lets solves in between, while large searches wait."""
         job = Job(lambda _: None, patience=float("inf"))
         job.watchers[Visitor()] = time.monotonic()
         with scheduler.taking(job) as keeper:

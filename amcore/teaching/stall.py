@@ -13,7 +13,7 @@ CHANGES = {
     "sound": (
         "Sound rollout",
         "The paper's rollout waits until a part is already late, and passes up the last build. "
-        "The deadline rule does neither.",
+        "The deadline heuristic does neither.",
     ),
     "enough": (
         "Enough outcomes",

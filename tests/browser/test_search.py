@@ -53,7 +53,7 @@ def test_the_tree_grows_on_a_logarithmic_slider(visit):
 
 def test_each_change_of_the_tuned_search_has_a_switch(visit):
     page = visit("Search?horizon=36&budget=200&policy=mcts-tuned&step=3")
-    shows(page, "the deadline rule plays")
+    shows(page, "the deadline heuristic plays")
     page.get_by_role("button", name="What if?").click()
     page.get_by_text("Sound rollout", exact=True).click()
     page.get_by_text("Enough outcomes", exact=True).click()

@@ -16,7 +16,7 @@ def test_a_build_that_runs_past_the_horizon_is_drawn_whole(horizon):
     for figure in (
         timeline(run, last.epoch, colours),
         strip(run, last.epoch, Totals.of(run).profit, colours),
-        machine_lanes([run], {"deadline": "Deadline rule"}),
+        machine_lanes([run], {"deadline": "Deadline heuristic"}),
     ):
         for kind, edge in (("build", "x2"), ("extent", "x")):
             assert max(row[edge] for row in figure.rows if row["kind"] == kind) == pytest.approx(last.end)

@@ -23,7 +23,7 @@ def test_the_verdict_names_the_best_online_policy_and_its_share():
     best, optimum = runs["deadline"][0].profit, solve_offline(scenario, "exact")
     names, rows = plain_names([*runs, "exact"]), ranking(runs, [optimum])
     text = verdict(rows, names, "CNY")
-    assert text.startswith(f"“Deadline rule” earns most here: {best:,.0f} CNY") and "“Wait 4000 h after" in text
+    assert text.startswith(f"“Deadline heuristic” earns most here: {best:,.0f} CNY") and "“Wait 4000 h after" in text
     assert f"{best / optimum.run.profit:.0%} of perfect foresight" in text
     assert "perfect" not in verdict(ranking(runs, [replace(optimum, status="time-limit")]), names, "CNY")
     assert rows[-1]["unbuilt"] == len(runs["pwb:4000"][0].unbuilt) > 0

@@ -1,6 +1,7 @@
-"""The offline problem as compiled code sees it, and the search for good batches at one start time.
+"""The offline problem as compiled code sees it, and the scan: a search for good batches at one start time.
 
-Values are counted as gains over building nothing, as in `plans`.
+A scan adds parts to a batch depth first, and gives up a branch once no further parts could lift it above a floor. Money
+is counted as a gain over building nothing, as in `localsearch`.
 """
 
 import math
@@ -23,11 +24,25 @@ from amcore.nesting.verdicts import Verdicts, verdict_on
 TICKS = 4  # the bound splits a slot into this many start times
 INSTANT = 1e-7  # hours; no part is taken to scan in less
 
+# One level of a scan's stack: the batch so far.
+#   area, scan_hours, height, worth  its mm², its hours of scanning, its tallest part's mm, and its worth in money
+#   first, next                      positions among the candidates: the first that may join it, and the next to try
 LEVEL = fields("area scan_hours height worth", "first next")
+
+# A batch that a scan has kept.
+#   gain   money, over not building its parts
+#   score  that gain, less its parts' charges, plus `to_go` from its end
+#   done   the hour at which it is unloaded
+#   row    that of its material
 FOUND = fields("score gain done", "row")
-# `effort` and `steps` limit one packing check and one scan. `lost` is the best score that a scan gave up.
-# `base` is the profit from which gains are counted, and `work` adds up the steps of all scans.
-# The relaxation pays a `reward` for each build, and takes back what is `owed` for the count that it assumes.
+
+# The limits and running totals of the scans.
+#   effort, steps  the most steps of one packing check, and of one scan
+#   optimistic     whether an undecided batch counts as packing
+#   lost           the best score that the latest scan had to give up
+#   work           the steps of all scans so far
+#   base           the profit from which gains are counted
+#   reward, owed   money that the relaxation pays for each build, and takes back for the number that it assumes
 CONTROL = fields("lost base reward owed", "effort steps optimistic work")
 MOST_TABLE_BYTES = 150_000_000
 
@@ -179,9 +194,9 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, row: in
             else:
                 kept, above = _keep(scan, kept, batch, score, gain, done, problem.rows[i], above)
         if score + _most_added(problem, scan, candidates[there.next :], part.material, there.area, end) > above:
-            depth += score > above or _worth_the_time(
-                problem, scan, count, there, i, end, done, late, above - gain + charged
-            )
+            needed = above - gain + charged
+            if score > above or _worth_the_time(problem, scan, count, there, i, end, done, late, needed):
+                depth += 1
     problem.control.work += steps + count + 1
     if kept == len(scan.found):
         problem.control.lost = max(problem.control.lost, above)

@@ -29,7 +29,7 @@ from amcore.offline.result import Clock
 
 MOMENTUM = 0.85
 PATIENCE, PROGRESS = 8, 0.995  # the step size shrinks after so many steps that leave more than this of the gap
-LEAST_STEP = 0.02
+SHRINK, LEAST_STEP = 0.6, 0.02  # by what factor it shrinks, and the size at which the descent ends
 WORTH_COUNTING = 0.1  # the least gap, in set-ups, at which counts of builds are bounded apart
 COUNT_WEIGHT = 4.0  # a build's price has further to go than a part's
 
@@ -103,7 +103,7 @@ class Relaxation:
             self.evaluate(prices, reward, stride)
             stalled = 0 if self.value - known < PROGRESS * before else stalled + 1
             if stalled == PATIENCE:
-                size, stalled = size * 0.6, 0
+                size, stalled = size * SHRINK, 0
             uses, builds = self._even(self._uses[:-1]), self._uses[-1]
             wanted = self.fewest if reward > 0 else self.most if reward < 0 else np.clip(builds, self.fewest, self.most)
             slope = np.append(np.where((prices <= 0) & (uses < 1), 0, uses - 1), COUNT_WEIGHT * (wanted - builds))

@@ -7,7 +7,13 @@ from amcore.base.pacing import pass_gate
 from amcore.model.timing import can_start
 from amcore.offline.bound.problem import Problem, Scan, best_gain, changes_over, find_batches, has, lowest_bit, tick_of
 
-# A partial schedule. The parts it has built are a bit set in a parallel array.
+# A partial schedule. The parts that it has built are a bit set in a parallel array.
+#   free_at                   the hour at which the machine can start
+#   row                       that of the loaded material
+#   gain, bound               money: what it has gained so far, and the most that any schedule which continues it can
+#   builds                    their number so far
+#   parent_epoch, parent_row  the label that it extends
+#   waited                    whether it does so by waiting
 LABEL = fields("free_at gain bound", "parent_epoch parent_row waited builds row")
 
 

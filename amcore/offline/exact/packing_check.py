@@ -1,4 +1,8 @@
-"""Deciding late whether batches pack. Most undecided ones belong to no schedule that could win."""
+"""Deciding late whether batches pack.
+
+A hard packing check can take seconds, and most doubtful batches belong to no schedule that could win. So the search
+takes them to pack, and they are checked only once their schedule would be the best so far.
+"""
 
 import math
 
@@ -40,7 +44,7 @@ class LazyPackingCheck:
         for effort in (0, self._effort // 16, self._effort if len(self._undecided) < MOST_UNDECIDED else 0):
             unsure = []
             for batch in left:
-                effort *= not problem.stop[0]
+                effort = 0 if problem.stop[0] else effort
                 verdict = verdict_on(problem.shop, problem.parts, np.array(batch), self._known, effort)
                 if verdict == NO:
                     self.refuted |= effort > 0

@@ -1,4 +1,9 @@
-"""The exact method: ever wider beams, until one gives up nothing that could beat the best schedule."""
+"""Proving a schedule optimal by a label-setting search.
+
+A label is a partial schedule. Epoch by epoch, each label is extended by waiting and by every promising batch. One is
+dropped if another dominates it, or if its bound cannot beat the best schedule. Memory allows only a beam of labels, so
+the search is repeated with wider beams, until one gives up nothing that could have won. See docs/methods.md.
+"""
 
 import math
 from collections import defaultdict

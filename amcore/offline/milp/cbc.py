@@ -1,4 +1,8 @@
-"""The default method: CBC on a flow model, over the batches that its duals call for, until the rest cannot matter."""
+"""The default offline method: a mixed-integer program over batches, solved by CBC.
+
+There are too many batches to give each a variable. So the model is offered only those that the bound or its own duals
+call for (column generation), in growing rounds, until the bound shows that no other could help. See docs/methods.md.
+"""
 
 from collections import Counter
 from collections.abc import Callable

@@ -1,1 +1,1 @@
-"""A rule that a planner can follow by hand."""
+"""The policy `deadline`: a quick heuristic, which other policies also use to run their simulated futures."""

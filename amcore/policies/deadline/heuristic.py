@@ -1,4 +1,9 @@
-"""The rule itself, compiled, so that searches can play whole futures with it."""
+"""The deadline heuristic: fill a plate by due date, and start it when waiting costs more than it is likely to save.
+
+Waiting adds fines, and may bring an order that shares the set-up. The heuristic weighs the two for one more slot. It
+also keeps the machine free for a last build in the final hour, which earns in full. It is compiled, so that searches
+can run whole futures with it. docs/methods.md lists its steps.
+"""
 
 import math
 from typing import NamedTuple
@@ -33,7 +38,14 @@ MISSES = 8  # parts that may fail to pack before no more are tried
 # The first three wait, and the others build.
 BLOCKED, SAVED_FOR_LAST, WORTH_WAITING, FULL, LAST_CHANCE, FINES_GROW, OVERDUE, FINAL, NO_MORE = range(9)
 
-# Without news, the verdict `holds_for` so many hours. `kept` is the area of long parts that are left to the last build.
+# What the heuristic found at its latest call.
+#   verdict        one of the reasons above
+#   size, area     the plate's number of parts, and their mm²
+#   hours, done    its hours of set-up and printing, and the hour at which it would be done
+#   crowded        whether a part found no room on it
+#   kept           mm² of long parts that are left to the last build
+#   fines, saving  money that one more slot of waiting would add, and is expected to save
+#   holds_for      hours for which the verdict stays the same unless an order arrives
 ADVICE = fields("hours done area kept fines saving holds_for", "size verdict crowded")
 
 

@@ -1,4 +1,4 @@
-"""The rule as a policy, with its reasons."""
+"""The deadline heuristic as a policy, with its reasons in words."""
 
 from dataclasses import dataclass
 

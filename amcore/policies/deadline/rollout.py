@@ -1,4 +1,4 @@
-"""Playing an imagined future by the rule."""
+"""Running a simulated future with the deadline heuristic, and the steps that every such rollout takes."""
 
 from amcore.base.jit import EPS, Array, Record, fields, inner, kernel, variable
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
@@ -6,9 +6,21 @@ from amcore.model.timing import build_done, can_start
 from amcore.nesting.greedy import copy_into
 from amcore.policies.deadline.heuristic import IMAGINED, Workspace, should_start
 
-# Where a play stands: `waiting` parts are in its queue, and those from `coming` on have yet to arrive. Fines count from
-# `began`. It stops at epoch `until`, or after `most` builds.
+# Where a simulated future stands.
+#   epoch           the present one
+#   free_at         the hour at which the machine can start
+#   loaded          the material in it
+#   waiting         the number of parts in the queue
+#   coming          the row of the first part that has yet to arrive
+#   builds, profit  so far
+#   began           the hour from which fines count
+#   until, most     it stops at this epoch, or after this many builds
 FUTURE = fields("free_at began profit", "epoch waiting coming until most builds loaded")
+
+# One build of a rollout, for the Search page.
+#   start, end  hours
+#   profit      money, after its parts' fines
+#   count       of parts
 LOGGED_BUILD = fields("start end profit", "count")
 
 

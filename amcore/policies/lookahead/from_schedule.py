@@ -70,14 +70,14 @@ def propose(shop: Shop, candidates: Candidates) -> Proposal:
     position = {part.id: i for i, part in enumerate(state.queue)}
     by_heuristic = np.array([position[spot.part.id] for spot in Deadline().decide(shop, state, 0).layout], np.int64)
     if len(parts) > LONGEST_SCHEDULED:
-        first, default = by_heuristic, add(by_heuristic, "the deadline rule")
+        first, default = by_heuristic, add(by_heuristic, "the deadline heuristic")
     else:
         first, starts = _first_batch(shop, candidates)
         default = add(first if starts or state.must_build else first[:0], "the schedule")
-        add(by_heuristic, "the deadline rule")
+        add(by_heuristic, "the deadline heuristic")
         add(first, "the schedule, if it started now")
     for leniency, name in (
-        (LENIENCY, "the deadline rule, if it started now"),
+        (LENIENCY, "the deadline heuristic, if it started now"),
         (0.0, "a plate that adds no fines"),
         (HUGE, "the fullest plate"),
     ):

@@ -1,1 +1,1 @@
-"""The paper's Monte Carlo tree search (Section 4)."""
+"""The paper's Monte Carlo tree search (its Section 4). Start reading at phases.py."""

@@ -1,4 +1,9 @@
-"""The search loop: traversal, rollout, backpropagation (Algorithms 1, 2 and 4)."""
+"""The loop of the Monte Carlo tree search (the paper's Algorithms 1, 2 and 4).
+
+A decision's value depends on orders that have yet to come, and there are far too many futures to list. So each
+iteration samples one. It walks down the tree, choosing decisions by UCT and drawing arrivals at random. From the leaf,
+a rollout runs on to the horizon. The profit is then added to every node on the path. See docs/methods.md.
+"""
 
 import math
 

@@ -19,6 +19,7 @@ from amcore.policies.mcts.summary import Branch, Key, children, root_branches
 from amcore.policies.mcts.tree import ROOT, Tree
 
 MOST_BYTES = 40_000_000  # a replay holds up to three copies of the tree
+CURVES, CURVE_POINTS = 5, 40  # the root's decisions whose means are followed, and at how many iterations
 PHASES = ("Selection", "Expansion", "Outcome sampling", "Rollout", "Backpropagation")
 SELECTION, EXPANSION, SAMPLING, ROLLOUT, BACKPROPAGATION = range(5)
 
@@ -121,10 +122,10 @@ def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iterations: I
 def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[tuple[int, tuple[Branch, ...]]]:
     """The root's statistics at iterations spread evenly on a log scale, for the decisions that end best."""
     search, stages = Search(policy, shop, state, seed), []
-    for iterations in np.unique(np.geomspace(1, policy.budget, 40).round().astype(int)).tolist():
+    for iterations in np.unique(np.geomspace(1, policy.budget, CURVE_POINTS).round().astype(int)).tolist():
         _run(search, iterations)
         stages.append((iterations, root_branches(search.tree)))
-    best = {branch.members for branch in sorted(stages[-1][1], key=lambda b: (bool(b.members), -b.value))[:5]}
+    best = {branch.members for branch in sorted(stages[-1][1], key=lambda b: (bool(b.members), -b.value))[:CURVES]}
     return [(iterations, tuple(b for b in branches if b.members in best)) for iterations, branches in stages]
 
 

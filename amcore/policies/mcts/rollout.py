@@ -1,4 +1,8 @@
-"""The rollout and its one-step-lookahead policy (Algorithm 3, Section 4.2), and a sound rollout to put in its place."""
+"""Estimating a leaf's value by running one random future to the horizon.
+
+The paper's rollout (its Algorithm 3 and Section 4.2) builds whenever that looks better than waiting one slot.
+`mcts-tuned` lets the deadline heuristic decide instead.
+"""
 
 from amcore.base.jit import EPS, Array, Record, inner
 from amcore.model.arrivals import Sampler, draw_arrivals, draw_part, next_arrival
@@ -88,7 +92,7 @@ def sound_rollout(
     workspace: Workspace,
     future: Record,
 ) -> float:
-    """The same, played by the deadline rule. That starts a batch before it is late, and never blocks the last build."""
+    """As `rollout`, but by the deadline heuristic, which starts a batch before it is late."""
     future.epoch, future.free_at, future.began = leaf.epoch, leaf.free_at, leaf.epoch * shop.slot
     future.waiting, future.coming, future.until, future.most = waiting, tree.head.parts, shop.epochs, shop.epochs
     future.loaded, future.builds, future.profit = leaf.loaded, 0, 0.0

@@ -41,7 +41,7 @@ class TreeSearch:
     exploration: float = 10.0
     outcomes: int = 5
     pruned: bool = True
-    sound: bool = False  # rollouts follow the deadline rule, whose plate is a decision too; copies arrive together
+    sound: bool = False  # rollouts follow the deadline heuristic, whose plate is a decision too; copies arrive together
     shared: bool = False  # the root's decisions are tried on the same futures
 
     def __post_init__(self) -> None:

@@ -47,7 +47,7 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
                 "This square is new. Its machine cannot start or its queue is empty, so its only decision is to wait."
             )
         source = " from the Pareto front" if policy.pruned else ""
-        source += " and the deadline rule" if policy.pruned and policy.sound else ""
+        source += " and the deadline heuristic" if policy.pruned and policy.sound else ""
         listed = f"{'wait, and ' if may_wait else ''}{count(batches, 'batch')}{source}"
         return f"This square is new, so it gets its decisions: {listed}. One is picked at random."
     if phase == SAMPLING:
@@ -63,7 +63,7 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         if round(fines):
             outcome += f" and {amount(fines)} in fines on other parts"
         outcome += f", earning {money(earned, shop.currency)}"
-        rule = "the deadline rule" if policy.sound else "a quick rule"
+        rule = "the deadline heuristic" if policy.sound else "a quick rule"
         end = "end" if shop.rules.finishes else "horizon"
         return f"From {shop.when(hour, 'g')}, {rule} plays one random future to the {end}: {outcome}."
     scores = [score for score in replay.scores(tree, TOP, policy.exploration) if score.visits]

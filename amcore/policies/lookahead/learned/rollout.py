@@ -1,4 +1,4 @@
-"""Playing one sampled future with the learned score as the policy."""
+"""Running a simulated future with the learned score, which at each choice picks the best of a few quick batches."""
 
 from typing import NamedTuple
 
@@ -78,7 +78,7 @@ def _fill_tightly(shop: Record, parts: Array, order: Array, packer: ExactPacker)
 
 @inner
 def follow_score(shop: Record, scorer: Scorer, parts: Array, scratch: OfferScratch, future: Record) -> None:
-    """As `follow_heuristic` does with the rule."""
+    """Run the future to its end, starting the best offer whenever its score is above zero."""
     offered = seen = 0
     while next_choice(shop, parts, scratch.queue, future):
         if not offered or seen != future.coming:
