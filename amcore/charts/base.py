@@ -11,6 +11,7 @@ from amcore.base.words import short
 from amcore.charts.templates import alt
 from amcore.model.part import Part, by_material
 from amcore.model.scenario import Scenario
+from amcore.policies.own.source import is_file_spec
 
 Row = dict[str, Any]
 Colours = Mapping[str, str]
@@ -124,7 +125,7 @@ def material_colours(parts: Iterable[Part]) -> Colours:
 
 
 def policy_colour(spec: str) -> str:
-    return _POLICY_COLOURS.get("you" if ".py" in spec else spec.split(":")[0], GREY)
+    return _POLICY_COLOURS.get("you" if is_file_spec(spec) else spec.split(":")[0], GREY)
 
 
 def batch_name(parts: Iterable[Part], most: int = 30, queue: Sequence[Part] = ()) -> str:

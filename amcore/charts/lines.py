@@ -67,41 +67,16 @@ def lines(
     """`span` widens the x axis, and `cursor` marks a place on it."""
     rows: list[Row] = [] if cursor is None else [{"kind": "cursor", "x": cursor}]
     for line in series:
+        look, kind = {"name": line.name, "colour": line.colour}, "dashed" if line.dashed else "solid"
         for a, b in line.points:
             if line.joined:
-                rows.append(
-                    {
-                        "kind": "dashed" if line.dashed else "solid",
-                        "name": line.name,
-                        "colour": line.colour,
-                        "x": a,
-                        "y": b,
-                    }
-                )
+                rows.append({"kind": kind, **look, "x": a, "y": b})
             if style.dots:
-                rows.append(
-                    {
-                        "kind": "dot",
-                        "name": line.name,
-                        "colour": line.colour,
-                        "x": a,
-                        "y": b,
-                        "tip": f"{line.name} at {a:g}: {b:,.0f}",
-                    }
-                )
+                rows.append({"kind": "dot", **look, "x": a, "y": b, "tip": f"{line.name} at {a:g}: {b:,.0f}"})
         rows += [{"kind": "marked", "x": a, "y": b, "text": text} for a, b, text in line.marked]
         for (a, b), margin in zip(line.points, line.margins):
             if not math.isnan(margin):
-                rows.append(
-                    {
-                        "kind": "margin",
-                        "name": line.name,
-                        "colour": line.colour,
-                        "x": a,
-                        "y": b - margin,
-                        "y2": b + margin,
-                    }
-                )
+                rows.append({"kind": "margin", **look, "x": a, "y": b - margin, "y2": b + margin})
     xs = [*span, *(row["x"] for row in rows)]
     ys = [row[key] for row in rows for key in ("y", "y2") if key in row]
     corners = extent(xs, ys, 0.02 if style.dots else 0, 0.1)

@@ -8,7 +8,7 @@ import numpy as np
 from amcore.base import limits
 from amcore.base.jit import EPS, Array
 from amcore.files.notes import DOUBT, Note
-from amcore.model.formulas import part_records, price_batch, shop_record
+from amcore.model.formulas import part_records, price_batch, ready_hours, shop_record
 from amcore.model.part import Part, material_code
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
@@ -27,7 +27,7 @@ def covering_horizon(parts: Sequence[Part], shop: Shop) -> tuple[float, list[Not
     records = part_records(shop, [part for part in parts if shop.machine.holds(part)])
     last = float(records["arrival"].max(initial=0.0))
     usual, longest = _rounded_up(last, shop) if last else _rounded_up(Shop.horizon, shop), _longest(shop)
-    records["arrival"] = np.ceil(records["arrival"] / shop.slot - EPS) * shop.slot
+    records["arrival"] = ready_hours(shop_record(shop), records)
     if shop.rules.finishes:
         return min(usual, longest), []
     start, end = _never_waiting(records, shop)

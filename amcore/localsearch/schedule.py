@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel
-from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_cost
+from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_cost, ready_hours
 from amcore.model.part import material_code
 from amcore.model.timing import build_done, can_start, changeover
 
@@ -51,7 +51,7 @@ class Schedule(NamedTuple):
 
 def new_order_book(shop: Record, parts: Array, loaded: str | None, free_at: float = 0.0) -> OrderBook:
     never_built = shop["fine_per_hour"] * np.maximum(shop["horizon"] - parts["due"], 0) * (not shop["finishes"])
-    ready = np.maximum(np.ceil((parts["arrival"] - EPS) / shop["slot"]) * shop["slot"], free_at)
+    ready = np.maximum(ready_hours(shop, parts), free_at)
     worth = parts["price"] - parts["own_cost"] + never_built
     return OrderBook(shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import attrgetter
 
 import numpy as np
 
@@ -97,26 +98,15 @@ def _write_rules(shop: Shop, record: Record) -> None:
 def part_records(shop: Shop, parts: Sequence[Part], spare: int = 0) -> Array:
     """The parts as records, followed by room for `spare` sampled ones."""
     records = np.zeros(len(parts) + spare, PART)
-    records[: len(parts)] = [
-        (
-            p.arrival,
-            p.length,
-            p.width,
-            p.height,
-            p.volume,
-            p.support,
-            p.due,
-            p.price,
-            0,
-            0,
-            0,
-            0,
-            material_code(p.material),
-        )
-        for p in parts
-    ]
+    numbers, derived = attrgetter(*NUMBERS), (0.0,) * 4
+    records[: len(parts)] = [(*numbers(part), *derived, material_code(part.material)) for part in parts]
     _derive_all(shop_record(shop), records[: len(parts)])
     return records
+
+
+def ready_hours(shop: Record, parts: Array) -> Array:
+    """The hour of each part's `epoch_after` its arrival."""
+    return np.ceil((parts["arrival"] - EPS) / shop["slot"]) * shop["slot"]
 
 
 @kernel

@@ -61,12 +61,8 @@ class Run:
 
     @cached_property
     def finished(self) -> bool:
-        shop = self.scenario.shop
-        if len(self.epochs) < shop.epochs or not shop.rules.finishes:
-            return len(self.epochs) == shop.epochs
-        done = self.builds[-1].done if self.builds else 0.0
-        built = sum(len(build.layout) for build in self.builds)
-        return built == len(self.scenario.arriving) and done <= self.epochs[-1].state.slot_end + EPS
+        all_built = sum(len(build.layout) for build in self.builds) == len(self.scenario.arriving)
+        return _is_over(self.scenario.shop, len(self.epochs), all_built, self.builds[-1] if self.builds else None)
 
     @property
     def end(self) -> float:
@@ -126,6 +122,12 @@ class Run:
         Run._notebook().show(self)
 
 
+def _is_over(shop: Shop, epoch: int, all_built: bool, last: Build | None) -> bool:
+    """A run ends at the horizon; or if it finishes every part, once the last is done too."""
+    all_done = all_built and (last is None or last.done <= epoch * shop.slot + EPS)
+    return epoch >= shop.epochs and (all_done or not shop.rules.finishes)
+
+
 def arrived_by(scenario: Scenario, epochs: int) -> Array:
     """How many of the parts can be chosen at each epoch."""
     record = shop_record(scenario.shop)
@@ -166,11 +168,7 @@ class Ledger:
 
     @property
     def finished(self) -> bool:
-        shop, state = self.scenario.shop, self.state
-        if not shop.rules.finishes:
-            return state.epoch == shop.epochs
-        done = state.last_build.done if state.last_build else 0.0
-        return state.epoch >= shop.epochs and not state.queue and done <= state.time + EPS
+        return _is_over(self.scenario.shop, self.state.epoch, not self.state.queue, self.state.last_build)
 
     def apply(self, decision: Decision, seconds: float = 0.0) -> Epoch:
         checkpoint()

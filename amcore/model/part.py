@@ -10,6 +10,7 @@ from typing import Any
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.base.words import some_of
 
 NUMBERS = ("arrival", "length", "width", "height", "volume", "support", "due", "price")
 SIDES = ("length", "width", "height")
@@ -94,6 +95,12 @@ def by_material(parts: Iterable[Part]) -> list[list[Part]]:
     for part in parts:
         groups.setdefault(material_code(part.material), []).append(part)
     return list(groups.values())
+
+
+def mixed_materials(parts: Iterable[Part]) -> str:
+    """Their materials in words, if there are several, which keeps them off one plate."""
+    groups = by_material(parts)
+    return some_of([group[0].material or "one without a name" for group in groups]) if len(groups) > 1 else ""
 
 
 def faults(values: dict[str, Any]) -> dict[str, str]:

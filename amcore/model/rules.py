@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 from amcore.base import limits
 from amcore.base.limits import InputError
@@ -58,7 +59,7 @@ class Rules:
             staffed_spans(self.shifts, self.closed, self.calendar, self.timezone) if self.shifts or self.closed else ()
         )
 
-    @property
+    @cached_property
     def busy_hours(self) -> float:
         if not (text := str(self.busy_until)):
             return 0.0

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from amcore.base import limits
 from amcore.base.limits import InputError
@@ -112,7 +113,7 @@ class Shop:
     def epochs(self) -> int:
         return round(self.horizon / self.slot)
 
-    @property
+    @cached_property
     def final_epoch(self) -> int | None:
         """The last chance to build: -1 if nobody is ever there, and None if the run goes on."""
         if self.rules.finishes:

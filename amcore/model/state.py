@@ -1,7 +1,6 @@
 """What a policy sees at an epoch, and what it answers."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from amcore.base.jit import EPS
 from amcore.model.part import Part
@@ -95,5 +94,5 @@ class Decision:
     layout: Layout = ()
     reason: str = ""  # plain text that completes "Wait: ..." or "Build: ..."
     bounded: bool = False  # the queue was too long to list every batch, so a shortlist was used
-    evidence: Any = None  # the policy's own statistics, for the charts
+    evidence: object = None  # the policy's own statistics for the charts: a TreeSummary or an Elimination
     cut_short: bool = False  # a search ran out of memory before its budget was spent

@@ -138,10 +138,7 @@ def load_largest(shop: Record, parts: Array, members: Array, items: Array) -> No
         if i == len(items):
             continue
         item = items[i]
-        item.long, item.short = (
-            max(part.length, part.width) + shop.gap,
-            min(part.length, part.width) + shop.gap,
-        )
+        item.long, item.short = max(part.length, part.width) + shop.gap, min(part.length, part.width) + shop.gap
         item.member, item.has_x = member, False
 
 

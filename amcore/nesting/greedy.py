@@ -2,7 +2,7 @@
 
 from amcore.base.jit import EPS, Array, Record, inner, kernel
 from amcore.model.formulas import one_material
-from amcore.nesting.skyline import MANY, MANY_COVER, Packer, fits
+from amcore.nesting.skyline import DENSE, MANY, Packer, fits
 
 EXTRA_TRIES = 6
 
@@ -32,7 +32,7 @@ def _prefix_by_area(shop: Record, parts: Array, queue: Array, packer: Packer) ->
     count, area = 0, 0.0
     while count < len(queue):
         area += parts[queue[count]].area
-        if area > shop.room * (MANY_COVER if packer.rough[0] and count >= MANY else 1 + EPS):
+        if area > shop.room * (DENSE if packer.rough[0] and count >= MANY else 1 + EPS):
             break
         count += 1
     return count

@@ -18,7 +18,8 @@ from amcore.model.shop import Shop
 from amcore.model.state import Layout, Placement
 
 FULL_PLATE = 0.75  # roughly the share of a plate that best-fit manages to cover
-MANY, MANY_COVER = 20, 0.85  # so many parts are small, and cover more
+DENSE = 0.85  # the share that small parts are taken to cover, where nobody will ask for their layout
+MANY = 20  # so many parts on one plate are small
 
 # A footprint to be placed.
 #   long, short  its sides in mm, gap included
@@ -77,7 +78,7 @@ def fits(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
     if area > shop.room * (1 + EPS) or not one_material(parts, members):
         return False
     if packer.rough[0] and len(members) > MANY:
-        return area <= MANY_COVER * shop.room
+        return area <= DENSE * shop.room
     # Each of the first four parts finds room on the floor or on a first-row part, if none passes half the plate.
     if len(members) <= 4 and 2 * longest + shop.gap <= min(shop.length, shop.width):
         return True

@@ -11,7 +11,7 @@ from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.schedule import HELD, PINNED, OrderBook, batches_of, new_order_book
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.ledger import Run
-from amcore.model.part import by_material
+from amcore.model.part import mixed_materials
 from amcore.model.state import Build
 from amcore.nesting.layouts import layout_of
 from amcore.nesting.verdicts import new_verdicts
@@ -110,8 +110,7 @@ def check_pins(backlog: Backlog, to_pin: Sequence[str], to_hold: Sequence[str]) 
     chosen = [parts[i] for i in pinned]
     if both := [parts[i] for i in pinned if i in held]:
         raise InputError(f"{some_of(lines(both))} cannot be both pinned and held back")
-    if len(groups := by_material(chosen)) > 1:
-        materials = some_of([group[0].material or "one without a name" for group in groups])
+    if materials := mixed_materials(chosen):
         raise InputError(f"The next build has one material, but the pinned parts are in {materials}")
     if chosen and not layout_of(backlog.shop, chosen):
         raise InputError(f"No way was found to fit the pinned parts on one plate: {some_of(lines(chosen))}")

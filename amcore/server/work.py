@@ -7,13 +7,12 @@ from amcore.model.ledger import Ledger
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS, solve_offline
-from amcore.policies import kind_of
 from amcore.policies.own.source import PolicyFile
 from amcore.server.jobs import Job
 from amcore.server.memory import deep_size
 from amcore.server.shared import JOBS
 from amcore.simulation import advance, ready
-from amcore.study.design import Study
+from amcore.study.design import Study, is_random
 from amcore.study.execute import Pace, Row, execute
 
 
@@ -53,7 +52,7 @@ def study(design: Study, job: Job) -> None:
     if not job.bytes:
         JOBS.grew(job, deep_size(design))
     # Rules spend their time in Python, where a second thread only fights for the lock.
-    compiled = any(policy in METHODS or kind_of(policy).random for policy in design.policies)
+    compiled = any(policy in METHODS or is_random(policy) for policy in design.policies)
     with closing(execute(tasks, None if compiled else 1, cancel=job.stop)) as results:
         for task, row in results:
             rows[task.key] = row

@@ -31,6 +31,11 @@ SWEEPS = {
 }
 
 
+def is_random(policy: str) -> bool:
+    """Whether its result depends on the seed. `policy` may be an offline method too."""
+    return policy not in METHODS and kind_of(policy).random
+
+
 class Preset(NamedTuple):
     title: str
     policies: tuple[str, ...]  # the first is the one that the others are compared with
@@ -130,7 +135,7 @@ class Study:
         return {policy: source for policy in self.policies if (source := source_of(policy))}
 
     def seeds_of(self, policy: str) -> int:
-        return self.seeds if policy not in METHODS and kind_of(policy).random else 1
+        return self.seeds if is_random(policy) else 1
 
     @cached_property
     def tasks(self) -> list[Task]:

@@ -9,9 +9,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from amcore.base.limits import InputError
-from amcore.base.words import some_of
 from amcore.model.ledger import Ledger, Run
-from amcore.model.part import Part, by_material
+from amcore.model.part import Part, mixed_materials
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, Layout, State
@@ -118,8 +117,7 @@ def try_batch(shop: Shop, parts: Sequence[Part]) -> tuple[Layout, str]:
     share = sum(part.area for part in parts) / shop.machine.area
     if verdict == YES:
         return layout, ""
-    if len(groups := by_material(parts)) > 1:
-        names = some_of([group[0].material or "one without a name" for group in groups])
+    if names := mixed_materials(parts):
         return (), f"A plate holds one material, but these parts are in {names}. Untick all but one."
     if share > 1:
         return (), f"These parts need {share:.0%} of the plate's area. Untick one."

@@ -109,7 +109,7 @@ def changes_over(problem: Problem) -> bool:
 
 def is_too_large(problem: Problem) -> bool:
     """Whether so many materials take turns that the bound's tables would not fit in memory."""
-    return len(problem.loaded) > 1 and problem.to_go.size * (new_sets(problem, 1).nbytes + 32) > MOST_TABLE_BYTES
+    return changes_over(problem) and problem.to_go.size * (new_sets(problem, 1).nbytes + 32) > MOST_TABLE_BYTES
 
 
 def keeping(problem: Problem, scan: Scan, batches: int) -> Scan:

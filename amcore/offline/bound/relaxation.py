@@ -91,11 +91,8 @@ class Relaxation:
 
     def _descend(self, known: float, aim: float, steps: int, work: int, clock: Clock, stride: int) -> None:
         """Subgradient descent with momentum and Polyak's step, within so much work."""
-        control, prices, reward = (
-            self.problem.control,
-            self.problem.prices.copy(),
-            float(self.problem.control["reward"]),
-        )
+        control, prices = self.problem.control, self.problem.prices.copy()
+        reward = float(control["reward"])
         direction, size, stalled, until = np.zeros(len(prices) + 1), 1.0, 0, control["work"] + work
         longest = math.sqrt(max(int(np.count_nonzero(self.worth)), 1))
         for _ in range(steps):

@@ -119,10 +119,5 @@ def _bound(problem: Problem, scan: Scan, label: Record, built: Array, epoch: int
     if tick >= problem.to_go.shape[1] - 1:
         return label.gain
     credit = _charge_unbuilt(problem, scan, built, epoch, label.free_at)[1]
-    return (
-        label.gain
-        + credit
-        + problem.control.reward * label.builds
-        - problem.control.owed
-        + problem.to_go[label.row, tick]
-    )
+    rewards = problem.control.reward * label.builds
+    return label.gain + credit + rewards - problem.control.owed + problem.to_go[label.row, tick]

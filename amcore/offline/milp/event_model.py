@@ -71,11 +71,8 @@ def events_within(problem: Problem, scan: Scan, slack: float, most: int) -> tupl
         if (key := (round(can_start(shop, time), DIGITS), row)) not in events:
             heapq.heappush(pending, key)
         event = events.setdefault(key, _Event(built))
-        event.built, event.any_way, event.known = (
-            event.built & built,
-            max(event.any_way, gained),
-            min(event.known, known),
-        )
+        event.built &= built
+        event.any_way, event.known = max(event.any_way, gained), min(event.known, known)
         event.at_once = max(event.at_once, gained) if known == math.inf else event.at_once
 
     reach(0.0, 0, 0, 0.0)

@@ -23,12 +23,12 @@ from amcore.model.timing import (
 )
 from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs, surely_packs
 from amcore.nesting.greedy import gather, sort_by
-from amcore.nesting.skyline import FULL_PLATE, fits
+from amcore.nesting.skyline import DENSE, FULL_PLATE, fits
 from amcore.policies.outlook import expected_arrivals
 
 EFFORT = 24_000  # of each packing check for a real plate
 IMAGINED = -1  # as an effort: nobody will ask for the layout, so small parts are counted by their area
-SMALL, DENSE = 0.02, 0.85  # shares of the plate: a small part's, and the most that such parts are taken to cover
+SMALL = 0.02  # of the plate; a part below this is small
 MANY = 48  # parts on a plate, beyond which it is checked only once it is filled
 COVERED = 2 / 3  # of the plate, for it to be full
 LENIENCY = 2.0  # a part may cost the others this many times what it saves, since the rest has to be built too

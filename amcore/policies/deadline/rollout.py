@@ -44,12 +44,8 @@ def follow_heuristic(
             start_build(shop, parts, queue[: future.waiting], workspace.advice.size, queue, future)
             if len(log):
                 entry = log[future.builds - 1]
-                entry.start, entry.end, entry.profit, entry.count = (
-                    start,
-                    future.free_at,
-                    future.profit - before,
-                    workspace.advice.size,
-                )
+                entry.start, entry.end = start, future.free_at
+                entry.profit, entry.count = future.profit - before, workspace.advice.size
         else:
             news = epoch_after(shop, parts[future.coming].arrival) if future.coming < len(parts) else future.until
             holds_for = epoch_of(shop, future.free_at + max(workspace.advice.holds_for, 0.0)) - 1

@@ -13,7 +13,7 @@ from typing import Any
 from amcore.base.limits import InputError
 from amcore.base.pacing import Cancelled
 from amcore.base.words import count, some_of
-from amcore.model.part import Part, by_material
+from amcore.model.part import Part, mixed_materials
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, Layout, State
 from amcore.nesting.batches import FULL_LISTING, Menu
@@ -117,8 +117,8 @@ def _layout(shop: Shop, state: State, parts: Any) -> Layout:
     ids = [part.id for part in parts]
     if len(set(ids)) < len(ids):
         raise InputError(f"chose {next(name for name in ids if ids.count(name) > 1)} twice")
-    if len(groups := by_material(parts)) > 1:
-        raise InputError(f"put {some_of([group[0].material or 'no material' for group in groups])} on one plate")
+    if materials := mixed_materials(parts):
+        raise InputError(f"put {materials} on one plate")
     if layout := nest(shop, parts) or _as_listed(shop, state, parts) or layout_of(shop, parts):
         return layout
     share = sum(part.area for part in parts) / shop.machine.area

@@ -14,9 +14,9 @@ from amcore.model.scenario import Scenario
 from amcore.offline import METHODS
 from amcore.offline.milp.runner import NO_CBC, find_cbc
 from amcore.offline.result import Solution
-from amcore.policies import kind_of
 from amcore.server.jobs import Job
 from amcore.study import comparison
+from amcore.study.design import is_random
 from amcore.study.names import plain_names
 from amcore.ui.shell import background, session
 from amcore.ui.shell.display import plain
@@ -53,7 +53,7 @@ class Results:
 
 def _ask(scenario: Scenario, policies: Sequence[str]) -> dict[str, list[Job]]:
     """The rules go first, and then each policy's first seed, so that slow ones hold nothing up."""
-    random = [policy for policy in policies if policy not in METHODS and kind_of(policy).random]
+    random = list(filter(is_random, policies))
     asked: dict[str, list[Job]] = {policy: [] for policy in policies}
     for policy in sorted(policies, key=lambda policy: (policy in METHODS, policy in random)):
         asked[policy].append(background.run_job(scenario, policy, session.get("seed")))
@@ -73,7 +73,7 @@ def runnable(policies: Sequence[str]) -> list[str]:
 def collect(scenario: Scenario, policies: Sequence[str]) -> Results:
     """Start the work, show how far it is, and return what is ready."""
     asked, names = _ask(scenario, policies), plain_names(policies)
-    if rules := [asked[policy][0] for policy in policies if policy not in METHODS and not kind_of(policy).random]:
+    if rules := [asked[policy][0] for policy in policies if policy not in METHODS and not is_random(policy)]:
         background.done_within(rules[-1], MOMENT)  # so that the first drawing already has them
     done = {policy: [job for job in some if job.done.is_set()] for policy, some in asked.items()}
     pending = [policy for policy in asked if len(done[policy]) < len(asked[policy])]

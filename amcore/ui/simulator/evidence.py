@@ -63,6 +63,7 @@ def search_views(shop: Shop, epoch: Epoch | None) -> Views:
     if epoch is None:
         return {"values": values((), title, NO_DECISION), "tree": no_tree(NO_DECISION)}
     state, summary = epoch.state, epoch.decision.evidence
+    assert isinstance(summary, TreeSummary)
     options = []
     for b in _shown(summary):
         later = _later(b)
@@ -114,6 +115,7 @@ def lookahead_views(shop: Shop, epoch: Epoch | None) -> Views:
     if epoch is None:
         return {"values": values((), title, NO_DECISION)}
     state, elimination = epoch.state, epoch.decision.evidence
+    assert isinstance(elimination, Elimination)
     options, rows, by_score = [], [], elimination.default is None
     for i, c in enumerate(elimination.candidates):
         name, chosen = _lettered(state, c.members, elimination), i == elimination.chosen
