@@ -4,7 +4,7 @@ import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.base.words import money
-from amcore.charts.base import part_colours
+from amcore.charts.colours import part_colours
 from amcore.charts.timeline import TIMELINE_KEY, timeline
 from amcore.ui.play.ending import end_screen
 from amcore.ui.play.games import current_turn

@@ -8,35 +8,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from amcore.base.words import short
+from amcore.charts.colours import INK
 from amcore.charts.templates import alt
-from amcore.model.part import Part, by_material
-from amcore.model.scenario import Scenario
-from amcore.policies.own.source import is_file_spec
+from amcore.model.part import Part
 
 Row = dict[str, Any]
-Colours = Mapping[str, str]
 
-INK = "currentColor"  # the theme's text colour
-GREY = "#8c939d"
-# Okabe and Ito's colours, and Paul Tol's light ones for parts, which carry black labels.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#2f86c9", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
-SERIES = (BLUE, GREEN, PURPLE, SKY, RED, "#999933", "#aa4499", "#a6761d")
-PART_COLOURS = ("#77aadd", "#ee8866", "#eedd88", "#ffaabb", "#99ddff", "#44bb99", "#bbcc33", "#c9a0dc", "#d9b38c")
-MATERIALS = (SKY, ORANGE, PURPLE, "#44bb99", "#bbcc33", "#ee8866")
-IMAGINED, LATE, DARK = "#cfd4da", "#c62828", "#111"
 TYPE_SIZE = 13  # pixels; the least that a back row can read
-_POLICY_COLOURS = {
-    "mcts": BLUE,
-    "mcts-unpruned": SKY,
-    "mcts-tuned": "#5b4fc4",
-    "lookahead": GREEN,
-    "deadline": "#999933",
-    "pwa": RED,
-    "pwb": ORANGE,
-    "pcr": PURPLE,
-    "rule": "#a83260",
-    "you": "#c9a0dc",
-}
 
 
 class Figure(NamedTuple):
@@ -112,20 +90,6 @@ def notice() -> Any:
 def picker() -> Any:
     """Clicking a mark reports its row's `pick`."""
     return alt.selection_point(name="pick", fields=["pick"], toggle=False)
-
-
-def part_colours(scenario: Scenario) -> Colours:
-    return {part.id: PART_COLOURS[i % len(PART_COLOURS)] for i, part in enumerate(scenario.parts)}
-
-
-def material_colours(parts: Iterable[Part]) -> Colours:
-    """By name. Empty where no part names one."""
-    groups = [group for group in by_material(parts) if group[0].material]
-    return {part.material: MATERIALS[i % len(MATERIALS)] for i, group in enumerate(groups) for part in group}
-
-
-def policy_colour(spec: str) -> str:
-    return _POLICY_COLOURS.get("you" if is_file_spec(spec) else spec.split(":")[0], GREY)
 
 
 def batch_name(parts: Iterable[Part], most: int = 30, queue: Sequence[Part] = ()) -> str:

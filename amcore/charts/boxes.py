@@ -5,21 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from amcore.charts.base import (
-    INK,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    policy_colour,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, tip, x, y
+from amcore.charts.colours import INK, policy_colour
 from amcore.charts.templates import alt, template
 
 

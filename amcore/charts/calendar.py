@@ -6,27 +6,9 @@ from itertools import pairwise
 from typing import Any
 
 from amcore.base.words import short
-from amcore.charts.base import (
-    DARK,
-    GREY,
-    INK,
-    PART_COLOURS,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    material_colours,
-    padded,
-    picker,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, picker, tip, x, y
 from amcore.charts.clock import build_tip
+from amcore.charts.colours import DARK, GREY, INK, PART_COLOURS, material_colours
 from amcore.charts.templates import alt, template
 from amcore.model.shop import Shop
 from amcore.model.state import Build

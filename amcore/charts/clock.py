@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from amcore.base.words import count, short
-from amcore.charts.base import GREY, INK, Row, expr, marks, tip, x
+from amcore.charts.base import Row, expr, marks, tip, x
+from amcore.charts.colours import GREY, INK
 from amcore.model.shop import Shop
 from amcore.model.state import Build
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import GREY, INK, Figure, Row, colour, expr, extent, frame, marks, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, tip, x, y
+from amcore.charts.colours import GREY, INK
 from amcore.charts.templates import alt, template
 
 

@@ -4,30 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from amcore.charts.base import (
-    BLUE,
-    DARK,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    material_colours,
-    padded,
-    picker,
-    policy_colour,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, picker, tip, x, y
 from amcore.charts.clock import backdrop, backdrop_layers, build_label, build_tip, has_days, time_axis
+from amcore.charts.colours import BLUE, DARK, GREEN, GREY, INK, ORANGE, material_colours, policy_colour
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import INK, Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.colours import INK
 from amcore.charts.templates import alt, template
 
 

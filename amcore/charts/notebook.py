@@ -5,8 +5,8 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from amcore.charts.base import GREY, LATE, PART_COLOURS
 from amcore.charts.clock import NIGHT
+from amcore.charts.colours import GREY, LATE, PART_COLOURS
 from amcore.files.export import totals
 from amcore.model.ledger import Run, build_fines
 

@@ -4,25 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    notice,
-    padded,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
+from amcore.charts.colours import BLUE, GREY, INK, ORANGE
 from amcore.charts.templates import alt, template
 
 CLOSE = 0.07  # of the chart

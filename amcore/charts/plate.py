@@ -4,23 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from amcore.base.words import count, short
-from amcore.charts.base import (
-    BLUE,
-    DARK,
-    GREY,
-    IMAGINED,
-    INK,
-    LATE,
-    RED,
-    Colours,
-    Figure,
-    Row,
-    colour,
-    expr,
-    marks,
-    padded,
-    tip,
-)
+from amcore.charts.base import Figure, Row, colour, expr, marks, padded, tip
+from amcore.charts.colours import BLUE, DARK, GREY, IMAGINED, INK, LATE, RED, Colours
 from amcore.charts.templates import alt, template
 from amcore.model.part import NEVER
 from amcore.model.shop import Machine, Shop

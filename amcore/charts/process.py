@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from amcore.charts.base import IMAGINED, INK, Figure, Row, colour, expr, extent, frame, labels, marks, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, x, y
+from amcore.charts.colours import IMAGINED, INK
 from amcore.charts.templates import alt, template
 from amcore.charts.tree import BUILD, WAIT
 from amcore.model.ledger import Epoch

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from amcore.charts.base import GREEN, LATE, ORANGE, SKY, Figure, policy_colour
+from amcore.charts.base import Figure
+from amcore.charts.colours import GREEN, LATE, ORANGE, SKY, policy_colour
 from amcore.charts.lines import Line, Style, lines
 from amcore.model.ledger import Run
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import GREY, INK, Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.colours import GREY, INK
 from amcore.charts.templates import alt, template
 
 ROW = 38  # pixels

@@ -4,25 +4,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from amcore.base.words import amount, count
-from amcore.charts.base import (
-    DARK,
-    GREY,
-    INK,
-    ORANGE,
-    SKY,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    padded,
-    tip,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tip, y
 from amcore.charts.clock import backdrop, backdrop_layers, has_days, time_axis
+from amcore.charts.colours import DARK, GREY, INK, ORANGE, SKY
 from amcore.charts.templates import alt, template
 from amcore.model.shop import Shop
 

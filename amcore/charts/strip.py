@@ -4,28 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from amcore.base.words import amount
-from amcore.charts.base import (
-    BLUE,
-    DARK,
-    GREEN,
-    GREY,
-    INK,
-    LATE,
-    ORANGE,
-    Colours,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    padded,
-    tip,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tip, y
 from amcore.charts.clock import backdrop, backdrop_layers, build_label, build_tip, has_days, time_axis
+from amcore.charts.colours import BLUE, DARK, GREEN, GREY, INK, LATE, ORANGE, Colours
 from amcore.charts.profit import so_far
 from amcore.charts.templates import alt, template
 from amcore.charts.timeline import window

@@ -3,25 +3,9 @@
 from typing import Any
 
 from amcore.base.words import short
-from amcore.charts.base import (
-    BLUE,
-    INK,
-    LATE,
-    Colours,
-    Figure,
-    Row,
-    colour,
-    extent,
-    frame,
-    labels,
-    marks,
-    material_colours,
-    padded,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, extent, frame, labels, marks, padded, tip, x, y
 from amcore.charts.clock import backdrop, backdrop_layers, build_tip, has_days, time_axis
+from amcore.charts.colours import BLUE, INK, LATE, Colours, material_colours
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
 

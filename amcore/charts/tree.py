@@ -6,27 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amcore.base.words import amount, count
-from amcore.charts.base import (
-    DARK,
-    GREY,
-    IMAGINED,
-    INK,
-    ORANGE,
-    SKY,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    notice,
-    padded,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
+from amcore.charts.colours import DARK, GREY, IMAGINED, INK, ORANGE, SKY
 from amcore.charts.templates import alt, template
 from amcore.policies.mcts.summary import Key, Node
 

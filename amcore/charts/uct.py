@@ -3,24 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import (
-    DARK,
-    INK,
-    SKY,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    labels,
-    marks,
-    notice,
-    padded,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
+from amcore.charts.colours import DARK, INK, SKY
 from amcore.charts.templates import alt, template
 
 VALUE, BONUS = SKY, "#f0c674"

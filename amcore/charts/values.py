@@ -6,22 +6,8 @@ They are dots, not bars: values can be negative and differ by little, so no leng
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import (
-    GREY,
-    INK,
-    Figure,
-    Row,
-    colour,
-    expr,
-    extent,
-    frame,
-    marks,
-    notice,
-    padded,
-    tip,
-    x,
-    y,
-)
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, notice, padded, tip, x, y
+from amcore.charts.colours import GREY, INK
 from amcore.charts.templates import alt, template
 
 LEAST_ROWS = 3

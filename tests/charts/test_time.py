@@ -1,7 +1,7 @@
 import pytest
 
 from amcore import Shop, generate, simulate
-from amcore.charts.base import part_colours
+from amcore.charts.colours import part_colours
 from amcore.charts.lanes import machine_lanes
 from amcore.charts.profit import Totals
 from amcore.charts.strip import strip

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from amcore.charts.base import part_colours, policy_colour
+from amcore.charts.colours import part_colours, policy_colour
 from amcore.charts.lanes import STATUS_COLOURS, STATUS_WORDS, machine_lanes, status_lanes
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.profit import profit_curves

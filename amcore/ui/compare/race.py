@@ -6,7 +6,8 @@ from functools import partial
 import streamlit as st
 
 from amcore.base.words import count, money
-from amcore.charts.base import batch_name, part_colours, policy_colour
+from amcore.charts.base import batch_name
+from amcore.charts.colours import part_colours, policy_colour
 from amcore.charts.plate import plate
 from amcore.charts.profit import Totals, so_far
 from amcore.charts.strip import strip

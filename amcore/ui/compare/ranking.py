@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from amcore.base.words import amount
-from amcore.charts.base import policy_colour
+from amcore.charts.colours import policy_colour
 from amcore.charts.ranking import Rank, ranking
 from amcore.files import export
 from amcore.offline.milp.runner import model_text

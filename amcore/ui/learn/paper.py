@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from amcore.base.limits import InputError
-from amcore.charts.base import BLUE, GREY, ORANGE, part_colours
+from amcore.charts.colours import BLUE, GREY, ORANGE, part_colours
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.pareto import Point, pareto
 from amcore.charts.plate import plate, with_skyline

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import streamlit as st
 
 from amcore.base.words import amount
-from amcore.charts.base import BLUE, GREY
+from amcore.charts.colours import BLUE, GREY
 from amcore.charts.ranking import Rank, ranking
 from amcore.server.stages import needed_by
 from amcore.teaching.stall import BUDGET, CHANGES, SHORT_SAMPLES, mean_profit, search_with

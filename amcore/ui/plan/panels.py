@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from amcore.base.words import count, duration
-from amcore.charts.base import PART_COLOURS
 from amcore.charts.calendar import MOST_DAYS, calendar, days_of
+from amcore.charts.colours import PART_COLOURS
 from amcore.files.notes import DOUBT
 from amcore.files.reader import Opened
 from amcore.files.sheets.orders import Orders

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from amcore.base.words import count, money
-from amcore.charts.base import Colours
+from amcore.charts.colours import Colours
 from amcore.model.ledger import build_fines, plan_build
 from amcore.model.part import Part
 from amcore.model.state import Layout

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from amcore.base.words import short
-from amcore.charts.base import IMAGINED, LATE, Colours, Figure
+from amcore.charts.base import Figure
+from amcore.charts.colours import IMAGINED, LATE, Colours
 from amcore.charts.plate import plate
 from amcore.model.ledger import Epoch
 from amcore.model.part import Part

@@ -8,7 +8,8 @@ from itertools import groupby
 from amcore.base.jit import EPS
 from amcore.base.words import amount, count
 from amcore.charts import uct
-from amcore.charts.base import ORANGE, SERIES, Colours, Figure, batch_name, part_colours
+from amcore.charts.base import Figure, batch_name
+from amcore.charts.colours import ORANGE, SERIES, Colours, part_colours
 from amcore.charts.lines import Line, Style, lines, with_cursor
 from amcore.charts.plate import plate
 from amcore.charts.rollout import Bar, rollout

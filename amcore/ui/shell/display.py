@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from amcore.charts.base import INK, TYPE_SIZE, Figure
+from amcore.charts.base import TYPE_SIZE, Figure
+from amcore.charts.colours import INK
 from amcore.ui.shell import session
 
 PRESENTER_TYPE_SIZE = 16

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from amcore.charts.base import MATERIALS, Colours, material_colours
+from amcore.charts.colours import MATERIALS, Colours, material_colours
 from amcore.charts.plate import PLATE_KEY, plate, plate_facts
 from amcore.files import export
 from amcore.model.ledger import Run

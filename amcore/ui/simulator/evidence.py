@@ -3,7 +3,8 @@
 from string import ascii_uppercase
 
 from amcore.base.words import amount, count
-from amcore.charts.base import BLUE, ORANGE, Figure, batch_name
+from amcore.charts.base import Figure, batch_name
+from amcore.charts.colours import BLUE, ORANGE
 from amcore.charts.tree import TREE_KEY, no_tree, tree
 from amcore.charts.values import Option, values
 from amcore.model.ledger import Epoch

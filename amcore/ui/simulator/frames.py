@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from amcore.base.words import amount, count, money
-from amcore.charts.base import Colours, part_colours
+from amcore.charts.colours import Colours, part_colours
 from amcore.charts.pareto import pareto
 from amcore.charts.plate import PLATE_KEY, plate, plate_facts
 from amcore.charts.profit import ACCOUNTS, Totals, accounts, so_far

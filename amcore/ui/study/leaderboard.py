@@ -3,7 +3,7 @@
 import streamlit as st
 
 from amcore.base.words import money
-from amcore.charts.base import policy_colour
+from amcore.charts.colours import policy_colour
 from amcore.charts.estimates import Estimate, estimates
 from amcore.grading.grades import Grade, grade, places, profits_of, rival_profits
 from amcore.grading.suites import RIVALS, SUITES, stored

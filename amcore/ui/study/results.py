@@ -3,8 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from amcore.charts.base import SERIES, policy_colour
 from amcore.charts.boxes import rdi_boxes
+from amcore.charts.colours import SERIES, policy_colour
 from amcore.charts.estimates import Estimate, estimates
 from amcore.charts.lines import Line, Style, lines
 from amcore.policies import make_policy
