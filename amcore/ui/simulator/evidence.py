@@ -136,7 +136,12 @@ def lookahead_views(shop: Shop, epoch: Epoch | None) -> Views:
                 (c.sampled - c.margin, c.sampled + c.margin),
             )
         )
-        figures = [amount(c.futures), amount(c.learned) if by_score else c.source, amount(c.sampled), amount(c.margin)]
+        figures = [
+            amount(c.futures),
+            c.source if c.learned is None else amount(c.learned),
+            amount(c.sampled),
+            amount(c.margin),
+        ]
         rows.append([name, *figures, amount(c.blended)])
     columns, key, remark = _BY_SCORE if by_score else _BY_SCHEDULE
     best = sorted(options, key=lambda option: (not option.chosen, option.name != "Wait", -option.value))[
