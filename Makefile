@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHMARKS ?= search_speed offline policies job_shops rules plans own scale meshes
 
-.PHONY: run test quick compile lint samples recording animation cloud bench bench-browser
+.PHONY: run test quick compile lint samples recording animation cloud bench bench-browser results
 
 run: .venv/.app
 	$(BIN)/streamlit run app.py $(FLAGS)
@@ -42,11 +43,15 @@ animation: .venv/.dev
 	$(BIN)/python -m scripts.record_animation
 
 bench: .venv/.dev
-	for name in search_speed offline policies job_shops rules plans own scale meshes; do $(BIN)/python -m benchmarks.$$name || exit 1; done
+	missed=0; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name $(FLAGS) || missed=1; done; exit $$missed
 
 bench-browser: .venv/.dev
 	$(BIN)/pip install --quiet --editable '.[browsers]'
 	$(BIN)/python -m benchmarks.browser $(FLAGS)
+
+# One after the other, and on past a missed target, which the tables then show.
+results:
+	$(MAKE) --jobs 1 --keep-going bench bench-browser FLAGS=--write
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

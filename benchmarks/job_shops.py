@@ -1,5 +1,6 @@
 """Every policy and both solvers on 64 job-shop scenarios: `python -m benchmarks.job_shops`."""
 
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
@@ -8,8 +9,8 @@ from amcore import Part, Scenario, Shop, State, simulate, solve_offline
 from amcore.base.machine import cores
 from amcore.base.stats import mean_and_margin
 from amcore.policies.lookahead.policy import Lookahead
-from benchmarks.common import Report
 from benchmarks.job_shop_scenarios import scenarios
+from benchmarks.report import Report
 
 EACH, SEARCHED, SECONDS = 8, 3, 10  # scenarios of a source and family; those that the slow tree searches play
 RIVALS, SEARCHES = ("deadline", "pwa", "pwb:12", "pcr:0.2"), ("mcts", "mcts-tuned")
@@ -39,21 +40,36 @@ def measure(number: int, case: tuple[str, str, Scenario]) -> dict[str, object]:
     return {"source": source, "family": family, **profits, **proofs, "best": max(profits.values()), "slowest": slowest}
 
 
+def shares(rows: pd.DataFrame, name: str) -> float:
+    """Per cent of the best known, over the scenarios that this policy has played."""
+    return 100 * rows[name].sum() / rows["best"][rows[name].notna()].sum()
+
+
+def share_rows(table: pd.DataFrame, names: Sequence[str]) -> list[dict[str, str]]:
+    """Each policy's share and each solver's proofs: in all, by the source of the parts, and by family."""
+    groups = {"all": table, **dict(list(table.groupby("source"))), **dict(list(table.groupby("family")))}
+    title = "Share of the best known (%)"
+    rows = [
+        {title: name if " " in name else f"`{name}`"}
+        | {group.capitalize(): f"{shares(cases, name):.1f}" for group, cases in groups.items()}
+        for name in sorted(names, key=lambda name: -shares(table, name))
+    ]
+    return rows + [
+        {title: f"Proven by `{method}` in {SECONDS} s"}
+        | {group.capitalize(): f"{cases[f'{method} proves'].sum()} of {len(cases)}" for group, cases in groups.items()}
+        for method in ("exact", "cbc")
+    ]
+
+
 def main() -> None:
-    report, cases = Report(), list(scenarios(EACH))
+    report, cases = Report("job_shops"), list(scenarios(EACH))
     with ProcessPoolExecutor(cores()) as pool:
         table = pd.DataFrame(pool.map(measure, range(len(cases)), cases))
-    names = ["lookahead", "schedule alone", *RIVALS, *SEARCHES, "cbc", "exact"]
-
-    def shares(rows: pd.DataFrame) -> pd.Series:
-        return pd.Series({name: 100 * rows[name].sum() / rows["best"][rows[name].notna()].sum() for name in names})
-
-    groups = {"all": table, **dict(list(table.groupby("source"))), **dict(list(table.groupby("family")))}
-    print(pd.DataFrame({name: shares(rows) for name, rows in groups.items()}).round(1).to_string())
-    print(pd.DataFrame({name: rows[["exact proves", "cbc proves"]].sum() for name, rows in groups.items()}).to_string())
+    report.table(share_rows(table, ["lookahead", "schedule alone", *RIVALS, *SEARCHES]))
     each = table["lookahead"] / table["best"]
-    print(f"Mean best known: {table['best'].mean():,.0f}. Lookahead's worst: {sorted(each.round(3))[:5]}")
-    report.check("lookahead, share of the best known (%)", shares(table)["lookahead"], low=97.5)
+    report.check("The best known, mean", table["best"].mean())
+    report.check("lookahead, share of the best known (%)", shares(table, "lookahead"), low=97.5, listed=False)
+    report.check("lookahead, worst share (%)", 100 * each.min())
     report.check("lookahead, mean of the scenarios' shares (%)", 100 * each.mean(), low=97.5)
     report.check(f"lookahead, scenarios of {len(table)} at 92% or more", (each >= 0.92).sum(), low=len(table) * 57 / 60)
     report.check("lookahead, slowest decision (s)", table["slowest"].max(), high=1)
@@ -63,11 +79,14 @@ def main() -> None:
         }
         rival, (gain, margin) = min(gains.items(), key=lambda item: sum(item[1]))
         report.check(
-            f"{family}: gain over its nearest rival, {rival} (± {margin:,.0f})", round(gain), low=-round(margin)
+            f"{family}: gain over its nearest rival, {rival} (± {margin:,.0f})",
+            round(gain),
+            low=-round(margin),
+            listed=False,
         )
     gain, margin = mean_and_margin((table["lookahead"] - table["schedule alone"]).tolist())
-    report.check(f"The futures' gain over the schedule alone (± {margin:,.0f})", round(gain))
-    report.check(f"exact, proven in {SECONDS} s (%)", 100 * table["exact proves"].mean(), low=80)
+    report.check(f"lookahead, gain over its schedule alone (± {margin:,.0f})", round(gain))
+    report.check(f"exact, proven in {SECONDS} s (%)", 100 * table["exact proves"].mean(), low=80, listed=False)
     report.check("cbc, worst share of the best known (%)", 100 * (table["cbc"] / table["best"]).min(), low=99)
     report.finish()
 

@@ -13,8 +13,8 @@ import psutil
 from amcore import InputError
 from amcore.base import limits
 from amcore.files.bundle import from_path
-from benchmarks.common import Report
 from benchmarks.memory import PeakMemory
+from benchmarks.report import Report
 from tests.files import shapes
 
 SPARE = 140  # MB; about what a large search takes, whose room in the server a large mesh uses
@@ -42,7 +42,7 @@ def _read(path: Path) -> tuple[float, float, str]:
 
 
 def main() -> None:
-    report = Report()
+    report, rows = Report("meshes"), []
     with (
         tempfile.TemporaryDirectory() as folder,
         multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
@@ -51,8 +51,10 @@ def main() -> None:
             (path := Path(folder, name)).write_bytes(data)
             seconds, megabytes, outcome = pool.apply(_read, (path,))
             label = f"{name}, {len(data) / 1e6:.0f} MB, {outcome}"
-            report.check(f"{label} (s)", seconds, high=2 if outcome == "refused" else 15)
-            report.check(f"{label}: memory added (MB)", megabytes, high=SPARE)
+            report.check(f"{label} (s)", seconds, high=2 if outcome == "refused" else 15, listed=False)
+            report.check(f"{label}: memory added (MB)", megabytes, high=SPARE, listed=False)
+            rows.append({"File": label, "Seconds": f"{seconds:.1f}", "Memory added (MB)": f"{megabytes:.0f}"})
+    report.table(rows)
     report.finish()
 
 

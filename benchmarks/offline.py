@@ -1,39 +1,42 @@
-"""The offline methods: the testbed, 90 fresh instances, and time limits and memory on hard ones.
+"""The offline methods: the testbed, 90 fresh instances, time limits and memory on hard ones, and the paper's model."""
 
-With --paper it measures instead how far Appendix A gets.
-"""
-
-import sys
 from statistics import fmean, median
 
 from amcore import Demand, Shop, generate, solve_offline
 from amcore.offline import METHODS
 from amcore.study.design import fresh_instances
-from benchmarks.common import Report, testbed
 from benchmarks.memory import PeakMemory
+from benchmarks.report import Report
 from benchmarks.scale import CASES
+from benchmarks.testbed import testbed
 
 
 def on_testbed(report: Report) -> None:
-    files, results = testbed(), []
+    files, results, rows = testbed(), [], []
     for path, scenario, row in files:
         exact, cbc = (solve_offline(scenario, method) for method in ("exact", "cbc"))
         results.append((exact, cbc, exact.run.profit - float(row["milp"]), row["milp_status"] == "optimal"))
         name = path.stem.removeprefix("Instance_").replace("-R", "-").replace("-dominant", "")
         published = f"{float(row['milp']):,.2f}" + ("" if results[-1][3] else " (open)")
-        print(f"| {name} | {exact.run.profit:,.2f} | {published} | {exact.seconds:.2f} | {cbc.seconds:.2f} |")
+        seconds = {"`exact` (s)": f"{exact.seconds:.2f}", "`cbc` (s)": f"{cbc.seconds:.2f}"}
+        rows.append({"Instance": name, "Optimum": f"{exact.run.profit:,.2f}", "Published": published} | seconds)
     if not files:
         return
-    report.check("exact, proven", sum(exact.status == "optimal" for exact, *_ in results), low=27)
-    report.check("exact, slowest (s)", max(exact.seconds for exact, *_ in results), high=10)
+    report.table(rows)
+    report.check("exact, proven of 27", sum(exact.status == "optimal" for exact, *_ in results), low=27)
+    report.check("exact, slowest (s)", max(exact.seconds for exact, *_ in results), high=10, listed=False)
     report.check("exact, mean profit", fmean(exact.run.profit for exact, *_ in results), 3931.95, 3932.05)
-    report.check("exact, furthest from a published optimum", max(abs(r[2]) for r in results if r[3]), high=0.1)
-    report.check("exact, least lead on an open instance", min(r[2] for r in results if not r[3]), low=0)
-    report.check("cbc, at the optimum", sum(e.run.profit - c.run.profit < 0.01 for e, c, *_ in results), low=25)
-    report.check("cbc, proven", sum(cbc.status == "optimal" for _, cbc, *_ in results))
-    report.check("cbc, worst share", min(c.run.profit / e.run.profit for e, c, *_ in results), low=0.99)
-    report.check("cbc, median (s)", median(cbc.seconds for _, cbc, *_ in results), high=3)
-    report.check("cbc, slowest (s)", max(cbc.seconds for _, cbc, *_ in results), high=60)
+    report.check(
+        "exact, furthest from a published optimum", max(abs(r[2]) for r in results if r[3]), high=0.1, listed=False
+    )
+    report.check("exact, least lead on an open instance", min(r[2] for r in results if not r[3]), low=0, listed=False)
+    report.check(
+        "cbc, at the optimum", sum(e.run.profit - c.run.profit < 0.01 for e, c, *_ in results), low=25, listed=False
+    )
+    report.check("cbc, proven of 27", sum(cbc.status == "optimal" for _, cbc, *_ in results))
+    report.check("cbc, worst share", min(c.run.profit / e.run.profit for e, c, *_ in results), low=0.99, listed=False)
+    report.check("cbc, median (s)", median(cbc.seconds for _, cbc, *_ in results), high=3, listed=False)
+    report.check("cbc, slowest (s)", max(cbc.seconds for _, cbc, *_ in results), high=60, listed=False)
 
 
 def on_fresh(report: Report) -> None:
@@ -63,26 +66,30 @@ def under_pressure(report: Report) -> None:
     report.check("Peak memory, CBC included (MB)", memory.megabytes, high=500)
 
 
-def appendix_a() -> None:
+def papers_model(report: Report) -> None:
+    """How far Appendix A gets."""
+    rows = []
     for horizon in (12, 18, 24, 36):
-        for seed in (1, 2):
-            scenario = generate(Shop(horizon), seed)
-            paper, best = solve_offline(scenario, "cbc-paper", 30), solve_offline(scenario, "exact").run.profit
-            print(
-                f"{horizon} h, {len(scenario.parts)} parts: {paper.status} in {paper.seconds:.1f} s, "
-                f"{paper.run.profit:,.0f} of {best:,.0f}",
-                flush=True,
-            )
+        scenario = generate(Shop(horizon), 1)
+        paper, best = solve_offline(scenario, "cbc-paper", 30), solve_offline(scenario, "exact").run.profit
+        rows.append(
+            {
+                "`cbc-paper`, given 30 s": f"{horizon} h, {len(scenario.parts)} parts",
+                "Status": paper.status,
+                "Seconds": f"{paper.seconds:.1f}",
+                "Profit": f"{paper.run.profit:,.0f}",
+                "Optimum": f"{best:,.0f}",
+            }
+        )
+    report.table(rows)
 
 
 def main() -> None:
-    if "--paper" in sys.argv:
-        appendix_a()
-        return
-    report = Report()
+    report = Report("offline")
     on_testbed(report)
     on_fresh(report)
     under_pressure(report)
+    papers_model(report)
     report.finish()
 
 

@@ -1,16 +1,19 @@
-"""The environment's steps a second, and the time to grade a simple rule: `python -m benchmarks.own`."""
+"""Grades, the time that grading takes, and the environment's steps a second: `python -m benchmarks.own`."""
 
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import gymnasium
 import numpy as np
 
 from amcore import Demand, Rules, Shop
-from benchmarks.common import Report
+from amcore.grading.grades import grade, profits_of, rival_profits
+from amcore.grading.suites import RIVALS, SUITES, stored
+from amcore.policies.own.source import PolicyFile
+from benchmarks.report import ROOT, Report
 
+EXAMPLE = f"{ROOT}/examples/first.py:patient"
 SHOPS = {
     "the paper's shop": Shop(),
     "a job shop": Shop(240, demand=Demand.named("job-shop")),
@@ -32,14 +35,26 @@ def steps_a_second(shop: Shop, seconds: float = 4.0) -> float:
     return steps / (time.perf_counter() - began)
 
 
+def grade_rows() -> list[dict[str, str]]:
+    example = PolicyFile.read(EXAMPLE)
+    rows = {name: {"Share of the optimum (%)": f"`{name}`"} for name in (*RIVALS, "examples/first.py")}
+    for suite in SUITES:
+        cases = stored(suite)
+        for name, row in rows.items():
+            profits = rival_profits(name, cases) if name in RIVALS else profits_of(lambda: example.load()[0], cases)
+            result = grade(profits, cases)
+            row[f"`{suite}`"] = f"{100 * result.share:.1f} ± {100 * result.margin:.1f}"
+    return list(rows.values())
+
+
 def main() -> None:
-    report = Report()
+    report = Report("own")
+    report.table(grade_rows())
     for name, shop in SHOPS.items():
         steps_a_second(shop, 0.1)
         report.check(f"Steps a second in {name}", steps_a_second(shop), low=2000 if shop == Shop() else None)
     began = time.perf_counter()
-    rule = Path(__file__).parents[1] / "examples" / "first.py"
-    subprocess.run([sys.executable, "-m", "amcore", "grade", f"{rule}:patient"], check=True)
+    subprocess.run([sys.executable, "-m", "amcore", "grade", EXAMPLE], check=True)
     report.check("Grading a simple rule on both suites (s)", time.perf_counter() - began, high=30)
     report.finish()
 

@@ -18,7 +18,7 @@ from amcore.model.job_shop import draw_orders
 from amcore.model.settings import SETTINGS, make_shop
 from amcore.planning.backlog import Source, backlog_of, plan_shop
 from amcore.policies import POLICIES
-from benchmarks.common import Report
+from benchmarks.report import Report
 from tests.helpers import CASES
 
 NOW = "2026-12-18 08:00"
@@ -46,12 +46,12 @@ def measure(report: Report, name: str, path: Path, shop: Shop, seconds: float, r
     at_once = replace(backlog.scenario, shop=replace(backlog.shop, horizon=1))  # so that no rule waits for orders
     runs = {policy: simulate(at_once, policy) for policy in rivals}
     costs = {policy: round(run.production_cost + run.fines) for policy, run in runs.items()}
-    print(f"{len(plan['batches'])} builds, at most {plan['gap']:,.0f} from the best. The policies' costs: {costs}")
-    report.check(f"{name}: cost", round(plan["cost"]), high=min(costs.values()))
+    report.check(f"{name}: cost, against the best policy's", round(plan["cost"]), high=min(costs.values()))
+    report.check(f"{name}: the most that any plan could save", plan["gap"])
 
 
 def main() -> None:
-    report = Report()
+    report = Report("plans")
     shop = make_shop({name: SETTINGS[name].parse(text) for name, text in SHOP.items()} | {"start": NOW})
     subprocess.run([sys.executable, "-m", "amcore.server.stages"], check=True)
     measure(report, "December", CASES / "december-backlog.csv", shop, 10, list(POLICIES))

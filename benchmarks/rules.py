@@ -10,10 +10,11 @@ import pandas as pd
 from amcore import Part, Rules, Scenario, simulate, solve_offline
 from amcore.base.machine import cores
 from amcore.base.stats import mean_and_margin
-from benchmarks.common import Report
 from benchmarks.job_shop_scenarios import scenarios
+from benchmarks.job_shops import SECONDS, share_rows, shares
+from benchmarks.report import Report
 
-EACH, SECONDS = 4, 10  # scenarios of a source and family
+EACH = 4  # scenarios of a source and family
 RIVALS = ("deadline", "pwa", "pwb:12", "pcr:0.2", "mcts", "mcts-tuned")
 RULES = Rules(ending="finish", shifts="Mon-Fri 08:00-17:00", busy_until=10, changeover=4, loaded="316L")
 MATERIALS = {"316L": 0.6, "Ti64": 0.4}
@@ -43,19 +44,17 @@ def measure(case: tuple[str, str, Scenario]) -> dict[str, object]:
 
 
 def main() -> None:
-    report = Report()
+    report = Report("rules")
     with ProcessPoolExecutor(cores()) as pool:
         table = pd.DataFrame(pool.map(measure, ruled()))
-    groups = {"all": table, **dict(list(table.groupby("source"))), **dict(list(table.groupby("family")))}
-    names = ["lookahead", *RIVALS, "cbc", "exact"]
-    shares = pd.DataFrame({name: 100 * rows[names].sum() / rows["best"].sum() for name, rows in groups.items()})
-    print(shares.round(1).to_string(), table[["exact proves", "cbc proves"]].sum().to_string(), sep="\n")
-    print(f"{len(table)} scenarios; the best offline result is {table['best'].mean():,.0f} on average")
-    report.check("lookahead, share of the best offline result (%)", shares["all"]["lookahead"], low=92)
+    report.table(share_rows(table, ["lookahead", *RIVALS]))
+    report.check("The best known, mean", table["best"].mean())
+    report.check("lookahead, share of the best known (%)", shares(table, "lookahead"), low=92, listed=False)
     report.check("lookahead, slowest decision (s)", table["slowest"].max(), high=1)
     for rival in RIVALS:
         gain, margin = mean_and_margin((table["lookahead"] - table[rival]).tolist())
-        report.check(f"Its gain over {rival} (± {margin:,.0f})", round(gain), low=-round(margin))
+        label = f"lookahead, gain over {rival} (± {margin:,.0f})"
+        report.check(label, round(gain), low=-round(margin), listed=rival == "mcts-tuned")
     report.finish()
 
 

@@ -6,8 +6,8 @@ import tests.helpers
 from amcore import Demand, Machine, Run, Scenario, Shop, generate, read_scenario, simulate
 from amcore.files.estimates import estimate
 from amcore.policies import POLICIES
-from benchmarks.common import Report
 from benchmarks.memory import PeakMemory
+from benchmarks.report import Report
 
 
 def queued_at_once(plate: float) -> Scenario:
@@ -36,16 +36,18 @@ def accounted_for(run: Run) -> bool:
 
 
 def main() -> None:
-    report, runs = Report(), {}
+    report, runs, rows = Report("scale"), {}, []
     with PeakMemory() as memory:
-        for name, scenario in (CASES | {"crowns": CROWNS}).items():
+        for name, scenario in (CASES | {"400 crowns": CROWNS}).items():
+            limit = 2000 if scenario is CROWNS else 1000
+            rows.append({"Slowest decision (ms)": name, "Limit": f"{limit:,}"})
             for policy in POLICIES:
                 run = runs[name, policy] = simulate(scenario, policy)
-                label = f"{name} ({len(scenario.parts)} parts), {policy}: profit {run.profit:,.0f}, "
-                label += f"mean {run.ms_per_decision:.1f} ms, slowest (ms)"
-                report.check(
-                    label, 1000 * max(epoch.seconds for epoch in run.epochs), high=2000 if name == "crowns" else 1000
-                )
+                slowest = 1000 * max(epoch.seconds for epoch in run.epochs)
+                report.check(f"{name}, {policy}: slowest decision (ms)", slowest, high=limit, listed=False)
+                if POLICIES[policy].random:
+                    rows[-1][f"`{policy}`"] = f"{slowest:,.0f}"
+    report.table(rows)
     report.check("Runs with a part unaccounted for", sum(not accounted_for(run) for run in runs.values()), high=0)
     report.check("Peak memory (MB)", memory.megabytes, high=690)
     short = [simulate(generate(Shop(144), seed), "lookahead").ms_per_decision for seed in range(10)]

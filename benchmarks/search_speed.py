@@ -4,14 +4,15 @@ import subprocess
 from statistics import fmean
 
 from amcore import simulate
-from benchmarks.common import Report, testbed
+from benchmarks.report import Report
+from benchmarks.testbed import testbed
 from tests.helpers import TESTBED
 
 YARDSTICK = TESTBED.parent / "yardstick" / "run"
 
 
 def main() -> None:
-    report, files, ours, theirs = Report(), testbed(), [], []
+    report, files, ours, theirs, rows = Report("search_speed"), testbed(), [], [], []
     if not files or not YARDSTICK.exists():
         print(f"Skipping: this needs the testbed and {YARDSTICK}")
         return
@@ -20,8 +21,18 @@ def main() -> None:
         lines = subprocess.check_output(["bash", YARDSTICK, *(path for path, _ in group)], text=True).splitlines()
         theirs += [float(line.rsplit(",", 1)[1]) for line in lines[1:]]
         ours += [simulate(scenario, "mcts").ms_per_decision for _, scenario in group]
-        print(f"{horizon} h: {fmean(ours[-len(group) :]):.1f} ms, yardstick {fmean(theirs[-len(group) :]):.1f} ms")
-    print(f"All: {fmean(ours):.1f} ms, yardstick {fmean(theirs):.1f} ms")
+        published = [
+            1000 * float(row["mcts_seconds"]) for _, scenario, row in files if scenario.shop.horizon == horizon
+        ]
+        rows.append(
+            {
+                "Horizon": f"{horizon} h",
+                "Ours": f"{fmean(ours[-len(group) :]):.1f}",
+                "The yardstick": f"{fmean(theirs[-len(group) :]):.1f}",
+                "Published (Python)": f"{min(published):,.0f} to {max(published):,.0f}",
+            }
+        )
+    report.table(rows)
     report.check("Ours ÷ yardstick", fmean(ours) / fmean(theirs), high=1.25)
     report.finish()
 

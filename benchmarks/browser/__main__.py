@@ -5,17 +5,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.browser import fairness, impatience, other_browsers, start, steps
-from benchmarks.browser.visitors import Setup, new_visitor
-from benchmarks.common import Report
-from benchmarks.memory import PeakMemory
+from benchmarks.browser.visitors import Setup
+from benchmarks.report import Report
 from tests.browser.driver import FLAGS, ROOT, chromium
 
 PARTS = ("start", "steps", "fairness", "browsers", "impatience", "crowd", "cloud")
-MEMORY = 690  # MB, the least that Community Cloud gives
 
 
 def main() -> None:
@@ -23,37 +20,34 @@ def main() -> None:
     parser.add_argument("--python", default=sys.executable, help="the server's interpreter")
     parser.add_argument("--app", type=Path, default=ROOT, help="the server's checkout")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--cache", help="a compile cache to keep, unless `start` is measured")
+    parser.add_argument("--cache", help="a compile cache to keep, for the parts that need a compiled server")
     parser.add_argument("--rounds", type=int, default=200, help="of the impatient visitor")
     parser.add_argument("--seed", type=int, default=100, help="that visitor's first")
-    args, report = parser.parse_args(), Report()
+    parser.add_argument("--write", action="store_true", help="put the figures into docs/results.md")
+    args = parser.parse_args()
+    reports = {part: Report(f"browser {part}") for part in args.only}
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as scratch:
         browser = playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
-        setup = Setup(browser, args.python, args.app, report)
-        if {"start", "steps", "fairness"} & set(args.only):
-            with setup.server(args.cache or f"{scratch}/first") as (url, pid), PeakMemory(pid) as memory:
-                page = new_visitor(browser)
-                start.cold(report, page, url, psutil.Process(pid), measured="start" in args.only)
-                if "steps" in args.only:
-                    steps.warm_scenarios(report, page, url)
-                    steps.stepping(report, page, url, psutil.Process(pid))
-                if "fairness" in args.only:
-                    fairness.beside_each(setup, page, url, psutil.Process(pid))
-                page.context.close()
-                report.check("Peak memory so far, with child processes (MB)", memory.megabytes, high=MEMORY)
-        if {"browsers", "impatience"} & set(args.only):
-            with setup.compiled_server(args.cache or f"{scratch}/first") as url:
-                if "browsers" in args.only:
-                    other_browsers.short_runs(report, url)
-                if "impatience" in args.only:
-                    impatience.rounds(setup, url, args.rounds, args.seed)
-        if "crowd" in args.only:
-            with setup.server(f"{scratch}/second") as (url, pid), PeakMemory(pid) as memory:
-                fairness.crowd(setup, url)
-                report.check("Twenty visitors: peak memory, compiling included (MB)", memory.megabytes, high=MEMORY)
-        if "cloud" in args.only:
-            start.cloud(setup, Path(scratch))
-    report.finish()
+        cache = args.cache or f"{scratch}/cache"
+        for part in sorted(reports, key=PARTS.index):
+            setup = Setup(browser, args.python, args.app, reports[part])
+            if part == "start":
+                start.cold(setup, f"{scratch}/cache")
+            elif part == "cloud":
+                start.cloud(setup, Path(scratch))
+            elif part == "crowd":
+                fairness.crowd(setup, f"{scratch}/empty")
+            elif part == "steps":
+                steps.measure(setup, cache)
+            elif part == "fairness":
+                fairness.beside_each(setup, cache)
+            elif part == "browsers":
+                other_browsers.short_runs(setup, cache)
+            else:
+                impatience.rounds(setup, cache, args.rounds, args.seed)
+            if args.write:
+                setup.report.write()
+    sys.exit(any(report.missed for report in reports.values()))
 
 
 if __name__ == "__main__":

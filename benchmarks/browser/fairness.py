@@ -64,9 +64,17 @@ def _new_scenarios(page: Page, url: str, label: str) -> list[float]:
     return [new_scenario(page, seed) for seed in SEEDS]
 
 
-def beside_each(setup: Setup, page: Page, url: str, server: psutil.Process) -> None:
+def beside_each(setup: Setup, cache: str) -> None:
+    setup.compile(cache)
+    with setup.server(cache, limit_memory=True) as (url, server):
+        page = new_visitor(setup.browser)
+        _beside_each(setup, page, url, server)
+        page.context.close()
+
+
+def _beside_each(setup: Setup, page: Page, url: str, server: psutil.Process) -> None:
     """Each is timed between two rounds alone, since the machine's speed drifts."""
-    report, before = setup.report, _new_scenarios(page, url, "a")
+    report, rows, before = setup.report, [], _new_scenarios(page, url, "a")
     for i, name in enumerate(HEAVY):
         heavy = new_visitor(setup.browser)
         _start(heavy, url, name)
@@ -75,14 +83,17 @@ def beside_each(setup: Setup, page: Page, url: str, server: psutil.Process) -> N
             report.check("Beside a long solve: a game's whole end screen (s)", _end_screen(page, url))
         used = _processor_seconds(server)
         page.wait_for_timeout(2000)
-        report.check(f"{name}: cores at work just before its tab closes", (_processor_seconds(server) - used) / 2)
+        working = (_processor_seconds(server) - used) / 2
         heavy.context.close()
-        report.check(f"{name}: work stops after its tab closes (s)", _seconds_until_idle(server), high=STOPPED_WITHIN)
+        stopped = _seconds_until_idle(server)
         after = _new_scenarios(page, url, f"c{i}")
         ratios = [2 * b / (a + c) for a, b, c in zip(before, beside, after)]
-        report.check(f"{name}: another's new scenario ÷ alone, median of {len(SEEDS)}", median(ratios), high=2)
-        report.check(f"{name}: the same, worst", max(ratios))
+        report.check(f"Beside {name}: ÷ alone, median", median(ratios), high=2, listed=False)
+        report.check(f"{name}: work stops after its tab closes (s)", stopped, high=STOPPED_WITHIN, listed=False)
+        figures = {"Median": median(ratios), "Worst": max(ratios), "Its cores": working, "It stops after (s)": stopped}
+        rows.append({"Beside": name} | {title: f"{value:.1f}" for title, value in figures.items()})
         before = after
+    report.table(rows)
 
 
 def _end_screen(page: Page, url: str) -> float:
@@ -95,7 +106,12 @@ def _end_screen(page: Page, url: str) -> float:
             return time.perf_counter() - began
 
 
-def crowd(setup: Setup, url: str) -> None:
+def crowd(setup: Setup, empty_cache: str) -> None:
+    with setup.server(empty_cache, limit_memory=True) as (url, _):
+        _crowd(setup, url)
+
+
+def _crowd(setup: Setup, url: str) -> None:
     """All arrive at a server that has compiled nothing. The light ones step, and then spread over the pages."""
     context, errors = setup.browser.new_context(viewport=WINDOW), []
     context.set_default_timeout(400_000)

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from glob import glob
 from typing import Any
 
-from benchmarks.common import Report
+from benchmarks.browser.visitors import Setup
 from tests.browser.driver import free_port, marks_selector
 
 PATIENCE = 60  # seconds
@@ -136,15 +136,17 @@ def _webkit() -> Iterator[Tab]:
             screen.terminate()
 
 
-def short_runs(report: Report, url: str) -> None:
-    for name, program, start in (("Firefox", "firefox-esr", _firefox), ("WebKit", "WebKitWebDriver", _webkit)):
-        passed = []
-        if shutil.which(program):
-            with start() as tab:
-                try:
-                    passed.extend(_lesson(tab, url))
-                except TimeoutError as error:
-                    print(f"{name} never showed {error}")
-        else:
-            print(f"{program} is not installed: see docs/development.md")
-        report.check(f"{name}: pages that pass a short run", len(passed), low=4)
+def short_runs(setup: Setup, cache: str) -> None:
+    setup.compile(cache)
+    with setup.server(cache) as (url, _):
+        for name, program, start in (("Firefox", "firefox-esr", _firefox), ("WebKit", "WebKitWebDriver", _webkit)):
+            passed = []
+            if shutil.which(program):
+                with start() as tab:
+                    try:
+                        passed.extend(_lesson(tab, url))
+                    except TimeoutError as error:
+                        print(f"{name} never showed {error}")
+            else:
+                print(f"{program} is not installed: see docs/development.md")
+            setup.report.check(f"{name}: pages that pass a short run", len(passed), low=4)

@@ -8,7 +8,6 @@ import psutil
 from playwright.sync_api import Page
 
 from benchmarks.browser.visitors import Setup, new_visitor
-from benchmarks.common import Report
 from tests.browser.driver import marks_selector, settle
 
 LIMIT = 6  # seconds
@@ -25,26 +24,32 @@ FIRST_VIEWS = {
 }
 
 
-def cold(report: Report, page: Page, url: str, server: psutil.Process, measured: bool) -> None:
-    """It returns once everything is compiled."""
-    began = time.perf_counter()
-    page.goto(url, wait_until="commit")
-    _until(page, FIRST_VIEWS[""])
-    page.keyboard.press("ArrowRight")
-    _until(page, ".sentence.quiet")
-    if measured:
-        report.check("No cache: the first decision is drawn, and steps (s)", time.perf_counter() - began, high=LIMIT)
+def cold(setup: Setup, cache: str) -> None:
+    """The cache is empty at first, and whole at the end."""
+    report = setup.report
+    with setup.server(cache, limit_memory=True) as (url, server):
+        page, began = new_visitor(setup.browser), time.perf_counter()
+        page.goto(url, wait_until="commit")
+        _until(page, FIRST_VIEWS[""])
+        page.keyboard.press("ArrowRight")
+        _until(page, ".sentence.quiet")
+        report.check("The first decision is drawn, and steps (s)", time.perf_counter() - began, high=LIMIT)
         page.get_by_label("Seed", exact=True).fill("77")
         page.keyboard.press("Enter")
         page.get_by_text("is compiling").wait_for()
         settle(page)
-        report.check("No cache: another seed's whole run (s)", time.perf_counter() - began)
+        report.check("Another seed's whole run (s)", time.perf_counter() - began)
+        report.check("Everything is compiled (s)", _without_children(server) - began)
+        page.context.close()
+
+
+def _without_children(server: psutil.Process) -> float:
+    """Waits for the end of the server's compiling, and returns when that was."""
     quiet = time.perf_counter()
     while time.perf_counter() < quiet + 2:
         quiet = time.perf_counter() if server.children() else quiet
         time.sleep(0.1)
-    if measured:
-        report.check("No cache: everything compiled (s)", quiet - began)
+    return quiet
 
 
 def cloud(setup: Setup, scratch: Path) -> None:
@@ -55,15 +60,18 @@ def cloud(setup: Setup, scratch: Path) -> None:
     with setup.server(str(cache)) as (url, _):
         page = new_visitor(setup.browser)
         for path in FIRST_VIEWS:
-            setup.report.check(f"From `make cloud`: /{path} (s)", _first_view(page, url, path), high=LIMIT)
+            setup.report.check(f"First view of `/{path}` (s)", _first_view(page, url, path), high=LIMIT)
         page.context.close()
+    alone = []
     for path in list(FIRST_VIEWS)[1:]:
         with setup.server(str(cache)) as (url, _):
             page = new_visitor(setup.browser)
-            setup.report.check(f"From `make cloud`: /{path} as the first request (s)", _first_view(page, url, path))
+            alone.append(_first_view(page, url, path))
             page.context.close()
+    setup.report.check("Another page as the very first request, quickest (s)", min(alone))
+    setup.report.check("Another page as the very first request, slowest (s)", max(alone))
     compiled = len(set(moved.rglob("*")) - before) + len(list(cache.rglob("*")))
-    setup.report.check("From `make cloud`: files compiled", compiled, high=0)
+    setup.report.check("Files compiled", compiled, high=0)
 
 
 def _first_view(page: Page, url: str, path: str) -> float:

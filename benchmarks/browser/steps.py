@@ -5,8 +5,8 @@ from statistics import median
 import psutil
 from playwright.sync_api import Page
 
-from benchmarks.browser.visitors import new_scenario
-from benchmarks.common import Report
+from benchmarks.browser.visitors import Setup, new_scenario, new_visitor
+from benchmarks.report import Report
 from tests.browser.driver import settle
 
 STEPS = 30
@@ -32,20 +32,30 @@ STEPPED = {
     "72 hours": ("?pattern=large-dominant&seed=142&epoch=20", "next", ".st-key-strip"),
     "1,440 hours": ("?horizon=1440&budget=100&epoch=700", "next", ".st-key-strip"),
     "Search": ("Search?pattern=large-dominant&seed=142&epoch=31&step=204", "next-iteration", ".st-key-search-tree"),
-    "the race": ("Compare?epoch=20", "next", ".st-key-strip-1"),
+    "Compare": ("Compare?epoch=20", "next", ".st-key-strip-1"),
 }
 
 
-def warm_scenarios(report: Report, page: Page, url: str) -> None:
+def measure(setup: Setup, cache: str) -> None:
+    setup.compile(cache)
+    with setup.server(cache, limit_memory=True) as (url, server):
+        page = new_visitor(setup.browser)
+        _warm_scenarios(setup.report, page, url)
+        _stepping(setup.report, page, url, server)
+        page.context.close()
+
+
+def _warm_scenarios(report: Report, page: Page, url: str) -> None:
     page.goto(f"{url}/?seed=10")
     settle(page)
     seconds = [new_scenario(page, seed) for seed in range(11, 18)]
-    report.check("Warm: a new 72-hour scenario's first decision, median of 7 (s)", median(seconds))
-    report.check("Warm: a new 72-hour scenario's first decision, slowest of 7 (s)", max(seconds), high=1)
+    report.check("A new 72-hour scenario's first decision, median of 7 (s)", median(seconds))
+    report.check("A new 72-hour scenario's first decision, slowest of 7 (s)", max(seconds), high=1)
 
 
-def stepping(report: Report, page: Page, url: str, server: psutil.Process) -> None:
-    """Steps half a second apart. The server's time includes fetching frames, and hearing of the rest at the end."""
+def _stepping(report: Report, page: Page, url: str, server: psutil.Process) -> None:
+    """Steps half a second apart. The server's time includes fetching frames."""
+    rows = []
     for name, (path, button, chart) in STEPPED.items():
         page.goto(f"{url}/{path}")
         settle(page)
@@ -53,8 +63,9 @@ def stepping(report: Report, page: Page, url: str, server: psutil.Process) -> No
         times = [page.evaluate(TIME_STEP, [button, [".st-key-decision", chart]]) for _ in range(STEPS)]
         page.wait_for_timeout(1500)
         spent = sum(server.cpu_times()[:2]) - before
-        report.check(f"A step at {name}: redraw, median of {STEPS} (ms)", median(times), high=100)
-        report.check(f"A step at {name}: redraw, slowest (ms)", max(times))
-        report.check(
-            f"A step at {name}: server's time (ms)", 1000 * spent / STEPS, high=15 if "hours" in name else None
-        )
+        redraw, served = median(times), 1000 * spent / STEPS
+        report.check(f"{name}: redraw, median (ms)", redraw, high=100, listed=False)
+        report.check(f"{name}: server's time (ms)", served, high=15 if "hours" in name else None, listed=False)
+        figures = {"Redraw, median (ms)": redraw, "Slowest (ms)": max(times), "Server's time (ms)": served}
+        rows.append({"A step at": name} | {title: f"{value:.0f}" for title, value in figures.items()})
+    report.table(rows)

@@ -8,11 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
 from playwright.sync_api import Browser, Page
 
-from benchmarks.common import Report
+from benchmarks.memory import PeakMemory
+from benchmarks.report import Report
 from tests.browser.driver import serve, settle
 
+MEMORY = 690  # MB, the least that Community Cloud gives
 WINDOW = {"width": 1366, "height": 768}
 
 
@@ -23,22 +26,20 @@ class Setup(NamedTuple):
     report: Report
 
     @contextmanager
-    def server(self, cache: str) -> Iterator[tuple[str, int]]:
-        """Its URL and process id. It writes no bytecode, as in a read-only checkout."""
+    def server(self, cache: str, limit_memory: bool = False) -> Iterator[tuple[str, psutil.Process]]:
+        """Its URL and process. It writes no bytecode, as in a read-only checkout."""
         command = self.python, "-m", "streamlit", "run", "app.py"
-        with serve(command, self.app, self._settings(cache)) as (url, process, log):
-            yield url, process.pid
+        with serve(command, self.app, self._settings(cache)) as (url, process, log), PeakMemory(process.pid) as memory:
+            yield url, psutil.Process(process.pid)
+            if limit_memory:
+                self.report.check("The server's peak memory, with child processes (MB)", memory.megabytes, high=MEMORY)
             if faults := log().count("Traceback") + log().lower().count("compil"):
                 print(log()[-3000:])
                 self.report.check("Tracebacks or unplanned compiling in the server's log", faults, high=0)
 
-    @contextmanager
-    def compiled_server(self, cache: str) -> Iterator[str]:
-        """The URL of one that has nothing left to compile."""
+    def compile(self, cache: str) -> None:
         command = self.python, "-m", "amcore.server.stages"
         subprocess.run(command, cwd=self.app, env=os.environ | self._settings(cache), check=True)
-        with self.server(cache) as (url, _):
-            yield url
 
     def _settings(self, cache: str) -> dict[str, str]:
         return {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(self.app), "PYTHONDONTWRITEBYTECODE": "1"}
