@@ -9,8 +9,7 @@ from amcore import Demand, InputError, Machine, Rules, Scenario, Shop, generate,
 from amcore.cli import main
 from amcore.model.ledger import Ledger
 from amcore.model.state import Decision, Placement
-from amcore.policies.lookahead.candidates import Contest
-from amcore.policies.lookahead.learned.score import fitted_weights
+from amcore.policies.lookahead.candidates import Candidates, longest_unit
 from amcore.policies.mcts.search import Search, TreeSearch
 from amcore.study.design import Study, given_instances
 from amcore.teaching.game import Game, restore
@@ -120,10 +119,10 @@ def test_imagined_futures_keep_the_rules(sound):
         search.run(iteration)
         for start, end, _, _ in search.scratch.log[: search.tree.head["rollout_builds"]].tolist():
             assert 8 <= start % 24 < 17 and 8 <= end % 24 <= 17 and max(start % 168, end % 168) < 120
-    contest = Contest(shop, ledger.state, fitted_weights(), False, "test")
-    contest.simulate(contest.sizes, 1)
-    for imagined in (search.tree.parts[2 : search.tree.head["parts"]], contest.parts[2:15]):
-        assert set(imagined["material"]) == set(contest.parts["material"][:2])
+    candidates = Candidates(shop, ledger.state, ("test",), longest_unit(shop), shop.epochs, by_score=False)
+    candidates.simulate(candidates.sizes, 1)
+    for imagined in (search.tree.parts[2 : search.tree.head["parts"]], candidates.parts[2:15]):
+        assert set(imagined["material"]) == set(candidates.parts["material"][:2])
 
 
 def test_demand_follows_the_real_weekday():
