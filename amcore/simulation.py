@@ -65,6 +65,7 @@ def advance(ledger: Ledger, policy: Policy, seed: int) -> Iterator[None]:
 @cache
 def compile_policy(name: str) -> None:
     """Make a few throwaway decisions, so that no real one is charged for compilation."""
+    name = "rule" if name == "bellman" else name  # which is refused in this shop, but calls the same kernels
     queue = tuple(Part(str(i), 0, 60, 90, 100, 5e4, 5e3, 9, 400) for i in range(7))
     odd = (Part("odd", 0, 5, 5, 5, 9, 0, 99, 400),)  # lookahead does not trust its score with this one
     for epoch, more in product((0, 23), ((), odd) if name == "lookahead" else ((),)):

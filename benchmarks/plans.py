@@ -17,9 +17,8 @@ from amcore.files.reader import open_files, read_orders
 from amcore.model.job_shop import draw_orders
 from amcore.model.settings import SETTINGS, make_shop
 from amcore.planning.backlog import Source, backlog_of, plan_shop
-from amcore.policies import POLICIES
 from benchmarks.report import Report
-from tests.helpers import CASES
+from tests.helpers import ANY_SHOP, CASES
 
 NOW = "2026-12-18 08:00"
 SHOP = {"plate": "250x250x300", "gap": "5", "shifts": "Mon-Fri 08:00-17:00", "changeover": "4"}
@@ -54,7 +53,7 @@ def main() -> None:
     report = Report("plans")
     shop = make_shop({name: SETTINGS[name].parse(text) for name, text in SHOP.items()} | {"start": NOW})
     subprocess.run([sys.executable, "-m", "amcore.server.stages"], check=True)
-    measure(report, "December", CASES / "december-backlog.csv", shop, 10, list(POLICIES))
+    measure(report, "December", CASES / "december-backlog.csv", shop, 10, list(ANY_SHOP))
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "backlog.csv")).write_text(five_hundred(shop, 1), encoding="utf-8")
         measure(report, "500 parts", path, shop, 30, ["deadline", "lookahead", "pwa"])

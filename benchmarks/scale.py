@@ -5,9 +5,9 @@ from dataclasses import replace
 import tests.helpers
 from amcore import Demand, Machine, Run, Scenario, Shop, generate, read_scenario, simulate
 from amcore.files.estimates import estimate
-from amcore.policies import POLICIES
 from benchmarks.memory import PeakMemory
 from benchmarks.report import Report
+from tests.helpers import ANY_SHOP
 
 
 def queued_at_once(plate: float) -> Scenario:
@@ -41,11 +41,11 @@ def main() -> None:
         for name, scenario in (CASES | {"400 crowns": CROWNS}).items():
             limit = 2000 if scenario is CROWNS else 1000
             rows.append({"Slowest decision (ms)": name, "Limit": f"{limit:,}"})
-            for policy in POLICIES:
+            for policy in ANY_SHOP:
                 run = runs[name, policy] = simulate(scenario, policy)
                 slowest = 1000 * max(epoch.seconds for epoch in run.epochs)
                 report.check(f"{name}, {policy}: slowest decision (ms)", slowest, high=limit, listed=False)
-                if POLICIES[policy].random:
+                if ANY_SHOP[policy].random:
                     rows[-1][f"`{policy}`"] = f"{slowest:,.0f}"
     report.table(rows)
     report.check("Runs with a part unaccounted for", sum(not accounted_for(run) for run in runs.values()), high=0)

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from amcore import Costs, Demand, Machine, Part, Scenario, Shop
+from amcore.model.settings import make_shop
+from amcore.policies import POLICIES
 
 TESTBED = Path(os.environ.get("AMCORE_TESTBED", Path(__file__).parents[2] / "shared" / "testbed"))
 SHARED = TESTBED.parent  # other people's files, which stay out of the repository
@@ -18,6 +20,11 @@ SHOPS = {
     "other costs": Shop(48, costs=Costs(60, 25, 0.002, 90), demand=Demand.named("large-dominant", 1.5, looseness=2)),
     "half hours": Shop(30, slot=0.5, demand=Demand.named("small-dominant", 2, "daily-rush")),
 }
+ANY_SHOP = {name: kind for name, kind in POLICIES.items() if name != "bellman"}  # the policies that play every shop
+
+
+def textbook_shop(settings=None):
+    return make_shop({"pattern": "textbook", "horizon": 36.0} | (settings or {}))
 
 
 def part(name, length=50, width=50, height=60, arrival=0, due=100, price=500, volume=None):

@@ -19,7 +19,7 @@ from amcore.base.jit import Array, inner
 CLOSED, CALLBACK = range(2)  # the cells of a gate
 
 # Work that needs much memory, of which a server runs one of each at a time. A large mesh is read in the search's place.
-Resource = Literal["solver", "large search"]
+Resource = Literal["solver", "large search", "induction"]
 
 
 class Cancelled(Exception):

@@ -21,6 +21,7 @@ _POLICY_COLOURS = {
     "mcts-unpruned": SKY,
     "mcts-tuned": "#5b4fc4",
     "lookahead": GREEN,
+    "bellman": "#a6761d",
     "deadline": "#999933",
     "pwa": RED,
     "pwb": ORANGE,

@@ -13,15 +13,19 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
 
 FORMAT = "print-or-wait scenario"
-VERSION = 2
-# The keys that version 2 adds, with the values that their absence means. That is the whole migration from version 1.
-_NEW = {"outline": "", "material": "", "job_shop": "", "rules": asdict(Rules())}
+VERSION = 3
+# The keys that each version adds, with the values that their absence means. That is the whole migration.
+_ADDED: dict[int, dict[str, Any]] = {
+    2: {"outline": "", "material": "", "job_shop": "", "rules": asdict(Rules())},
+    3: {"textbook": False},
+}
+_NEW = {key: absent for added in _ADDED.values() for key, absent in added.items()}
 
 
 def dumps(scenario: Scenario, seed: int) -> str:
     """The seed is the policies' own, so that a loaded scenario gives identical runs.
 
-    A scenario that needs nothing of version 2 is saved as version 1, which earlier releases open too.
+    It is saved in the earliest version that holds it, so that earlier releases open it too.
     """
     keys = set[str]()
 
@@ -31,7 +35,7 @@ def dumps(scenario: Scenario, seed: int) -> str:
         return kept
 
     body = asdict(scenario, dict_factory=needed)
-    version = VERSION if keys & _NEW.keys() else 1
+    version = max((number for number, added in _ADDED.items() if keys & added.keys()), default=1)
     document = {"format": FORMAT, "version": version, "seed": seed, **body}
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"
 

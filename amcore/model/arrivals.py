@@ -10,10 +10,10 @@ import numpy as np
 
 from amcore.base import limits
 from amcore.base.jit import Array, Record, indices, inner, kernel, variable
-from amcore.model import job_shop
+from amcore.model import job_shop, textbook
 from amcore.model.chance import random, stream
 from amcore.model.demand import HOURS_PER_WEEK, Demand
-from amcore.model.formulas import PART, part_records, quote, shop_record
+from amcore.model.formulas import PART, epoch_after, part_records, quote, shop_record
 from amcore.model.part import NUMBERS, Part, material_code
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
@@ -44,6 +44,8 @@ def sampler(shop: Shop, *key: object, whole_orders: bool = False, like: Sequence
 
 @lru_cache(maxsize=8)
 def _history(shop: Shop) -> tuple[Array, Array]:
+    if shop.demand.textbook:
+        return part_records(shop, textbook.KINDS), indices(0)
     past = shop.demand.history
     if shop.demand.job_shop and not past:
         past = job_shop.draw_orders(shop, Random("catalogue"), [0.0] * CATALOGUE)
@@ -87,7 +89,11 @@ def next_arrival(shop: Record, rng: Array, after: float) -> float:
 def draw_part(shop: Record, source: Sampler, parts: Array, row: int, arrival: float) -> None:
     rng, part = source.rng, parts[row]
     if len(source.history):
-        _order_again(source, int(random(rng) * len(source.history)), parts, row, arrival)
+        if shop.textbook:
+            past, arrival = int(random(rng) >= shop.type_shares[0]), epoch_after(shop, arrival) * shop.slot
+        else:
+            past = int(random(rng) * len(source.history))
+        _order_again(source, past, parts, row, arrival)
         part.material = _material(source, part.material)
         return
     chance, kind = random(rng), 0
@@ -144,9 +150,12 @@ def generate(shop: Shop, seed: int = 1) -> Scenario:
     mix = np.round(record["type_shares"], 6).tolist()
     source = sampler(shop, "orders", limits.SEED.check(seed), shop.horizon, mix)
     rows = np.zeros(most_arrivals(shop, shop.horizon), PART)
-    initial = 1 + (random(source.rng) < 0.5)
-    for row in range(initial):
-        draw_part(record, source, rows, row, 0.0)
+    if shop.demand.textbook:
+        initial, rows[0] = 1, source.history[0]
+    else:
+        initial = 1 + (random(source.rng) < 0.5)
+        for row in range(initial):
+            draw_part(record, source, rows, row, 0.0)
     count = draw_arrivals(record, source, rows, initial, 0.0, shop.horizon)
     lead = np.maximum(rows["due"] - rows["arrival"], 0)
     rows["arrival"] = np.ceil(rows["arrival"] * 100) / 100  # up, so that no part joins an earlier epoch

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.model import textbook
 from amcore.model.part import Part
 
 HOURS_PER_WEEK = 168
@@ -21,7 +22,7 @@ JOB_SHOPS: dict[str, Rates] = {
     "job-shop": ((0.24, 0.0, 0.0), (0.0, 0.0, 0.0)),
     "job-shop-backlog": ((0.06, 0.0, 0.0), (0.0, 0.0, 0.0)),
 }
-ALL_PATTERNS = PATTERNS | JOB_SHOPS
+ALL_PATTERNS = PATTERNS | JOB_SHOPS | {textbook.NAME: textbook.RATES}
 
 # Factors on the rate, hour by hour from Monday 00:00. Each averages 1, so total demand stays.
 PROFILES: dict[str, tuple[float, ...]] = {
@@ -33,13 +34,17 @@ PROFILES: dict[str, tuple[float, ...]] = {
 
 @dataclass(frozen=True)
 class Demand:
-    """Poisson arrivals. With a `history` or a `job_shop`, parts are drawn from that, and only the total rate counts."""
+    """Poisson arrivals. With a `history` or a `job_shop`, parts are drawn from that, and only the total rate counts.
+
+    With `textbook`, they are that shop's two kinds, at the rates of low Small and low Large.
+    """
 
     rates: Rates = PATTERNS["uniform"]
     looseness: float = 3.0
     profile: tuple[float, ...] = PROFILES["steady"]
     history: tuple[Part, ...] = field(default=(), hash=False)  # shops are hashed at every decision
     job_shop: str = field(default="", repr=False, kw_only=True)  # its pattern's name; saved studies hash the repr
+    textbook: bool = field(default=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if [len(row) for row in self.rates] != [3, 3]:
@@ -57,17 +62,24 @@ class Demand:
         limits.RATE.check(round(self.rate, 9))
         if not any(self.profile):
             raise InputError("A demand profile needs at least one factor above zero")
+        if not isinstance(self.textbook, bool):
+            raise InputError("A demand's textbook must be true or false")
+        if self.textbook and (self.job_shop or self.rates[0][1] or any(self.rates[1])):
+            raise InputError("The textbook shop is no job shop, and has only the rates of low Small and low Large")
+        if self.history:  # which takes the place of any pattern's parts
+            object.__setattr__(self, "textbook", False)
 
     @classmethod
     def named(
         cls, pattern: str = "uniform", scale: float = 1.0, profile: str = "steady", looseness: float = 3.0
     ) -> "Demand":
-        """One of the paper's arrival patterns or a job shop, scaled, with one of the built-in time profiles."""
+        """One of the paper's arrival patterns, a job shop or the textbook shop, scaled, with a built-in profile."""
         for kind, name, known in (("arrival pattern", pattern, ALL_PATTERNS), ("profile", profile, PROFILES)):
             if name not in known:
                 raise InputError(f"Unknown {kind} {name!r}; choose from {', '.join(known)}")
-        job_shop = pattern if pattern in JOB_SHOPS else ""
-        return cls(ALL_PATTERNS[pattern], looseness, PROFILES[profile], job_shop=job_shop).scaled(scale)
+        rates, job_shop = ALL_PATTERNS[pattern], pattern if pattern in JOB_SHOPS else ""
+        named = cls(rates, looseness, PROFILES[profile], job_shop=job_shop, textbook=pattern == textbook.NAME)
+        return named.scaled(scale)
 
     @classmethod
     def from_history(cls, parts: tuple[Part, ...], future: tuple[Part, ...] = ()) -> "Demand":
@@ -85,6 +97,11 @@ class Demand:
                 "A history needs a column of arrival times, not all equal; map it if it was not recognised"
             )
         return cls(((len(later) / max(later), 0.0, 0.0), (0.0, 0.0, 0.0)), history=parts)
+
+    @property
+    def own_pattern(self) -> str:
+        """The name of a pattern that brings its own parts, in place of the paper's. Otherwise it is empty."""
+        return textbook.NAME if self.textbook else self.job_shop
 
     @property
     def rate(self) -> float:

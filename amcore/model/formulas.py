@@ -43,6 +43,7 @@ PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density", "material
 #   rate                       orders per hour
 #   profile, peak              the factor on that rate for each hour of the week, and the largest
 #   type_shares                cumulative shares of the six types of part: low Small, Long and Large, then high
+#   textbook                   whether orders are the textbook shop's two kinds, and arrive only at epochs
 #   finishes                   whether the run goes on until every part is built
 #   final, no_more             the last epoch in which a build may start, and the first in which one must
 #   busy_until                 the hour before which no build starts
@@ -52,7 +53,7 @@ SHOP = fields(
     "length width height gap room body_speed support_speed recoat_hours setup_hours "
     "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak "
     "orders_end busy_until changeover",
-    "epochs final no_more spans finishes",
+    "epochs final no_more spans finishes textbook",
     type_shares=6,
     profile=HOURS_PER_WEEK,
     opens=MOST_SPANS,
@@ -75,7 +76,7 @@ def shop_record(shop: Shop) -> Record:
     record["powder"], record["fine_per_hour"] = costs.powder_per_mm3, costs.fine_per_hour
     record["fine_normaliser"], record["looseness"] = costs.fine_normaliser, demand.looseness
     record["horizon"], record["slot"], record["epochs"] = shop.horizon, shop.slot, shop.epochs
-    record["rate"], record["peak"] = demand.rate, max(demand.profile)
+    record["rate"], record["peak"], record["textbook"] = demand.rate, max(demand.profile), demand.textbook
     shares = np.cumsum(demand.rates if demand.rate else np.ones(6))
     record["type_shares"] = shares / shares[-1]
     record["profile"] = np.resize(shop.profile, HOURS_PER_WEEK)

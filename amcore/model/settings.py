@@ -52,7 +52,8 @@ SETTINGS = {
         "Arrival pattern",
         "uniform",
         tuple(ALL_PATTERNS),
-        "Which of the paper's part sizes are ordered most, or a job shop's mix of tiny and bulky, rush and slack.",
+        "Which of the paper's part sizes are ordered most, or a job shop's mix of tiny and bulky, rush and slack. "
+        "The textbook shop has only two kinds of part, so that the best decisions can be worked out exactly.",
     ),
     "rate-scale": number(limits.RATE_SCALE, 1.0, "1 is the paper's 0.24 orders an hour."),
     "profile": Setting(
@@ -110,10 +111,10 @@ def make_shop(values: Mapping[str, Any], base: Shop | None = None) -> Shop:
         machine |= zip(("length", "width", "height"), _plate(values["plate"]))
     demand = base.demand
     if values.get("rates"):
-        demand = replace(demand, rates=_rates(values["rates"]), history=(), job_shop="")
+        demand = replace(demand, rates=_rates(values["rates"]), history=(), job_shop="", textbook=False)
     elif "pattern" in values:
         named = Demand.named(values["pattern"])
-        demand = replace(demand, rates=named.rates, history=(), job_shop=named.job_shop)
+        demand = replace(demand, rates=named.rates, history=(), job_shop=named.job_shop, textbook=named.textbook)
     if "profile" in values:
         demand = replace(demand, profile=Demand.named(profile=values["profile"]).profile)
     demand = replace(demand, looseness=values.get("looseness", demand.looseness))
@@ -135,7 +136,7 @@ def undated(values: Mapping[str, Any]) -> dict[str, Any]:
 def settings_of(shop: Shop) -> dict[str, Any]:
     """The settings that give this shop, but for a history or a profile that has no name."""
     machine, demand = shop.machine, shop.demand
-    pattern = pattern_of(demand)
+    pattern, own = pattern_of(demand), demand.own_pattern
     return {
         **{name: getattr(machine, field) for name, field in _MACHINE.items()},
         **{name: getattr(shop.costs, field) for name, field in _COSTS.items()},
@@ -145,14 +146,14 @@ def settings_of(shop: Shop) -> dict[str, Any]:
         "looseness": demand.looseness,
         "plate": "x".join(map(as_text, (machine.length, machine.width, machine.height))),
         "pattern": pattern or "uniform",
-        "rate-scale": round(demand.rate / Demand.named(demand.job_shop).rate, 9) if demand.job_shop else 1.0,
+        "rate-scale": round(demand.rate / Demand.named(own).rate, 9) if own else 1.0,
         "rates": "" if pattern or demand.history else " ".join(as_text(r) for row in demand.rates for r in row),
         "profile": next((name for name, factors in PROFILES.items() if factors == demand.profile), "steady"),
     }
 
 
 def pattern_of(demand: Demand) -> str | None:
-    return demand.job_shop or next((name for name, rates in PATTERNS.items() if rates == demand.rates), None)
+    return demand.own_pattern or next((name for name, rates in PATTERNS.items() if rates == demand.rates), None)
 
 
 def as_text(value: object) -> str:

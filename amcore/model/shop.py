@@ -6,6 +6,7 @@ from functools import cached_property
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.model import textbook
 from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.rules import Rules
@@ -102,6 +103,7 @@ class Shop:
                 f"the limit is {limits.MAX_EXPECTED_ARRIVALS:,}"
             )
         require_fit(self.machine, self.demand.history, "in the demand history ")
+        require_fit(self.machine, textbook.KINDS if self.demand.textbook else (), "of the textbook shop ")
         if not isinstance(self.rules, Rules):
             raise InputError("A shop's rules must be given as Rules(...)")
 

@@ -94,5 +94,5 @@ class Decision:
     layout: Layout = ()
     reason: str = ""  # plain text that completes "Wait: ..." or "Build: ..."
     bounded: bool = False  # the queue was too long to list every batch, so a shortlist was used
-    evidence: object = None  # the policy's own statistics for the charts: a TreeSummary or an Elimination
+    evidence: object = None  # the policy's own statistics for the charts: a TreeSummary, Elimination or ExactValues
     cut_short: bool = False  # a search ran out of memory before its budget was spent

@@ -11,6 +11,7 @@ from amcore.base.limits import InputError
 from amcore.policies import visitor_rule
 from amcore.policies.base import Policy
 from amcore.policies.baselines import CapacityRule, WaitingBuffer, WhileAvailable
+from amcore.policies.bellman.policy import Bellman
 from amcore.policies.deadline import policy as deadline
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
@@ -61,6 +62,11 @@ POLICIES = {
         Lookahead,
         True,
         (("futures", limits.FUTURES),),
+    ),
+    "bellman": Kind(
+        "Best possible policy",
+        "Only in the textbook shop: Bellman's equation gives each decision's exact value, and it takes the best.",
+        Bellman,
     ),
     "deadline": Kind("Deadline heuristic", deadline.DESCRIPTION, deadline.Deadline),
     "pwa": Kind("Never wait", "Start the most profitable batch as soon as the machine is free.", WhileAvailable),

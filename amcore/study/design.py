@@ -12,6 +12,7 @@ from amcore.base.limits import InputError
 from amcore.files.estimates import estimate
 from amcore.files.horizon import PAPER_HORIZONS
 from amcore.files.samples import SAMPLES, sample
+from amcore.model import textbook
 from amcore.model.arrivals import generate
 from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario
@@ -148,7 +149,8 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        rules = "".join(instance.shop.rules.mark for instance in self.instances)
+        shops = [instance.shop for instance in self.instances]
+        rules = "".join(shop.rules.mark + (textbook.NAME if shop.demand.textbook else "") for shop in shops)
         return "s" + hashlib.sha256(f"{self!r}{rules}{self._sources or ''}".encode()).hexdigest()[:11]
 
 
@@ -166,7 +168,8 @@ def fresh_instances(
     count: int, settings: Mapping[str, Any], first_seed: int = FIRST_FRESH_SEED
 ) -> tuple[Instance, ...]:
     """Each seed in turn gives one instance of every horizon and pattern that `settings` leaves open."""
-    horizons = [settings["horizon"]] if "horizon" in settings else PAPER_HORIZONS
+    usual = [textbook.HORIZON] if settings.get("pattern") == textbook.NAME else PAPER_HORIZONS
+    horizons = [settings["horizon"]] if "horizon" in settings else usual
     patterns = [settings["pattern"]] if "pattern" in settings else list(PATTERNS)
     shops = {(h, p): make_shop({**settings, "horizon": h, "pattern": p}) for h, p in product(horizons, patterns)}
     count = int(limits.INSTANCES.check(count))

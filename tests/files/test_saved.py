@@ -22,7 +22,8 @@ def test_a_saved_scenario_gives_identical_results():
 
 
 def test_a_file_of_every_format_version_opens_whole():
-    for version in range(1, saved.VERSION + 1):
+    assert len(list(DATA.glob("scenario-v*.json"))) == saved.VERSION  # version 3 is read in bellman/test_shop.py
+    for version in (1, 2):
         scenario, seed = saved.loads((DATA / f"scenario-v{version}.json").read_text(encoding="utf-8"))
         shop = scenario.shop
         assert (shop.machine, shop.costs, shop.horizon, shop.slot) == (

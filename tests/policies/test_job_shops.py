@@ -11,10 +11,10 @@ from amcore.files.bundle import from_path
 from amcore.files.reader import load
 from amcore.model.ledger import Ledger
 from amcore.model.settings import make_shop, settings_of
-from amcore.policies import POLICIES, make_policy
+from amcore.policies import make_policy
 from amcore.policies.lookahead.trust import is_trusted
 from amcore.teaching.stall import mean_profit, search_with
-from tests.helpers import CASES, SHARED, assert_valid, part
+from tests.helpers import ANY_SHOP, CASES, SHARED, assert_valid, part
 
 JOB_SHOP = Shop(120, Machine(300, 300, 400), demand=Demand.named("job-shop"))
 
@@ -66,10 +66,10 @@ def test_the_deadline_rule_strands_no_late_part_behind_one_that_would_block():
     assert first.epoch < 10 and (first.parts, last.epoch) == (parts[:1], 59)
 
 
-@pytest.mark.parametrize("name", POLICIES)
+@pytest.mark.parametrize("name", ANY_SHOP)
 @pytest.mark.parametrize("pattern", ["large-dominant", "job-shop-backlog"])
 def test_no_result_depends_on_which_side_is_typed_first(name, pattern):
-    spec = f"{name}:24" if POLICIES[name].random else name
+    spec = f"{name}:24" if ANY_SHOP[name].random else name
     shops = (Shop(30, Machine(*sides, gap=2), demand=Demand.named(pattern, 1.5)) for sides in ((260, 150), (150, 260)))
     one, other = (simulate(generate(shop, 2), spec) for shop in shops)
     assert [(b.epoch, b.parts) for b in one.builds] == [(b.epoch, b.parts) for b in other.builds] != []

@@ -7,11 +7,11 @@ import pytest
 from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
 from amcore.model.ledger import Ledger
 from amcore.nesting.skyline import nest
-from amcore.policies import POLICIES, make_policy
+from amcore.policies import make_policy
 from amcore.policies.lookahead.review import expected_gain
-from tests.helpers import SHOPS, assert_valid, closed_form, part, random_parts
+from tests.helpers import ANY_SHOP, SHOPS, assert_valid, closed_form, part, random_parts
 
-QUICK = {name: f"{name}:{24 if name == 'lookahead' else 200}" for name, kind in POLICIES.items() if kind.random}
+QUICK = {name: f"{name}:{24 if name == 'lookahead' else 200}" for name, kind in ANY_SHOP.items() if kind.random}
 NO_DEMAND = Demand.named(scale=0)
 
 
@@ -29,7 +29,7 @@ def test_on_the_short_testbed_files_pruning_helps_and_lookahead_helps_more(testb
     assert unpruned + 200 < pruned < ours - 100
 
 
-@pytest.mark.parametrize("name", POLICIES)
+@pytest.mark.parametrize("name", ANY_SHOP)
 @pytest.mark.parametrize("shop", ["paper", "half hours"])
 def test_orders_that_have_not_arrived_never_change_a_decision(name, shop):
     scenario, other, cut = generate(SHOPS[shop], 1), generate(SHOPS[shop], 2), 17
@@ -62,7 +62,7 @@ def test_with_time_to_spare_and_orders_coming_the_best_decision_is_to_wait(name)
     assert all(not make_policy(name).decide(shop, state, seed).layout for seed in range(5))
 
 
-@pytest.mark.parametrize("name", POLICIES)
+@pytest.mark.parametrize("name", ANY_SHOP)
 def test_no_part_is_lost_from_a_long_queue(name):
     parts = tuple(replace(p, due=5) for p in random_parts(np.random.default_rng(0), 90, 10, 45))
     run = simulate(Scenario(Shop(200, demand=NO_DEMAND), parts), QUICK.get(name, name))
@@ -75,7 +75,7 @@ def test_no_part_is_lost_from_a_long_queue(name):
         assert_valid(Machine(), build.layout)
 
 
-@pytest.mark.parametrize("name", POLICIES)
+@pytest.mark.parametrize("name", ANY_SHOP)
 @pytest.mark.parametrize(
     "shop",
     [

@@ -37,12 +37,15 @@ def loaded():
 history = Demand.from_history(generate(Shop(72)).parts)
 shops = Shop(30), Shop(12, demand=Demand.named(scale=15)), Shop(20, Machine(gap=2), demand=history, slot=0.5)
 ruled = Mix(True, "daily 01:00-04:30", changeover=1, materials=("a", "b")).on(generate(Shop(20)))
+textbook = generate(Shop(12, demand=Demand.named("textbook")))
 for stage, (_, compile) in STAGES.items():
     compile()
     before = loaded()
-    for scenario in (*map(generate, shops), sample("H36-uniform-S1"), ruled):
+    for scenario in (*map(generate, shops), sample("H36-uniform-S1"), ruled, textbook):
         shop, state = scenario.shop, game.Game(scenario).state
         for policy in (*POLICIES, *METHODS):
+            if policy == 'bellman' and scenario is not textbook:
+                continue
             if needed_by(policy)[-1] == stage and (scenario, policy) != (ruled, 'cbc-paper'):
                 quick = f"{policy}:9" if policy.startswith(("mcts", "lookahead")) else policy
                 run = solve_offline(scenario, policy, 0.5).run if policy in METHODS else simulate(scenario, quick)

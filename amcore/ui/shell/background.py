@@ -29,6 +29,7 @@ from amcore.ui.shell.visit import remembered
 MODEL = ("model",)
 _WAITS = {
     "solver": "It waits for the solver, which takes one scenario at a time.",
+    "induction": "It waits for another textbook shop to be solved.",
     "large search": "It waits for another large search or mesh; the memory holds one at a time.",
 }
 _Result = TypeVar("_Result")

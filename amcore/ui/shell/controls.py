@@ -24,6 +24,7 @@ WORDS = {
     "large-dominant": "Mostly large parts",
     "job-shop": "Job shop",
     "job-shop-backlog": "Job shop with a backlog",
+    "textbook": "Textbook shop: two kinds",
     "horizon": "Stop at the horizon",
     "finish": "Finish every part",
     "steady": "Steady",

@@ -40,7 +40,7 @@ def _scenario(page_name: str) -> None:
     uploads, shown = session.own(), []
     fixed = bool(session.get("sample")) and uploads.parts is None
     if page_name == "Study":
-        st.caption("A study has its own orders, over three horizons: the paper's three patterns, or a job shop.")
+        st.caption("A study has its own orders and horizons: the paper's three patterns, or another that you pick.")
     elif uploads.parts is None:
         shown.append(control("sample", words=lambda name: name or "Random, from the seed"))
     else:

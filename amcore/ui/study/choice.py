@@ -8,7 +8,7 @@ import streamlit as st
 from amcore.base.limits import InputError
 from amcore.files.bundle import unpack
 from amcore.files.reader import load
-from amcore.model.demand import JOB_SHOPS
+from amcore.model.demand import PATTERNS
 from amcore.model.scenario import Scenario
 from amcore.model.settings import DATED_SETTINGS, as_text
 from amcore.policies import OWN
@@ -36,7 +36,8 @@ def choose() -> Study:
     """Draw the controls, and return the study that they describe."""
     preset, sweeping = PRESETS[session.get("study")], session.get("study") == "sweep"
     fresh_only = sweeping and session.get("sweep") == "rate-scale"
-    fresh_only |= session.get("pattern") in JOB_SHOPS and session.get("instances") == "samples"  # those are the paper's
+    # The samples are of the paper's patterns.
+    fresh_only |= session.get("pattern") not in PATTERNS and session.get("instances") == "samples"
     source, repeats = "fresh" if fresh_only else session.get("instances"), session.get("study-repeats") or preset.seeds
     by_preset = {"study-policies": "", "study-repeats": None}
     shown = [
@@ -63,7 +64,7 @@ def choose() -> Study:
 
 def _instances(source: str) -> tuple[Instance, ...]:
     settings = {name: value for name, value in session.study_settings().items() if name not in ("horizon", "pattern")}
-    if source == "fresh" and session.get("pattern") in JOB_SHOPS:
+    if source == "fresh" and session.get("pattern") not in PATTERNS:
         settings["pattern"] = session.get("pattern")
     if source == "samples":
         return design.sample_instances(settings)

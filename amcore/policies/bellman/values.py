@@ -1,0 +1,131 @@
+"""What each decision in a state of the textbook shop is truly worth, and what a run's decisions gave up.
+
+A value is the expected profit from the present hour on, fines included, if every later decision is the best.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from amcore.base.limits import InputError
+from amcore.base.words import short
+from amcore.model import textbook
+from amcore.model.ledger import Run
+from amcore.model.part import Part
+from amcore.model.scenario import Scenario
+from amcore.model.shop import Shop
+from amcore.model.state import State
+from amcore.policies.bellman.induction import TIE, hourly_rates
+from amcore.policies.bellman.solving import refusal, tables_of
+
+Members = tuple[int, ...]  # positions in the queue; none to wait
+
+
+class Valued(NamedTuple):
+    members: Members
+    now: float  # the batch's revenue less its production cost
+    value: float
+
+
+class StateValues:
+    """For a state in which the machine is free."""
+
+    def __init__(self, shop: Shop, state: State) -> None:
+        self._shop, self._state, self._tables = shop, state, tables_of(shop)
+        kinds = [textbook.kind(part) for part in state.queue]
+        if None in kinds:
+            raise _foreign(state.queue[kinds.index(None)])
+        oldest_first = sorted(range(len(kinds)), key=lambda i: state.queue[i].arrival)
+        self._by_kind = [[i for i in oldest_first if kinds[i] == kind] for kind in range(len(textbook.KINDS))]
+        self._idle = self._fines_if_idle()
+
+    def of(self, members: Collection[int]) -> Valued:
+        """Any batch that fits, also one that passes older parts by."""
+        hour, queue = self._state.epoch, self._state.queue
+        small, large = (sum(i in members for i in some) for some in self._by_kind)
+        _, net, hours = self._tables.plates[small, large] if members else (None, 0.0, 1)
+        spared = sum(self._fine_from(max(hour + hours, queue[i].due)) for i in members)
+        left = tuple(
+            queues.number([round(hour - queue[i].arrival) for i in some if i not in members], hours)
+            for queues, some in zip(self._tables.queues, self._by_kind)
+        )
+        later = float(self._tables.later[hour][hours][left])
+        return Valued(tuple(sorted(members)), net, net + spared + later - self._idle)
+
+    def decisions(self) -> list[Valued]:
+        """Waiting, and then each plate of the oldest parts. No other batch can be better."""
+        small, large = self._by_kind
+        plates = [small[:s] + large[:n] for s, n in self._tables.plates if s <= len(small) and n <= len(large)]
+        return [self.of(members) for members in ([], *plates)]
+
+    def best(self) -> Valued:
+        decisions = self.decisions()
+        top = max(each.value for each in decisions)
+        return next(each for each in decisions if each.value >= top - TIE)
+
+    def _fine_from(self, hour: float) -> float:
+        return self._shop.costs.fine_per_hour * max(self._shop.horizon - hour, 0)
+
+    def _fines_if_idle(self) -> float:
+        """What the queue and the orders to come would cost if nothing were built any more."""
+        hour = self._state.epoch
+        waiting = sum(self._fine_from(max(hour, part.due)) for part in self._state.queue)
+        return waiting + sum(
+            rate * self._fine_from(arrival + kind.due)
+            for arrival in range(hour + 1, self._shop.epochs)
+            for rate, kind in zip(hourly_rates(self._shop, arrival), textbook.KINDS)
+        )
+
+
+def _foreign(part: Part) -> InputError:
+    return refusal(f"part {short(part.id, 30)} is not one of the textbook shop's orders")
+
+
+def why_unsolved(scenario: Scenario) -> str:
+    """Solve the scenario's shop. The answer is empty if all its states can then be valued."""
+    try:
+        tables_of(scenario.shop)
+    except InputError as error:
+        return str(error)
+    return next((str(_foreign(part)) for part in scenario.arriving if textbook.kind(part) is None), "")
+
+
+class Judged(NamedTuple):
+    """A decision beside the best one."""
+
+    state: State
+    taken: Valued
+    best: Valued
+
+    @property
+    def mistake(self) -> float:
+        """The expected profit that it gave up."""
+        lost = self.best.value - self.taken.value
+        return lost if abs(lost) > 2 * TIE else 0.0
+
+
+def judge(shop: Shop, state: State, parts: Collection[str]) -> Judged:
+    """The decision to start the parts with these ids."""
+    values = StateValues(shop, state)
+    return Judged(state, values.of([i for i, part in enumerate(state.queue) if part.id in parts]), values.best())
+
+
+class Review(NamedTuple):
+    """A run's profit is the best expected profit, less its mistakes, plus luck. Luck is zero on average."""
+
+    expected: float
+    decisions: tuple[Judged, ...]
+    profit: float
+
+    @property
+    def mistakes(self) -> float:
+        return sum(each.mistake for each in self.decisions)
+
+    @property
+    def luck(self) -> float:
+        return self.profit - self.expected + self.mistakes
+
+
+def review(run: Run) -> Review:
+    shop, choices = run.scenario.shop, (epoch for epoch in run.epochs if epoch.state.has_choice)
+    judged = tuple(judge(shop, each.state, [spot.part.id for spot in each.decision.layout]) for each in choices)
+    return Review(StateValues(shop, run.epochs[0].state).best().value, judged, run.profit)
