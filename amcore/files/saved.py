@@ -14,9 +14,12 @@ from amcore.model.shop import Costs, Machine, Shop
 
 FORMAT = "print-or-wait scenario"
 VERSION = 3
-# The keys that each version adds, with the values that their absence means. That is the whole migration.
+_NO_RULES = {"ending": "horizon", "changeover": 0.0} | dict.fromkeys(
+    ("shifts", "closed", "busy_until", "loaded", "start", "timezone"), ""
+)
+# The keys that each version adds, at any depth, with the values that their absence means. That is the whole migration.
 _ADDED: dict[int, dict[str, Any]] = {
-    2: {"outline": "", "material": "", "job_shop": "", "rules": asdict(Rules())},
+    2: {"outline": "", "material": "", "job_shop": "", "rules": _NO_RULES},
     3: {"textbook": False},
 }
 _NEW = {key: absent for added in _ADDED.values() for key, absent in added.items()}

@@ -16,7 +16,7 @@ from amcore.model.part import Part, material_code
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Machine, Shop
 from amcore.model.state import Build, Decision, Layout, State
-from amcore.model.timing import build_end, can_start, changeover, must_build, unloaded
+from amcore.model.timing import build_end, can_start, changeover, must_build, unloaded_at
 
 if TYPE_CHECKING:
     import altair
@@ -141,7 +141,9 @@ def plan_build(shop: Shop, state: State, layout: Layout, later: float | None = N
     revenue, cost, hours = price_batch(record, parts, np.arange(len(layout)))
     start, materials = later or state.free_at, (material_code(state.loaded), material_code(layout[0].part.material))
     end = build_end(record, start, *materials, hours)
-    return Build(state.epoch, start, end, layout, revenue, cost, unloaded(record, end), changeover(record, *materials))
+    return Build(
+        state.epoch, start, end, layout, revenue, cost, unloaded_at(record, end), changeover(record, *materials)
+    )
 
 
 def build_fines(shop: Shop, build: Build) -> float:

@@ -1,4 +1,4 @@
-"""The rules of a real shop, which the paper's has none of. timing.py says what they do."""
+"""The rules of a real shop, such as shifts. The paper's shop has none. timing.py says what they do."""
 
 import re
 from dataclasses import dataclass, fields
@@ -16,7 +16,7 @@ _NO_DATES = "but hour 0 has no date; use orders with dates, or set the start"
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """All are off by default. Texts are written as on the command line."""
+    """All are off by default. Texts are written as on the command line. A new field takes `repr=False`: see `mark`."""
 
     ending: str = "horizon"  # or "finish": the run goes on until every part is done
     shifts: str = ""  # "Mon-Fri 08:00-17:00, Sat 08:00-12:00"
@@ -30,7 +30,7 @@ class Rules:
     def __post_init__(self) -> None:
         if not isinstance(self.busy_until, str):
             object.__setattr__(self, "busy_until", f"{limits.BUSY.check(self.busy_until):.12g}")
-        for name in (each.name for each in fields(self) if each.name != "changeover"):
+        for name in (each.name for each in fields(self) if isinstance(each.default, str)):
             if not isinstance(text := getattr(self, name), str) or len(text) > limits.MAX_RULE_LENGTH:
                 raise InputError(f"The rule {name} must be text of at most {limits.MAX_RULE_LENGTH:,} characters")
             object.__setattr__(self, name, text.strip())
@@ -85,8 +85,10 @@ class Rules:
 
     @property
     def mark(self) -> str:
-        """For the fingerprints of saved studies and games, which stay as they were while no rule is in force."""
-        return repr(self) if self.in_force else ""
+        """For the fingerprints of saved studies and games, which must not change for a rule that is off."""
+        later = {each.name: getattr(self, each.name) for each in fields(self) if not each.repr}
+        changed = {name: value for name, value in later.items() if value != getattr(Rules, name)}
+        return f"{self!r}{changed or ''}" if self.in_force else ""
 
     def closed_between(self, start: float, end: float) -> list[Span]:
         gaps, at = [], start

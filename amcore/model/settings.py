@@ -100,6 +100,7 @@ SETTINGS = {
     "timezone": Setting("Time zone", "", help="Like Europe/Berlin. Shifts then follow daylight saving time."),
 }
 DATED_SETTINGS = ("start", "closed", "busy-until")
+# The shop's rules are the last rows of SETTINGS, from "ending" on. Each has a field of `Rules`.
 RULES = {name: name.replace("-", "_") for name in list(SETTINGS)[list(SETTINGS).index("ending") :]}
 
 

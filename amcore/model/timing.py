@@ -1,10 +1,11 @@
 """When a build starts, ends and is done, under the shop's rules. All times are hours from hour 0.
 
 A build may start once the machine is free and someone is there (`can_start`). A changeover comes first if the material
-differs, and then set-up and printing (`build_end`). The parts are done when someone unloads them (`build_done`).
+differs, and then set-up and printing (`build_end`). The parts are done when someone unloads them (`unloaded_at`).
 
 The ledger, the simulated futures, local search and the solvers all call these functions, so a new rule on timing
-belongs here. docs/model.md describes the rules.
+belongs here: in `build_end` if it acts before printing ends, and in `unloaded_at` if after.
+docs/model.md describes the rules.
 """
 
 from amcore.base.jit import EPS, NONE, Record, inner, kernel
@@ -27,7 +28,7 @@ def build_end(shop: Record, start: float, loaded: int, material: int, hours: flo
 @kernel
 def build_done(shop: Record, start: float, loaded: int, material: int, hours: float) -> float:
     """When that build has been unloaded. Its parts' fines stop then, and the machine is free."""
-    return unloaded(shop, build_end(shop, start, loaded, material, hours))
+    return unloaded_at(shop, build_end(shop, start, loaded, material, hours))
 
 
 @kernel
@@ -37,7 +38,7 @@ def done_alone(shop: Record, start: float, part: Record) -> float:
 
 
 @kernel
-def unloaded(shop: Record, end: float) -> float:
+def unloaded_at(shop: Record, end: float) -> float:
     """The first staffed moment from a build's end on. One that ends just at closing time is unloaded then."""
     return _staffed(shop, end, -EPS) if shop.spans else end
 

@@ -14,7 +14,8 @@ from amcore.nesting.skyline import nest
 from amcore.policies.base import NO_MORE
 
 
-def _build_best(shop: Shop, state: State, trigger: str) -> Decision:
+def build_best(shop: Shop, state: State, trigger: str) -> Decision:
+    """Start the most profitable batch. `trigger` says why now."""
     menu = Menu(shop, state.queue)
     best = menu.most_profitable()
     reason = f"{trigger}, and the most profitable batch nets {money(menu.batches[best]['net'], shop.currency)}"
@@ -24,7 +25,7 @@ def _build_best(shop: Shop, state: State, trigger: str) -> Decision:
 @dataclass(frozen=True)
 class WhileAvailable:
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
-        return _build_best(shop, state, "this rule never waits")
+        return build_best(shop, state, "this rule never waits")
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,13 @@ class WaitingBuffer:
 
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
         if state.must_build:
-            return _build_best(shop, state, NO_MORE)
+            return build_best(shop, state, NO_MORE)
         if state.last_build is None:
-            return _build_best(shop, state, "the first batch needs no buffer")
+            return build_best(shop, state, "the first batch needs no buffer")
         waited = (state.epoch - epoch_of(shop_record(shop), state.last_build.done)) * shop.slot
         if waited < self.hours - EPS:
             return Decision(reason=f"only {waited:g} h of the {self.hours:g} h buffer have passed")
-        return _build_best(shop, state, f"the {self.hours:g} h buffer has passed")
+        return build_best(shop, state, f"the {self.hours:g} h buffer has passed")
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,12 @@ class CapacityRule:
 
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
         if state.must_build:
-            return _build_best(shop, state, NO_MORE)
+            return build_best(shop, state, NO_MORE)
         queues = by_material(state.queue)
         share = max(sum(part.area for part in queue) for queue in queues) / shop.machine.area
         covers = f"the {'queue' if len(queues) == 1 else 'fullest material'} covers {share:.0%} of the plate"
         if share >= self.share:
-            return _build_best(shop, state, f"{covers}, which reaches the {self.share:.0%} threshold")
+            return build_best(shop, state, f"{covers}, which reaches the {self.share:.0%} threshold")
         if any(nest(shop, queue) is None for queue in queues):
-            return _build_best(shop, state, "the queue no longer fits on one plate")
+            return build_best(shop, state, "the queue no longer fits on one plate")
         return Decision(reason=f"{covers}, below the {self.share:.0%} threshold")

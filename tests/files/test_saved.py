@@ -22,7 +22,7 @@ def test_a_saved_scenario_gives_identical_results():
 
 
 def test_a_file_of_every_format_version_opens_whole():
-    assert len(list(DATA.glob("scenario-v*.json"))) == saved.VERSION  # version 3 is read in bellman/test_shop.py
+    assert len(list(DATA.glob("scenario-v?.json"))) == saved.VERSION  # version 3 is read in bellman/test_shop.py
     for version in (1, 2):
         scenario, seed = saved.loads((DATA / f"scenario-v{version}.json").read_text(encoding="utf-8"))
         shop = scenario.shop
@@ -78,3 +78,13 @@ def test_rules_and_materials_are_saved_as_version_2():
                         document | {"shop": document["shop"] | {"rules": document["shop"]["rules"] | {key: value}}}
                     )
                 )
+
+
+def test_version_2_with_every_rule_opens_is_saved_as_it_was_and_keeps_its_mark():
+    text = (DATA / "scenario-v2-rules.json").read_text(encoding="utf-8")
+    scenario, seed = saved.loads(text)
+    assert json.loads(saved.dumps(scenario, seed)) == json.loads(text)
+    assert scenario.shop.rules.mark == (
+        "Rules(ending='finish', shifts='Mon-Fri 08:00-17:00', closed='2027-01-01', busy_until='2.5', changeover=4.0, "
+        "loaded='Ti64', start='2026-12-30 08:00', timezone='Europe/Berlin')"
+    )

@@ -16,7 +16,7 @@ from amcore.model.arrivals import first_copies
 from amcore.model.formulas import batch_hours, fine, fixed_cost
 from amcore.model.ledger import arrived_by
 from amcore.model.scenario import Scenario
-from amcore.model.timing import build_end, done_alone, unloaded
+from amcore.model.timing import build_end, done_alone, unloaded_at
 from amcore.nesting.exact import NO, UNDECIDED
 from amcore.nesting.greedy import sort_by
 from amcore.nesting.verdicts import Verdicts, verdict_on
@@ -179,7 +179,7 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, row: in
         there.worth = here.worth + problem.worth[i]
         hours = batch_hours(shop, there.scan_hours, there.height)
         end = build_end(shop, start, problem.loaded[row], part.material, hours)
-        batch, done = scan.members[: depth + 1], unloaded(shop, end)
+        batch, done = scan.members[: depth + 1], unloaded_at(shop, end)
         gain, charged, late = there.worth - fixed_cost(shop, there.height), -problem.control.reward, 0
         for j in batch:
             gain -= fine(shop, problem.parts[j].due, done)

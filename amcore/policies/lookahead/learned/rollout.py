@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from amcore.base.jit import Array, Record, indices, inner, variable
 from amcore.model.formulas import fine
-from amcore.model.timing import unloaded
+from amcore.model.timing import unloaded_at
 from amcore.nesting.batches import BY_DUE, BY_MARGIN, BY_SCAN, prioritise
 from amcore.nesting.exact import YES, ExactPacker, new_exact_packer, packs
 from amcore.nesting.greedy import copy_into, fill
@@ -107,7 +107,7 @@ def leftover_value(shop: Record, typical: Record, parts: Array, queue: Array, ke
     for i in queue:
         share = parts[i].area / (FULL_PLATE * shop.room)
         done += parts[i].scan_hours + share * overhead / 2
-        value -= fine(shop, parts[i].due, unloaded(shop, done))
+        value -= fine(shop, parts[i].due, unloaded_at(shop, done))
         if done < shop.horizon + typical.hours:
             value += parts[i].price - parts[i].own_cost - SLACK_PLATES * share * typical.fixed
         done += share * overhead / 2
