@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
+from amcore.ui.shell.options import OPTIONS
 from tests.browser.driver import ROOT
 from tests.ui.test_random_links import open_pages, sent_to
 
@@ -26,6 +27,13 @@ def test_a_new_server_can_import_all_pages_at_once():
     ]
     assert all(next(line for line in source.splitlines() if "amcore" in line) == "import amcore" for source in imports)
     subprocess.run([sys.executable, "-c", TOGETHER, *imports, *imports], cwd=ROOT, check=True)
+
+
+@pytest.mark.parametrize("policy", OPTIONS["policy"].allowed)
+def test_every_policy_opens_on_the_simulator(policy):
+    small = {"pattern": "textbook", "horizon": "8", "budget": "20", "futures": "4", "time-limit": "1"}
+    [app] = open_pages(small | {"policy": policy}, ["Simulator"])
+    assert not app.exception and not app.error
 
 
 # Each as 4f1a6ea showed it.

@@ -28,7 +28,7 @@ def rule_builder() -> None:
     )
     priorities = [(name, priority[0]) for name, priority in PRIORITIES.items()]
     controls.show(
-        "rule",
+        "rule-builder",
         *triggers,
         part("select", "priority", "Fill the plate by", choices=priorities),
         part("checkbox", "last", "Save a last build for the final hour", on="yes", off="no"),
