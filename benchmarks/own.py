@@ -8,8 +8,8 @@ import gymnasium
 import numpy as np
 
 from amcore import Demand, Rules, Shop
-from amcore.grading.grades import grade, profits_of, rival_profits
-from amcore.grading.suites import RIVALS, SUITES, stored
+from amcore.grading.grades import grade, rival_grades, scores_of
+from amcore.grading.suites import SUITES, stored
 from amcore.policies.own.source import PolicyFile
 from benchmarks.report import ROOT, Report
 
@@ -37,12 +37,12 @@ def steps_a_second(shop: Shop, seconds: float = 4.0) -> float:
 
 def grade_rows() -> list[dict[str, str]]:
     example = PolicyFile.read(EXAMPLE)
-    rows = {name: {"Share of the optimum (%)": f"`{name}`"} for name in (*RIVALS, "examples/first.py")}
+    rows: dict[str, dict[str, str]] = {}
     for suite in SUITES:
         cases = stored(suite)
-        for name, row in rows.items():
-            profits = rival_profits(name, cases) if name in RIVALS else profits_of(lambda: example.load()[0], cases)
-            result = grade(profits, cases)
+        grades = rival_grades(cases) | {"examples/first.py": grade(scores_of(lambda: example.load()[0], cases), cases)}
+        for name, result in grades.items():
+            row = rows.setdefault(name, {"Grade (%)": f"`{name}`"})
             row[f"`{suite}`"] = f"{100 * result.share:.1f} ± {100 * result.margin:.1f}"
     return list(rows.values())
 

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from amcore.base.machine import cores
-from amcore.grading.suites import FOLDER, RIVALS, SUITES, Case, drawn, solved, stored
+from amcore.grading.suites import FOLDER, SUITES, Case, drawn, solved, stored
 
 SECONDS, SECONDS_FOR_NEW = 300.0, 10.0
 
@@ -42,7 +42,7 @@ def main() -> None:
             else:
                 cases = made(suite, pool)
             if "--write" in sys.argv:
-                lines = (json.dumps(case._asdict() | {"rivals": dict(zip(RIVALS, case.rivals))}) for case in cases)
+                lines = (json.dumps(case._asdict() | {"rivals": dict(case.rivals)}) for case in cases)
                 path.write_text("[" + ",\n".join(lines) + "]\n", encoding="utf-8", newline="")
     sys.exit(bool(wrong))
 

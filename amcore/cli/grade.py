@@ -15,8 +15,8 @@ from amcore.base.machine import cores
 from amcore.base.words import amount, printable
 from amcore.files.export import records_csv
 from amcore.grading import apart, suites
-from amcore.grading.grades import Grade, grade, places, rival_profits
-from amcore.grading.suites import RIVALS, SUITES, Case
+from amcore.grading.grades import Grade, grade, places, rival_grades
+from amcore.grading.suites import SUITES, USUAL_SUITES, Case
 from amcore.model.settings import as_text
 from amcore.policies import make_policy, page_name
 from amcore.policies.own.source import is_file_spec
@@ -30,7 +30,9 @@ def add_grade(subparsers: Any) -> None:
     parser.add_argument(
         "policies", nargs="+", metavar="POLICY", help="a name, FILE.py[:NAME], or a folder of such files"
     )
-    parser.add_argument("--suite", action="append", choices=SUITES, help="may be repeated [all]")
+    parser.add_argument(
+        "--suite", action="append", choices=SUITES, help=f"may be repeated [{' and '.join(USUAL_SUITES)}]"
+    )
     parser.add_argument("--seed", help="grade on new scenarios from this private seed, which are solved first")
     parser.add_argument("--time-limit", default="120", metavar="SECONDS", help="for each policy on each suite")
     parser.add_argument("-o", "--output", type=Path, help="a CSV with a row for each policy and suite")
@@ -63,7 +65,7 @@ def _grade(args: Namespace) -> None:
     for name in {"rule", "pwa", *(spec.split(":")[0] for spec in specs if not is_file_spec(spec))}:
         compile_policy(name)  # here, so that it counts against no time limit
     rows, running = list[dict[str, Any]](), set[subprocess.Popen[bytes]]()
-    for suite in dict.fromkeys(args.suite or SUITES):
+    for suite in dict.fromkeys(args.suite or USUAL_SUITES):
         if seed is not None:
             print(f"Solving the scenarios of {suite} on the private seed", file=sys.stderr)
         cases = suites.stored(suite) if seed is None else suites.private(suite, seed)
@@ -91,13 +93,14 @@ def _graded(
     spec: str, cases: tuple[Case, ...], seconds: float, running: set[subprocess.Popen[bytes]], among_others: bool
 ) -> Grade | InputError:
     try:
-        return grade(apart.profits_apart(spec, cases, seconds, running, f"{spec}: " if among_others else ""), cases)
+        return grade(apart.scores_apart(spec, cases, seconds, running, f"{spec}: " if among_others else ""), cases)
     except InputError as error:
         return error
 
 
 def _link(spec: str, case: Case) -> str:
-    query = {name: as_text(value) for name, value in case.options.items()} | {"compare": f"{page_name(spec)},exact"}
+    query = {name: as_text(value) for name, value in case.options.items()}
+    query["compare"] = f"{page_name(spec)},{case.yardstick}"
     return f"/Compare?{urlencode(query, safe=':,')}"
 
 
@@ -113,9 +116,10 @@ def _row(spec: str, suite: str, result: Grade | InputError) -> dict[str, Any]:
 def _table(suite: str, cases: tuple[Case, ...], results: dict[str, Grade | InputError]) -> list[str]:
     open_cases = sum(not case.proven for case in cases)
     unproven = f"; {open_cases} of the optima are only the best found" if open_cases else ""
-    lines = [f"{SUITES[suite].title} ({suite}): {len(cases)} scenarios{unproven}. Share of the optimum, ± 95%:"]
+    recipe = SUITES[suite]
+    lines = [f"{recipe.title} ({suite}): {len(cases)} scenarios{unproven}. Share of {recipe.measure}, ± 95%:"]
     graded = {spec: result for spec, result in results.items() if isinstance(result, Grade)}
-    everyone = {name: grade(rival_profits(name, cases), cases) for name in RIVALS} | graded
+    everyone = rival_grades(cases) | graded
     place = places(everyone)
     for spec in place:
         share, mark = everyone[spec], "*" if spec in graded else " "

@@ -13,7 +13,7 @@ from typing import IO
 
 from amcore.base.limits import InputError
 from amcore.base.words import printable
-from amcore.grading.grades import profits_of
+from amcore.grading.grades import scores_of
 from amcore.grading.suites import Case
 from amcore.policies.own.source import PolicyFile, is_file_spec
 from amcore.simulation import ready
@@ -22,7 +22,7 @@ MOST_LINES, LONGEST_LINE = 20_000, 2_000  # of what a policy prints; one that lo
 LAST_WORDS = 5.0  # seconds to wait for its last lines, in case something that it started keeps the pipe open
 
 
-def profits_apart(
+def scores_apart(
     spec: str, cases: Sequence[Case], seconds: float, running: set[subprocess.Popen[bytes]], prefix: str = ""
 ) -> list[float]:
     """`running` holds the process meanwhile, for whoever has to stop it.
@@ -84,7 +84,7 @@ def _main(spec: str, question: str, answer: str) -> None:
     try:
         source = PolicyFile.read(spec) if is_file_spec(spec) else None
         ready(spec, source)
-        result = profits_of(lambda: ready(spec, source), cases)
+        result = scores_of(lambda: ready(spec, source), cases)
     except InputError as error:
         result = str(error)
     Path(answer).write_text(json.dumps(result), encoding="utf-8")

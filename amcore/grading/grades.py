@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from amcore.base.limits import InputError
 from amcore.base.stats import mean_and_margin
-from amcore.grading.suites import RIVALS, Case
+from amcore.grading.suites import Case
 from amcore.policies.base import Policy
 from amcore.policies.own.adapter import OwnPolicy
 from amcore.simulation import run_with
 
 
 class Grade(NamedTuple):
-    share: float  # of all profits in all optima
+    share: float  # of all scores in all optima
     margin: float  # half of its 95% interval over scenarios
     place: int  # among the built-in policies; a tie takes the better
     worst: Case  # where it lost most
@@ -20,31 +20,33 @@ class Grade(NamedTuple):
     hint: str  # why the share is below zero, or else empty
 
 
-def profits_of(make: Callable[[], Policy], cases: Sequence[Case]) -> list[float]:
+def scores_of(make: Callable[[], Policy], cases: Sequence[Case]) -> list[float]:
     """With a new policy for each scenario, and the seed 1."""
-    profits = []
+    scores = []
     for case in cases:
         try:
-            profits.append(round(run_with(case.scenario(), make(), 1).profit, 2))
+            scores.append(case.score(run_with(case.scenario(), make(), 1)))
         except InputError as error:
             raise InputError(f"On {case.name}: {error}") from error
-    return profits
+    return scores
 
 
-def grade(profits: Sequence[float], cases: Sequence[Case]) -> Grade:
+def grade(scores: Sequence[float], cases: Sequence[Case]) -> Grade:
     best = sum(case.optimum for case in cases)
-    share = sum(profits) / best
+    share = sum(scores) / best
     # The interval of a ratio of means, by the delta method.
-    margin = mean_and_margin([profit - share * case.optimum for profit, case in zip(profits, cases)])[1]
-    ahead = sum(sum(rival_profits(name, cases)) > sum(profits) + 0.005 for name in RIVALS)
-    loss, worst = max((case.optimum - profit, case) for profit, case in zip(profits, cases))
-    return Grade(share, margin * len(cases) / best, ahead + 1, worst, loss, _hint(profits, cases))
+    margin = mean_and_margin([score - share * case.optimum for score, case in zip(scores, cases)])[1]
+    ahead = sum(sum(theirs) > sum(scores) + 0.005 for theirs in rival_scores(cases).values())
+    loss, worst = max((case.optimum - score, case) for score, case in zip(scores, cases))
+    return Grade(share, margin * len(cases) / best, ahead + 1, worst, loss, _hint(scores, cases))
 
 
-def _hint(profits: Sequence[float], cases: Sequence[Case]) -> str:
-    if max(profits) <= 0 and list(profits) == profits_of(lambda: OwnPolicy(lambda shop, state: []), cases):
+def _hint(scores: Sequence[float], cases: Sequence[Case]) -> str:
+    if sum(scores) <= 0 and list(scores) == scores_of(lambda: OwnPolicy(lambda shop, state: []), cases):
         return "It never builds, so it earns nothing and pays every fine. To start a batch, return its parts."
-    if sum(profits) < 0:
+    if sum(scores) < 0 and cases[0].by_mistakes:
+        return "A share below zero means that its mistakes cost more than the best policy earns."
+    if sum(scores) < 0:
         return "A share below zero is a loss: its fines and production costs exceed its revenue."
     return ""
 
@@ -56,5 +58,10 @@ def places(grades: Mapping[str, Grade]) -> dict[str, int]:
     return {name: 1 + sum(other > shares[name] for other in shares.values()) for name in ranked}
 
 
-def rival_profits(name: str, cases: Sequence[Case]) -> list[float]:
-    return [case.rivals[RIVALS.index(name)] for case in cases]
+def rival_scores(cases: Sequence[Case]) -> dict[str, list[float]]:
+    """Those of each built-in policy, case by case."""
+    return {name: [case.rivals[i][1] for case in cases] for i, (name, _) in enumerate(cases[0].rivals)}
+
+
+def rival_grades(cases: Sequence[Case]) -> dict[str, Grade]:
+    return {name: grade(scores, cases) for name, scores in rival_scores(cases).items()}

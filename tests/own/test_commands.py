@@ -10,8 +10,9 @@ from amcore import simulate
 from amcore.cli import main
 from amcore.files.samples import SAMPLE_FOLDER, sample
 from amcore.grading import suites
-from amcore.grading.grades import grade, rival_profits
+from amcore.grading.grades import grade, rival_scores
 from amcore.policies import OWN
+from amcore.policies.bellman.values import review
 from tests.browser.driver import ROOT
 
 FIRST = ROOT / "examples" / "first.py"
@@ -77,7 +78,7 @@ def test_a_suite_holds_what_is_stored_for_it(suite):
     cases = suites.stored(suite)
     assert len(cases) == suites.SUITES[suite].size and all(case.proven and case.scenario() for case in cases)
     assert suites.solved(cases[0], 300) == cases[0], "run `python -m scripts.prove_suites --write`"
-    assert all(max(case.rivals) <= case.optimum + 0.01 for case in cases)
+    assert all(score <= case.optimum + 0.01 for case in cases for _, score in case.rivals)
     assert grade([case.optimum for case in cases], cases)[:3] == (1, 0, 1)
 
 
@@ -96,7 +97,7 @@ def test_a_class_is_graded_on_a_private_seed_and_a_bad_file_costs_only_its_row(t
     good, hangs, dies, raises, pwa = csv.DictReader((tmp_path / "grades.csv").read_text("utf-8-sig").splitlines())
     assert "within 12 s" in hangs["error"] and "exit code 9" in dies["error"] and "return 1 / 0" in raises["error"]
     cases = suites.private("paper-1", 77)
-    assert float(pwa["share"]) == pytest.approx(grade(rival_profits("pwa", cases), cases).share, abs=1e-5)
+    assert float(pwa["share"]) == pytest.approx(grade(rival_scores(cases)["pwa"], cases).share, abs=1e-5)
     assert not good["error"] and "compare=a_good.py,exact" in good["link"]
     assert not {case.seed for case in cases} & {case.seed for case in suites.drawn("paper-1", 78)}
 
@@ -114,3 +115,15 @@ def test_grading_shows_prints_names_the_places_of_its_rows_and_explains_a_loss(t
     said = {name: (int(place), int(total)) for name, place, total in re.findall(r"(\S+) comes (\d+) of (\d+)", out)}
     assert said == {name: (rows[name], len(rows)) for name in ("idle.py", "first.py", "pwa", "pwb:0")}
     assert rows["idle.py"] == len(rows) and out.count("It never builds") == 1
+
+
+def test_the_textbook_suite_grades_by_mistakes_and_only_when_it_is_named(monkeypatch, capsys):
+    few = {suite: suites.stored(suite)[:4] for suite in suites.SUITES}
+    monkeypatch.setattr(suites, "stored", few.get)
+    assert main(["grade", "bellman", "pwa", "--suite", "textbook-1", "--json"]) == 0
+    best, never = map(json.loads, capsys.readouterr().out.splitlines())
+    assert (best["share"], best["margin"], best["place"]) == (1, 0, 1) and "compare=pwa,bellman" in never["link"]
+    reviews = [review(simulate(case.scenario(), "pwa")) for case in few["textbook-1"]]
+    assert never["share"] == pytest.approx(1 - sum(r.mistakes for r in reviews) / 4 / reviews[0].expected, abs=1e-4)
+    assert main(["grade", "pwa", "--json"]) == 0
+    assert [json.loads(row)["suite"] for row in capsys.readouterr().out.splitlines()] == ["paper-1", "job-shop-1"]

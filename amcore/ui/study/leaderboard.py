@@ -5,8 +5,8 @@ import streamlit as st
 from amcore.base.words import money
 from amcore.charts.colours import policy_colour
 from amcore.charts.estimates import Estimate, estimates
-from amcore.grading.grades import Grade, grade, places, profits_of, rival_profits
-from amcore.grading.suites import RIVALS, SUITES, stored
+from amcore.grading.grades import Grade, grade, places, rival_grades, scores_of
+from amcore.grading.suites import SUITES, stored
 from amcore.model.shop import Costs
 from amcore.offline import METHODS
 from amcore.policies import OWN, source_of
@@ -20,7 +20,7 @@ from amcore.ui.shell.display import plain
 
 
 def _graded(suite: str, spec: str, source: PolicyFile | None) -> Grade:
-    return grade(profits_of(lambda: ready(spec, source), stored(suite)), stored(suite))
+    return grade(scores_of(lambda: ready(spec, source), stored(suite)), stored(suite))
 
 
 def leaderboard() -> None:
@@ -32,8 +32,8 @@ def leaderboard() -> None:
     suite, cases = session.get("suite"), stored(session.get("suite"))
     listed = (spec for spec in options.policy_list(session.get("study-policies")) if spec not in METHODS)
     yours = [*OWN, *(options.full_spec(name, session.values()) for name in ("rule", *listed))]
-    yours = [spec for spec in dict.fromkeys(yours) if spec not in RIVALS]
-    grades = {name: grade(rival_profits(name, cases), cases) for name in RIVALS}
+    grades, measure = rival_grades(cases), SUITES[suite].measure
+    yours = [spec for spec in dict.fromkeys(yours) if spec not in (*grades, "bellman")]
     with right:
         with display.meanwhile("grading"):
             for spec in yours:
@@ -43,26 +43,31 @@ def leaderboard() -> None:
         names, ranked = plain_names(grades), places(grades)
         with st.container(key="grades"):
             for spec in yours:
-                _verdict(spec, names[spec], grades[spec], f"place {ranked[spec]} of {len(ranked)}")
+                _verdict(spec, names[spec], grades[spec], measure, f"place {ranked[spec]} of {len(ranked)}")
         rows = [
             Estimate(
                 f"{place}. {names[spec]}", 100 * grades[spec].share, 100 * grades[spec].margin, policy_colour(spec)
             )
             for spec, place in ranked.items()
         ]
-        figure = estimates(rows, "Share of the optimum, with its 95% interval (%)", 60 + 42 * len(rows), 100.0, ".1f")
+        figure = estimates(rows, f"Share of {measure}, ± 95% (%)", 60 + 42 * len(rows), 100.0, ".1f")
         display.draw(
             figure, "leaderboard", "Leaderboard. Each policy is a dot at its share of the optimum, with its interval."
         )
+        how = (
+            "A policy scores the best expected profit less its mistakes, so luck hardly counts and 100% can be reached."
+            if cases[0].by_mistakes
+            else "Each has a proven optimum, which knows the future."
+        )
         st.caption(
-            f"{len(cases)} fixed scenarios in the paper's shop, each with a proven optimum, which knows the future. "
+            f"{len(cases)} fixed scenarios on the paper's machine. {how} "
             "The sidebar's settings do not apply. `amcore grade` gives the same figures."
         )
 
 
-def _verdict(spec: str, name: str, result: Grade, place: str) -> None:
-    share = f"{result.share:.1%} ± {100 * result.margin:.1f} of the optimum"
+def _verdict(spec: str, name: str, result: Grade, measure: str, place: str) -> None:
+    share = f"{result.share:.1%} ± {100 * result.margin:.1f} of {measure}"
     st.info(f"**{plain(name)}: {share},** which is {place}. {result.hint}")
-    changes = result.worst.options | options.options_for(spec) | {"compare": f"{spec},exact"}
-    label = f"It lost most on {result.worst.name}: {money(result.loss, Costs.currency)}. See it beside the optimum"
+    changes = result.worst.options | options.options_for(spec) | {"compare": f"{spec},{result.worst.yardstick}"}
+    label = f"It lost most on {result.worst.name}: {money(result.loss, Costs.currency)}. See it beside the best"
     controls.show(f"worst-{spec}", controls.link(label, controls.target("Compare", changes, ["presenter"])))
