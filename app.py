@@ -17,7 +17,6 @@ with page.layout(
     policy = options.full_spec(session.get("policy"), session.values())
     with display.meanwhile("loading"):
         run, epoch, load, job = reel.open_run(policy)
-    weighs = frames.grows_tree(policy) or frames.looks_ahead(policy)
 
     # A browser that is still loading the app gets the first screen alone, and the rest once the player runs.
     arriving = page.arriving()
@@ -36,7 +35,7 @@ with page.layout(
     values, plate, front = st.columns([1.15, 0.95, 1.1])
     with values:
         stage.text("values-heading")
-        if weighs:
+        if frames.weighs(policy):
             stage.chart(
                 "values", "Values. Each decision is a dot on one scale of profit, and the chosen one is ticked."
             )

@@ -1,48 +1,15 @@
 """Compare: which policy earns most on these orders, and how far is it from the optimum?"""
 
-import streamlit as st
-
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.ui.compare import panels, race, ranking
-from amcore.ui.compare.results import collect, runnable
-from amcore.ui.shell import background, builder, controls, display, options, page, session
+from amcore.ui.compare.maps import map_view
+from amcore.ui.compare.overview import overview
+from amcore.ui.shell import background, controls, display, page, session
 
 with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
-    verdict, ranked = st.container(), st.container()
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        names = options.policy_list(session.get("compare"))
-        controls.show("policies", controls.policy_picker("compare", hideLabel=True))
-        with st.popover("Parameters"):
-            parameters = ("hours", "share", "repeats", "time-limit", "budget", "exploration", "outcomes", "futures")
-            controls.show("parameters", *map(controls.control, parameters), width=280)
-        if "rule" in names:
-            with st.popover("Your rule"):
-                builder.rule_builder()
-    policies = list(dict.fromkeys(options.full_spec(name, session.values()) for name in names))
-    with display.meanwhile("loading"):
-        scenario = background.scenario()
-        policies = runnable(policies)
-        results = collect(scenario, policies)
-        if not policies:
-            st.info("Pick at least one policy.")
-
-    if results.drawn:
-        currency = scenario.shop.currency
-        with verdict:
-            ranking.verdict(results, currency)
-        with ranked:
-            left, right = st.columns(2, gap="medium")
-            with left:
-                ranking.bars(results.ranking, results.names, currency)
-            with right:
-                panels.curves(results)
-            ranking.anecdote(results)
-        with st.container(border=len(policies) > 1):
-            if len(policies) > 1:
-                race.race_panel(results)
-        panels.lanes(scenario, results)
-        ranking.table(results, currency)
-        panels.statuses(results)
-        if results.settled:  # they wait for runs of their own, and each new result would rebuild them
-            panels.tuning(scenario, results)
-        ranking.downloads(results)
+    controls.show("compare-view", controls.pills("map", {"no": "Profits", "yes": "Policy maps: who waits when?"}))
+    if session.is_on("map"):
+        with display.meanwhile("starting"):
+            scenario = background.scenario()
+        map_view(scenario)
+    else:
+        overview()

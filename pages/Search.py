@@ -9,8 +9,8 @@ from amcore.policies.mcts.search import TreeSearch
 from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
 from amcore.ui.player.stage import play
-from amcore.ui.search import frames, reel, settings
-from amcore.ui.shell import background, display, options, page, runs, session
+from amcore.ui.search import frames, reel, settings, truth
+from amcore.ui.shell import background, display, exact, options, page, runs, session
 
 with page.layout("Search", ""):
     chosen = session.get("policy")
@@ -37,6 +37,12 @@ with page.layout("Search", ""):
         curves = background.computed(
             "Searching", frames.convergence, policy, scenario.shop, state, seed, needs=needed_by(spec)
         )
+        unsolved, known = exact.unsolved(scenario), None
+        if not unsolved:
+            known = background.computed(
+                "Judging", truth.truth_of, policy, scenario.shop, state, seed, needs=needed_by(spec)
+            )
+            curves = [*curves, *truth.true_lines(known, curves, policy.budget)]
 
     step = last if session.get("step") is None else min(session.get("step"), last)
     session.settle({"step": None if step == last else step})
@@ -48,17 +54,20 @@ with page.layout("Search", ""):
         stage.chart("rollout", "Rollout. The builds of this iteration's simulated future lie along a time axis.")
         st.caption(f"{TREE_KEY} Grey bands fold deeper branches, and “new” orders are imagined. Click any node.")
     with right:
+        if known:
+            truth.verdict(known)
+            with st.container(key="against-truth"):
+                reel.convergence_chart(stage)
         stage.text("uct-heading")
         stage.chart("uct", "UCT scores. Each decision is a bar of its value plus its bonus, and the longest is taken.")
         stage.text("why")
         with st.container(horizontal=True, gap="xsmall", key="node-row"):
             stage.text("node")
             stage.chart("node-plate", "Plate at the node. It shows the parts that are on the machine there.")
-        with st.container(horizontal=True, gap="xsmall", key="convergence-row"):
-            stage.chart(
-                "convergence", "Convergence. A line for each decision shows its mean profit as the search goes on."
-            )
-            stage.text("convergence-heading")
+        if not known:
+            reel.convergence_chart(stage)
+            if scenario.shop.demand.textbook:
+                st.caption(display.plain(f"{unsolved}."))
         settings.vote(search)
 
     if not run.finished:

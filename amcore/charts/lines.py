@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tip, x, y
 from amcore.charts.colours import INK
 from amcore.charts.templates import alt, template
 
@@ -17,6 +17,7 @@ class Line(NamedTuple):
     dashed: bool = False
     joined: bool = True
     marked: Sequence[tuple[float, float, str]] = ()  # points that are ringed and named
+    label: str = ""  # stands above its last point
 
 
 class Style(NamedTuple):
@@ -58,6 +59,7 @@ def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any
         marks("cursor").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
         marks("marked").mark_point(size=260, stroke=INK, strokeWidth=2, opacity=1).encode(**axes),
         marks("marked").mark_text(color=INK, fontWeight=600, dy=expr("1.5 * em")).encode(**axes, text="text:N"),
+        labels("label", axes, align="right", dy=expr("-0.7 * em")),
     )
     return layers if style.legend else padded(layers, left=4.8, right=0.6, top=0.5, bottom=3)
 
@@ -75,6 +77,8 @@ def lines(
             if style.dots:
                 rows.append({"kind": "dot", **look, "x": a, "y": b, "tip": f"{line.name} at {a:g}: {b:,.0f}"})
         rows += [{"kind": "marked", "x": a, "y": b, "text": text} for a, b, text in line.marked]
+        if line.label:
+            rows.append({"kind": "label", "x": line.points[-1][0], "y": line.points[-1][1], "text": line.label})
         for (a, b), margin in zip(line.points, line.margins):
             if not math.isnan(margin):
                 rows.append({"kind": "margin", **look, "x": a, "y": b - margin, "y2": b + margin})

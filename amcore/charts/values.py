@@ -6,9 +6,11 @@ They are dots, not bars: values can be negative and differ by little, so no leng
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from amcore.base.words import amount
 from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, notice, padded, tip, x, y
-from amcore.charts.colours import GREY, INK
+from amcore.charts.colours import BLUE, GREY, INK, ORANGE
 from amcore.charts.templates import alt, template
+from amcore.policies.bellman.values import Valued
 
 LEAST_ROWS = 3
 SMALLEST, LARGEST = 70, 380  # a dot's area
@@ -26,6 +28,14 @@ class Option(NamedTuple):
     pick: str
     tip: str
     interval: tuple[float, float] | None = None
+
+
+def exact_option(name: str, decision: Valued, best: Valued) -> Option:
+    """A decision in the textbook shop, where nothing is sampled."""
+    lost, shade = round(best.value) - round(decision.value), BLUE if decision.members else ORANGE
+    remark = "the best" if decision == best else f"{amount(lost)} less"
+    tip = f"{name}: {amount(decision.value)}, {remark}"
+    return Option(name, remark, decision.value, amount(decision.value), shade, 1, decision == best, "", tip)
 
 
 @template

@@ -64,8 +64,8 @@ POLICIES = {
         (("futures", limits.FUTURES),),
     ),
     "bellman": Kind(
-        "Best possible policy",
-        "Only in the textbook shop: Bellman's equation gives each decision's exact value, and it takes the best.",
+        "Best on average",
+        "The best possible policy, for the textbook shop only: Bellman's equation gives each decision's true value.",
         Bellman,
     ),
     "deadline": Kind("Deadline heuristic", deadline.DESCRIPTION, deadline.Deadline),

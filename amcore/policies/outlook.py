@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from amcore.base.jit import Record, fields, kernel
+from amcore.base.jit import Array, Record, fields, kernel
 from amcore.model.arrivals import draw_part, orders_per_part, sampler
 from amcore.model.demand import HOURS_PER_WEEK
 from amcore.model.formulas import PART, batch_hours, fixed_cost, shop_record
@@ -27,11 +27,17 @@ SAMPLE = 400
 OUTLOOK = fields("hours lead scan_hours margin share height fixed money orders until", arrivals_by=HOURS_PER_WEEK + 1)
 
 
-@lru_cache(maxsize=64)
-def outlook_of(shop: Shop) -> Record:
+def sample_parts(shop: Shop) -> Array:
+    """Always the same ones, as if they arrived at hour 0."""
     record, source, parts = shop_record(shop), sampler(shop, "outlook"), np.zeros(SAMPLE, PART)
     for row in range(SAMPLE):
         draw_part(record, source, parts, row, 0.0)
+    return parts
+
+
+@lru_cache(maxsize=64)
+def outlook_of(shop: Shop) -> Record:
+    record, parts = shop_record(shop), sample_parts(shop)
     outlook = np.zeros(1, OUTLOOK)[0]
     outlook["scan_hours"], outlook["height"] = parts["scan_hours"].mean(), parts["height"].mean()
     outlook["hours"] = batch_hours(record, outlook["scan_hours"], outlook["height"])

@@ -13,6 +13,7 @@ class Lesson(NamedTuple):
 
 
 OPENING = "A real trade-off"  # what a bare link shows
+TEXTBOOK = "The right answer"
 
 LESSONS = {
     OPENING: Lesson(
@@ -68,6 +69,15 @@ LESSONS = {
         "mcts-unpruned",
         "mcts",
         9,
+    ),
+    TEXTBOOK: Lesson(
+        "This shop has only two kinds of part, so the true value of every decision can be worked out. "
+        "The search makes mistakes, and even the best policy falls short of perfect foresight.",
+        {"horizon": 36.0, "pattern": "textbook"},
+        9,
+        "mcts",
+        "bellman",
+        14,
     ),
     "Use the night": Lesson(
         "Someone is there from 08:00 to 17:00, but a build runs on alone. "

@@ -1,5 +1,6 @@
-"""What a step and a new scenario cost on a warm server."""
+"""What a step, a new scenario and a policy map cost on a warm server."""
 
+import time
 from statistics import median
 
 import psutil
@@ -7,9 +8,14 @@ from playwright.sync_api import Page
 
 from benchmarks.browser.visitors import Setup, new_scenario, new_visitor
 from benchmarks.report import Report
+from tests.browser.actions import button
 from tests.browser.driver import settle
 
 STEPS = 30
+MAPS_DRAWN = """() => {
+    const maps = [...document.querySelectorAll('.control.grid')];
+    return maps.length === 2 && maps.every(map => !map.textContent.includes('…'));
+}"""
 
 # From the click until the last change to any chart or text is painted. It returns after half a second.
 TIME_STEP = """async ([button, watched]) => {
@@ -41,6 +47,7 @@ def measure(setup: Setup, cache: str) -> None:
     with setup.server(cache, limit_memory=True) as (url, server):
         page = new_visitor(setup.browser)
         _warm_scenarios(setup.report, page, url)
+        _maps(setup.report, page, url)
         _stepping(setup.report, page, url, server)
         page.context.close()
 
@@ -53,14 +60,25 @@ def _warm_scenarios(report: Report, page: Page, url: str) -> None:
     report.check("A new 72-hour scenario's first decision, slowest of 7 (s)", max(seconds), high=1)
 
 
+def _maps(report: Report, page: Page, url: str) -> None:
+    """From the click, so in the textbook shop it includes solving."""
+    for shop, query in (("the textbook shop", "pattern=textbook&horizon=36"), ("the paper's shop", "seed=1")):
+        page.goto(f"{url}/Compare?{query}&compare=&map-policies=mcts,lookahead")
+        settle(page)
+        began = time.perf_counter()
+        button(page, "Policy maps").click()
+        page.wait_for_function(MAPS_DRAWN)
+        report.check(f"Maps of mcts and lookahead in {shop} (s)", time.perf_counter() - began, high=3)
+
+
 def _stepping(report: Report, page: Page, url: str, server: psutil.Process) -> None:
     """Steps half a second apart. The server's time includes fetching frames."""
     rows = []
-    for name, (path, button, chart) in STEPPED.items():
+    for name, (path, key, chart) in STEPPED.items():
         page.goto(f"{url}/{path}")
         settle(page)
         before = sum(server.cpu_times()[:2])
-        times = [page.evaluate(TIME_STEP, [button, [".st-key-decision", chart]]) for _ in range(STEPS)]
+        times = [page.evaluate(TIME_STEP, [key, [".st-key-decision", chart]]) for _ in range(STEPS)]
         page.wait_for_timeout(1500)
         spent = sum(server.cpu_times()[:2]) - before
         redraw, served = median(times), 1000 * spent / STEPS

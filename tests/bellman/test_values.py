@@ -27,7 +27,7 @@ def order(number, kind, arrival):
         (3, 8, {}),
         (3, 6, {"fine": 0.0, "operator-cost": 50.0, "rate-scale": 0.5}),
         (4, 6, {"profile": "daily-rush", "rate-scale": 0.25, "fine": 90.0}),
-        (7, 4, {"rate-scale": 0.06, "hourly-cost": 40.0, "powder-cost": 0.002}),
+        (7, 3, {"rate-scale": 0.02, "hourly-cost": 40.0, "powder-cost": 0.002}),
         (13, 2, {"rate-scale": 0.004}),
         (12, 0, {"rate-scale": 0.0, "fine": 200.0}),
     ],

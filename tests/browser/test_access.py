@@ -17,7 +17,13 @@ def serious_faults(page):
 
 @pytest.mark.parametrize(
     "path",
-    ["", "Search?epoch=39", "Compare?horizon=36&compare=pwa,pwb", "Play?rate-scale=2&moves=skip.skip" + ".wait" * 19],
+    [
+        "",
+        "Search?pattern=textbook&horizon=36&seed=9&epoch=14",
+        "Compare?pattern=textbook&horizon=36&compare=pwa,pwb",
+        "Compare?pattern=textbook&horizon=36&map=yes&map-policies=pwa",
+        "Play?rate-scale=2&moves=skip.skip" + ".wait" * 19,
+    ],
 )
 def test_axe_finds_nothing_serious_in_either_theme_and_each_chart_is_described(visit, path):
     page = visit(path)

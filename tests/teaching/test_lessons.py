@@ -1,6 +1,7 @@
-from amcore import Shop, generate, simulate
+from amcore import Shop, generate, simulate, solve_offline
 from amcore.model.settings import make_shop
-from amcore.teaching.lessons import LESSONS, OPENING
+from amcore.policies.bellman.values import review
+from amcore.teaching.lessons import LESSONS, OPENING, TEXTBOOK
 from amcore.teaching.moments import is_trade_off
 
 
@@ -54,3 +55,10 @@ def test_lesson_use_the_night():
     day = [build for build in search.builds if night.start - 9 < build.start < night.start]
     assert night.start % 24 >= 15 and night.end - night.start > 12 > 4 > max(build.end - build.start for build in day)
     assert all(part.arrival < day[0].start for part in night.parts) and search.profit > 1.1 * never.profit
+
+
+def test_lesson_the_right_answer():
+    search, best = lesson_runs(TEXTBOOK)
+    worst = max(review(search).decisions, key=lambda judged: judged.mistake)
+    assert worst.state.epoch == LESSONS[TEXTBOOK].epoch and worst.mistake > 100
+    assert search.profit < best.profit < 0.9 * solve_offline(best.scenario, "exact").run.profit

@@ -42,6 +42,8 @@ TEXTS = {
     "compare": ["", "pwa", "exact", "pwb:0,pwb:4320,pcr:1", "mcts,mcts-unpruned,lookahead,deadline"],
     "rule": ["off:off:off:lowest:yes", "100:0:4320", "1:2:3:4"],
     "race": ["pwa,pwa", "deadline,mcts", ","],
+    "map-policies": ["pwa,pwa", "bellman,rule", "exact", ","],
+    "map-cell": ["1,0", "x", "99,99"],
     "moves": ["x", ".", "abc.w1"],
     "study-policies": ["pwa", "pcr:1,deadline"],
     "sweep-values": ["1", "1 2"],
@@ -97,6 +99,18 @@ def test_a_random_link_gives_a_page_or_a_message(seed, caplog):
     for app in open_pages(link):
         assert not app.exception, (link, app.exception[0].stack_trace, app.exception[0].message)
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR], link
+
+
+@pytest.mark.parametrize("more", [{}, {"map": "yes", "map-hour": "4320", "policy": "bellman"}, {"slot": "0.5"}])
+def test_every_page_takes_the_textbook_shop(more):
+    small = {"horizon": "12", "budget": "20", "futures": "4", "repeats": "1", "count": "2", "expect": "textbook"}
+    for app in open_pages({"pattern": "textbook", "topic": "bellman", "moves": ".skip" * 12} | small | more):
+        assert not app.exception and not app.error and not app.warning[1:]
+
+
+def test_a_map_says_when_nobody_is_there():
+    [app] = open_pages({"map": "yes", "map-hour": "3", "shifts": "8-17"}, ["Compare"])
+    assert not app.exception and "nobody is there until" in app.info[0].value
 
 
 def test_every_page_follows_all_rules_at_once():

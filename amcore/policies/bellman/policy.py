@@ -17,6 +17,7 @@ class ExactValues:
 
     decisions: tuple[Valued, ...]  # waiting first, and then the best batches
     best: Valued
+    caps: tuple[int, ...]  # on the queue of each kind
 
 
 @dataclass(frozen=True)
@@ -32,4 +33,4 @@ class Bellman:
         )
         parts = [state.queue[i] for i in best.members]
         layout = nest_exactly(shop, parts, PACKING_EFFORT)[1] if parts else ()
-        return Decision(layout, reason, evidence=ExactValues((wait, *batches), best))
+        return Decision(layout, reason, evidence=ExactValues((wait, *batches), best, values.caps))

@@ -38,6 +38,11 @@ class StateValues:
         self._by_kind = [[i for i in oldest_first if kinds[i] == kind] for kind in range(len(textbook.KINDS))]
         self._idle = self._fines_if_idle()
 
+    @property
+    def caps(self) -> tuple[int, ...]:
+        """The longest queue of each kind that was solved for. Parts beyond it are valued as if never built."""
+        return tuple(queues.cap for queues in self._tables.queues)
+
     def of(self, members: Collection[int]) -> Valued:
         """Any batch that fits, also one that passes older parts by."""
         hour, queue = self._state.epoch, self._state.queue
@@ -74,6 +79,10 @@ class StateValues:
             for arrival in range(hour + 1, self._shop.epochs)
             for rate, kind in zip(hourly_rates(self._shop, arrival), textbook.KINDS)
         )
+
+
+def decisions_in(shop: Shop, state: State) -> list[Valued]:
+    return StateValues(shop, state).decisions()
 
 
 def _foreign(part: Part) -> InputError:

@@ -185,6 +185,33 @@ function pills(spec) {
   return { nodes: [element("div", { role: "group", ariaLabel: label }, ...buttons)], draw };
 }
 
+// A table whose cells are choices. A cell without a value is not one yet.
+function grid(spec) {
+  const table = element("table");
+  const cell = ({ value, text, note, tone, shade, spoken }) => {
+    if (!value) return element("td", {}, text);
+    const onclick = () => edit(spec(), value);
+    const choice = element("button", { value, className: tone, ariaLabel: spoken, onclick }, element("span", {}, text));
+    if (note) choice.append(element("b", {}, note));
+    choice.style.setProperty("--shade", shade);
+    return element("td", {}, choice);
+  };
+  const draw = () => {
+    const { label, across, down, columns, rows } = spec();
+    const text = JSON.stringify([columns, rows]);
+    if (table.filled !== text)
+      table.replaceChildren(
+        element("caption", {}, label),
+        element("tr", {}, element("th", { rowSpan: 2 }, down), element("th", { colSpan: columns.length }, across)),
+        element("tr", {}, ...columns.map((title) => element("th", { scope: "col" }, title))),
+        ...rows.map(([title, cells]) => element("tr", {}, element("th", { scope: "row" }, title), ...cells.map(cell))),
+      );
+    table.filled = text;
+    for (const choice of table.querySelectorAll("button")) choice.ariaPressed = String(choice.value === valueOf(spec()));
+  };
+  return { nodes: [table], draw };
+}
+
 function button(spec) {
   const { label, help = "" } = spec();
   return { nodes: [element("button", { title: help, onclick: () => address.open(spec().to) }, label)], draw() {} };
@@ -221,7 +248,7 @@ function menu(spec) {
   return { nodes: [both], draw() {} };
 }
 
-const KINDS = { select, chips, field, switch: toggle, checkbox: toggle, tick, move, pills, button, link, menu };
+const KINDS = { select, chips, field, switch: toggle, checkbox: toggle, tick, move, pills, grid, button, link, menu };
 
 // A group of controls. One that stays keeps its nodes, and so its focus and what is being typed.
 export class Controls extends ServerElement {

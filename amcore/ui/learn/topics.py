@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from amcore.ui.learn.bellman import bellman
 from amcore.ui.learn.paper import batching, decision_process, nesting, pruning, waiting
 from amcore.ui.learn.stall import stall
 
@@ -19,6 +20,9 @@ GLOSSARY = {
     "Outcome threshold": "How often the arrivals after a decision are drawn before the search reuses earlier draws.",
     "Pareto front": "The batches that no other beats on both net profit and cost per part.",
     "Offline optimum": "The best schedule for someone who knows every order in advance.",
+    "Textbook shop": "A shop with only two kinds of part, in which the true value of every decision can be worked out.",
+    "Mistake": "The expected profit that a decision gives up against the best one, by what was known at the time.",
+    "Slack": "How long a part can still wait, and be on time if it is then built alone.",
     "Competitive ratio": "The offline optimum divided by a policy's profit. 1 is perfect.",
     "RDI": "Relative deviation index: where a policy lies between the worst (0%) and the best (100%) on one instance.",
 }
@@ -26,7 +30,8 @@ GLOSSARY = {
 
 def glossary() -> None:
     entries = [f"**{word}.** {meaning}" for word, meaning in GLOSSARY.items()]
-    for column, half in zip(st.columns(2, gap="medium"), (entries[:8], entries[8:])):
+    middle = (len(entries) + 1) // 2
+    for column, half in zip(st.columns(2, gap="medium"), (entries[:middle], entries[middle:])):
         column.markdown("\n\n".join(half))
 
 
@@ -36,6 +41,7 @@ TOPICS = {
     "process": ("The decision process", decision_process),
     "nesting": ("Skyline packing", nesting),
     "pruning": ("Too many batches", pruning),
+    "bellman": ("Bellman's equation", bellman),
     "stall": ("Why the search stalls", stall),
     "glossary": ("Glossary", glossary),
 }

@@ -18,7 +18,8 @@ from amcore.teaching.game import PLAYER, Game, Regret, regret
 from amcore.teaching.moments import hour_of
 from amcore.ui.compare.ranking import bars
 from amcore.ui.play.buttons import restarts
-from amcore.ui.shell import background, controls, display, session
+from amcore.ui.play.score import score_tables
+from amcore.ui.shell import background, controls, display, exact, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.options import DEFAULTS, full_spec
 from amcore.ui.shell.parts import schedule_downloads
@@ -36,15 +37,17 @@ def _yours() -> list[str]:
 def end_screen(game: Game) -> None:
     """The player's own score stands at once, and the rivals and the review join it as they finish."""
     scenario, shop, seed, own = game.scenario, game.scenario.shop, session.get("seed"), game.run
-    choices = [(shop, e.state, e.decision.layout, seed) for e in own.epochs if e.state.has_choice]
-
-    entered = (*_yours(), *RIVALS)
+    with display.meanwhile("solving"):
+        review = None if exact.unsolved(scenario) else exact.reviews([own])[0]
+    # Without exact values, each choice is judged on sampled futures.
+    choices = [] if review else [(shop, e.state, e.decision.layout, seed) for e in own.epochs if e.state.has_choice]
+    entered = (*_yours(), *(["bellman"] if review else []), *RIVALS)
 
     def ask() -> list[Job]:
         rivals = [background.run_job(scenario, rival, seed) for rival in entered]
         return [*rivals, background.each_job(regret, choices, needed_by("lookahead"))]
 
-    *jobs, review = every = ask()
+    *jobs, regrets = every = ask()
     finished = [job for job in every if job.done.is_set()]
     rivals = [run for job in jobs if job in finished and not job.error and (run := background.run_of(job))]
     online = [run for run in rivals if run.policy not in METHODS]
@@ -73,8 +76,10 @@ def end_screen(game: Game) -> None:
         bars(ranking({run.policy: [run] for run in runs}, ()), names, shop.currency)
     with right:
         with st.container():
-            if review in finished and not review.error:
-                _costliest(shop, review.result)
+            if review:
+                score_tables(review, shop.currency)
+            elif regrets in finished and not regrets.error:
+                _costliest(shop, regrets.result)
         lanes = machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")], names)
         display.draw(
             lanes, "lanes", "Schedules. Your builds lie on one time axis with those of lookahead and the optimum."

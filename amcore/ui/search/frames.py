@@ -8,7 +8,7 @@ from itertools import groupby
 from amcore.base.jit import EPS
 from amcore.base.words import amount, count
 from amcore.charts import uct
-from amcore.charts.base import Figure, batch_name
+from amcore.charts.base import Figure
 from amcore.charts.colours import ORANGE, SERIES, Colours, part_colours
 from amcore.charts.lines import Line, Style, lines, with_cursor
 from amcore.charts.plate import plate
@@ -27,7 +27,7 @@ from amcore.policies.mcts.summary import DRAWN_BRANCHES, Key, Node, children, fi
 from amcore.ui.player.epochs import chips
 from amcore.ui.player.reel import Frame, Views
 from amcore.ui.player.text import Text, bold, caption, key, line, tag
-from amcore.ui.search.words import TOP, decision_name, narration, why, winner
+from amcore.ui.search.words import TOP, decision_name, narration, root_name, why, winner
 
 LEAVES, LARGE_TYPE_LEAVES = 17, 13
 PACKING_EFFORT = 1_000_000
@@ -47,7 +47,8 @@ class Watched:
         shop, colours = self.scenario.shop, part_colours(self.scenario)
         phases = {i + 1: [s % len(PHASES) for s in same] for i, same in groupby(steps, lambda s: s // len(PHASES))}
         settling = lines(curves, Style("Iterations (log scale)", "Mean", log_x=True, legend=False), span=(1,))
-        keys = (line(key(curve.colour), curve.name) for curve in curves)
+        keys = [line(key(curve.colour), curve.name) for curve in curves if not curve.dashed]
+        keys += [line("Dashed: the true values")] if len(keys) < len(curves) else []
         legend = caption(bold("The means settle"), *keys)
         for number, step in zip(phases, replay.watch(self.policy, shop, self.state, self.seed, phases)):
             convergence = with_cursor(settling, number)
@@ -126,7 +127,7 @@ def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list
     shades = iter(SERIES)
     return [
         Line(
-            batch_name((state.queue[i] for i in members), 26, state.queue),
+            root_name(state, members),
             next(shades) if members else ORANGE,
             points[members],
         )

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import streamlit as st
 
 from amcore.charts.lines import Line
 from amcore.policies.mcts.replay import PHASES
 from amcore.server.stages import needed_by
 from amcore.ui.player.reel import Button, Reel
+from amcore.ui.player.stage import Stage
 from amcore.ui.search.frames import Watched
 
 EVERY_ITERATION = 200  # the animation shows each one up to here
@@ -49,3 +51,9 @@ def reel(search: Watched, curves: Sequence[Line]) -> Reel:
         opens_at_end=True,
         needs=needed_by("mcts"),
     )
+
+
+def convergence_chart(stage: Stage) -> None:
+    with st.container(horizontal=True, gap="xsmall", key="convergence-row"):
+        stage.chart("convergence", "Convergence. A line for each decision shows its mean profit as the search goes on.")
+        stage.text("convergence-heading")

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from amcore.base.words import amount, count, money
 from amcore.charts.base import batch_name
 from amcore.model.shop import Shop
+from amcore.model.state import State
 from amcore.policies.mcts import replay
 from amcore.policies.mcts.replay import EXPANSION, ROLLOUT, SAMPLING, SELECTION, Iteration, Score
 from amcore.policies.mcts.search import TreeSearch
@@ -20,6 +21,10 @@ def decision_name(step: Iteration, key: Key, most: int = 26) -> str:
         return "Wait"
     square = ("state", int(step.after.choices["parent"][key[1]]))
     return batch_name(step.batch(key), most, step.queue(square))
+
+
+def root_name(state: State, members: Sequence[int]) -> str:
+    return batch_name((state.queue[i] for i in members), 26, state.queue)
 
 
 def winner(step: Iteration) -> Key:

@@ -135,6 +135,11 @@ def done_within(job: Job, seconds: float) -> bool:
     return job.done.is_set()
 
 
+def all_done_within(jobs: Sequence[Job], seconds: float) -> bool:
+    until = time.monotonic() + seconds
+    return all(done_within(job, until - time.monotonic()) for job in jobs)
+
+
 def computed(label: str, function: Callable[..., _Result], *args: Any, needs: Sequence[str] = MODEL) -> _Result:
     """`function(*args)`, worked out once for all visitors."""
     return computed_each(label, function, [args], needs)[0]
@@ -146,7 +151,9 @@ def computed_each(
     return list(wait_for(partial(each_job, function, calls, needs), label).result)
 
 
-def each_job(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]], needs: Sequence[str] = MODEL) -> Job:
+def each_job(
+    function: Callable[..., Any], calls: Sequence[tuple[Any, ...]], needs: Sequence[str] = MODEL, quick: bool = True
+) -> Job:
     def call_each(job: Job) -> None:
         results = []
         for args in calls:
@@ -155,7 +162,7 @@ def each_job(function: Callable[..., Any], calls: Sequence[tuple[Any, ...]], nee
             checkpoint()
         job.result = results
 
-    return request((function, *calls), Job(call_each, needs, quick=True))
+    return request((function, *calls), Job(call_each, needs, quick))
 
 
 def compiled_model() -> None:

@@ -13,10 +13,10 @@ def links(current: str) -> None:
     controls.show("links", *pages, width="content", fallback="This page's controls and player have not started.")
 
 
-def to_lesson(name: str) -> controls.Spec:
+def to_lesson(name: str, page: str = "") -> controls.Spec:
     """The visitor's own orders are set aside, not lost: the Orders page still holds them."""
-    stay = [PATHS[page] for page in WITH_LESSONS]
-    return controls.target(PATHS["Simulator"], lesson_options(name), keep=["presenter"]) | {"stay": stay}
+    stay = [] if page else [PATHS[each] for each in WITH_LESSONS]
+    return controls.target(PATHS[page or "Simulator"], lesson_options(name), keep=["presenter"]) | {"stay": stay}
 
 
 def lesson_menu() -> controls.Spec:

@@ -7,17 +7,19 @@ from amcore.base import limits
 from amcore.base.limits import Range
 from amcore.files.samples import SAMPLES
 from amcore.grading.suites import SUITES
+from amcore.model import textbook
 from amcore.model.demand import ALL_PATTERNS
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS, TITLES
 from amcore.policies import OWN, POLICIES, built_in, kind_of
 from amcore.policies.visitor_rule import VisitorRule
 from amcore.study.design import PRESETS, SWEEPS
+from amcore.teaching.backwards import FIRST_HOUR, LAST_HOUR
 from amcore.teaching.lessons import LESSONS
 from amcore.teaching.stall import CHANGES
 
 MOST_LISTED = 14
-TOPICS = ("batching", "waiting", "process", "nesting", "pruning", "stall", "glossary")
+TOPICS = ("batching", "waiting", "process", "nesting", "pruning", "bellman", "stall", "glossary")
 _HELP = {
     "budget": "Iterations for each decision (B).",
     "exploration": "The higher, the more evenly the search spreads its visits.",
@@ -55,6 +57,11 @@ OPTIONS: dict[str, Setting] = {
     ),
     "repeats": number(Range(limits.REPEATS.label, 1, 20, whole=True), 3),
     "race": Setting("Race", ""),
+    "map": Setting("View", "no", ("no", "yes")),
+    "map-policies": Setting("Mapped policies", ""),
+    "map-hour": Setting("Hour", None, Range("The map's hour", 0, limits.HORIZON.high)),
+    "map-kind": Setting("Kind of part", textbook.SMALL.id, tuple(part.id for part in textbook.KINDS)),
+    "map-cell": Setting("Cell", ""),
     # Play
     "moves": Setting("Moves", ""),
     # Study
@@ -77,6 +84,9 @@ OPTIONS: dict[str, Setting] = {
     ),
     # Learn
     "topic": Setting("Topic", TOPICS[0], TOPICS),
+    "back-to": Setting(
+        "Work back to hour", LAST_HOUR, Range("The hour to work back to", FIRST_HOUR, LAST_HOUR, whole=True)
+    ),
     "lesson": Setting("Lesson", "", ("", *LESSONS)),
 }
 DEFAULTS = {name: option.default for name, option in OPTIONS.items()}

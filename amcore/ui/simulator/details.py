@@ -27,7 +27,7 @@ def details(stage: Stage, run: Run) -> None:
                 controls.show("replay", controls.link("Replay this search", controls.target("Search")), width="content")
             stage.chart("tree", "Top of the tree. Each decision branches into the arrivals that may follow it.")
             stage.text("tree-caption")
-        if frames.grows_tree(run.policy) or frames.looks_ahead(run.policy):
+        if frames.weighs(run.policy):
             stage.text("numbers-heading")
             stage.text("numbers")
         stage.text("shortlist")

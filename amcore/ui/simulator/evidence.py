@@ -1,4 +1,4 @@
-"""A policy's own statistics for one decision: the tree search's, or lookahead's."""
+"""A policy's own statistics for one decision: the tree search's, lookahead's, or the exact values."""
 
 from string import ascii_uppercase
 
@@ -6,10 +6,11 @@ from amcore.base.words import amount, count
 from amcore.charts.base import Figure, batch_name
 from amcore.charts.colours import BLUE, ORANGE
 from amcore.charts.tree import TREE_KEY, no_tree, tree
-from amcore.charts.values import Option, values
+from amcore.charts.values import Option, exact_option, values
 from amcore.model.ledger import Epoch
 from amcore.model.shop import Shop
 from amcore.model.state import State
+from amcore.policies.bellman.policy import ExactValues
 from amcore.policies.lookahead.elimination import Elimination
 from amcore.policies.mcts.summary import DRAWN_BRANCHES, Branch, TreeSummary
 from amcore.ui.player.reel import Views
@@ -36,6 +37,8 @@ def letters(evidence: object) -> dict[Members, str]:
     """What ties a batch's row of statistics to its point on the Pareto plot."""
     if isinstance(evidence, TreeSummary):
         weighed = [branch.members for branch in _shown(evidence)]
+    elif isinstance(evidence, ExactValues):
+        weighed = [decision.members for decision in evidence.decisions[:DRAWN_BRANCHES]]
     else:
         weighed = [candidate.members for candidate in evidence.candidates] if isinstance(evidence, Elimination) else []
     return dict(zip(filter(None, weighed), ascii_uppercase))
@@ -154,6 +157,34 @@ def lookahead_views(shop: Shop, epoch: Epoch | None) -> Views:
             table(("Decision", "Futures", *columns), rows), f"Gains over the chosen decision. {remark}"
         ),
     }
+
+
+def exact_views(shop: Shop, epoch: Epoch | None) -> Views:
+    title = f"Expected profit from here on ({shop.currency}) →"
+    if epoch is None:
+        return {"values": values((), title, NO_DECISION)}
+    state, exact = epoch.state, epoch.decision.evidence
+    assert isinstance(exact, ExactValues)
+    options = [
+        exact_option(_lettered(state, each.members, exact), each, exact.best)._replace(pick=pick_of(each.members))
+        for each in exact.decisions[:DRAWN_BRANCHES]
+    ]
+    rows = (
+        [_name(state, each.members), *map(amount, (each.now, round(each.value) - round(each.now), each.value))]
+        for each in exact.decisions
+    )
+    return {
+        "values": values(options, title),
+        "values-caption": caption("These values are not estimates. Each is the mean over every possible future."),
+        "numbers": _numbers(table(("Decision", "Now", "Later", "Total"), rows), _cap_note(exact.caps)),
+    }
+
+
+def _cap_note(caps: tuple[int, ...]) -> str:
+    return (
+        f"The equation is solved for queues of up to {caps[0]} small and {caps[1]} large parts. "
+        "Under one run in a thousand gets so far."
+    )
 
 
 def _numbers(numbers: Text, remark: str) -> Text:

@@ -40,6 +40,11 @@ def looks_ahead(policy: str) -> bool:
     return policy not in METHODS and isinstance(built_in(policy), Lookahead)
 
 
+def weighs(policy: str) -> bool:
+    """Whether it gives each decision a value."""
+    return grows_tree(policy) or looks_ahead(policy) or policy == "bellman"
+
+
 def frames(
     run: Run, show_future: bool, epochs: Sequence[int], _pick: str = "", recorded: Mapping[int, Batches] | None = None
 ) -> Iterator[Frame]:
@@ -93,6 +98,8 @@ class _Weighed:
             self.title, self.views = "Tree statistics", evidence.search_views(shop, epoch)
         elif looks_ahead(run.policy):
             self.title, self.views = "The candidates compared", evidence.lookahead_views(shop, epoch)
+        elif run.policy == "bellman":
+            self.title, self.views = "The true values", evidence.exact_views(shop, epoch)
         else:
             title = "With foresight" if run.policy in METHODS else plain_name(run.policy)
             self.title, self.views = title, {"rule": _rule(run, epoch)}
