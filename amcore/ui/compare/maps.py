@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from amcore.base.words import amount, count, money
 from amcore.charts.values import exact_option, values
@@ -29,10 +30,11 @@ Place = tuple[int, int]  # the queue's length, and its hours of slack
 Map = dict[Place, Cell]
 
 
-def map_view(scenario: Scenario) -> None:
+def map_view(scenario: Scenario, row: DeltaGenerator) -> None:
+    """Its controls go into `row`."""
     shop = scenario.shop
     solved = not exact.unsolved(Scenario(shop, ()))
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+    with row:
         pair = _pick_two(solved)
         grid = _pick_grid(shop)
         if "rule" in pair:
@@ -50,22 +52,21 @@ def map_view(scenario: Scenario) -> None:
     for side, (column, spec) in enumerate(zip(st.columns(2, gap="medium"), specs)):
         with column:
             controls.show(f"map-{side}", _grid_control(grid, names[spec], maps[spec], states, chosen))
-    st.caption(plain(_key(grid, solved)))
     if chosen:
         _explain(shop, chosen, states[chosen], {names[spec]: maps[spec].get(chosen) for spec in names}, solved)
+    st.caption(plain(_key(grid, solved)))
 
 
 def _pick_two(solved: bool) -> list[str]:
     compared = [spec for spec in options.policy_list(session.get("compare")) if spec not in METHODS]
     offered = [spec for spec in dict.fromkeys([*compared, *OWN, *POLICIES]) if solved or spec != "bellman"]
     wanted = [spec for spec in session.get("map-policies").split(",") if spec in offered]
-    usual = [offered[0], *(["bellman"] if solved else []), *offered]
-    pair = list(dict.fromkeys([*wanted, *usual]))[:2]
+    pair = list(dict.fromkeys([*(wanted or offered[:1]), *(["bellman"] if solved else []), *offered]))[:2]
     words = {spec: options.title(spec) for spec in offered}
     for side, label in enumerate(("Left map", "Right map")):
         field = {"separator": ",", "index": side, "swap": True}
         picker = controls.select("map-policies", words, ",".join(pair), label=label, field=field)
-        controls.show(f"mapped-{side}", picker, width=250)
+        controls.show(f"mapped-{side}", picker, width=215)
     return pair
 
 
@@ -74,9 +75,9 @@ def _pick_grid(shop: Shop) -> Grid:
     epoch = policy_map.first_free_epoch(shop) if hour is None else min(int(hour / shop.slot + 1e-9), shop.epochs - 1)
     last = (shop.epochs - 1) * shop.slot
     field = controls.control("map-hour", round(epoch * shop.slot, 9)) | {"high": last, "step": max(shop.slot, 1)}
-    controls.show("map-hour", field, width=150)
+    controls.show("map-hour", field, width=125)
     if shop.demand.textbook:
-        controls.show("map-kind", controls.control("map-kind", words=str.capitalize), width=150)
+        controls.show("map-kind", controls.control("map-kind", words=str.capitalize), width=105)
     return Grid(shop, policy_map.part_to_map(shop, session.get("map-kind")), epoch)
 
 
@@ -161,7 +162,7 @@ def _grid_control(
         "map-cell",
         _code(chosen) if chosen else "",
         label=name,
-        across="Hours of slack →  more urgent",
+        across="Hours of slack (fewer is more urgent)",
         down="Parts waiting",
         columns=[amount(slack) for slack in grid.slacks],
         rows=[[str(n), [described((n, slack)) for slack in grid.slacks]] for n in reversed(grid.lengths)],
