@@ -135,3 +135,19 @@ def test_a_host_page_hears_of_each_step_and_embedding_is_kept(context, server):
         page.evaluate("addEventListener('message', ({data}) => (document.title = data.queryParams ?? document.title))")
         page.frame_locator("iframe").get_by_role("button", name="Next").click()
         expect(page).to_have_title(re.compile(r"^\?policy=pwa&epoch=6&embed=true$"))
+
+
+def test_back_holds_though_an_earlier_listener_writes_the_address(context, server):
+    """In WebKit, Streamlit's own listener may draw a reply first. A step of the player stands in for that."""
+    page = context.new_page()
+    page.add_init_script(
+        "addEventListener('popstate', e => e.isTrusted && document.querySelector('.st-key-next button').click())"
+    )
+    page.goto(f"{server}/?horizon=36&policy=pwa")
+    settle(page)
+    page.get_by_role("combobox", name="Policy").select_option("pwb")
+    settle(page)
+    page.go_back()
+    settle(page)
+    assert option(page, "policy") == "pwa" and "never waits" in said(page)
+    page.close()

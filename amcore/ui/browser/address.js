@@ -11,6 +11,7 @@ const STREAMLITS_OWN = ["embed", "embed_options"]; // parameters that the server
 // Browsers refuse more than 100 changes of the address bar in ten seconds. Steps may use up a part of that.
 const BAR = { period: 10_000, steps: 30, retry: 300 };
 
+const inBar = () => location.pathname + location.search;
 const same = (a, b) => Object.keys({ ...a, ...b }).every((name) => a[name] === b[name]);
 const changed = (params, changes) =>
   Object.fromEntries(Object.entries({ ...params, ...changes }).filter(([, text]) => text != null));
@@ -28,16 +29,23 @@ class Address extends EventTarget {
     // Streamlit would put back the page of an older reply.
     this.pushState = history.pushState.bind(history);
     history.pushState = () => {};
-    addEventListener("popstate", (event) => {
-      if (!event.isTrusted) return; // our own, from `write`
-      this.read();
-      this.ask();
-    });
+    addEventListener("popstate", () => this.followBar());
     // Streamlit drops what is sent while the connection is down.
     watchApp("data-test-connection-state", (state) => state === "CONNECTED" && this.ask());
   }
 
+  // Whether Back or Forward has changed the address bar, which it then takes over. Another listener may draw a reply
+  // before ours hears of that, so `write` asks too.
+  followBar() {
+    if (inBar() === this.seen) return false;
+    this.newEntry = false;
+    this.read();
+    this.ask();
+    return true;
+  }
+
   read() {
+    this.seen = inBar();
     const segments = location.pathname.replace(/\/$/, "").split("/");
     this.page = this.pages.includes(segments.at(-1)) ? segments.pop() : "";
     this.root = `${segments.join("/")}/`;
@@ -98,6 +106,7 @@ class Address extends EventTarget {
   // Streamlit reruns a page with the address bar's query when the history changes. So that is how a request is sent.
   write() {
     this.retry = clearTimeout(this.retry);
+    if (this.followBar()) return;
     if (this.unsent) {
       const request = this.href({ page: this.page, params: { ...this.asked, request: this.note } });
       if (!this.show(request, this.newEntry)) return this.writeSoon();
@@ -117,16 +126,16 @@ class Address extends EventTarget {
 
   // Whether the address bar now shows it.
   show(href, newEntry) {
-    const isShown = () => location.pathname + location.search === href;
     try {
-      if (isShown()) return true;
+      if (inBar() === href) return true;
       this.written.push(performance.now());
       if (newEntry) this.pushState({}, "", href);
       else history.replaceState({}, "", href);
     } catch {
       // Safari and Firefox throw at their limit, while Chromium ignores the call.
     }
-    return isShown();
+    this.seen = inBar();
+    return this.seen === href;
   }
 
   // Whether an element's data was drawn for the latest request.
