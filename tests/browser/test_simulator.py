@@ -172,3 +172,10 @@ def test_a_change_during_play_takes_effect_and_back_returns(visit):
     expect(page.get_by_label("Seed", exact=True)).to_have_value("1")
     settle(page)
     assert int(option(page, "epoch")) == position(page) >= 46
+
+
+def test_stepping_back_before_the_first_decision_leaves_no_text_of_it(visit):
+    link = "?horizon=36&budget=50&busy-until=3&epoch="
+    page = visit(f"{link}3")
+    press(page, "Back")
+    assert drawn(page) == drawn(visit(f"{link}2"))

@@ -90,7 +90,8 @@ export class Player extends ServerElement {
     if (frame) {
       this.shown = frame;
       this.dataset.position = position;
-      for (const name in frame) if (frame[name] !== before[name]) document.body.dispatchEvent(new Event(`frame-${name}`));
+      const changed = Object.keys({ ...before, ...frame }).filter((name) => frame[name] !== before[name]);
+      for (const name of changed) document.body.dispatchEvent(new Event(`frame-${name}`));
     }
     if (this.problem) this.dataset.loading = false;
     else if (!this.isCurrent) this.dataset.loading = true;

@@ -67,7 +67,7 @@ def pack(positions: Sequence[int], frames: Iterable[Frame]) -> Packed:
     before: dict[str, Any] = {}
     deltas, charts = [], dict[str, Figure]()
     for position, frame in zip(positions, frames):
-        now = {**frame.views, "picks": frame.picks}
+        now = {**dict.fromkeys(before), **frame.views, "picks": frame.picks}  # a view that has gone is cleared
         changed = {name: view for name, view in now.items() if name not in before or view != before[name]}
         deltas.append((position, plain(changed)))
         charts |= {name: view._replace(rows=[]) for name, view in changed.items() if isinstance(view, Figure)}
