@@ -99,6 +99,8 @@ class Visitor:
             self.log[-1] += " (out of reach)"
             self.missed += 1
             self._forget(*names)
+            if "page" in names:  # the click may have landed all the same
+                self.page = self._address()[0]
             self.tab.keyboard.press("Escape")
 
     def _forget(self, *names):
@@ -150,13 +152,13 @@ class Visitor:
 
     def _follow_link(self):
         page = self.rng.choice([page for page in PAGES if page != self.page])
-        with self._doing(f"to {page}"):
+        with self._doing(f"to {page}", "page"):
             self.tab.locator(".st-key-links").get_by_role("link", name=page).click()
             self.page = page
 
     def _named_scenario(self):
         name = self.rng.choice(list(LESSONS))
-        with self._doing(name):
+        with self._doing(name, "page", *self.chosen.keys() - {"presenter"}):
             self.tab.get_by_role("button", name="Named scenarios").first.click()
             self.tab.get_by_role("menuitem", name=name).click()
             options = {name: as_text(value) for name, value in lesson_options(name).items() if name in OPTIONS}

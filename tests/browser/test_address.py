@@ -151,3 +151,27 @@ def test_back_holds_though_an_earlier_listener_writes_the_address(context, serve
     settle(page)
     assert option(page, "policy") == "pwa" and "never waits" in said(page)
     page.close()
+
+
+LATE_MESSAGE = """
+const plain = setTimeout;
+window.setTimeout = (action, delay, ...rest) => {
+    if (!window.armed || !String(action).includes('sendUpdateWidgetsMessage')) return plain(action, delay, ...rest);
+    window.armed = false;
+    plain(() => document.querySelector('.st-key-links a[href*=Search]').click());
+    return plain(() => (action(), (window.sentLate = true)), 20);
+};"""
+
+
+def test_a_page_returns_after_a_late_message_from_the_last_one(context, slow_server):
+    """Streamlit sends an element's message from a timer, so a click on a link may overtake it."""
+    page = context.new_page()
+    page.add_init_script(LATE_MESSAGE)
+    page.goto(f"{slow_server}/?horizon=720&budget=5&epoch=0")
+    settle(page)
+    page.evaluate("window.armed = true")
+    page.get_by_role("slider").fill("600")
+    page.wait_for_function("window.sentLate")
+    page.wait_for_timeout(3000)  # the new page may show for a moment before it is cleared
+    shows(page, "The budget is spent")
+    page.close()

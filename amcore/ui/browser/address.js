@@ -5,11 +5,12 @@
 // shell/address.py is the server's side.
 
 import { ServerElement } from "./dom.js";
-import { messages, watchApp } from "./messages.js";
+import { isIdle, messages, watchApp } from "./messages.js";
 
 const STREAMLITS_OWN = ["embed", "embed_options"]; // parameters that the server never sees
 // Browsers refuse more than 100 changes of the address bar in ten seconds. Steps may use up a part of that.
 const BAR = { period: 10_000, steps: 30, retry: 300 };
+const MOUNTING = 1000; // ms that a reply's element may need to appear once its run has ended
 
 const inBar = () => location.pathname + location.search;
 const same = (a, b) => Object.keys({ ...a, ...b }).every((name) => a[name] === b[name]);
@@ -32,6 +33,24 @@ class Address extends EventTarget {
     addEventListener("popstate", () => this.followBar());
     // Streamlit drops what is sent while the connection is down.
     watchApp("data-test-connection-state", (state) => state === "CONNECTED" && this.ask());
+    watchApp("data-test-script-state", () => this.insist());
+  }
+
+  // An idle server must have left the answer to the latest request on the page. But a late message from the page that
+  // was left makes Streamlit clear the new one. Then it asks once more.
+  insist() {
+    clearTimeout(this.check);
+    this.check = setTimeout(() => {
+      const isShown = [...document.querySelectorAll("am-reply")].some(({ data }) => this.isAnswered(data));
+      if (isShown || !isIdle() || this.insisted) return;
+      this.insisted = true;
+      this.askAgain();
+    }, MOUNTING);
+  }
+
+  askAgain() {
+    if (this.request) this.send();
+    else this.ask();
   }
 
   // Whether Back or Forward has changed the address bar, which it then takes over. Another listener may draw a reply
@@ -90,6 +109,7 @@ class Address extends EventTarget {
   // If the server refuses the new address, it goes back to `before`.
   ask(before) {
     this.request = Math.random().toString(36).slice(2);
+    this.insisted = false;
     this.asked = this.agreed = this.params;
     this.note = JSON.stringify({ id: this.request, heard: this.heard, before });
     document.body.dataset.waiting = "reply";
@@ -147,10 +167,11 @@ class Address extends EventTarget {
   hear(reply) {
     if (!this.isAnswered(reply) || (!this.request && !same(reply.asked, this.asked))) {
       // The latest request is probably on its way, but Streamlit may have dropped it for this one.
-      if (!reply.last) this.request ? this.send() : this.ask();
+      if (!reply.last) this.askAgain();
       return;
     }
     if (!reply.last) messages.done();
+    this.insisted = false;
     const [mine, theirs] = [this.params, reply.params];
     const moved = Object.keys({ ...mine, ...this.agreed }).filter((name) => mine[name] !== this.agreed[name]);
     this.params = changed(theirs, Object.fromEntries(moved.map((name) => [name, mine[name]])));

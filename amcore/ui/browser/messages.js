@@ -4,6 +4,7 @@
 // makes it drop the rest of that run's output.
 
 const app = () => document.querySelector("[data-testid=stApp]");
+export const isIdle = () => app().dataset.testScriptState === "notRunning";
 
 // Call `handler` whenever this attribute of Streamlit's root changes.
 export function watchApp(attribute, handler) {
@@ -33,7 +34,7 @@ export const messages = {
 
   sendNext() {
     for (const [element, message] of this.queued) {
-      if (this.sender || app().dataset.testScriptState !== "notRunning") return;
+      if (this.sender || !isIdle()) return;
       this.queued.delete(element);
       if (!element.isConnected || !element.isCurrent) continue;
       this.sender = element;
