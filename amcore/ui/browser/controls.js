@@ -105,8 +105,9 @@ function chips(spec) {
   };
   const draw = () => {
     const [{ choices, add }, values] = [spec(), chosen()];
-    if (list.filled !== String(values)) list.replaceChildren(...values.map((value) => chip(value, new Map(choices).get(value) ?? value)));
-    list.filled = String(values);
+    const named = values.map((value) => [value, new Map(choices).get(value) ?? value]);
+    if (list.filled !== String(named)) list.replaceChildren(...named.map((each) => chip(...each)));
+    list.filled = String(named);
     offer([["", add], ...choices.filter(([value]) => !values.includes(value))], "");
   };
   return { nodes: [head, element("div", { className: "box" }, list, ...nodes), ...help], draw };
