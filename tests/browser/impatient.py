@@ -44,6 +44,19 @@ VIEW = """() => {
     ];
 }"""
 
+# What a page that never comes to rest is waiting for.
+UNREST = """() => {
+    const [one, all] = [selector => document.querySelector(selector), selector => document.querySelectorAll(selector)];
+    return {
+        state: [one('[data-testid=stApp]'), document.body, one('am-player')].map(each => ({...each?.dataset})),
+        replies: [...all('am-reply')].map(({data}) => [data.request, data.page, data.run]),
+        links: all('.st-key-links a').length,
+        empty: [...all('[data-testid=stVegaLiteChart]:not(:has(svg)), [data-testid=stSkeleton]')]
+            .map(each => each.closest('[class*=st-key-]')?.className.match(/st-key-.*?( |$)/)[0]),
+        texts: [...all('.readout, [data-testid=stProgress]')].map(each => each.innerText),
+    };
+}"""
+
 
 class Visitor:
     """`chosen` holds what must be true at rest. A name that is missing could have any value."""
@@ -73,7 +86,7 @@ class Visitor:
                 settle(self.tab, STUCK)
                 return self.errors + (self._broken_choices() or self._differences(fresh, url))
         except (Error, AssertionError) as error:
-            shown = self.tab.locator(".readout, [data-testid=stProgress]").all_inner_texts()
+            shown = self.tab.evaluate(UNREST)
             return [f"never at rest at {self.tab.url}, showing {shown}: {str(error)[:80]}"]
         return self.errors
 

@@ -175,3 +175,15 @@ def test_a_page_returns_after_a_late_message_from_the_last_one(context, slow_ser
     page.wait_for_timeout(3000)  # the new page may show for a moment before it is cleared
     shows(page, "The budget is spent")
     page.close()
+
+
+def test_no_message_refers_to_one_that_the_browser_may_have_dropped(context, server):
+    """So the scripts, which are the largest, come whole with every run."""
+    page, received = context.new_page(), []
+    page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(frame)))
+    page.goto(f"{server}/Learn?topic=glossary")
+    settle(page)
+    page.get_by_role("switch", name="Presenter").click()
+    settle(page)
+    assert sum(b"class Address" in frame for frame in received) >= 2
+    page.close()
