@@ -5,6 +5,7 @@ import logging
 import math
 import random
 import time
+from unittest.mock import patch
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -12,6 +13,8 @@ from streamlit.testing.v1 import AppTest
 from amcore.base.limits import Range
 from amcore.model.settings import SETTINGS, as_text
 from amcore.offline.milp import runner
+from amcore.policies import OWN, add_own
+from amcore.policies.own.source import PolicyFile
 from amcore.ui.shell.navigation import PATHS
 from amcore.ui.shell.options import OPTIONS
 from tests.browser.driver import ROOT
@@ -106,6 +109,19 @@ def test_every_page_takes_the_textbook_shop(more):
     small = {"horizon": "12", "budget": "20", "futures": "4", "repeats": "1", "count": "2", "expect": "textbook"}
     for app in open_pages({"pattern": "textbook", "topic": "bellman", "moves": ".skip" * 12} | small | more):
         assert not app.exception and not app.error and not app.warning[1:]
+
+
+def test_a_policy_in_a_file_gets_a_map(tmp_path):
+    (mine := tmp_path / "mine.py").write_text(
+        "def policy(shop, state): return state.queue[:2] if state.queue[1:] else []"
+    )
+    with patch.dict(OWN):
+        add_own(PolicyFile.read(str(mine), "mine.py"))
+        [app] = open_pages(
+            {"pattern": "textbook", "horizon": "12", "map": "yes", "map-policies": "mine.py"}, ["Compare"]
+        )
+    rows = dict(sent_to(app, "map-0")["controls"][0]["rows"])
+    assert [rows[length][0]["text"] for length in "124"] == ["Wait", "Build 2", "Build 2"] and rows["4"][0]["note"]
 
 
 def test_a_map_says_when_nobody_is_there():
