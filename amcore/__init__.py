@@ -21,9 +21,8 @@ from amcore.policies.own.adapter import PolicyError
 from amcore.policies.own.toolkit import Batch, as_batch, feasible_batches, fill_plate, pareto_front, sample_future
 from amcore.simulation import simulate
 
-Run._notebook = lambda: _importlib.import_module(
-    "amcore.charts.notebook"
-)  # only when asked for: Altair is slow to load
+# Imported only when a run is shown, since Altair is slow to load.
+Run._notebook = lambda: _importlib.import_module("amcore.charts.notebook")
 
 __all__ = [
     "Batch",
