@@ -12,7 +12,7 @@ from benchmarks.browser.visitors import Setup
 from benchmarks.report import Report
 from tests.browser.driver import FLAGS, ROOT, chromium
 
-PARTS = ("start", "steps", "fairness", "browsers", "impatience", "crowd", "cloud")
+PARTS = ("start", "steps", "fairness", "browsers", "impatience", "impatience-slow", "crowd", "cloud")
 
 
 def main() -> None:
@@ -21,7 +21,7 @@ def main() -> None:
     parser.add_argument("--app", type=Path, default=ROOT, help="the server's checkout")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--cache", help="a compile cache to keep, for the parts that need a compiled server")
-    parser.add_argument("--rounds", type=int, default=200, help="of the impatient visitor")
+    parser.add_argument("--rounds", type=int, default=100, help="of the impatient visitor, in each of its two parts")
     parser.add_argument("--seed", type=int, default=100, help="that visitor's first")
     parser.add_argument("--write", action="store_true", help="put the figures into docs/results.md")
     args = parser.parse_args()
@@ -44,7 +44,7 @@ def main() -> None:
             elif part == "browsers":
                 other_browsers.short_runs(setup, cache)
             else:
-                impatience.rounds(setup, cache, args.rounds, args.seed)
+                impatience.rounds(setup, cache, args.rounds, args.seed, slow=part == "impatience-slow")
             if args.write:
                 setup.report.write()
     sys.exit(any(report.missed for report in reports.values()))

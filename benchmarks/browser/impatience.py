@@ -4,7 +4,7 @@ import multiprocessing
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 from playwright.sync_api import sync_playwright
@@ -35,36 +35,27 @@ def _busy_core() -> Iterator[None]:
             spinner.kill()
 
 
-def _visit(url: str, line: str, seed: int, most: int) -> Tally:
-    """The visitor goes through `line`. A round with a fault ends the visit."""
-    with sync_playwright() as playwright:
+def _visit(setup: Setup, cache: str, slow: bool, seed: int, most: int) -> Tally:
+    """On a server of its own, or its solves would give way to another's. A round with a fault ends the visit."""
+    with setup.server(cache) as (url, _), delayed(url, LATENCY) as slow_line, sync_playwright() as playwright:
         context = playwright.chromium.launch(executable_path=chromium(), args=FLAGS).new_context(viewport=WINDOW)
-        visitor, fresh = Visitor(context.new_page(), line, seed), context.new_page()
+        visitor, fresh = Visitor(context.new_page(), slow_line if slow else url, seed), context.new_page()
         for played in range(1, most + 1):
             visitor.play_round()
             if faults := visitor.faults(fresh, url):
                 print(f"Seed {seed}, round {played}: {faults} after {visitor.log}", flush=True)
                 return Tally(played, 1, visitor.missed)
     print(f"Seed {seed}: {most} rounds without a fault", flush=True)
-    return Tally(most, 0, visitor.missed)
+    return Tally(most, setup.report.missed, visitor.missed)  # a traceback in the server's log is a fault too
 
 
-def _visits(url: str, line: str, first_seed: int, total: int) -> Tally:
-    """Each visit has the second seed after the last, so that the two halves of the rounds share none."""
-    sizes = [min(ROUNDS_A_VISIT, total - done) for done in range(0, total, ROUNDS_A_VISIT)]
-    with multiprocessing.get_context("spawn").Pool(AT_A_TIME) as pool:
-        tallies = pool.starmap(_visit, [(url, line, first_seed + 2 * i, most) for i, most in enumerate(sizes)], 1)
-    return Tally(*map(sum, zip(Tally(0, 0, 0), *tallies)))
-
-
-def rounds(setup: Setup, cache: str, total: int, first_seed: int) -> None:
-    """Half of them have a slow line and a busy core."""
+def rounds(setup: Setup, cache: str, total: int, first_seed: int, slow: bool) -> None:
+    """With `slow`, on a slow line and beside a busy core. Those visits take the odd seeds after the first."""
     setup.compile(cache)
-    with setup.server(cache) as (url, _):
-        with delayed(url, LATENCY) as slow_line, _busy_core():
-            slow = _visits(url, slow_line, first_seed + 1, total // 2)
-        quick = _visits(url, url, first_seed, total - total // 2)
-    report, actions = setup.report, CLICKS * (quick.played + slow.played)
-    report.check(f"Rounds with a fault, of {quick.played}", quick.faulty, high=0)
-    report.check(f"With {1000 * LATENCY:.0f} ms of latency and a busy core, of {slow.played}", slow.faulty, high=0)
-    report.check(f"Clicks on a control that had gone, in {actions:,} actions", quick.missed + slow.missed)
+    sizes = [min(ROUNDS_A_VISIT, total - done) for done in range(0, total, ROUNDS_A_VISIT)]
+    apart = setup._replace(browser=None)  # each process starts its own
+    visits = [(apart, cache, slow, first_seed + slow + 2 * i, most) for i, most in enumerate(sizes)]
+    with _busy_core() if slow else nullcontext(), multiprocessing.get_context("spawn").Pool(AT_A_TIME) as pool:
+        played, faulty, missed = map(sum, zip(*pool.starmap(_visit, visits, 1)))
+    setup.report.check(f"Rounds with a fault, of {played}", faulty, high=0)
+    setup.report.check(f"Clicks on a control that was not ready, in {CLICKS * played:,} actions", missed, listed=False)

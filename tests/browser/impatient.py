@@ -112,7 +112,8 @@ class Visitor:
             self.log[-1] += " (out of reach)"
             self.missed += 1
             self._forget(*names)
-            if "page" in names:  # the click may have landed all the same
+            if "page" in names:  # the click may land all the same
+                self.tab.wait_for_timeout(1000)
                 self.page = self._address()[0]
             self.tab.keyboard.press("Escape")
 
@@ -207,7 +208,11 @@ class Visitor:
         """The entry that it leads to says what must hold from then on."""
         if self.tab.evaluate("navigation.canGoBack"):
             self.log.append("Back")
-            self.tab.go_back(wait_until="commit")
+            entry = self.tab.evaluate("navigation.currentEntry.index")
+            self.tab.evaluate("history.back()")
+            self.tab.wait_for_function(
+                "entry => navigation.currentEntry.index < entry", arg=entry, timeout=1000 * STUCK
+            )
             self.page, query = self._address()
             self.chosen = {name: query.get(name, USUAL[name]) for name in OPTIONS}
             self.chosen |= {name: int(query[name]) for name in ("epoch", "step") if name in query}
@@ -224,7 +229,7 @@ class Visitor:
     # What must hold
 
     def _address(self):
-        address = urlparse(self.tab.url)
+        address = urlparse(self.tab.evaluate("location.href"))  # `tab.url` may lag behind
         return address.path.strip("/") or "Simulator", dict(parse_qsl(address.query))
 
     def _broken_choices(self):
