@@ -1,5 +1,6 @@
 """A Dask cluster that says so when it is empty or lost, where Dask itself would wait for ever."""
 
+import asyncio
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
@@ -23,7 +24,7 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
         stack.callback(self._close)
-        self._address, self._pool = address, self._client.get_executor(pure=False)
+        self._address = address
         self._threads, self._checked, self._staffed = 0, 0.0, time.monotonic()
 
     def workers(self) -> int:
@@ -41,11 +42,15 @@ class Cluster:
         return max(self._threads, 1)
 
     def submit(self, function: Callable[..., Any], task: Any) -> "Future[Any]":
+        # Dask's own executor raises a ValueError if the worker leaves just as its result is fetched.
+        async def outcome(remote: Any) -> Any:
+            return await remote
+
         try:
-            future: Future[Any] = self._pool.submit(function, task)
+            remote = self._client.submit(function, task, pure=False)
+            return asyncio.run_coroutine_threadsafe(outcome(remote), self._client.loop.asyncio_loop)
         except Exception:
             raise self._lost() from None
-        return future
 
     def result(self, future: "Future[Any]") -> Any:
         try:
