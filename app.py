@@ -1,18 +1,19 @@
-"""Simulator: what does the policy do at each epoch, and why?"""
+"""Simulator: what does the policy do each hour, and why?"""
 
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.offline.result import Solution
 from amcore.ui.player.stage import play
-from amcore.ui.shell import background, display, options, page, session
+from amcore.ui.shell import background, controls, display, navigation, options, page, session
 from amcore.ui.simulator import frames, reel
 from amcore.ui.simulator.details import details
 
 with page.layout(
     "Simulator",
     "Orders for a metal 3D printer arrive at random. **Print now, or wait for a fuller plate?** "
-    "Waiting shares the set-up cost, but late parts are fined.",
+    "Waiting lets more parts share the cost of a set-up, but late parts are fined.",
+    controls.link("New here? Take the five-minute tour", navigation.to_tour()),
 ):
     policy = options.full_spec(session.get("policy"), session.values())
     with display.meanwhile("loading"):
@@ -34,10 +35,12 @@ with page.layout(
 
     values, plate, front = st.columns([1.15, 0.95, 1.1])
     with values:
+        if frames.grows_tree(policy):
+            controls.show("to-tree", controls.link("See the tree", controls.target("Search")), width="content")
         stage.text("values-heading")
         if frames.weighs(policy):
             stage.chart(
-                "values", "Values. Each decision is a dot on one scale of profit, and the chosen one is ticked."
+                "values", "Values. Each decision's simulated futures and their mean lie on one scale of profit."
             )
             stage.text("values-caption")
         else:
@@ -52,7 +55,7 @@ with page.layout(
         stage.text("plate-caption")
     with front:
         stage.text("pareto-heading")
-        stage.chart("pareto", "Pareto frontier. Each batch is a dot, placed by its net profit and its cost per part.")
+        stage.chart("pareto", "Pareto front. Each batch is a dot, placed by its profit and its cost per part.")
         stage.text("pareto-caption")
 
     if not arriving:

@@ -1,19 +1,21 @@
-"""Compare: which policy earns most on these orders, and how far is it from the optimum?"""
+"""Compare: which policy earns most on these orders, and how far is it from perfect foresight?"""
 
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.ui.compare.maps import map_view
-from amcore.ui.compare.overview import overview
+from amcore.ui.compare.views import compared_runs
 from amcore.ui.shell import background, controls, display, page, session
+
+PANELS = {"overview": "Overview", "race": "Race", "tuning": "Tuning", "maps": "Policy maps"}
 
 with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
     row = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
     with row:
-        controls.show("compare-view", controls.pills("map", {"no": "Profits", "yes": "Policy maps"}), width="content")
-    if session.is_on("map"):
+        controls.show("compare-view", controls.pills("panel", PANELS), width="content")
+    if session.get("panel") == "maps":
         with display.meanwhile("starting"):
             scenario = background.scenario()
         map_view(scenario, row)
     else:
-        overview()
+        compared_runs(session.get("panel"))

@@ -1,24 +1,30 @@
-"""Learn: what are the model and the nesting algorithm?"""
+"""Learn: a tour for newcomers, and then the model and the methods topic by topic."""
 
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.learn.topics import TOPICS
+from amcore.ui.learn.tour import tour
 from amcore.ui.shell import background, controls, display, navigation, page, session
+from amcore.ui.shell.options import TOUR
 
-with page.layout("Learn", "**The ideas behind the simulator,** each with a figure that you can move."):
+with page.layout("Learn", ""):
     topic = session.get("topic")
-    controls.show("topics", controls.pills("topic", {name: title for name, (title, _) in TOPICS.items()}))
-    with display.meanwhile("loading"):
-        if topic != "glossary":
-            background.compiled_model()
-    with st.container(border=True, key=f"topic-{topic}"):
-        TOPICS[topic][1]()
-
-    display.heading("Named scenarios: each opens in the Simulator and makes one point")
-    lessons = (controls.button(name, navigation.to_lesson(name), help=LESSONS[name].point) for name in LESSONS)
-    controls.show("named-scenarios", *lessons)
+    if topic == TOUR:
+        tour()
+        display.heading("After the tour: more topics, each with a figure that you can move")
+    titles = {TOUR: "The tour"} | {name: title for name, (title, _) in TOPICS.items()}
+    controls.show("topics", controls.pills("topic", titles))
+    if topic != TOUR:
+        with display.meanwhile("loading"):
+            if topic != "glossary":
+                background.compiled_model()
+        with st.container(border=True, key=f"topic-{topic}"):
+            TOPICS[topic][1]()
+        display.heading("Named scenarios: each opens in the Simulator and makes one point")
+        lessons = (controls.button(name, navigation.to_lesson(name), help=LESSONS[name].point) for name in LESSONS)
+        controls.show("named-scenarios", *lessons)
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "

@@ -5,12 +5,11 @@ import streamlit as st
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.base.words import money
 from amcore.charts.colours import part_colours
-from amcore.charts.timeline import TIMELINE_KEY, timeline
+from amcore.charts.timeline import timeline
 from amcore.ui.play.ending import end_screen
 from amcore.ui.play.games import current_turn
 from amcore.ui.play.turn import turn_screen
 from amcore.ui.shell import background, display, page
-from amcore.ui.shell.parts import rules_key
 
 costs = "Each batch costs a set-up, and each late part is fined by the hour."
 with page.layout("Play", f"**Can you do better?** Run the machine yourself, with the future hidden. {costs}"):
@@ -28,5 +27,4 @@ with page.layout("Play", f"**Can you do better?** Run the machine yourself, with
         )
         set_up, fine = money(shop.costs.operator, shop.currency), shop.costs.fine_per_hour
         facts = f"A set-up costs {set_up}, and the fine is {fine:g} an hour."
-        key = f"{TIMELINE_KEY} {rules_key(scenario)}"
-        st.caption(f"{key} {display.plain(facts)} About {24 * shop.demand.rate:.1f} orders arrive a day.")
+        st.caption(f"{display.plain(facts)} About {24 * shop.demand.rate:.1f} orders arrive a day.")

@@ -3,21 +3,20 @@
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.charts.tree import TREE_KEY
 from amcore.policies import OWN, make_policy
 from amcore.policies.mcts.search import TreeSearch
 from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
 from amcore.ui.player.stage import play
 from amcore.ui.search import frames, reel, settings, truth
-from amcore.ui.shell import background, display, exact, options, page, runs, session
+from amcore.ui.shell import background, controls, display, exact, options, page, runs, session
 
 with page.layout("Search", ""):
     chosen = session.get("policy")
     name = chosen if chosen.startswith("mcts") and chosen not in OWN else "mcts"
     spec = options.full_spec(name, session.values())
     top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-    top.markdown("**How does the tree search reach a decision?** This is the real search.", width="stretch")
+    top.markdown("**How does the tree search reach a decision?**", width="stretch")
     with display.meanwhile("loading"):
         if name != session.get("policy"):
             st.caption("The chosen policy grows no tree, so this page follows the tree search on the same orders.")
@@ -31,6 +30,7 @@ with page.layout("Search", ""):
     with top:
         state = settings.decision_picker(run, epoch)
         policy, seed = settings.what_if(own)
+        controls.show("vote", controls.switch("vote"), width="content")
     leaves = frames.LARGE_TYPE_LEAVES if session.is_on("presenter") else frames.LEAVES
     search, last = frames.Watched(scenario, state, policy, seed, leaves), reel.last_step(policy.budget)
     with display.meanwhile("searching"):
@@ -52,8 +52,10 @@ with page.layout("Search", ""):
     with left:
         stage.chart("search-tree", "Search tree. It grows from today's queue, and this iteration's path is marked.")
         stage.chart("rollout", "Rollout. The builds of this iteration's simulated future lie along a time axis.")
-        st.caption(f"{TREE_KEY} Grey bands fold deeper branches, and “new” orders are imagined. Click any node.")
     with right:
+        with display.meanwhile("voting"):
+            if session.is_on("vote"):
+                settings.vote(search)
         if known:
             truth.verdict(known)
             with st.container(key="against-truth"):
@@ -68,7 +70,6 @@ with page.layout("Search", ""):
             reel.convergence_chart(stage)
             if scenario.shop.demand.textbook:
                 st.caption(display.plain(f"{unsolved}."))
-        settings.vote(search)
 
     if not run.finished:
         background.keep_watching(

@@ -1,4 +1,4 @@
-"""Study: does that hold over many instances?"""
+"""Study: which policy is best over many scenarios?"""
 
 import streamlit as st
 
@@ -13,7 +13,7 @@ with page.layout("Study", ""):
     view = session.get("view")
     with st.container(horizontal=True, vertical_alignment="center"):
         about = "A study uses the sidebar's demand, machine and costs." if view == "study" else ""
-        st.markdown(f"**Does that hold over many instances?** {about}", width="stretch")
+        st.markdown(f"**Which policy is best over many scenarios?** {about}", width="stretch")
         controls.show("view", controls.pills("view", VIEWS), width="content")
     with display.meanwhile("loading"):
         background.compiled_model()

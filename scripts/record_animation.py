@@ -5,7 +5,7 @@ import io
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
-from tests.browser.actions import go
+from tests.browser.actions import go, press
 from tests.browser.driver import FLAGS, ROOT, chromium, serve, settle
 
 OUTPUT = ROOT / "docs" / "lesson.gif"
@@ -20,7 +20,9 @@ class Film:
 
     def shoot(self, duration: int) -> None:
         settle(self.page)
-        area = {"x": SIDEBAR, "y": 0, "width": WINDOW["width"] - SIDEBAR, "height": WINDOW["height"]}
+        self.page.mouse.move(0, 0)
+        left = SIDEBAR if self.page.get_by_test_id("stSidebar").is_visible() else 0
+        area = {"x": left, "y": 0, "width": WINDOW["width"] - SIDEBAR, "height": WINDOW["height"]}
         self.images.append(Image.open(io.BytesIO(self.page.screenshot(clip=area))).convert("RGB"))
         self.durations.append(duration)
 
@@ -43,9 +45,15 @@ class Film:
 
 def main() -> None:
     with sync_playwright() as playwright, serve() as (url, _, _):
-        page = playwright.chromium.launch(executable_path=chromium(), args=FLAGS).new_page(viewport=WINDOW)
-        page.goto(url)
+        browser = playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
+        page = browser.new_page(viewport=WINDOW | {"width": WINDOW["width"] - SIDEBAR}, reduced_motion="reduce")
+        page.goto(f"{url}/Learn?topic=tour&screen=2")
         film = Film(page)
+        for futures in ("1 future", "10 futures", "1,000 futures"):
+            press(page, futures)
+            film.shoot(HOLD)
+        page.set_viewport_size(WINDOW)
+        page.goto(url)
         film.shoot(HOLD)
         opening = int(page.get_by_role("slider").input_value())
         for point in page.locator(".st-key-values [aria-label^='Build']").all()[1:]:
@@ -54,7 +62,6 @@ def main() -> None:
         film.scrub(range(opening + 1, opening + 19), STEP)
         page.get_by_role("slider").fill(str(opening))
         go(page, "Search")
-        page.mouse.move(0, 0)
         film.scrub(range(100, 1000, 60), 2 * STEP)
         film.scrub(range(1000, 1001), HOLD)
         film.save()

@@ -8,6 +8,7 @@ from typing import Any
 from amcore.base.words import count, short
 from amcore.charts.base import Row, expr, marks, tip, x
 from amcore.charts.colours import GREY, INK
+from amcore.charts.legend import BAR, Entry
 from amcore.model.shop import Shop
 from amcore.model.state import Build
 
@@ -34,6 +35,11 @@ def backdrop_layers(hours: Any) -> list[Any]:
         .mark_text(**words, y=expr("height + 3"), limit=expr("max(width * datum.share - 3, 1)"))
         .encode(x=hours, text="text:N"),
     ]
+
+
+def backdrop_entries(shop: Shop) -> list[Entry]:
+    """For the chart's legend."""
+    return [Entry("nobody is there", f"{NIGHT}55", BAR)] if shop.rules.spans else []
 
 
 def has_days(shop: Shop) -> bool:
@@ -72,8 +78,8 @@ def build_tip(shop: Shop, build: Build) -> str:
 
 
 def build_label(build: Build, share: float) -> str:
-    """Its count of parts, and its material if it spans a large enough `share` of the chart."""
-    room = int(share * 70) - 3
-    return (
-        f"{len(build.layout)} {short(build.material, room)}" if build.material and room > 3 else str(len(build.layout))
-    )
+    """Its number of parts, with their material or the word "parts" if it spans a large enough `share` of the chart."""
+    room, parts = int(share * 70) - 3, len(build.layout)
+    if build.material and room > 3:
+        return f"{parts} {short(build.material, room)}"
+    return count(parts, "part") if room > 2 else str(parts)

@@ -4,9 +4,25 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, picker, tip, x, y
-from amcore.charts.clock import backdrop, backdrop_layers, build_label, build_tip, has_days, time_axis
+from amcore.charts.base import (
+    TYPE_SIZE,
+    Figure,
+    Row,
+    colour,
+    expr,
+    extent,
+    frame,
+    labels,
+    marks,
+    padded,
+    picker,
+    tip,
+    x,
+    y,
+)
+from amcore.charts.clock import backdrop, backdrop_entries, backdrop_layers, build_label, build_tip, has_days, time_axis
 from amcore.charts.colours import BLUE, DARK, GREEN, GREY, INK, ORANGE, material_colours, policy_colour
+from amcore.charts.legend import BAR, Entry, legend, legend_layers, material_entries
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
 
@@ -15,7 +31,7 @@ STATUS_WORDS = {"postponed": "waits", "started": "starts a build", "busy": "is b
 
 
 @template
-def _spec(by_days: bool) -> Any:
+def _spec(by_days: bool, legend_height: float) -> Any:
     axes = {"x": time_axis(True) if by_days else x("Time (h)", tickCount=8), "y": y(down=True)}
     box = {**axes, "x2": "x2:Q", "y2": "y2:Q", "tooltip": tip()}
     shades = alt.Scale(domain=list(STATUS_COLOURS), range=list(STATUS_COLOURS.values()))
@@ -31,18 +47,22 @@ def _spec(by_days: bool) -> Any:
         marks("shown").mark_rect(filled=False, stroke=INK, strokeWidth=2.5, cornerRadius=3).encode(**box),
         labels("inside", axes, color=DARK, fontWeight="bold"),
         labels("name", axes, align="left", baseline="top", limit=expr("width")),
+        *legend_layers(),
     )
-    return padded(layers, left=0.4, right=1, bottom=3)
+    return padded(layers, left=0.4, right=1, top=legend_height + 0.2, bottom=3)
 
 
-def _figure(runs: Sequence[Run], names: Mapping[str, str], rows: list[Row], right: float, lane: int) -> Figure:
+def _figure(
+    runs: Sequence[Run], names: Mapping[str, str], rows: list[Row], right: float, lane: int, entries: Sequence[Entry]
+) -> Figure:
     """Names stand above their lanes, which leaves a phone's whole width to the hours."""
     rows += [{"kind": "name", "x": 0.0, "y": i - 0.5, "text": names[run.policy]} for i, run in enumerate(runs)]
     shop = runs[0].scenario.shop
+    key, height = legend([*entries, *backdrop_entries(shop)])
     return Figure(
-        _spec(has_days(shop)),
-        backdrop(shop, 0, right) + rows + extent((0, right), (-0.5, len(runs) - 0.5)),
-        45 + lane * len(runs),
+        _spec(has_days(shop), height),
+        backdrop(shop, 0, right) + rows + key + extent((0, right), (-0.5, len(runs) - 0.5)),
+        45 + lane * len(runs) + round(height * TYPE_SIZE),
     )
 
 
@@ -70,7 +90,7 @@ def machine_lanes(runs: Sequence[Run], names: Mapping[str, str], shown: str = ""
                         "text": build_label(build, (end - build.start) / right),
                     }
                 )
-    return _figure(runs, names, rows, right, 44)
+    return _figure(runs, names, rows, right, 44, material_entries(runs[0].scenario.parts))
 
 
 def status_lanes(runs: Sequence[Run], names: Mapping[str, str]) -> Figure:
@@ -84,4 +104,5 @@ def status_lanes(runs: Sequence[Run], names: Mapping[str, str]) -> Figure:
             words = "cannot start" if status == "busy" and not epochs[0].state.building else STATUS_WORDS[status]
             about = f"{names[run.policy]}, {run.scenario.shop.span(start, end)}: {words}, {waiting} waiting"
             rows.append({"kind": "status", **box, "status": status, "tip": about})
-    return _figure(runs, names, rows, max(run.end for run in runs), 56)
+    entries = [Entry(STATUS_WORDS[status], shade, BAR) for status, shade in STATUS_COLOURS.items()]
+    return _figure(runs, names, rows, max(run.end for run in runs), 56, entries)

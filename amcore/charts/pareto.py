@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
 from amcore.charts.colours import BLUE, GREY, INK, ORANGE
+from amcore.charts.legend import LINE, Entry, legend, legend_layers
 from amcore.charts.templates import alt, template
 
 CLOSE = 0.07  # of the chart
@@ -23,7 +24,7 @@ class Point(NamedTuple):
 @template
 def _spec(currency: str) -> Any:
     axes = {
-        "x": x(f"Net profit ({currency}) →", tickCount=expr("width / 70")),
+        "x": x(f"The batch's profit now ({currency}) →", tickCount=expr("width / 70")),
         "y": y(f"← Cost per part ({currency})", tickCount=5, format="~s"),
     }
     layers = alt.layer(
@@ -36,17 +37,22 @@ def _spec(currency: str) -> Any:
         .mark_circle(size=120, opacity=0.85, cursor="pointer")
         .encode(**axes, color=colour(), tooltip=tip()),
         notice(),
+        *legend_layers(left=4),
     )
-    return padded(layers, left=4.3, right=0.8, bottom=3)
+    return padded(layers, left=4.3, right=0.8, top=LINE + 0.3, bottom=3)
 
 
-def pareto(points: Sequence[Point], currency: str, chosen: Point | None, shown: Point | None) -> Figure:
+def pareto(
+    points: Sequence[Point], currency: str, chosen: Point | None, shown: Point | None, others: str = "beaten"
+) -> Figure:
+    """`others` names the batches that are not on the front."""
+
     def row(kind: str, point: Point) -> Row:
         return {"kind": kind, "x": point.net, "y": point.cost_per_part}
 
     rows = extent((p.net for p in points), (p.cost_per_part for p in points), 0.12, 0.16)
     for point in sorted(points, key=lambda point: point.on_front):
-        about = f"{point.name}: nets {point.net:,.0f}, costs {point.cost_per_part:,.0f} a part"
+        about = f"{point.name}: earns {point.net:,.0f}, and costs {point.cost_per_part:,.0f} a part"
         rows.append(
             row("batch", point) | {"pick": point.pick, "colour": BLUE if point.on_front else GREY, "tip": about}
         )
@@ -66,4 +72,7 @@ def pareto(points: Sequence[Point], currency: str, chosen: Point | None, shown: 
     if not points:
         rows.append({"kind": "notice", "text": "No order has come yet"})
     rows += [row(kind, point) for kind, point in (("chosen", chosen), ("shown", shown)) if point]
-    return Figure(_spec(currency), rows, 320)
+    entries = [Entry("on the front", BLUE)] * any(point.on_front for point in points)
+    entries += [Entry(others, GREY)] * any(not point.on_front for point in points)
+    entries += [Entry("chosen", ORANGE, "diamond")] * bool(chosen)
+    return Figure(_spec(currency), rows + legend(entries)[0], 320)

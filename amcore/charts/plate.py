@@ -11,7 +11,6 @@ from amcore.model.part import NEVER
 from amcore.model.shop import Machine, Shop
 from amcore.model.state import Layout, Placement
 
-PLATE_KEY = "↕\u00a0height in mm, ↻\u00a0turned."
 HEIGHT = 270
 LETTERS_ACROSS = 32  # of the whole plate, at its usual size
 
@@ -45,7 +44,7 @@ def _spec(length: float, width: float) -> Any:
             .mark_point(size=expr(f"pow({max(length, width)} * {zoom}, 2)"), **shadow)
             .encode(**axes, shape=alt.Shape("path:N", scale=None), tooltip=tip()),
             label("name", "0.6 * min(length(datum.name), 4)", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
-            label("detail", "0.52 * length(datum.detail)", 2.4, "0.6 * em"),
+            label("detail", "0.47 * length(datum.detail)", 2.4, "0.6 * em"),
             marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
             marks("progress").mark_rule(**below).encode(**axes, x2="x2:Q", color=colour()),
         ),
@@ -61,9 +60,8 @@ def plate(shop: Shop, layout: Layout, colours: Colours, now: float = 0.0, done: 
         part, (across, up) = spot.part, spot.size
         about = f"{part.id}: {part.length:.1f} × {part.width:.1f} mm, {part.height:.1f} mm high"
         about += f", due {shop.at(part.due)}" if part.due < NEVER else ""
-        detail = f"↕{part.height:.0f}"
-        if spot.rotated:
-            about, detail = f"{about}, turned 90°", f"{detail} ↻"
+        detail = f"{part.height:.0f} mm high"
+        about += ", turned 90°" if spot.rotated else ""
         name = short(part.id, max(4, int(LETTERS_ACROSS * across / max(machine.length, machine.width))))
         look = {"colour": colours.get(part.id, IMAGINED), "ink": DARK, "detail": detail}
         if part.due < now:
@@ -88,7 +86,8 @@ def plate_facts(machine: Machine, layout: Layout) -> str:
     share = sum(spot.part.area for spot in layout) / machine.area
     size = f"{machine.length:g} × {machine.width:g} mm".replace(" ", "\u00a0")
     material = f" in {layout[0].part.material}" if layout and layout[0].part.material else ""
-    return f"{count(len(layout), 'part')}{material} on {share:.0%} of {size}."
+    verb = "covers" if len(layout) == 1 else "cover"
+    return f"{count(len(layout), 'part')}{material} {verb} {share:.0%} of the {size} plate."
 
 
 def with_skyline(figure: Figure, skyline: Sequence[tuple[float, float, float]], worked_at: float) -> Figure:

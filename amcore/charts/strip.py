@@ -26,6 +26,7 @@ def _spec(by_days: bool) -> Any:
     box = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
     steps = {"interpolate": "step-after", "aria": False}
     on_left = "scale('x', datum.x) > width - 5 * em"
+    too_long = "width * datum.share < 0.45 * em * length(datum.text)"
     layers = alt.layer(
         frame(**axes),
         *backdrop_layers(axes["x"]),
@@ -39,6 +40,7 @@ def _spec(by_days: bool) -> Any:
         marks("built").mark_rect(color="#6db3e8", cornerRadius=3, x2Offset=-1).encode(**box, tooltip=tip()),
         marks("size")
         .transform_filter("width * datum.share > em")
+        .transform_calculate(text=f"{too_long} ? split(datum.text, ' ')[0] : datum.text")
         .mark_text()
         .encode(**axes, text="text:N", color=colour()),
         marks("profit").mark_line(**steps, color=GREEN, strokeWidth=2.5).encode(**axes),
@@ -64,7 +66,7 @@ def strip(
     shown = [*range(first, latest, stride), latest]
     rows: list[Row] = [*extent((left, right), (0, QUEUE[1])), {"kind": "now", "x": now}]
     rows += backdrop(shop, left, right)
-    for name, lane in (("Queue", QUEUE), ("Machine", MACHINE), ("Profit", PROFIT)):
+    for name, lane in (("Queue", QUEUE), ("Builds", MACHINE), ("Profit", PROFIT)):
         rows.append({"kind": "lane", "y": sum(lane) / 2, "text": name})
 
     def line(kind: str, heights: Sequence[float]) -> None:

@@ -3,13 +3,20 @@
 from typing import Any
 
 from amcore.base.words import short
-from amcore.charts.base import Figure, Row, colour, extent, frame, labels, marks, padded, tip, x, y
-from amcore.charts.clock import backdrop, backdrop_layers, build_tip, has_days, time_axis
-from amcore.charts.colours import BLUE, INK, LATE, Colours, material_colours
+from amcore.charts.base import TYPE_SIZE, Figure, Row, colour, extent, frame, labels, marks, padded, tip, x, y
+from amcore.charts.clock import backdrop, backdrop_entries, backdrop_layers, build_tip, has_days, time_axis
+from amcore.charts.colours import BLUE, GREY, INK, LATE, Colours, material_colours
+from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers, material_entries
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
 
-TIMELINE_KEY = "● arrival, thin line waiting, bar building, ◆ due date, red late."
+_LEGEND = (
+    Entry("arrives", GREY),
+    Entry("waits", GREY, THIN),
+    Entry("is built", GREY, BAR),
+    Entry("due", INK, "diamond"),
+    Entry("late", LATE, THIN),
+)
 MOST_ROWS = 22
 WINDOW = 144  # hours shown of a longer horizon
 PAST = 0.7  # the share of that window before now
@@ -25,7 +32,7 @@ def window(run: Run, epoch: int) -> tuple[float, float]:
 
 
 @template
-def _spec(by_days: bool) -> Any:
+def _spec(by_days: bool, legend_height: float) -> Any:
     axes = {"x": time_axis(True) if by_days else x("Time (h)", tickCount=8), "y": y(down=True)}
     faded = {"tooltip": tip(), "opacity": alt.Opacity("opacity:Q", scale=None)}
     span = {**axes, "x2": "x2:Q", **faded}
@@ -40,8 +47,9 @@ def _spec(by_days: bool) -> Any:
         marks("now").mark_rule(color=INK, strokeDash=(4, 3)).encode(x=axes["x"]),
         labels("material", axes, align="left", baseline="bottom", dy=-5),
         labels("name", axes, align="right", dx=-6),
+        *legend_layers(left=5),
     )
-    return padded(layers, left=5.4, right=1, bottom=3)
+    return padded(layers, left=5.4, right=1, top=legend_height + 0.3, bottom=3)
 
 
 def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, least_rows: int = 10) -> Figure:
@@ -98,4 +106,6 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
                 rows.append({"kind": kind, "x": time, "opacity": 1.0 if part.id in kept else 0.35, **common})
         rows.append({"kind": "name", "x": max(part.arrival, left), "y": row, "text": short(part.id, 9)})
     lanes = max(len(parts), least_rows)
-    return Figure(_spec(has_days(shop)), rows + extent((left, right), (-2.2, lanes - 0.3)), 80 + 20 * lanes)
+    key, height = legend([*_LEGEND, *backdrop_entries(shop), *material_entries(run.scenario.parts)])
+    rows += key + extent((left, right), (-2.2, lanes - 0.3))
+    return Figure(_spec(has_days(shop), height), rows, 80 + 20 * lanes + round(height * TYPE_SIZE))

@@ -8,11 +8,13 @@ from typing import Any
 from amcore.base.words import amount, count
 from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
 from amcore.charts.colours import DARK, GREY, IMAGINED, INK, ORANGE, SKY
+from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers
 from amcore.charts.templates import alt, template
 from amcore.policies.mcts.summary import Key, Node
 
-TREE_KEY = "■ before a decision (+n: orders just arrived), ● after it (n: parts built; pale: wait)."
 WAIT, BUILD = "#f3d9a4", SKY
+_NODES = (Entry("state (+1: a new order)", IMAGINED, "square"), Entry("wait", WAIT), Entry("build (3: parts)", BUILD))
+_REPLAY = (Entry("this iteration's path", ORANGE, THIN), Entry("deeper nodes", f"{GREY}66", BAR))
 # Shares of the width. The root's decisions get room for their names, and deeper levels share the rest.
 FIRST_LEVELS = (0.0, 0.34, 0.41)
 WIDEST_STEP = 0.1
@@ -22,7 +24,7 @@ NAME_ROWS = 2.4  # that the two lines of text at a root decision need
 
 
 @template
-def _spec() -> Any:
+def _spec(legend_height: float) -> Any:
     axes = {"x": x(), "y": y(down=True)}
     edge = {
         **axes,
@@ -58,12 +60,13 @@ def _spec() -> Any:
         ),
         labels("value", axes, align="left", dx=expr("em"), dy=expr("0.9 * em")),
         notice(),
+        *legend_layers(left=1.5, above=1.5),
     )
-    return padded(layers, left=1.9, right=1.3, top=1.5)
+    return padded(layers, left=1.9, right=1.3, top=1.6 + legend_height)
 
 
 def no_tree(why: str) -> Figure:
-    return Figure(_spec(), [{"kind": "notice", "text": why}], 400)
+    return Figure(_spec(legend(_NODES)[1]), [{"kind": "notice", "text": why}], 400)
 
 
 def tree(
@@ -127,10 +130,10 @@ def tree(
         )
         if level == 1:
             rows.append({"kind": "name", "x": 0, "y": row, "text": name.replace("Build all but", "All but")})
-            rows.append(
-                {"kind": "value", "x": 0, "y": row, "text": f"mean {amount(node.value)}" if node.visits else "untried"}
-            )
-    return Figure(_spec(), rows + lit_edges, 400)
+            mean = f"mean {amount(node.value)}" if node.visits else "no visit yet"
+            rows.append({"kind": "value", "x": 0, "y": row, "text": mean})
+    key, height = legend((*_NODES, *_REPLAY) if path else _NODES)
+    return Figure(_spec(height), rows + lit_edges + key, 400)
 
 
 def _name(node: Node) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from amcore.base.words import count
 from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
 from amcore.charts.colours import DARK, INK, SKY
 from amcore.charts.templates import alt, template
 
 VALUE, BONUS = SKY, "#f0c674"
-LEAST_ROWS = 3
 
 
 class Score(NamedTuple):
@@ -21,35 +21,35 @@ class Score(NamedTuple):
 
 
 @template
-def _spec() -> Any:
+def _spec(name_room: float) -> Any:
     axes = {"x": x(), "y": y(down=True)}
     weight = expr("datum.taken ? 600 : 400")
-    name = {"x": -6, "align": "right", "limit": expr("11.5 * em"), "color": INK, "fontWeight": weight}
+    name = {"x": -6, "align": "right", "limit": expr(f"{name_room - 0.5} * em"), "color": INK, "fontWeight": weight}
+    fits = "scale('x', datum.x2) - scale('x', datum.x) > 0.5 * em * length(datum.text)"
     layers = alt.layer(
         frame(**axes),
         marks("bar").mark_rect().encode(**axes, x2="x2:Q", y2="y2:Q", color=colour(), tooltip=tip()),
-        labels("inside", axes, color=DARK, align="right", dx=-4, limit=expr("scale('x', datum.x)")),
+        labels("inside", axes, color=DARK, align="left", dx=4).transform_filter(fits),
         marks("name").mark_text(**name).encode(y=axes["y"], text="text:N"),
-        labels("total", axes, align="left", dx=5, fontWeight=weight),
+        labels("visits", axes, align="left", dx=5, fontWeight=weight),
         notice(),
     )
-    return padded(layers, left=12, right=3.4)
+    return padded(layers, left=name_room, right=5.6)
 
 
-def uct(scores: Sequence[Score], otherwise: str) -> Figure:
-    """A decision that has no score yet shows its tries alone."""
+def uct(scores: Sequence[Score], otherwise: str, least_rows: int = 3, name_room: float = 11) -> Figure:
+    """A decision that has no score yet shows its visits alone. `name_room` is in em."""
     longest = max((score.value + score.bonus for score in scores), default=0) or 1
-    rows: list[Row] = extent((0, longest), (-0.5, max(len(scores), LEAST_ROWS) - 0.5))
+    rows: list[Row] = extent((0, longest), (-0.5, max(len(scores), least_rows) - 0.5))
     if not scores:
         rows.append({"kind": "notice", "text": otherwise})
     for i, score in enumerate(scores):
         total, at = score.value + score.bonus, {"y": i, "taken": score.taken}
-        tries = f"{score.visits:,} {'try' if score.visits == 1 else 'tries'}" if score.visits else "untried"
         rows.append({"kind": "name", **at, "text": f"▸ {score.name}" if score.taken else score.name})
-        rows.append({"kind": "total", **at, "x": total, "text": f"{total:.2f}" if total else tries})
-        if total:
-            box = {"kind": "bar", "y": i - 0.38, "y2": i + 0.38, "tip": score.tip}
-            rows.append({**box, "x": 0, "x2": score.value, "colour": VALUE})
-            rows.append({**box, "x": score.value, "x2": total, "colour": BONUS})
-            rows.append({"kind": "inside", "x": total, "y": i, "text": tries})
-    return Figure(_spec(), rows, 170)
+        rows.append({"kind": "visits", **at, "x": total, "text": count(score.visits, "visit")})
+        for word, start, end, shade in (("value", 0, score.value, VALUE), ("bonus", score.value, total, BONUS)):
+            if total:
+                span = {"x": start, "x2": end}
+                rows.append({"kind": "bar", **span, "y": i - 0.38, "y2": i + 0.38, "colour": shade, "tip": score.tip})
+                rows.append({"kind": "inside", **span, "y": i, "text": f"{word} {end - start:.2f}"})
+    return Figure(_spec(name_room), rows, 170)

@@ -1,6 +1,6 @@
-"""The decisions that a policy weighed, on one scale of value.
+"""The decisions that a policy weighed, on one scale of profit: each one's mean, and the spread of its futures.
 
-They are dots, not bars: values can be negative and differ by little, so no length would rank them.
+A mean is a dot, not a bar: values can be negative and differ by little, so no length would rank them.
 """
 
 from collections.abc import Sequence
@@ -11,23 +11,22 @@ from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, 
 from amcore.charts.colours import BLUE, GREY, INK, ORANGE
 from amcore.charts.templates import alt, template
 from amcore.policies.bellman.values import Valued
+from amcore.policies.spread import Histograms
 
-LEAST_ROWS = 3
-SMALLEST, LARGEST = 70, 380  # a dot's area
-TRACK = 0.14  # how far below the middle of its row a dot lies
+LEAST_ROWS = 2
+FLOOR = 0.88  # of a row, from its top, on which the histogram stands
+NAME_ROOM = "1.35 * em"  # at the top of each row
+TALLEST = "6 * em"  # a histogram
 
 
 class Option(NamedTuple):
     name: str
-    effort: str  # such as "312 visits"
+    remark: str  # stands at the right, such as "312 visits"
     value: float
-    detail: str  # stands beside the dot
     colour: str
-    weight: float  # its share of the effort
     chosen: bool
     pick: str
     tip: str
-    interval: tuple[float, float] | None = None
 
 
 def exact_option(name: str, decision: Valued, best: Valued) -> Option:
@@ -35,49 +34,59 @@ def exact_option(name: str, decision: Valued, best: Valued) -> Option:
     lost, shade = round(best.value) - round(decision.value), BLUE if decision.members else ORANGE
     remark = "the best" if decision == best else f"{amount(lost)} less"
     tip = f"{name}: {amount(decision.value)}, {remark}"
-    return Option(name, remark, decision.value, amount(decision.value), shade, 1, decision == best, "", tip)
+    return Option(name, remark, decision.value, shade, decision == best, "", tip)
 
 
 @template
 def _spec(title: str) -> Any:
     axes = {"x": x(title, tickCount=4, grid=False), "y": y(down=True)}
-    above = {"color": INK, "dy": expr("-1.25 * em"), "fontWeight": expr("datum.chosen ? 600 : 400")}
-    on_right = "scale('x', datum.x) > width / 2"
-    beside = {"align": expr(f"{on_right} ? 'right' : 'left'"), "dx": expr(f"{on_right} ? -14 : 14")}
+    room = f"min({FLOOR} * (scale('y', 1) - scale('y', 0)) - {NAME_ROOM}, {TALLEST})"  # pixels above the floor
+    top = f"-datum.tall * {room}"
+    above = {"color": INK, "dy": expr(f"{top} - max(0.65 * em, (1 - datum.tall) * 1.3 * em)")}
+    above["fontWeight"] = expr("datum.chosen ? 600 : 400")
+    on_right = "scale('x', datum.x) > 0.7 * width"
+    beside = {"align": expr(f"{on_right} ? 'right' : 'left'"), "dx": expr(f"{on_right} ? -8 : 8")}
     option, y_axis = marks("option"), axes["y"]
-    gap = "length(datum.detail) * 0.43 * em + 22"  # the track leaves room for the text
-    start, end = f"scale('x', datum.x) - ({on_right} ? {gap} : 0)", f"scale('x', datum.x) + ({on_right} ? 0 : {gap})"
-    track = {"color": GREY, "opacity": 0.5, "aria": False}
     layers = alt.layer(
         frame(**axes),
-        option.mark_rule(**track, x=0, x2=expr(f"max(0, {start})")).encode(y=y_axis),
-        option.mark_rule(**track, x=expr(f"min(width, {end})"), x2=expr("width")).encode(y=y_axis),
-        marks("interval").mark_rule(strokeWidth=12, opacity=0.3).encode(**axes, x2="x2:Q", color=colour()),
-        option.mark_circle(opacity=1, cursor="pointer").encode(
-            **axes, color=colour(), size=alt.Size("size:Q", scale=None), tooltip=tip()
-        ),
+        option.mark_rule(color=GREY, opacity=0.5, x=0, x2=expr("width")).encode(y=y_axis),
+        marks("bin")
+        .mark_rect(opacity=0.4, y2=expr(f"scale('y', datum.y) + {top}"))
+        .encode(**axes, x2="x2:Q", color=colour()),
+        option.mark_rule(color=INK, strokeWidth=1.5, y2=expr(f"scale('y', datum.y) + {top}")).encode(**axes),
+        option.mark_circle(size=130, opacity=1, cursor="pointer").encode(**axes, color=colour(), tooltip=tip()),
         option.mark_text(**above, x=0, align="left", limit=expr("width - 5.6 * em")).encode(y=y_axis, text="name:N"),
-        option.mark_text(**above, x=expr("width"), align="right").encode(y=y_axis, text="effort:N"),
-        option.mark_text(color=INK, **beside).encode(**axes, text="detail:N"),
+        option.mark_text(**above, x=expr("width"), align="right").encode(y=y_axis, text="remark:N"),
+        option.mark_text(color=INK, fontWeight=600, dy=expr("-0.7 * em"), **beside).encode(**axes, text="mean:N"),
         notice(),
     )
     return padded(layers, right=0.6, bottom=3)
 
 
-def values(options: Sequence[Option], title: str, otherwise: str = "") -> Figure:
-    """`otherwise` is said where there are no options."""
+def values(options: Sequence[Option], title: str, otherwise: str = "", spread: Histograms | None = None) -> Figure:
+    """`otherwise` is said where there are no options. `spread` has a histogram for each option."""
     rows: list[Row] = [] if options else [{"kind": "notice", "text": otherwise}]
-    ends, heaviest = [], max((option.weight for option in options), default=0) or 1
+    ends = [option.value for option in options]
     for i, option in enumerate(options):
-        at = {"y": i + TRACK, "colour": option.colour}
-        words = {"effort": option.effort, "detail": option.detail, "tip": option.tip, "pick": option.pick}
-        name = f"✓ {option.name}" if option.chosen else option.name
-        size = round(SMALLEST + (LARGEST - SMALLEST) * option.weight / heaviest)
-        rows.append(
-            {"kind": "option", "x": option.value, **at, **words, "name": name, "chosen": option.chosen, "size": size}
-        )
-        ends += [option.value, *(option.interval or ())]
-        if option.interval:
-            rows.append({"kind": "interval", "x": option.interval[0], "x2": option.interval[1], **at})
+        words = {"name": f"✓ {option.name}" if option.chosen else option.name, "remark": option.remark}
+        words |= {"mean": f"mean {amount(option.value)}" if spread else amount(option.value), "tip": option.tip}
+        look = {"colour": option.colour, "chosen": option.chosen, "tall": int(bool(spread)), "pick": option.pick}
+        rows.append({"kind": "option", "x": option.value, "y": i + FLOOR, **words, **look})
+    if spread and options:
+        rows += _bins(options, spread)
+        ends += spread.low, spread.high
     spare = max(LEAST_ROWS - len(options), 0) / 2
-    return Figure(_spec(title), rows + extent(ends, (-0.55 - spare, len(options) - 0.55 + spare), 0.06), 280)
+    return Figure(_spec(title), rows + extent(ends, (-spare, len(options) + spare), 0.02 if spread else 0.1), 280)
+
+
+def _bins(options: Sequence[Option], spread: Histograms) -> list[Row]:
+    """Each histogram is as tall as its row allows, so that shapes compare whatever the number of futures."""
+    rows: list[Row] = []
+    for i, (option, counts) in enumerate(zip(options, spread.counts)):
+        step, most = (spread.high - spread.low) / len(counts), max(counts)
+        for k, futures in enumerate(counts):
+            if futures:
+                span = {"x": round(spread.low + k * step, 1), "x2": round(spread.low + (k + 1) * step, 1)}
+                look = {"tall": max(round(futures / most, 2), 0.03), "colour": option.colour}
+                rows.append({"kind": "bin", **span, "y": i + FLOOR, **look})
+    return rows

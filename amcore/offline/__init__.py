@@ -26,7 +26,6 @@ from amcore.offline.result import Clock, Solution
 from amcore.simulation import compile_policy
 
 METHODS = {"cbc": solve_cbc, "cbc-paper": solve_paper, "exact": solve_exact}
-TITLES = {"cbc": "Offline, CBC", "cbc-paper": "Offline, Appendix A", "exact": "Offline, exact search"}
 
 
 def solve_offline(

@@ -71,13 +71,13 @@ POLICIES = {
     "deadline": Kind("Deadline heuristic", deadline.DESCRIPTION, deadline.Deadline),
     "pwa": Kind("Never wait", "Start the most profitable batch as soon as the machine is free.", WhileAvailable),
     "pwb": Kind(
-        "Waiting buffer",
+        "Wait after a build",
         "After each build, wait a fixed number of hours.",
         WaitingBuffer,
         parameters=(("hours", limits.BUFFER),),
     ),
     "pcr": Kind(
-        "Capacity rule",
+        "Wait for a fuller plate",
         "Wait until the queue covers a fixed share of the plate.",
         CapacityRule,
         parameters=(("share", limits.SHARE),),

@@ -8,12 +8,14 @@ class Lesson(NamedTuple):
     settings: dict[str, Any]  # of the shop
     seed: int
     policy: str
-    rival: str  # the policy to compare it with
+    rivals: tuple[str, ...]  # the policies to compare it with; the first runs the race
     epoch: int  # where the point shows
 
 
 OPENING = "A real trade-off"  # what a bare link shows
 TEXTBOOK = "The right answer"
+# The game that follows the tour. On these orders even the best policy is unlucky, and earns less than never waiting.
+GAME = {"pattern": "textbook", "horizon": 36.0, "seed": 2}
 
 LESSONS = {
     OPENING: Lesson(
@@ -22,7 +24,7 @@ LESSONS = {
         {"horizon": 72.0, "pattern": "large-dominant"},
         142,
         "mcts",
-        "pwa",
+        ("pwa",),
         31,
     ),
     "Waiting pays": Lesson(
@@ -31,7 +33,7 @@ LESSONS = {
         {"horizon": 72.0, "pattern": "small-dominant"},
         21,
         "mcts",
-        "pwa",
+        ("pwa",),
         0,
     ),
     "Waiting hurts": Lesson(
@@ -40,17 +42,16 @@ LESSONS = {
         {"horizon": 72.0, "operator-cost": 100.0, "fine": 100.0, "looseness": 1.5, "rate-scale": 0.5},
         3,
         "pwb:6",
-        "pwa",
+        ("pwa",),
         15,
     ),
     "A fixed threshold fails": Lesson(
-        "Waiting for a 40% full plate is a fair rule at normal demand. "
-        "At half the demand the plate fills too slowly, and fines make it worse than never waiting.",
+        "Waiting for 40% of a plate is a fair rule at normal demand. At half the demand, parts turn late first.",
         {"horizon": 144.0, "rate-scale": 0.5},
         3,
         "pcr:0.4",
-        "pwa",
-        36,
+        ("deadline", "pwa"),
+        15,
     ),
     "The end of the horizon": Lesson(
         "A batch earns when it starts, and fines stop at the horizon. "
@@ -58,7 +59,7 @@ LESSONS = {
         {"horizon": 36.0},
         10,
         "lookahead",
-        "pwa",
+        ("pwa",),
         35,
     ),
     "More choice, worse choices": Lesson(
@@ -67,7 +68,7 @@ LESSONS = {
         {"horizon": 72.0, "pattern": "small-dominant"},
         5,
         "mcts-unpruned",
-        "mcts",
+        ("mcts",),
         9,
     ),
     TEXTBOOK: Lesson(
@@ -76,7 +77,7 @@ LESSONS = {
         {"horizon": 36.0, "pattern": "textbook"},
         9,
         "mcts",
-        "bellman",
+        ("bellman",),
         14,
     ),
     "Use the night": Lesson(
@@ -92,7 +93,7 @@ LESSONS = {
         },
         20,
         "mcts-tuned",
-        "pwa",
+        ("pwa",),
         63,
     ),
 }

@@ -20,7 +20,7 @@ CHANGES = {
         f"The paper draws the next hour only {TreeSearch.outcomes} times for each decision, and then reuses those "
         f"draws, however large the budget. This draws it up to {ENOUGH_OUTCOMES:,} times.",
     ),
-    "shared": ("Shared futures", "The nth try of every decision meets the same orders, so that luck cancels."),
+    "shared": ("Shared futures", "On its nth visit, every decision meets the same orders, so that luck cancels."),
 }
 
 

@@ -8,7 +8,7 @@ import psutil
 from playwright.sync_api import Page
 
 from benchmarks.browser.visitors import WINDOW, Setup, new_scenario, new_visitor
-from tests.browser.actions import button, go, press, upload
+from tests.browser.actions import button, go, press, show_more, upload
 from tests.browser.driver import PAGES, marks, settle
 from tests.helpers import CASES
 
@@ -33,6 +33,7 @@ def _start(page: Page, url: str, name: str) -> None:
         press(page, "Use these orders")
         page.locator(".st-key-links").get_by_role("link", name="Simulator").click()
     if name == "an unpruned replay":
+        show_more(page)
         for _ in range(25):
             button(page, "Iteration »").click()
     else:

@@ -65,7 +65,7 @@ def _lesson(tab: Tab, url: str) -> Iterator[str]:
         tab.shows(marks_selector(chart, shape))
     tab.click("Next →", 3)
     tab.shows(said, "Hour 34.")
-    tab.click("Never wait (pwa)")
+    tab.click("Never wait")
     tab.find("//label[.='Seed']/../..//input").send_keys("7\ue007")  # the Enter key
     tab.until("/seed=(1427|7142)&policy=pwa/.test(location.search)")
     tab.shows(said, "this rule never waits")
@@ -73,7 +73,7 @@ def _lesson(tab: Tab, url: str) -> Iterator[str]:
     tab.address_has("seed=142&policy=pwa&epoch=34")
     tab.back()
     tab.shows(".st-key-values-heading", "Tree statistics")
-    tab.click("Decision »")
+    tab.click("Next decision »")
     tab.shows(said, "Hour 45.")
     yield "Simulator"
     tab.click("Search")
@@ -99,6 +99,14 @@ def _lesson(tab: Tab, url: str) -> Iterator[str]:
     tab.address_has(".w1.w1.w1.w1.w1.b")
     tab.shows(marks_selector("timeline", "rule"))
     yield "Play"
+    tab.click("Learn")
+    tab.click("Wait an hour")
+    tab.click("Next →")
+    tab.click("1,000 futures")
+    tab.shows(marks_selector("histograms-1000", "rect"))
+    tab.click("Next →")
+    tab.shows(".st-key-small-tree svg.marks", "Rollout")
+    yield "Learn"
 
 
 @contextmanager
@@ -149,4 +157,4 @@ def short_runs(setup: Setup, cache: str) -> None:
                         print(f"{name} never showed {error}")
             else:
                 print(f"{program} is not installed: see docs/development.md")
-            setup.report.check(f"{name}: pages that pass a short run", len(passed), low=4)
+            setup.report.check(f"{name}: pages that pass a short run", len(passed), low=5)

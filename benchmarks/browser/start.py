@@ -20,7 +20,7 @@ FIRST_VIEWS = {
     "Study": marks_selector("gains", "symbol"),
     "Orders": ".st-key-editor canvas",
     "Plan": marks_selector("calendar", "rect"),
-    "Learn": marks_selector("figure", "line"),
+    "Learn": marks_selector("figure", "rect"),
 }
 
 

@@ -9,6 +9,22 @@ def button(page, name):
     return page.locator("[data-testid=stButton], .player, .control").get_by_role("button", name=name).first
 
 
+def show_more(page):
+    """The player's further buttons."""
+    page.locator(".st-key-more button[aria-expanded=false]").click()
+
+
+def unfold(page, *headings):
+    for heading in headings:
+        page.get_by_text(heading, exact=True).click()
+
+
+def assert_in_window(page, *keys):
+    for key in keys:
+        box = page.locator(f".st-key-{key}").bounding_box()
+        assert 0 <= box["y"] < box["y"] + box["height"] <= page.viewport_size["height"], (key, box)
+
+
 def press(page, name):
     button(page, name).click()
     settle(page)

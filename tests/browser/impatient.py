@@ -14,7 +14,7 @@ from playwright.sync_api import Error
 from amcore.model.settings import as_text
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.shell.controls import WORDS
-from amcore.ui.shell.options import DEFAULTS, lesson_options, title
+from amcore.ui.shell.options import DEFAULTS, lesson_options
 from tests.browser.driver import settle
 
 CLICKS = 6  # in a round
@@ -25,7 +25,7 @@ POLICIES = ("mcts", "lookahead", "deadline", "pwa", "pwb")
 LISTS = {
     "pattern": ("Arrival pattern", {name: WORDS[name] for name in ("uniform", "small-dominant", "large-dominant")}),
     "horizon": ("Horizon (h)", {hours: hours for hours in ("36", "72", "144")}),
-    "policy": ("Policy", {name: title(name) for name in POLICIES}),
+    "policy": ("Policy", {name: f"({name})" for name in POLICIES}),
 }
 SWITCHES = {"Sound rollout": "try-sound", "Shared futures": "try-shared"}
 OPTIONS = ("pattern", "horizon", "seed", "policy", "compare", "presenter", *SWITCHES.values())
@@ -37,7 +37,8 @@ VIEW = """() => {
     const texts = ':is(p, .player-text, .readout, .control .head, .control .chip)';
     return [
         location.pathname + location.search.slice(1).split('&').sort(),
-        ...all('input, select').filter(each => each.checkVisibility()).map(each => `${each.value} ${each.checked}`),
+        ...all('input, select:not(.player *)').filter(each => each.checkVisibility())
+            .map(each => `${each.value} ${each.checked}`),
         ...all(`[data-testid=stMain] ${texts}`).map(text => text.textContent),
         ...all('svg.marks').map(chart => all('text, .role-mark > [aria-label]', chart)
             .map(mark => mark.ariaLabel ?? mark.textContent).sort().join()),
@@ -137,7 +138,7 @@ class Visitor:
                 box.select_option(value)
             else:
                 box.click()
-                self.tab.get_by_role("option", name=words[value], exact=True).click()
+                self.tab.get_by_role("option", name=words[value]).click()
             self._set(name, value)
 
     def _type_seed(self):
@@ -187,6 +188,8 @@ class Visitor:
         key = self.rng.choice(["next", "previous", jump])
         for _ in range(self.rng.randint(1, 3)):
             with self._doing(key, name, "step"):
+                if key == "previous-iteration" and self.tab.locator(".st-key-more [aria-expanded=false]").count():
+                    self.tab.locator(".st-key-more button").click()
                 self.tab.locator(f".st-key-{key} button").click()
                 position, behind = self.tab.locator(".player").evaluate(
                     "player => [Number(player.dataset.position), 'behind' in player.dataset]"

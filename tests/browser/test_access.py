@@ -1,6 +1,8 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from tests.browser.actions import unfold
+
 # Streamlit's own sidebar is a <section> with aria-expanded. Everything inside it is ours.
 OURS = {"include": ["[data-testid=stMain]", "[data-testid=stSidebarUserContent]"]}
 
@@ -19,15 +21,17 @@ def serious_faults(page):
     "path",
     [
         "",
+        "Learn?topic=tour&screen=3&tour-theta=2",
         "Search?pattern=textbook&horizon=36&seed=9&epoch=14",
         "Compare?pattern=textbook&horizon=36&compare=pwa,pwb",
-        "Compare?pattern=textbook&horizon=36&map=yes&map-policies=pwa",
+        "Compare?pattern=textbook&horizon=36&panel=maps&map-policies=pwa",
         "Play?rate-scale=2&moves=skip.skip" + ".wait" * 19,
     ],
 )
 def test_axe_finds_nothing_serious_in_either_theme_and_each_chart_is_described(visit, path):
     page = visit(path)
-    page.get_by_text("Shop rules", exact=True).click()
+    if "Learn" not in path:
+        unfold(page, "More settings", "Shop rules")
     for theme in ("light", "dark"):
         page.emulate_media(color_scheme=theme)
         page.wait_for_timeout(700)  # for the colours' transitions

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.actions import button, go, option, position, press, said, shows, upload
+from tests.browser.actions import button, go, option, position, press, said, show_more, shows, upload
 from tests.browser.driver import settle
 from tests.browser.impatient import Visitor
 
@@ -95,6 +95,7 @@ def test_presenter_hides_the_sidebar_at_once_and_a_larger_budget_shows_its_own_e
     page.get_by_label("Presenter").check()
     expect(page.locator("[data-testid=stSidebar]")).to_be_hidden()
     button(page, "Back").click()
+    show_more(page)
     button(page, "End").click()
     page.get_by_role("button", name="What if?").click()
     enter(page, "Search budget", "90")

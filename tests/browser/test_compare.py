@@ -4,24 +4,25 @@ import re
 from playwright.sync_api import expect
 
 from amcore import Shop, generate, simulate
-from tests.browser.actions import button, download, drawn, position, press, said, shows
+from tests.browser.actions import button, download, drawn, position, press, said, show_more, shows, unfold
 from tests.browser.driver import marks
 
 
 def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
     page = visit("Compare?horizon=36&compare=pwa,cbc,mcts")
-    expect(page.get_by_text("The cbc schedule is proven optimal")).to_be_visible()
-    for chart, shape in (("curves", "line"), ("status", "rect"), ("tuning-pwb", "line"), ("tuning-pcr", "line")):
+    expect(page.get_by_text("The schedule with foresight is proven optimal")).to_be_visible()
+    for chart, shape in (("curves", "line"), ("status", "rect")):
         expect(marks(page, chart, shape).nth(1)).to_be_attached()
     page.locator(".st-key-lanes [aria-label*='(CBC): P']").last.click(force=True)
     expect(page.get_by_text("(CBC), hour")).to_be_visible()
+    unfold(page, "Details")
     result = json.loads(download(page, "JSON").read_text())
     assert [row["policy"] for row in result["ranking"]] == ["cbc", "mcts", "pwa"] and result["ranking"][1]["seeds"] == 3
     assert [row["unbuilt"] for row in result["ranking"] if row["policy"] == "pwa"] == [
         len(result["schedules"][0]["unbuilt"])
     ]
     expect(page.locator(".st-key-verdict")).to_contain_text("“Tree search” earns most here")
-    assert not re.search("pwa|mcts|cbc", " ".join(page.locator("svg.marks text").all_text_contents()))
+    assert not re.search("pwa|mcts|cbc", " ".join(page.locator("svg.marks text, .chip").all_text_contents()))
     assert b"ROWS" in download(page, "MPS").read_bytes()
     page.get_by_role("link", name="Why “Never wait”").click()
     expect(page.locator(".st-key-decision")).to_contain_text("this rule never waits")
@@ -39,9 +40,9 @@ def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server)
 
 def test_the_race_stops_where_two_policies_part_ways(visit):
     page = visit("Compare?compare=pwa,pwb&race=pwb:3,pwa")
-    expect(page.locator(".st-key-tuning-pwb")).to_contain_text("now 3")
     parting = position(page)
     assert parting > 2 and "They part ways. Wait 3 h after a build: “Wait”. Never wait: “Build" in said(page)
+    show_more(page)
     page.get_by_label("Speed", exact=True).select_option("Fast")
     button(page, "Reset").click()
     shows(page, "the same decisions so far")

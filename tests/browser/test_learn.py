@@ -8,7 +8,7 @@ from tests.browser.driver import marks
 
 def test_every_learn_topic_draws_and_a_named_scenario_opens(visit):
     page = visit("Learn")
-    for i, topic in enumerate(TOPICS[:-1]):
+    for i, topic in enumerate(TOPICS[1:-1], 1):
         page.locator(".st-key-topics button").nth(i).click()
         figure = ".st-key-working table" if topic == "bellman" else ".st-key-figure svg.marks"
         expect(page.locator(f".st-key-topic-{topic} {figure}")).to_be_visible()
@@ -16,6 +16,10 @@ def test_every_learn_topic_draws_and_a_named_scenario_opens(visit):
     press(page, name)
     expect(page.get_by_text(LESSONS[name].point)).to_be_visible()
     assert option(page, "policy") == "pwb"
+
+
+def test_a_released_link_without_a_topic_shows_the_same_one(visit):
+    expect(visit("Learn?seed=1").locator(".st-key-topic-batching")).to_be_visible()
 
 
 def test_the_best_wait_is_hidden_until_the_class_has_guessed(visit):

@@ -6,6 +6,7 @@ from tests.browser.actions import (
     button,
     drawn,
     said,
+    show_more,
     shows,
 )
 from tests.browser.driver import marks, settle
@@ -20,20 +21,25 @@ def test_the_search_opens_grown_with_the_simulators_numbers(visit):
     expect(page.get_by_text("upper confidence bound for trees")).to_be_visible()
     page.locator(".st-key-search-tree [aria-label^='Wait:']").first.click(force=True)
     expect(page.get_by_text("The clicked node: after the decision of hour 39")).to_be_visible()
-    page.get_by_text("Search again with 20 other seeds").click()
-    expect(page.get_by_text("of 20 agree")).to_be_visible()
     expect(marks(page, "convergence", "line").nth(1)).to_be_attached()
     tree = page.locator(".st-key-search-tree").bounding_box()
-    for key in ("uct", "node", "convergence", "vote"):
+    for key in ("uct", "node", "convergence"):
         box = page.locator(f".st-key-{key}").bounding_box()
         assert box["x"] >= tree["x"] + tree["width"] and box["y"] + box["height"] <= 768
 
 
 def test_the_search_is_replayed_phase_by_phase(visit):
     page = visit("Search?epoch=39&step=0")
-    for words in ("only its root", "gets its decisions", "Draw the arrivals", "a quick rule plays", "travels up the"):
+    for words in (
+        "only its root",
+        "gets its decisions",
+        "Simulate the arrivals",
+        "a quick rule plays",
+        "travels up the",
+    ):
         shows(page, words)
         button(page, "Next phase").click()
+    show_more(page)
     for _ in range(30):
         button(page, "Iteration »").click()
     shows(page, "Iteration 32 of")
@@ -44,6 +50,7 @@ def test_the_search_is_replayed_phase_by_phase(visit):
 
 def test_the_tree_grows_on_a_logarithmic_slider(visit):
     page = visit("Search?epoch=39")
+    show_more(page)
     page.get_by_label("Speed", exact=True).select_option("Fast")
     button(page, "Watch it grow").click()
     expect(page.locator(".st-key-decision")).to_contain_text(re.compile(r"Iteration \d\d of"))

@@ -10,7 +10,7 @@ from tests.browser.actions import go, option, said
 from tests.browser.driver import PAGES, ROOT, serve, settle
 
 # A chart or table that each page draws.
-LANDMARKS = dict(zip(PAGES, ("plate", "search-tree", "lanes", "plate", "rdi", "editor", "calendar", "figure")))
+LANDMARKS = dict(zip(PAGES, ("plate", "search-tree", "lanes", "plate", "gains", "editor", "calendar", "figure")))
 
 
 def test_settings_survive_pages_and_reloads_and_bad_ones_fall_back(visit):

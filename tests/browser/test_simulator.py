@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from amcore.cli import main
 from tests.browser.actions import (
+    assert_in_window,
     button,
     count_messages,
     drawn,
@@ -14,6 +15,7 @@ from tests.browser.actions import (
     position,
     press,
     said,
+    show_more,
     shows,
     upload,
 )
@@ -39,9 +41,7 @@ def test_a_bare_link_opens_on_a_trade_off_that_fits_one_window(visit, link):
     assert f"Hour {option(page, 'epoch')}. Build" in said(page) and option(page, "seed")
     assert marks(page, "values", "symbol").count() >= 4
     assert page.locator(".st-key-pareto .mark-symbol [fill='#2f86c9']").count() >= 3
-    for key in (*PANELS, "values-caption", "pareto-caption"):
-        box = page.locator(f".st-key-{key}").bounding_box()
-        assert box["y"] + box["height"] <= 768
+    assert_in_window(page, *PANELS, "values-caption", "pareto-caption")
     sizes = page.locator("svg.marks text").evaluate_all("all => all.map(t => parseFloat(getComputedStyle(t).fontSize))")
     assert min(sizes) == (16 if link else 13)
     assert page.locator("[data-testid=stSidebar]").is_visible() != bool(link)
@@ -56,7 +56,7 @@ def test_stepping_scrubbing_playing_and_picking_need_no_server(browser, server):
     start, before = position(page), len(sent)
     page.clock.install()
     page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 1)
-    point = page.locator(".st-key-pareto [aria-label*='nets']").first
+    point = page.locator(".st-key-pareto [aria-label*='earns']").first
     names = re.search(r"Build ([^:]+):", point.get_attribute("aria-label"))[1].split(", ")
     point.dispatch_event("click")
     expect(page.get_by_text("the batch you clicked")).to_be_visible()
@@ -70,6 +70,7 @@ def test_stepping_scrubbing_playing_and_picking_need_no_server(browser, server):
     button(page, "Play").dispatch_event("click")
     page.clock.run_for(2200)
     shows(page, "Hour 7.")
+    button(page, "More").dispatch_event("click")
     button(page, "Trade-off").dispatch_event("click")
     shows(page, f"Hour {start}. Build")
     assert len(sent) == before
@@ -106,6 +107,7 @@ def test_the_position_goes_along_to_other_pages_and_back(visit):
     expect(page.get_by_role("combobox", name="Decision")).to_have_value("39")
     page.go_back()
     shows(page, "Hour 39. Build 4 of 4 parts")
+    show_more(page)
     button(page, "Reset").click()
     page.get_by_role("slider").fill("39")
     go(page, "Learn")
@@ -130,8 +132,9 @@ def test_a_run_plays_as_far_as_it_is_known(visit, server):
 
 def test_a_one_point_front_is_explained_and_a_late_part_turns_red(visit):
     page = visit("?epoch=39")
-    expect(page.get_by_text("The front is one point: the whole queue fits")).to_be_visible()
+    expect(page.get_by_text("The whole queue beats all the others")).to_be_visible()
     page = visit("?policy=pcr&share=1&rate-scale=0&epoch=60")
+    show_more(page)
     button(page, "Trade-off").click()
     expect(page.get_by_text("This run has none")).to_be_visible()
     assert page.locator(".chip.late").count() and page.locator(".st-key-plate [fill='#c62828']").count()
@@ -155,9 +158,11 @@ def test_a_part_named_like_markup_stays_text(visit):
 
 def test_a_released_link_shows_the_same_run(visit):
     """As 4f1a6ea showed it. tests/ui/test_pages.py has more."""
-    assert "Hour 39. Build 4 of 4 parts until hour 53.0: over 2,505 simulated futures this earns 1,736 CNY" in said(
-        visit("?seed=1")
-    )
+    page = visit("?seed=1")
+    assert re.match("Hour 39. Build 4 of 4 parts until hour 53.0: .* 1,736 CNY .* close call", said(page))
+    expect(page.locator(".st-key-values")).to_contain_text("2,505 visits")
+    page.get_by_role("link", name="See the tree").click()
+    expect(page.locator(".st-key-search-tree")).to_contain_text("mean 1,736")
 
 
 def test_a_change_during_play_takes_effect_and_back_returns(visit):

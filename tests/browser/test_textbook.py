@@ -29,7 +29,7 @@ def test_compare_leads_to_the_textbook_shop_where_the_search_meets_the_truth(vis
 
 
 def test_a_map_shades_mistakes_and_a_click_shows_the_values(visit):
-    page = visit(f"Compare?{SHOP}&map=yes&map-policies=pwa")
+    page = visit(f"Compare?{SHOP}&panel=maps&map-policies=pwa")
     never, best = page.locator(".control.grid").all()
     assert never.locator("button b").count() > 3 and best.locator("button b").count() == 0
     best.get_by_role("button", name="3 parts waiting, 4 h of slack: Wait").click()

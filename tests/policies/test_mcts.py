@@ -8,7 +8,7 @@ from amcore.model.ledger import Ledger
 from amcore.nesting.batches import Menu
 from amcore.policies.mcts import replay
 from amcore.policies.mcts.search import Search, TreeSearch
-from amcore.policies.mcts.summary import children, fitting_outline, summarise
+from amcore.policies.mcts.summary import children, drawn, fitting_outline, root_branches, summarise
 from tests.helpers import closed_form, part, random_parts
 
 SHOP, POLICY = Shop(30), TreeSearch(400)
@@ -18,19 +18,23 @@ STATE = Ledger(Scenario(SHOP, tuple(random_parts(np.random.default_rng(4), 7, 50
 def searched(policy=POLICY, shop=SHOP, state=STATE):
     search = Search(policy, shop, state, 1)
     search.run(policy.budget)
-    return search.tree
+    return search
+
+
+def summary(search):
+    return summarise(search.tree, search.results)
 
 
 def test_the_root_holds_postpone_and_the_front_or_else_every_batch():
     menu = Menu(SHOP, STATE.queue)
     front = {menu.members(row) for row in np.flatnonzero(menu.batches["on_front"])}
-    assert {branch.members for branch in summarise(searched()).branches} == {(), *front}
-    assert summarise(searched(TreeSearch(400, pruned=False))).tried == len(menu) + 1
+    assert {branch.members for branch in summary(searched()).branches} == {(), *front}
+    assert summary(searched(TreeSearch(400, pruned=False))).tried == len(menu) + 1
 
 
 def test_visits_and_outcome_weights_add_up():
-    tree = searched()
-    assert tree.states[0]["visits"] == sum(branch.visits for branch in summarise(tree).branches) == 400
+    tree = (search := searched()).tree
+    assert tree.states[0]["visits"] == sum(branch.visits for branch in summary(search).branches) == 400
     for row, choice in enumerate(tree.choices[: tree.head["choices"]]):
         outcomes = tree.states[[index for _, index in children(tree, ("choice", row))]]
         assert outcomes["visits"].sum() == choice["visits"]
@@ -38,9 +42,26 @@ def test_visits_and_outcome_weights_add_up():
         assert (outcomes["arrivals"] == 0).sum() <= 1
 
 
+def test_each_histogram_holds_the_futures_behind_its_mean():
+    found = summary(search := searched())
+    low, high, counts = found.histograms
+    for branch, bins in zip(drawn(found.branches), counts, strict=True):
+        profits = search.results["profit"][search.results["choice"] == branch.row]
+        assert sum(bins) == branch.visits and (profits.mean(), profits.std()) == pytest.approx(
+            (branch.value, branch.spread)
+        )
+        assert list(bins) == np.histogram(profits.clip(low, high), len(bins), (low, high))[0].tolist()
+
+
+def test_the_reason_tells_a_close_call_from_a_clear_one():
+    close, clear = (simulate(generate(Shop(), 1), "mcts").epochs[k].decision for k in (39, 0))
+    gaps = [np.ptp([branch.value for branch in each.evidence.branches]) for each in (close, clear)]
+    assert gaps[0] < 30 < 100 < gaps[1] and "close call" in close.reason and "close call" not in clear.reason
+
+
 def test_without_randomness_a_decisions_value_is_its_true_profit():
     scenario = Scenario(Shop(20, demand=Demand.named(scale=0)), (part("late", due=2),))
-    build = summarise(searched(shop=scenario.shop, state=Ledger(scenario).state)).best
+    build = summary(searched(shop=scenario.shop, state=Ledger(scenario).state)).best
     assert build.value == pytest.approx(closed_form(scenario, [(0, scenario.parts)]))
     assert build.spread == pytest.approx(0, abs=1e-3)
 
@@ -49,7 +70,8 @@ def test_recording_and_stages_do_not_change_the_search():
     run = simulate(generate(Shop(36), 3), "mcts:400", 7)
     for epoch in (epoch for epoch in run.epochs if epoch.state.has_choice):
         *_, watched = replay.watch(POLICY, run.scenario.shop, epoch.state, 7, [1, 2, 57, POLICY.budget])
-        assert summarise(watched.after) == epoch.decision.evidence
+        assert root_branches(watched.after) == epoch.decision.evidence.branches
+        assert fitting_outline(watched.after, 11, most_levels=5) == epoch.decision.evidence.top
         assert set(replay.convergence(POLICY, run.scenario.shop, epoch.state, 7)[-1][1]) <= set(
             epoch.decision.evidence.branches
         )
@@ -78,7 +100,7 @@ def test_a_search_that_fills_its_memory_stops_and_says_so(monkeypatch):
     for iterations in range(0, 3001, 7):
         staged.run(iterations, 3_000_000)
     whole.run(3000, 3_000_000)
-    assert summarise(staged.tree) == summarise(whole.tree) and 3e6 < whole.bytes < 6e6
+    assert summary(staged) == summary(whole) and 3e6 < whole.bytes < 6e6
     monkeypatch.setattr(Search.run, "__defaults__", (3_000_000,))
     decision = policy.decide(shop, state, 1)
     assert decision.cut_short and "stopped short of its 3,000 iterations" in decision.reason

@@ -1,6 +1,8 @@
 from amcore import Shop, generate, simulate, solve_offline
 from amcore.model.settings import make_shop
+from amcore.nesting.layouts import layout_of
 from amcore.policies.bellman.values import review
+from amcore.study.comparison import partings
 from amcore.teaching.lessons import LESSONS, OPENING, TEXTBOOK
 from amcore.teaching.moments import is_trade_off
 
@@ -8,7 +10,7 @@ from amcore.teaching.moments import is_trade_off
 def lesson_runs(name):
     lesson = LESSONS[name]
     scenario = generate(make_shop(lesson.settings), lesson.seed)
-    return [simulate(scenario, policy, lesson.seed) for policy in (lesson.policy, lesson.rival)]
+    return [simulate(scenario, policy, lesson.seed) for policy in (lesson.policy, *lesson.rivals)]
 
 
 def test_lesson_waiting_pays():
@@ -24,6 +26,8 @@ def test_the_opening_is_a_real_trade_off():
     run = lesson_runs(OPENING)[0]
     epoch, shop = run.epochs[LESSONS[OPENING].epoch], run.scenario.shop
     assert sum(part.area for part in epoch.state.queue) > shop.machine.area
+    earlier = run.epochs[: epoch.state.epoch]
+    assert all(layout_of(shop, each.state.queue) for each in earlier if each.state.has_choice)
     assert is_trade_off(shop, epoch.state) and len(epoch.decision.evidence.branches) >= 4
 
 
@@ -33,7 +37,8 @@ def test_lesson_waiting_hurts():
 
 
 def test_lesson_a_fixed_threshold_fails():
-    rule, never = lesson_runs("A fixed threshold fails")
+    rule, timely, never = lesson_runs("A fixed threshold fails")
+    assert partings(rule, timely)[0] == LESSONS["A fixed threshold fails"].epoch > 0 and timely.profit > 0 > rule.profit
     assert rule.profit < never.profit and rule.fines > 3 * never.fines
     normal = generate(Shop(144), LESSONS["A fixed threshold fails"].seed)
     assert simulate(normal, rule.policy).profit > simulate(normal, "pwa").profit

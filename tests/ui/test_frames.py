@@ -5,6 +5,7 @@ import zlib
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from amcore import Costs, Demand, Scenario, Shop, generate, simulate, solve_offline
@@ -94,6 +95,20 @@ def test_profit_so_far_leaves_out_the_decision_and_chart_and_table_agree():
         assert [row["text"] for row in frame.views["strip"].rows if row["kind"] == "latest"] == [earned]
         if k < len(run.epochs) and run.epochs[k].state.has_choice:
             best = next(row for row in frame.views["values"].rows if row.get("chosen"))
-            assert f"over {best['effort'].split()[0]} simulated" in words(frame.views["decision"])
+            assert f"a {best['mean'].replace(' ', ' of ')} CNY" in words(frame.views["decision"])
             now, sign, later = re.search(r": (\S+) now (.) (\S+) later", best["tip"]).groups()
             assert f"{now}{sign.strip('+')}{later}{amount(best['x'])}" in words(frame.views["numbers"])
+
+
+@pytest.mark.parametrize("name", ["paper", "flooded"])
+def test_lookaheads_histograms_have_their_means_at_the_paired_gains(name):
+    run, checked = simulate(SCENARIOS[name], "lookahead:100"), 0
+    for found in (epoch.decision.evidence for epoch in run.epochs if epoch.state.has_choice):
+        low, high, counts = found.histograms
+        edges = np.linspace(low, high, len(counts[0]) + 1)
+        for candidate, bins in zip(found.candidates, counts, strict=True):
+            assert sum(bins) == candidate.futures
+            if candidate.futures:
+                mean, checked = np.average((edges[1:] + edges[:-1]) / 2, weights=bins), checked + 1
+                assert mean == pytest.approx(found.mean + candidate.sampled, abs=edges[1] - edges[0])
+    assert checked > 3

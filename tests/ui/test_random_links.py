@@ -104,7 +104,14 @@ def test_a_random_link_gives_a_page_or_a_message(seed, caplog):
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR], link
 
 
-@pytest.mark.parametrize("more", [{}, {"map": "yes", "map-hour": "4320", "policy": "bellman"}, {"slot": "0.5"}])
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {"panel": "maps", "map-hour": "4320", "policy": "bellman"},
+        {"slot": "0.5", "panel": "race", "compare": "pwa"},
+    ],
+)
 def test_every_page_takes_the_textbook_shop(more):
     small = {"horizon": "12", "budget": "20", "futures": "4", "repeats": "1", "count": "2", "expect": "textbook"}
     for app in open_pages({"pattern": "textbook", "topic": "bellman", "moves": ".skip" * 12} | small | more):
@@ -118,14 +125,14 @@ def test_a_policy_in_a_file_gets_a_map(tmp_path):
     with patch.dict(OWN):
         add_own(PolicyFile.read(str(mine), "mine.py"))
         [app] = open_pages(
-            {"pattern": "textbook", "horizon": "12", "map": "yes", "map-policies": "mine.py"}, ["Compare"]
+            {"pattern": "textbook", "horizon": "12", "panel": "maps", "map-policies": "mine.py"}, ["Compare"]
         )
     rows = dict(sent_to(app, "map-0")["controls"][0]["rows"])
     assert [rows[length][0]["text"] for length in "124"] == ["Wait", "Build 2", "Build 2"] and rows["4"][0]["note"]
 
 
 def test_a_map_says_when_nobody_is_there():
-    [app] = open_pages({"map": "yes", "map-hour": "3", "shifts": "8-17"}, ["Compare"])
+    [app] = open_pages({"panel": "maps", "map-hour": "3", "shifts": "8-17"}, ["Compare"])
     assert not app.exception and "nobody is there until" in app.info[0].value
 
 

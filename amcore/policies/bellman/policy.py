@@ -6,7 +6,7 @@ from amcore.base.words import money
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
 from amcore.nesting.exact import nest_exactly
-from amcore.policies.bellman.values import StateValues, Valued
+from amcore.policies.bellman.values import StateValues, Valued, best_of
 
 PACKING_EFFORT = 100_000
 
@@ -24,7 +24,8 @@ class ExactValues:
 class Bellman:
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
         values = StateValues(shop, state)
-        (wait, *batches), best = values.decisions(), values.best()
+        wait, *batches = values.decisions()
+        best = best_of([wait, *batches])
         batches.sort(key=lambda batch: -batch.value)
         name, rival = ("waiting", wait) if best.members else ("the best batch now", batches[0])
         reason = (

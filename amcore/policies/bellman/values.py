@@ -3,7 +3,7 @@
 A value is the expected profit from the present hour on, fines included, if every later decision is the best.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from amcore.base.limits import InputError
@@ -63,9 +63,7 @@ class StateValues:
         return [self.of(members) for members in ([], *plates)]
 
     def best(self) -> Valued:
-        decisions = self.decisions()
-        top = max(each.value for each in decisions)
-        return next(each for each in decisions if each.value >= top - TIE)
+        return best_of(self.decisions())
 
     def _fine_from(self, hour: float) -> float:
         return self._shop.costs.fine_per_hour * max(self._shop.horizon - hour, 0)
@@ -79,6 +77,12 @@ class StateValues:
             for arrival in range(hour + 1, self._shop.epochs)
             for rate, kind in zip(hourly_rates(self._shop, arrival), textbook.KINDS)
         )
+
+
+def best_of(decisions: Sequence[Valued]) -> Valued:
+    """Of equals, the first."""
+    top = max(each.value for each in decisions)
+    return next(each for each in decisions if each.value >= top - TIE)
 
 
 def decisions_in(shop: Shop, state: State) -> list[Valued]:

@@ -61,5 +61,5 @@ def _last_build(shop: Shop, state: State, parts: Array, workspace: Workspace) ->
         if (net := last_plate(shop_record(shop), parts, queue, workspace, EFFORT, power)) > best + 1e-6:
             chosen = [state.queue[i] for i in sorted(queue[: workspace.advice["size"]])]
             best, layout = net, nest_exactly(shop, chosen, EFFORT)[1]
-    earns = f"the most profitable batch nets {money(best, shop.currency)}" if layout else "no batch would pay its way"
-    return Decision(layout, f"this is the final epoch, and {earns}")
+    earns = f"the most profitable batch earns {money(best, shop.currency)}" if layout else "no batch would pay its way"
+    return Decision(layout, f"this is the last decision before the horizon, and {earns}")

@@ -14,6 +14,7 @@ from amcore.base.jit import Array
 from amcore.base.stats import t_quantile
 from amcore.model.formulas import price_batch
 from amcore.policies.lookahead.candidates import Candidates
+from amcore.policies.spread import Histograms, histograms
 
 FIRST_ROUND = 24  # futures; each later round doubles the total
 SCORE_ERROR = 0.015  # how far the learned score is trusted, as a standard deviation in `outlook.money`
@@ -42,6 +43,9 @@ class Candidate(NamedTuple):
 class Elimination:
     candidates: tuple[Candidate, ...]
     chosen: int
+    histograms: Histograms  # of the candidates' profits
+    mean: float  # of the chosen candidate's profits
+    spread: float  # their standard deviation
     default: int | None = None  # the schedule's own decision; None where the learned score proposed them
 
 
@@ -145,4 +149,9 @@ def outcome(candidates: Candidates, proposal: Proposal, profits: list[Array], ch
         lead, source = proposal.selector.lead(profits, row, chosen), proposal.sources.get(row, "")
         return Candidate(candidates.members(row), revenue - cost, cost, futures, learned, sampled, margin, lead, source)
 
-    return Elimination(tuple(map(one, range(len(profits)))), chosen, proposal.default)
+    own = profits[chosen] if len(profits[chosen]) else np.zeros(1)  # a lone candidate is not simulated
+    # A candidate that was dropped early met only the first futures. Their luck is taken off, so that its mean lies at
+    # its paired gain.
+    levelled = [some + own.mean() - own[: max(len(some), 1)].mean() for some in profits]
+    every = tuple(map(one, range(len(profits))))
+    return Elimination(every, chosen, histograms(levelled), float(own.mean()), float(own.std()), proposal.default)

@@ -17,6 +17,7 @@ from amcore.policies.lookahead import from_schedule, from_score
 from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates, Key
 from amcore.policies.lookahead.elimination import Elimination, Proposal, eliminate, outcome
 from amcore.policies.lookahead.trust import is_trusted
+from amcore.policies.spread import CLOSE_CALL, is_close
 
 
 class Proposer(Protocol):
@@ -59,10 +60,12 @@ def _reason(shop: Shop, result: Elimination) -> str:
         return "a build started now would block the last one, in the final hour"
     rival, other = max(others, key=lambda each: each.blended), "waiting" if builds else "the best batch now"
     if result.default == result.chosen:
-        futures = count(rival.futures, "future")
+        futures = count(rival.futures, "simulated future")
         delay = "would lose by a later start" if builds else "loses little or nothing by a later start"
-        return f"the queue's schedule {delay}, and {other} did not clearly do better on {futures}"
+        return f"the best schedule for the queue {delay}, and {other} did not clearly do better in {futures}"
     if result.default is not None:
         rival, other = result.candidates[result.default], "the schedule's own choice"
-    loss = money(abs(rival.blended if result.default is None else rival.sampled), shop.currency)
-    return f"{other} is expected to earn {loss} less; both were tried on the same {count(rival.futures, 'future')}"
+    loss = abs(rival.blended if result.default is None else rival.sampled)
+    text = f"{other} is expected to earn {money(loss, shop.currency)} less"
+    text += f"; both met the same {count(rival.futures, 'simulated future')}"
+    return text + CLOSE_CALL if is_close(loss, result.spread, rival.margin / 2) else text

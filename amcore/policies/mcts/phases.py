@@ -45,7 +45,8 @@ def grow(
             head.rollout_value = sound_rollout(shop, tree, scratch, source, leaf, waiting, workspace, future) - owed
         else:
             head.rollout_value = rollout(shop, tree, scratch, source, leaf, waiting) - owed
-        backpropagate(tree, head.leaf, head.rollout_value)
+        result = scratch.results[head.iterations]
+        result.choice, result.profit = backpropagate(tree, head.leaf, head.rollout_value)
         head.iterations += 1
 
 
@@ -226,14 +227,17 @@ def revisit(states: Array, choice: Record, rng: Array) -> int:
 
 
 @inner
-def backpropagate(tree: Tree, node: int, profit: float) -> None:
+def backpropagate(tree: Tree, node: int, profit: float) -> tuple[int, float]:
+    """Returns the root's decision on the path, and the profit as it reaches the root."""
+    picked = NONE
     while True:
         state = tree.states[node]
         state.visits += 1
         state.total += profit
         if node == ROOT:
-            return
-        choice = tree.choices[state.parent]
+            return picked, profit
+        picked = state.parent
+        choice = tree.choices[picked]
         choice.visits += 1
         choice.total += profit
         choice.squares += profit * profit

@@ -15,11 +15,11 @@ from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.policies.mcts.phases import uct_terms, value, value_range
 from amcore.policies.mcts.search import Search, TreeSearch
-from amcore.policies.mcts.summary import Branch, Key, children, root_branches
+from amcore.policies.mcts.summary import Branch, Key, children, drawn, root_branches
 from amcore.policies.mcts.tree import ROOT, Tree
 
 MOST_BYTES = 40_000_000  # a replay holds up to three copies of the tree
-CURVES, CURVE_POINTS = 5, 40  # the root's decisions whose means are followed, and at how many iterations
+CURVE_POINTS = 40  # the iterations at which the root's means are noted
 PHASES = ("Selection", "Expansion", "Outcome sampling", "Rollout", "Backpropagation")
 SELECTION, EXPANSION, SAMPLING, ROLLOUT, BACKPROPAGATION = range(5)
 
@@ -125,7 +125,7 @@ def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list
     for iterations in np.unique(np.geomspace(1, policy.budget, CURVE_POINTS).round().astype(int)).tolist():
         _run(search, iterations)
         stages.append((iterations, root_branches(search.tree)))
-    best = {branch.members for branch in sorted(stages[-1][1], key=lambda b: (bool(b.members), -b.value))[:CURVES]}
+    best = {branch.members for branch in drawn(stages[-1][1])}
     return [(iterations, tuple(b for b in branches if b.members in best)) for iterations, branches in stages]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from amcore.base import limits, pacing
 from amcore.base.jit import NONE, Array, indices
-from amcore.base.words import count, money
+from amcore.base.words import money
 from amcore.model.arrivals import most_arrivals, sampler
 from amcore.model.formulas import part_records, shop_record
 from amcore.model.part import material_code
@@ -23,8 +23,9 @@ from amcore.policies.deadline.heuristic import EFFORT, new_workspace
 from amcore.policies.deadline.rollout import FUTURE, LOGGED_BUILD
 from amcore.policies.mcts.phases import grow, has_room
 from amcore.policies.mcts.summary import TreeSummary, summarise
-from amcore.policies.mcts.tree import CHOICE, HEAD, ROOT, STATE, Scratch, Tree, Tuning
+from amcore.policies.mcts.tree import CHOICE, HEAD, RESULT, ROOT, STATE, Scratch, Tree, Tuning
 from amcore.policies.outlook import outlook_of
+from amcore.policies.spread import CLOSE_CALL
 
 MOST_BYTES = 120_000_000  # a search that has passed this stops early
 SMALL_BYTES = 6_000_000  # a server runs one search above this at a time
@@ -50,7 +51,7 @@ class TreeSearch:
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
         search = Search(self, shop, state, seed)
         search.run(self.budget)
-        summary = summarise(search.tree)
+        summary = summarise(search.tree, search.results)
         reason, bounded = _reason(shop, state, summary), summary.bounded_nodes > 0
         if cut_short := summary.iterations < self.budget:
             reason += f". The search stopped short of its {self.budget:,} iterations, as its tree filled the memory"
@@ -73,7 +74,7 @@ class Search:
         self._shop = shop_record(shop)
         self._source = sampler(shop, "search", seed, state.epoch, whole_orders=policy.sound, like=state.known)
         salt = int(self._source.rng[0]) >> 2
-        self._tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned, policy.sound, policy.shared, salt)
+        self.tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned, policy.sound, policy.shared, salt)
         self._workspace, self._future = new_workspace(outlook_of(shop), longest), np.zeros(1, FUTURE)[0]
         self.scratch = Scratch(
             root_queue=by_density(parts[:waiting]),
@@ -83,6 +84,7 @@ class Search:
             listing=new_listing(waiting, longest),
             packer=new_packer(longest),
             log=np.zeros(max(shop.epochs, longest) if record else 0, LOGGED_BUILD),
+            results=np.zeros(policy.budget, RESULT),
         )
         head, states = np.zeros(1, HEAD)[0], np.zeros(policy.budget + 1, STATE)
         head["states"], head["parts"] = 1, len(known)
@@ -100,6 +102,11 @@ class Search:
         """In use by the tree."""
         return sum(int(self.tree.head[name]) * getattr(self.tree, name).itemsize for name in Tree._fields[1:])
 
+    @property
+    def results(self) -> Array:
+        """Of the iterations so far."""
+        return self.scratch.results[: self.tree.head["iterations"]]
+
     def run(self, iterations: int, most_bytes: int = MOST_BYTES) -> None:
         """Go on until this many iterations are done in all, or until the tree has filled its memory."""
         iterations = min(iterations, len(self.tree.states) - 1)
@@ -109,7 +116,7 @@ class Search:
                     return
                 self._enlarge()
             until = min(iterations, self.tree.head["iterations"] + STRIDE)
-            grow(self._shop, self.tree, self.scratch, self._source, self._tuning, self._workspace, self._future, until)
+            grow(self._shop, self.tree, self.scratch, self._source, self.tuning, self._workspace, self._future, until)
 
     def _enlarge(self) -> None:
         """The arrays become views of a reserve, which takes memory only as it fills, so nothing is copied twice."""
@@ -140,13 +147,12 @@ def _reserve(like: Array) -> Array:
 def _reason(shop: Shop, state: State, summary: TreeSummary) -> str:
     best = summary.best
     others = [b for b in summary.branches if bool(b.members) != bool(best.members)]
-    futures = count(best.visits, "simulated future")
-    text = f"over {futures} this earns {money(best.value, shop.currency)} from here on"
+    text = f"in the simulated futures this earns a mean of {money(best.value, shop.currency)} from here on"
     if state.must_build:
         return f"{NO_MORE}, and {text}"
     if not others:
         return f"{text}; the budget ran out before the alternative was tried"
     rival = "waiting" if best.members else "the best batch now"
-    second = max(branch.value for branch in others)
-    text += f", against {money(second, shop.currency)} for {rival}"
-    return f"{text}, so either will do" if best.value - second < 1 else text
+    second = max(others, key=lambda branch: branch.value)
+    text += f", against {money(second.value, shop.currency)} for {rival}"
+    return text + CLOSE_CALL if best.is_close_to(second) else text

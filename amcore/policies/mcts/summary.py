@@ -1,15 +1,16 @@
 """What is kept of a search once its tree is gone: the root's statistics and the top of the tree."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import NONE
+from amcore.base.jit import NONE, Array
 from amcore.policies.mcts.tree import ROOT, Tree
+from amcore.policies.spread import Histograms, histograms, is_close
 
 DRAWN_BRANCHES = 5
 DRAWN_CHILDREN = 3
@@ -26,10 +27,15 @@ class Branch(NamedTuple):
     immediate: float
     future: float
     spread: float  # the standard deviation of the simulated future profits
+    row: int  # among the tree's choices
 
     @property
     def value(self) -> float:
         return self.immediate + self.future
+
+    def is_close_to(self, other: "Branch") -> bool:
+        error = math.hypot(*(branch.spread / math.sqrt(branch.visits) for branch in (self, other)))
+        return is_close(abs(self.value - other.value), self.spread, error)
 
 
 class Node(NamedTuple):
@@ -53,6 +59,7 @@ class TreeSummary:
     choices: int
     depth: int  # epochs below the root
     bounded_nodes: int
+    histograms: Histograms  # of the `drawn` branches
 
     @property
     def best(self) -> Branch:
@@ -60,11 +67,16 @@ class TreeSummary:
         return max(self.branches, key=lambda branch: branch.value)
 
 
-def summarise(tree: Tree) -> TreeSummary:
-    head = tree.head
+def drawn(branches: Iterable[Branch]) -> list[Branch]:
+    """Waiting, and then the best batches."""
+    return sorted(branches, key=lambda branch: (bool(branch.members), -branch.value))[:DRAWN_BRANCHES]
+
+
+def summarise(tree: Tree, results: Array) -> TreeSummary:
+    head, branches = tree.head, root_branches(tree)
     epochs = tree.states["epoch"][: head["states"]]
     return TreeSummary(
-        root_branches(tree),
+        branches,
         int((tree.choices["visits"][: tree.states[ROOT]["choices"]] > 0).sum()),
         fitting_outline(tree, 11, most_levels=5),
         iterations=int(head["iterations"]),
@@ -72,6 +84,7 @@ def summarise(tree: Tree) -> TreeSummary:
         choices=int(head["choices"]),
         depth=int(epochs.max() - epochs[ROOT]),
         bounded_nodes=int(head["bounded"]),
+        histograms=histograms([results["profit"][results["choice"] == branch.row] for branch in drawn(branches)]),
     )
 
 
@@ -79,13 +92,15 @@ def root_branches(tree: Tree) -> tuple[Branch, ...]:
     """The root's decisions that were tried: waiting and the best, in the tree's order."""
     branches = []
     rows = tree.choices[["first", "count", "visits", "immediate", "total", "squares"]][: tree.states[ROOT]["choices"]]
-    rows = rows[rows["visits"] > 0]
+    tried = np.flatnonzero(rows["visits"])
+    rows = rows[tried]
     ranked = np.lexsort((-(rows["immediate"] + rows["total"] / rows["visits"]), rows["count"] > 0))
-    for first, size, visits, immediate, total, squares in rows[np.sort(ranked[:KEPT_BRANCHES])].tolist():
+    kept = np.sort(ranked[:KEPT_BRANCHES])
+    for row, (first, size, visits, immediate, total, squares) in zip(tried[kept].tolist(), rows[kept].tolist()):
         mean = total / visits
         spread = math.sqrt(max(0.0, squares / visits - mean * mean))
         members = tuple(sorted(tree.members[first : first + size].tolist()))
-        branches.append(Branch(members, visits, immediate, mean, spread))
+        branches.append(Branch(members, visits, immediate, mean, spread, row))
     return tuple(branches)
 
 

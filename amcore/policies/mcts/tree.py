@@ -41,6 +41,11 @@ CHOICE = fields("immediate hours total squares", "parent first count visits samp
 #   rollout_value, rollout_builds    that iteration's profit from there on, and its number of builds
 HEAD = fields("rollout_value", "iterations states choices members parts bounded leaf rollout_builds")
 
+# What one iteration found.
+#   choice  the root's CHOICE that it began with
+#   profit  of its whole future, from the root on
+RESULT = fields("profit", "choice")
+
 
 class Tree(NamedTuple):
     head: Record  # HEAD
@@ -67,3 +72,4 @@ class Scratch(NamedTuple):
     listing: Listing
     packer: Packer
     log: Array  # [epochs] LOGGED_BUILD to record rollouts, or empty
+    results: Array  # [budget] RESULT

@@ -213,13 +213,19 @@ function grid(spec) {
   return { nodes: [table], draw };
 }
 
+// With `reveals`, a selector, it brings that element's top into view: on a phone the button may be far below it.
 function button(spec) {
-  const { label, help = "" } = spec();
-  return { nodes: [element("button", { title: help, onclick: () => address.open(spec().to) }, label)], draw() {} };
+  const { label, help = "", primary, reveals } = spec();
+  const onclick = () => {
+    if (reveals) document.querySelector(reveals)?.scrollIntoView();
+    address.open(spec().to);
+  };
+  return { nodes: [element("button", { title: help, className: primary ? "primary" : "", onclick }, label)], draw() {} };
 }
 
 function link(spec) {
-  const anchor = element("a", { ariaCurrent: spec().current ? "page" : null }, spec().label);
+  const { label, current, aside } = spec();
+  const anchor = element("a", { ariaCurrent: current ? "page" : null, className: aside ? "aside" : "" }, label);
   anchor.onclick = (event) => {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return; // for a new tab
     event.preventDefault();

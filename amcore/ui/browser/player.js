@@ -161,9 +161,10 @@ export class Player extends ServerElement {
   onKey(event) {
     const key = { ArrowLeft: "previous", ArrowRight: "next" }[event.key];
     const typing = event.target !== this.slider && event.target.closest?.(TYPING);
-    if (!key || typing || event.altKey || event.ctrlKey || event.metaKey) return;
+    const button = this.data.buttons.find((button) => button.key === key);
+    if (!button || typing || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
-    this.press(this.data.buttons.find((button) => button.key === key));
+    this.press(button);
   }
 
   onClick(event) {
@@ -190,7 +191,13 @@ export class Player extends ServerElement {
     const reload = element("button", { onclick: () => location.reload() }, "Reload the page");
     this.alert = element("div", { className: "problem", role: "alert", hidden: true }, element("span"), reload);
     const scrubber = element("span", { className: "scrubber" }, this.slider, this.readout);
-    this.append(play, ...moves, this.speed, scrubber, this.remark, this.alert);
+    const extras = element("span", { className: "extras", hidden: true }, ...moves.filter((_, i) => buttons[i].extra), this.speed);
+    const more = button("more", "More", "More buttons, and the speed", () => {
+      more.firstChild.ariaExpanded = String(!(extras.hidden = !extras.hidden));
+    });
+    more.firstChild.ariaExpanded = "false";
+    const front = [play, ...moves.filter((_, i) => !buttons[i].extra), scrubber, more, extras];
+    this.append(...(buttons.length ? front : [scrubber]), this.remark, this.alert);
   }
 
   // A tour starts at 0, and its next stop is the unit of the logarithmic scale.

@@ -62,11 +62,8 @@ def _pick_two(solved: bool) -> list[str]:
     offered = [spec for spec in dict.fromkeys([*compared, *OWN, *POLICIES]) if solved or spec != "bellman"]
     wanted = [spec for spec in session.get("map-policies").split(",") if spec in offered]
     pair = list(dict.fromkeys([*(wanted or offered[:1]), *(["bellman"] if solved else []), *offered]))[:2]
-    words = {spec: options.title(spec) for spec in offered}
-    for side, label in enumerate(("Left map", "Right map")):
-        field = {"separator": ",", "index": side, "swap": True}
-        picker = controls.select("map-policies", words, ",".join(pair), label=label, field=field)
-        controls.show(f"mapped-{side}", picker, width=215)
+    names = {spec: controls.policy_name(spec) for spec in offered}
+    controls.show_pair("map-policies", names, pair, ("Left map", "Right map"), 190)
     return pair
 
 
@@ -200,8 +197,9 @@ def _account(cell: Cell, currency: str) -> str:
     text = f"{_did(cell.built)}: {cell.reason}." if cell.reason else f"{_did(cell.built)}."
     if cell.judged is None:
         return text
-    lost = round(cell.judged.mistake)
-    return f"{text} That gives up {money(lost, currency)}." if lost else f"{text} That is right."
+    if not (lost := cell.judged.mistake):
+        return f"{text} That is right."
+    return f"{text} That gives up {money(lost, currency) if round(lost) else f'under 1 {currency}'}."
 
 
 def _values_chart(decisions: Sequence[Valued], currency: str) -> None:

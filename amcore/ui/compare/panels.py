@@ -3,7 +3,7 @@
 import streamlit as st
 
 from amcore.charts.colours import part_colours, policy_colour
-from amcore.charts.lanes import STATUS_COLOURS, STATUS_WORDS, machine_lanes, status_lanes
+from amcore.charts.lanes import machine_lanes, status_lanes
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.profit import profit_curves
 from amcore.charts.ranking import ranking_height
@@ -13,7 +13,7 @@ from amcore.study import comparison
 from amcore.ui.compare.results import Results
 from amcore.ui.shell import background, display
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.parts import plate_panel, rules_key
+from amcore.ui.shell.parts import plate_panel
 
 
 def curves(results: Results) -> None:
@@ -33,10 +33,10 @@ def lanes(scenario: Scenario, results: Results) -> None:
         display.draw(
             figure, "lanes", "Schedules. Each policy has a lane, in which each build is a bar.", clickable=True
         )
-        key = ["Numbers are parts in the batch; click one to see its plate."]
+        text = "Each bar is a build, with its number of parts. Click one to see its plate."
         if not scenario.shop.rules.finishes:
-            key.append("A batch that starts before the horizon earns in full, so good schedules start one late.")
-        st.caption(" ".join([*key, rules_key(scenario)]))
+            text += " A batch that starts before the horizon earns in full, so good schedules start one at the end."
+        st.caption(text)
     with right:
         build, caption = builds.get(pick), "Nothing was built."
         if build:
@@ -45,17 +45,17 @@ def lanes(scenario: Scenario, results: Results) -> None:
 
 
 def statuses(results: Results) -> None:
-    key = ", ".join(f':color[■]{{foreground="{shade}"}} {STATUS_WORDS[name]}' for name, shade in STATUS_COLOURS.items())
-    display.heading("Status and queue, epoch by epoch")
+    display.heading("What each policy does, hour by hour")
     figure = status_lanes(results.drawn, results.names)
-    display.draw(
-        figure, "status", "Status. Each policy has a lane that shows its queue and what it does at each epoch."
-    )
-    st.caption(f"Height is the queue's length. The policy {key}.")
+    display.draw(figure, "status", "Status. Each policy has a lane that shows its queue and what it does each hour.")
+    st.caption("The taller a block, the more parts are waiting.")
 
 
 def tuning(scenario: Scenario, results: Results) -> None:
-    display.heading("How much do the rules depend on tuning?")
+    st.markdown(
+        "**How much do the simple rules depend on tuning?** Each dot is a rule's profit on these orders at one "
+        "setting. The dashed lines are the other policies, which have nothing to tune."
+    )
     sweeps = (
         ("pwb", "hours", "Wait after a build", "Hours to wait after a build", comparison.BUFFERS, 1),
         ("pcr", "share", "Wait for a fuller plate", "Share of the plate to wait for (%)", comparison.SHARES, 100),
@@ -68,7 +68,7 @@ def tuning(scenario: Scenario, results: Results) -> None:
         with column:
             calls = [(scenario, f"{rule}:{x / scale}") for x in settings]
             profits = dict(zip(settings, background.computed_each("Trying each setting", comparison.profit_of, calls)))
-            marked = [(x, profits[x], f"now {x:g}") for x in current]
+            marked = [(x, profits[x], f"compared: {x:g}") for x in current]
             series = [Line(name, policy_colour(rule), list(profits.items()), marked=marked)]
             for run in others:
                 level = [(settings[0], run.profit), (settings[-1], run.profit)]

@@ -23,21 +23,24 @@ from amcore.ui.player.text import Text, bold, key, line, tag
 from amcore.ui.shell import controls, options, runs, session
 from amcore.ui.shell.navigation import PATHS
 
-SAME = "These two make the same decision at every epoch."
+SAME = "These two make the same decision every hour."
 
 
 def race_panel(results: Results) -> None:
+    if len(results.names) < 2:
+        st.info("Pick a second policy to see a race.")
+        return
     chosen, ready = _pick_two(results.names), {run.policy: run for run in results.drawn}
     if not all(policy in ready for policy in chosen):
         st.caption("The race starts when both policies have their schedule.")
         return
     pair = [ready[policy] for policy in chosen]
     shop, splits = pair[0].scenario.shop, partings(*pair)
-    parting = Button("next-parting", "Parting »", 1, "The next hour at which they part ways", splits, SAME)
+    parting = Button("next-parting", "Next parting »", 1, "The next hour at which they part ways", splits, SAME)
     identity = ("race", *((results.tokens[policy], results.names[policy]) for policy in chosen))
     draw = partial(_frames, pair, results.names, splits)
     last = max(map(last_epoch, pair))
-    reel = Reel(identity, draw, last, last, (RESET, BACK, NEXT, parting), "Epoch", pauses=splits)
+    reel = Reel(identity, draw, last, last, (BACK, NEXT, parting, RESET), "Time", pauses=splits)
     first, wanted = splits[0] if splits else 0, runs.wanted_epoch(shop)
     stage = play("race", "epoch", first if wanted is None else min(wanted, last), lambda: reel)
     stage.text("decision")
@@ -61,10 +64,7 @@ def _pick_two(names: Mapping[str, str]) -> list[str]:
     pair = list(dict.fromkeys([*wanted, *names]))[:2]
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("**A race on one clock.** Play stops where they part ways.", width="stretch")
-        for side, label in enumerate(("One", "The other")):
-            field = {"separator": ",", "index": side, "swap": True}
-            racer = controls.select("race", names, ",".join(pair), label=label, hideLabel=True, field=field)
-            controls.show(f"racer-{side}", racer, width=250)
+        controls.show_pair("race", names, pair, ("One", "The other"), 250, hideLabel=True)
     return pair
 
 
@@ -76,7 +76,7 @@ def _frames(
     for k in epochs:
         now, earned = [epoch_at(run, k) for run in pair], [so_far(each, k) for each in profits]
         sentence = _sentence([names[run.policy] for run in pair], now, earned, splits, pair)
-        views: Views = {"clock": f"epoch {k}", "decision": sentence}
+        views: Views = {"clock": shop.when(now[0].state.time, "g"), "decision": sentence}
         for side, (run, epoch) in enumerate(zip(pair, now)):
             state = epoch.state
             views[f"status-{side}"] = line(

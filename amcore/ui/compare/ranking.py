@@ -18,7 +18,7 @@ from amcore.ui.shell.display import plain
 
 _SHARES = {"Plate use": "plate_use", "On time": "on_time_share", "RDI": "rdi"}
 _RATIO_NOTES = {
-    "no offline solution": "There is no ratio without an offline solution.",
+    "no offline solution": "There is no ratio without a schedule with foresight.",
     "profit is not positive": "No ratio for {}: the profit is not positive.",
     "optimum unproven": "* The optimum is unproven, so the true ratio may be higher.",
 }
@@ -49,7 +49,7 @@ def bars(rows: Sequence[Mapping[str, Any]], names: Mapping[str, str], currency: 
 def anecdote(results: Results) -> None:
     text = "**One scenario is an anecdote.** Other orders may rank them otherwise."
     if any(row["seeds"] > 1 for row in results.ranking):
-        text += " Thin lines span a random policy's seeds."
+        text += " A thin line spans a policy's runs with other random numbers."
     link = controls.link("Test it on Study", controls.target("Study", {"study-policies": ",".join(results.names)}))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption(text, width="content")
@@ -83,16 +83,22 @@ def table(results: Results, currency: str) -> None:
     with st.container(key="ranking"):
         display.table(shown, formats, "content")
     notes = [
-        f"Money is in {currency}. RDI (relative deviation index): 100% is the best online policy here, 0% the worst.",
-        "Ratio: the best schedule with foresight ÷ profit.",
+        f"Money is in {currency}. RDI is the relative deviation index: the best policy without foresight scores 100%, "
+        "and the worst 0%. The ratio is the profit with perfect foresight, divided by the policy's. "
+        "The code names a policy on the command line and in links.",
     ]
     if any(row["seeds"] > 1 for row in rows):
-        notes.append("A random policy shows its mean in the ranking, and its first seed elsewhere.")
-    for job in results.solves:
-        notes.append(f"The {job.result.run.policy} schedule is {background.meaning(job)} ({job.result.seconds:.1f} s).")
+        notes.append("A policy that draws random numbers shows its mean in the ranking, and its first run elsewhere.")
     for reason, words in _RATIO_NOTES.items():
         if named := [names[row["policy"]] for row in rows if row["ratio_note"] == reason]:
             notes.append(words.format(", ".join(named)))
+    st.caption(plain(" ".join(notes)))
+
+
+def caveats(results: Results) -> None:
+    """What a reader has to know to trust the ranking."""
+    names = results.names
+    notes = [f"The schedule with foresight is {background.meaning(job)}." for job in results.solves]
     notes += [
         f"{names[run.policy]} used a shortlist of batches for long queues."
         for run in results.drawn

@@ -85,7 +85,8 @@ def _explosion(counts: tuple[int, ...]) -> None:
             f"{counts[0]} queues of small parts meet {counts[1]} of large ones in each of {LAST_HOUR + 1} hours. Each "
             f"further kind like the large one multiplies that by {counts[1]}.\n\n"
             "In the paper's shop **every part is a kind of its own**, with its own size and due date. No table can "
-            "hold that. So the tree search looks only at the futures of the one queue that is there, and samples them."
+            "hold that. So the tree search looks only at the futures of the one queue that is there, and simulates "
+            "some of them."
         )
         controls.show(
             "to-truth",

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.base.words import count
 from amcore.charts.colours import BLUE, GREY, ORANGE, part_colours
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.pareto import Point, pareto
 from amcore.charts.plate import plate, with_skyline
 from amcore.charts.process import process
-from amcore.charts.timeline import TIMELINE_KEY, timeline
+from amcore.charts.timeline import timeline
 from amcore.files.estimates import estimate
 from amcore.model.formulas import part_records, price_batch, shop_record
 from amcore.model.scenario import Scenario
@@ -86,7 +86,6 @@ def waiting() -> None:
         display.draw(
             schedule, "figure", "Schedule. Each of the four parts is a line from its arrival to its completion."
         )
-        st.caption(TIMELINE_KEY)
         points = [(wait, each.profit) for wait, each in enumerate(runs)]
         curves = (
             [Line("Profit", BLUE, points)]
@@ -106,20 +105,20 @@ def decision_process() -> None:
     text, figure = st.columns([2, 3], gap="medium")
     with text:
         st.markdown(
-            "Every hour has two halves. In a **state** (■) you see the queue and when the machine is free. "
-            "You **decide**, and book revenue less production cost less this hour's fines. "
-            "Then, from the state after the decision (●), **chance** brings new orders.\n\n"
+            "Every hour has two halves. In a **state**, drawn as a square, you see the queue and when the machine is "
+            "free. You **decide**, and book revenue less production cost less this hour's fines. After the decision, "
+            "drawn as a circle, **chance** brings new orders.\n\n"
             "The best decision has the highest profit now **plus** expected profit later. "
             "The futures are too many to list, "
-            "so the tree search samples thousands, grows a tree of these squares and circles, and compares averages. "
-            "The Search page shows it doing so."
+            "so the tree search simulates thousands, grows a tree of these squares and circles, and compares the "
+            "means. The Search page shows it doing so."
         )
         hour = st.slider("Hour of the four-part example", 0, 14, 1, key="learn-hour")
     with figure:
         display.draw(
             process(run.epochs[hour], run.epochs[hour + 1].state),
             "figure",
-            "One epoch. A state leads to a decision, then to new arrivals and the next state.",
+            "One hour. A state leads to a decision, then to new arrivals and the next state.",
         )
 
 
@@ -134,6 +133,8 @@ _MOVES = {
 
 
 def nesting() -> None:
+    import pandas as pd  # slow to import, and the tour should not wait for it
+
     text, figure, table = st.columns([1.1, 1.25, 0.85], gap="medium")
     with table:
         sides = st.column_config.NumberColumn(min_value=1, max_value=200, required=True, default=40)
@@ -181,7 +182,7 @@ def pruning() -> None:
     waiting = st.slider("Parts waiting", 1, 10, 10, key="learn-queue")
     left, right = st.columns(2)
     series = [
-        Line("Feasible batches", ORANGE, [(len(menu.queue), len(menu)) for menu in menus]),
+        Line("Batches that fit", ORANGE, [(len(menu.queue), len(menu)) for menu in menus]),
         Line("On the front", BLUE, [(len(menu.queue), int(menu.batches["on_front"].sum())) for menu in menus]),
     ]
     batches = menus[waiting - 1].batches
@@ -199,8 +200,9 @@ def pruning() -> None:
         display.draw(
             pareto(points, "CNY", None, None),
             "front",
-            "Pareto front. Each batch is a dot, placed by its net profit and its cost per part.",
+            "Pareto front. Each batch is a dot, placed by its profit and its cost per part.",
         )
     st.caption(
-        f"With {waiting} waiting, {len(batches):,} batches fit, and the front (blue) holds {batches['on_front'].sum()}."
+        f"With {count(waiting, 'part')} waiting, {count(len(batches), 'batch')} would fit. "
+        f"The search considers only the {batches['on_front'].sum()} on the front."
     )

@@ -24,8 +24,8 @@ def stall() -> None:
     text, figure = st.columns([2.4, 3], gap="medium")
     with text:
         st.markdown(
-            "The paper's search earns three quarters of the optimum, and a larger budget hardly helps. "
-            "A search is only as good as the futures that it averages. **Which of these changes lifts it?** "
+            "The paper's search earns three quarters of what perfect foresight would, and a larger budget hardly "
+            "helps. A search is only as good as the futures that it averages. **Which of these changes lifts it?** "
             "Try each alone, and then together."
         )
         switches = []
@@ -52,8 +52,8 @@ def stall() -> None:
             "Changes tried. Each set of changes is a bar as long as the search's mean profit.",
         )
         st.caption(
-            f"The mean over the {len(SHORT_SAMPLES)} samples of 36 hours, with {BUDGET:,} iterations a decision. "
-            "Differences under 100 are noise."
+            f"Each bar is the mean over the {len(SHORT_SAMPLES)} samples of 36 hours, with {BUDGET:,} iterations a "
+            "decision. Differences under 100 are noise."
         )
         if any(sound and enough for sound, enough, _ in tried):
             st.info(

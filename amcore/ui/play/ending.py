@@ -82,9 +82,10 @@ def end_screen(game: Game) -> None:
                 _costliest(shop, regrets.result)
         lanes = machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")], names)
         display.draw(
-            lanes, "lanes", "Schedules. Your builds lie on one time axis with those of lookahead and the optimum."
+            lanes, "lanes", "Schedules. Your builds lie on one time axis with those of lookahead and perfect foresight."
         )
-    schedule_downloads(own)
+    with display.details():
+        schedule_downloads(own)
 
 
 def _costliest(shop: Shop, choices: Sequence[Regret]) -> None:
@@ -97,4 +98,4 @@ def _costliest(shop: Shop, choices: Sequence[Regret]) -> None:
             f"“{better}” was worth about **{plain(money(each.loss, shop.currency))}** more (±\u00a0{each.margin:,.0f})."
         )
     found = f"{len(clear)} of your {count(len(choices), 'hourly choice')} clearly lost money."
-    st.caption(f"{found} They are judged on sampled futures, by what you could know at the time, not by hindsight.")
+    st.caption(f"{found} They are judged on simulated futures, by what you could know at the time.")

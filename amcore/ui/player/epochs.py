@@ -12,9 +12,9 @@ from amcore.model.shop import Shop
 from amcore.ui.player.reel import Button
 from amcore.ui.player.text import Text, tag
 
-RESET = Button("reset", "Reset", -1, "Back to hour 0", (0,))
-BACK = Button("previous", "← Back", -1, "One epoch back; also the left arrow key")
-NEXT = Button("next", "Next →", 1, "One epoch on; also the right arrow key")
+RESET = Button("reset", "Reset", -1, "Back to hour 0", (0,), extra=True)
+BACK = Button("previous", "← Back", -1, "One step back. The left arrow key does the same.")
+NEXT = Button("next", "Next →", 1, "One step on. The right arrow key does the same.")
 
 
 def chips(parts: Sequence[Part], colours: Colours, now: float, most: int = 12) -> list[Text]:

@@ -30,6 +30,7 @@ class Button(NamedTuple):
     help: str = ""
     stops: Sequence[int] | None = None
     missing: str = ""  # said if there are no stops at all; such a button also wraps around
+    extra: bool = False  # shown only under "More"
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Reel:
     frames: Callable[[Sequence[int], str], Iterator[Frame]]  # for ascending positions and a picked mark
     last: int
     known: int  # the last position that can be drawn yet
-    buttons: Sequence[Button]
+    buttons: Sequence[Button]  # without any, the player is only its slider
     unit: str  # what the slider counts
     tour: Sequence[int] = ()  # if given, Play and a logarithmic slider visit only these positions
     pauses: Sequence[int] = ()  # Play stops here

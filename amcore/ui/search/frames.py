@@ -97,23 +97,23 @@ class Watched:
                 s.exploit if scored else 0,
                 s.explore if scored else 0,
                 s is taken,
-                f"Mean {amount(s.value)}, scaled to {s.exploit:.2f}. Bonus {s.explore:.2f}." if scored else "",
+                f"Mean {amount(s.value)}. Value and bonus add up to {s.exploit + s.explore:.2f}." if scored else "",
             )
             for s in drawn
         ]
-        reason = why(scores, names, taken) if scores else "This square has no decisions yet."
+        reason = why(scores, names, taken) if scores else "This state has no decisions yet."
         if final:
-            reason = "The bonus has evened out the bars. In the end only the value counts."
+            reason = "The bonus only steers the visits. In the end, the best mean wins."
         elif updated and taken and len(scores) > 1:
             reason = f"Next time: {reason}"
-        where = "the root" if square == TOP else "the clicked square"
+        where = "the root" if square == TOP else "the clicked state"
         definition = caption(
             bold("UCT"),
-            f" (upper confidence bound for trees) takes the longest bar at {where}: ",
+            f" (upper confidence bound for trees) visits the longest bar at {where}. The ",
             tag("span", "value", style="chip", colour=uct.VALUE),
-            "the mean scaled from 0 to 1, plus a ",
+            "is the mean, scaled from 0 to 1. The ",
             tag("span", "bonus", style="chip", colour=uct.BONUS),
-            f"of {theta:g} × √(2 ln {max(visits, 1):,} ÷ tries).",
+            f"is {theta:g} × √(2 ln {max(visits, 1):,} ÷ visits).",
         )
         return {"uct-heading": definition, "uct": uct.uct(bars, "No decisions yet"), "why": line(reason, style="why")}
 
@@ -198,7 +198,9 @@ def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key
         "node": line(
             caption(bold(f"{title}: "), f"{where}; {statistics}."),
             line("Queue: ", *chips(step.queue(node), colours, now, 8), style="chips"),
-            caption(f"On the machine: {count(len(layout), 'part') if layout else 'nothing'}."),
+            caption(
+                f"On the machine: {count(len(layout), 'part') if layout else 'nothing'}. Click any node to see it."
+            ),
         ),
         "node-plate": plate(shop, layout, colours),
     }

@@ -32,11 +32,11 @@ def reel(search: Watched, curves: Sequence[Line]) -> Reel:
     last, phases = last_step(search.policy.budget), len(PHASES)
     buttons = (
         Button("reset", "Start", -1, "The bare root", (0,)),
-        Button("previous-iteration", "« Iteration", -phases),
-        Button("previous", "← Back", -1, "One phase back; also the left arrow key"),
-        Button("next", "Next phase →", 1, "Also the right arrow key"),
-        Button("next-iteration", "Iteration »", phases),
-        Button("end", "End", 1, "The grown tree", (last,)),
+        Button("previous", "← Back", -1, "One phase back. The left arrow key does the same."),
+        Button("next", "Next phase →", 1, "The right arrow key does the same."),
+        Button("previous-iteration", "« Iteration", -phases, extra=True),
+        Button("next-iteration", "Iteration »", phases, extra=True),
+        Button("end", "End", 1, "The grown tree", (last,), extra=True),
     )
     frames, stops = partial(search.frames, curves), tour(search.policy.budget)
     return Reel(

@@ -77,15 +77,16 @@ def _choice(policy: TreeSearch, shop: Shop, state: State, seed: int) -> str:
 
 
 def vote(search: Watched) -> None:
-    if not st.toggle(f"Is it luck? Search again with {OTHER_SEEDS} other seeds", key="vote", persist_state="session"):
-        return
     calls = [(search.policy, search.scenario.shop, search.state, search.seed + i) for i in range(OTHER_SEEDS + 1)]
     own, *others = background.computed_each("Searching again", _choice, calls, needed_by("mcts"))
     votes = Counter(others)
-    text = f"**{votes.pop(own, 0)} of {OTHER_SEEDS} agree** with “{plain(own)}”."
+    text = (
+        f"The search ran again with other random futures. **{votes.pop(own, 0)} of {OTHER_SEEDS} agree** with "
+        f"“{plain(own)}”."
+    )
     if votes:
-        rest = ", ".join(f"{times} for “{plain(name)}”" for name, times in votes.most_common(MOST_VOTES))
+        rest = ", ".join(f"{times} chose “{plain(name)}”" for name, times in votes.most_common(MOST_VOTES))
         text += f" {rest}{', …' if len(votes) > MOST_VOTES else '.'}"
     if others.count(own) < CLEAR_VOTE:
-        text += " Here noise outweighs the gap."
-    st.caption(text)
+        text += " So luck in the futures decided this one."
+    st.info(text)

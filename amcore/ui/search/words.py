@@ -40,28 +40,26 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         if len(step.path_at(phase)) == 1:
             return "The tree is only its root: the queue as it is now. There is nothing to select yet."
         tried = step.before.choices[path[1][1]]["visits"]
-        why = "its value plus its bonus is highest" if tried else "it is untried, and those go first"
+        why = "its value plus its bonus is highest" if tried else "it has had no visit yet"
         return f"Walk down from the root, along the orange path. “{first}” is taken, because {why}."
     if phase == EXPANSION:
         if not step.expanded:
-            return "Nothing to expand: every square on this path has its decisions already."
+            return "Nothing to expand: every state on this path has its decisions already."
         sizes = [tree.choices["count"][row] for _, row in children(tree, path[-3])]
         batches, may_wait = len(sizes) - sizes.count(0), 0 in sizes
         if not batches:
-            return (
-                "This square is new. Its machine cannot start or its queue is empty, so its only decision is to wait."
-            )
+            return "This state is new. Its machine cannot start or its queue is empty, so its only decision is to wait."
         source = " from the Pareto front" if policy.pruned else ""
         source += " and the deadline heuristic" if policy.pruned and policy.sound else ""
         listed = f"{'wait, and ' if may_wait else ''}{count(batches, 'batch')}{source}"
-        return f"This square is new, so it gets its decisions: {listed}. One is picked at random."
+        return f"This state is new, so it gets its decisions: {listed}. One is picked at random."
     if phase == SAMPLING:
         if not step.sampled:
             return "The walk has reached the horizon through known outcomes, so nothing is drawn."
         came = f"{count(int(leaf['arrivals']), 'order')} came" if leaf["arrivals"] else "no order came"
         draw = f"draw {circle['samples']} of {policy.outcomes:,}"
-        text = f"Draw the arrivals up to {shop.when(hour, 'g')} ({draw}): {came}."
-        return f"{text} That was seen before, so its square gains weight." if leaf["weight"] > 1 else text
+        text = f"Simulate the arrivals up to {shop.when(hour, 'g')} ({draw}): {came}."
+        return f"{text} That was seen before, so its state gains weight." if leaf["weight"] > 1 else text
     earned = tree.head["rollout_value"]
     if phase == ROLLOUT:
         outcome, fines = count(len(step.rollout_builds), "batch"), step.rollout_builds["profit"].sum() - earned
@@ -70,12 +68,12 @@ def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> st
         outcome += f", earning {money(earned, shop.currency)}"
         rule = "the deadline heuristic" if policy.sound else "a quick rule"
         end = "end" if shop.rules.finishes else "horizon"
-        return f"From {shop.when(hour, 'g')}, {rule} plays one random future to the {end}: {outcome}."
+        return f"From {shop.when(hour, 'g')}, {rule} plays one simulated future to the {end}: {outcome}."
     scores = [score for score in replay.scores(tree, TOP, policy.exploration) if score.visits]
     if tree.head["iterations"] == policy.budget:
         best = next(score for score in scores if score.key == winner(step))
         named = f"“{decision_name(step, best.key)}”, with {money(best.value, shop.currency)}"
-        return f"The budget is spent. Each iteration added one imagined future, and the best mean wins: {named}."
+        return f"The budget is spent. Each iteration added one simulated future, and the best mean wins: {named}."
     total = earned + sum(tree.choices[row]["immediate"] for _, row in path[1::2])
     mean = next(score.value for score in scores if score.key == path[1])
     return (
@@ -89,14 +87,11 @@ def why(scores: Sequence[Score], names: Mapping[Key, str], taken: Score | None) 
     if len(scores) == 1:
         return "There is nothing to choose here: the machine is busy, or no order waits."
     if taken is None or math.isnan(taken.exploit):
-        return "Untried decisions go first, in random order. Scores count once each has had a try."
-    best, tries = (
-        max(scores, key=lambda score: score.value),
-        f"{taken.visits:,} {'try' if taken.visits == 1 else 'tries'}",
-    )
+        return "Decisions without a visit go first, in random order. The bars count once each has had one."
+    best, visits = max(scores, key=lambda score: score.value), count(taken.visits, "visit")
     if taken.value >= best.value:
-        return f"“{names[taken.key]}” looks best after {tries}, and no rival's bonus makes up the gap."
+        return f"“{names[taken.key]}” looks best after {visits}, and no rival's bonus makes up the gap."
     return (
         f"“{names[taken.key]}” looks worse ({amount(taken.value)} against {amount(best.value)}), "
-        f"but has had only {tries}, so its bonus wins it another."
+        f"but has had only {visits}, so its bonus wins it another."
     )

@@ -11,7 +11,7 @@ from amcore.policies import OWN
 from amcore.teaching.lessons import OPENING
 from amcore.ui.browser import elements
 from amcore.ui.shell import session
-from amcore.ui.shell.options import DEFAULTS, OPTIONS, lesson_options
+from amcore.ui.shell.options import DEFAULTS, OPTIONS, TOUR, lesson_options
 from amcore.ui.shell.validation import problem_with
 from amcore.ui.shell.visit import Own, Query, Visit, visit
 
@@ -38,8 +38,8 @@ def read(page: str) -> None:
     query = _with_updates(query, state.updates[request.heard :])
     uploads = _uploads(state, query)
     wanted, faults = _parse(query)
-    if not (page or request.id or query.keys() & _NOT_BARE):
-        wanted = _opening()
+    if not (request.id or query.keys() & _NOT_BARE):
+        wanted = {"": _opening(), "Learn": {"topic": TOUR}}.get(page, {})
     options, notices = DEFAULTS | wanted, []
     if problem := next(iter(faults.values()), None) or problem_with(options, uploads):
         before, faults_before = _parse(request.before or {})

@@ -21,7 +21,7 @@ def rule_builder() -> None:
 
     with st.container(key="rule-sentence"):
         st.markdown(f"**{rule.sentence}**")
-    st.caption("Start when any of these holds. Clear one to switch it off.")
+    st.caption("A build starts when any of these conditions holds. Clear a field to switch it off.")
     triggers = (
         part("field", name, label, low=low, high=high, step=5 if name == "full" else 1, blank="off", placeholder="off")
         for name, ((label, low, high, _),) in TRIGGERS.items()

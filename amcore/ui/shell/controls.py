@@ -11,9 +11,10 @@ from amcore.base.limits import Range
 from amcore.model.settings import as_text
 from amcore.offline import METHODS
 from amcore.policies import OWN, POLICIES
+from amcore.study.names import plain_name
 from amcore.ui.browser import elements
 from amcore.ui.shell import session
-from amcore.ui.shell.options import DEFAULTS, OPTIONS, as_parameters, ended_by, policy_list, title
+from amcore.ui.shell.options import DEFAULTS, OPTIONS, as_parameters, ended_by, full_spec, policy_list
 
 # Besides what `bound` gives, a spec may have `disabled`, `placeholder`, `hideLabel`, and a `width` in CSS.
 Spec = dict[str, Any]
@@ -83,11 +84,25 @@ def switch(name: str, shown: Any = None, **more: Any) -> Spec:
     return {"on": "yes", "off": "no"} | bound("switch", name, shown, **more)
 
 
+def policy_name(spec: str) -> str:
+    """As the charts name it, with the visitor's parameters."""
+    return plain_name(full_spec(spec, session.values()), proven=True)
+
+
 def policy_picker(name: str, shown: Sequence[str] | None = None, **more: Any) -> Spec:
     chosen = policy_list(session.get(name)) if shown is None else shown
-    offered = {spec: title(spec) for spec in (*OWN, *POLICIES, *METHODS, *chosen)}
+    offered = {spec: policy_name(spec) for spec in (*OWN, *POLICIES, *METHODS, *chosen)}
     words = {"add": "Add a policy", "other": "Type one with a parameter", "placeholder": "such as pwb:9"}
     return select(name, offered, ",".join(chosen), "chips", **words, **more)
+
+
+def show_pair(
+    name: str, choices: Mapping[str, str], pair: Sequence[str], labels: tuple[str, str], width: int, **more: Any
+) -> None:
+    """Two lists for an option that holds two different choices. Picking the other list's choice swaps them."""
+    for side, label in enumerate(labels):
+        field = {"separator": ",", "index": side, "swap": True}
+        show(f"{name}-{side}", select(name, choices, ",".join(pair), label=label, field=field, **more), width=width)
 
 
 def target(page: str | None, changes: Mapping[str, Any] | None = None, keep: Iterable[str] | None = None) -> Spec:

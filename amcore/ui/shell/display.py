@@ -60,6 +60,11 @@ def meanwhile(what: str) -> DeltaGenerator:
     return st.container(key=f"while-{what}")
 
 
+def details() -> DeltaGenerator:
+    """The folded place for what a beginner can do without."""
+    return st.expander("Details", key="details")
+
+
 def heading(text: str) -> None:
     st.markdown(f"**{text}**")
 

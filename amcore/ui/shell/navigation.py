@@ -1,16 +1,26 @@
 """The links between the pages, and the named scenarios."""
 
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching.lessons import GAME, LESSONS
 from amcore.ui.shell import controls
-from amcore.ui.shell.options import lesson_options
+from amcore.ui.shell.options import TOUR, lesson_options
 
-PATHS = {"Simulator": "", **{name: name for name in ("Search", "Compare", "Play", "Study", "Orders", "Plan", "Learn")}}
+LESSON_PAGES, TOOL_PAGES = ("Learn", "Play", "Simulator", "Search", "Compare"), ("Study", "Orders", "Plan")
+PATHS = {name: "" if name == "Simulator" else name for name in (*LESSON_PAGES, *TOOL_PAGES)}
 WITH_LESSONS = ("Simulator", "Search", "Compare")  # a named scenario that is chosen on these stays there
 
 
 def links(current: str) -> None:
-    pages = (controls.link(name, controls.target(path), current=name == current) for name, path in PATHS.items())
+    targets = {name: controls.target(path) for name, path in PATHS.items()} | {"Learn": to_tour()}
+    pages = (controls.link(name, to, current=name == current, aside=name in TOOL_PAGES) for name, to in targets.items())
     controls.show("links", *pages, width="content", fallback="This page's controls and player have not started.")
+
+
+def to_tour() -> controls.Spec:
+    return controls.target("Learn", {"topic": TOUR})
+
+
+def to_game() -> controls.Spec:
+    return controls.target(PATHS["Play"], GAME, keep=["presenter"])
 
 
 def to_lesson(name: str, page: str = "") -> controls.Spec:

@@ -10,20 +10,22 @@ from amcore.grading.suites import SUITES
 from amcore.model import textbook
 from amcore.model.demand import ALL_PATTERNS
 from amcore.model.settings import SETTINGS, Setting, as_text, number
-from amcore.offline import METHODS, TITLES
+from amcore.offline import METHODS
 from amcore.policies import OWN, POLICIES, built_in, kind_of
 from amcore.policies.visitor_rule import VisitorRule
 from amcore.study.design import PRESETS, SWEEPS
 from amcore.teaching.backwards import FIRST_HOUR, LAST_HOUR
 from amcore.teaching.lessons import LESSONS
 from amcore.teaching.stall import CHANGES
+from amcore.teaching.tour import FUTURES, MOST_THETA
 
 MOST_LISTED = 14
-TOPICS = ("batching", "waiting", "process", "nesting", "pruning", "bellman", "stall", "glossary")
+TOUR = "tour"
+TOPICS = (TOUR, "batching", "waiting", "process", "nesting", "pruning", "bellman", "stall", "glossary")
 _HELP = {
-    "budget": "Iterations for each decision (B).",
+    "budget": "How many futures the search simulates for each decision. The paper calls it B.",
     "exploration": "The higher, the more evenly the search spreads its visits.",
-    "outcomes": "How many times the next hour's arrivals are drawn after a decision (e_thr).",
+    "outcomes": "How many times the next hour's arrivals are drawn after a decision. The paper calls it e_thr.",
 }
 
 PARAMETERS = {
@@ -36,11 +38,11 @@ PARAMETERS = {
 OPTIONS: dict[str, Setting] = {
     **SETTINGS,
     "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
-    "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made instances."),
+    "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made samples."),
     "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS)),
     **PARAMETERS,
     "rule": Setting("Your rule", VisitorRule().code),
-    "time-limit": number(Range("Offline time limit (s)", 1, 300), 60.0),
+    "time-limit": number(Range("Solver's time limit (s)", 1, 300), 60.0),
     "epoch": Setting("Epoch", None, Range("Epoch", 0, limits.MAX_RUN_EPOCHS, whole=True)),
     "future": Setting("Show the future", "no", ("no", "yes")),
     "presenter": Setting("Presenter", "no", ("no", "yes")),
@@ -49,6 +51,7 @@ OPTIONS: dict[str, Setting] = {
     **{f"try-{name}": PARAMETERS[name]._replace(default=None) for name in _HELP},
     **{f"try-{name}": Setting(CHANGES[name][0], None, ("no", "yes")) for name in ("sound", "shared")},
     "try-seed": Setting("Search seed", None, limits.SEED),
+    "vote": Setting("Is it luck?", "no", ("no", "yes")),
     # Compare
     "compare": Setting(
         "Policies",
@@ -57,7 +60,7 @@ OPTIONS: dict[str, Setting] = {
     ),
     "repeats": number(Range(limits.REPEATS.label, 1, 20, whole=True), 3),
     "race": Setting("Race", ""),
-    "map": Setting("View", "no", ("no", "yes")),
+    "panel": Setting("View", "overview", ("overview", "race", "tuning", "maps")),
     "map-policies": Setting("Mapped policies", ""),
     "map-hour": Setting("Hour", None, Range("The map's hour", 0, limits.HORIZON.high)),
     "map-kind": Setting("Kind of part", textbook.SMALL.id, tuple(part.id for part in textbook.KINDS)),
@@ -68,7 +71,7 @@ OPTIONS: dict[str, Setting] = {
     "study": Setting("Study", "quick", tuple(PRESETS)),
     "view": Setting("View", "study", ("study", "leaderboard")),
     "suite": Setting("Suite", next(iter(SUITES)), tuple(SUITES)),
-    "instances": Setting("Instances", "samples", ("samples", "fresh", "upload")),
+    "instances": Setting("Scenarios", "samples", ("samples", "fresh", "upload")),
     "count": number(Range(limits.INSTANCES.label, 1, 450, whole=True), 27),
     "study-policies": Setting("Policies", "", help="The first is the one that the others are compared with."),
     "study-repeats": Setting(limits.REPEATS.label, None, Range(limits.REPEATS.label, 1, 20, whole=True)),
@@ -83,7 +86,13 @@ OPTIONS: dict[str, Setting] = {
         "The next build waits only for orders that you expect. A history from the Orders page takes the place of this.",
     ),
     # Learn
-    "topic": Setting("Topic", TOPICS[0], TOPICS),
+    "topic": Setting("Topic", "batching", TOPICS),  # as released; a bare /Learn and the page link open the tour
+    "screen": Setting("Screen of the tour", 1, Range("The tour's screen", 1, 5, whole=True)),
+    "tour-guess": Setting("Your guess", "", ("", "build", "wait")),
+    "tour-futures": Setting("Futures", str(FUTURES[0]), tuple(map(str, FUTURES))),
+    "tour-theta": Setting("θ", None, Range("The tour's θ", 0, MOST_THETA, whole=True)),
+    "tour-pruned": Setting("Batches", "no", ("no", "yes")),
+    "tour-foresight": Setting("What you know", "no", ("no", "yes")),
     "back-to": Setting(
         "Work back to hour", LAST_HOUR, Range("The hour to work back to", FIRST_HOUR, LAST_HOUR, whole=True)
     ),
@@ -113,7 +122,12 @@ def ended_by(names: Iterable[str]) -> dict[str, Any]:
 def lesson_options(name: str) -> dict[str, Any]:
     lesson = LESSONS[name]
     chosen = {"seed": lesson.seed, "epoch": lesson.epoch, "lesson": name}
-    return lesson.settings | options_for(lesson.policy) | chosen | {"compare": f"{lesson.policy},{lesson.rival},cbc"}
+    return (
+        lesson.settings
+        | options_for(lesson.policy)
+        | chosen
+        | {"compare": ",".join((lesson.policy, *lesson.rivals, "cbc"))}
+    )
 
 
 def policy_list(text: str) -> list[str]:
@@ -152,8 +166,3 @@ def options_for(spec: str) -> dict[str, Any]:
     if isinstance(policy, VisitorRule):
         return {"policy": "rule", "rule": policy.code}
     return {"policy": spec.split(":")[0], **{name: getattr(policy, name) for name in parameters_of(spec)}}
-
-
-def title(spec: str) -> str:
-    """Plain words first, then the name that the command line takes."""
-    return f"{TITLES.get(spec) or kind_of(spec).title} ({spec})"

@@ -24,7 +24,8 @@ def arriving() -> bool:
 
 
 @contextmanager
-def layout(name: str, question: str) -> Iterator[None]:
+def layout(name: str, question: str, beside: controls.Spec | None = None) -> Iterator[None]:
+    """`beside` is a link for newcomers, next to the page's question."""
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
     background.begin_page()
     address.read(navigation.PATHS[name])
@@ -37,10 +38,12 @@ def layout(name: str, question: str) -> Iterator[None]:
         controls.show("presenter", controls.switch("presenter"), width="content")
         if presenting:
             controls.show("presenter-lessons", navigation.lesson_menu(), width="content")
-    with st.container(key="question"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="question"):
         lesson = session.get("lesson") if name in ("Simulator", "Compare") else ""
         if text := f":violet-badge[{lesson}] {LESSONS[lesson].point}" if lesson else question:
             st.markdown(text)
+        if beside and not presenting:
+            controls.show("beside-question", beside, width="content")
     if not presenting:
         with st.sidebar:
             st.subheader(":material/print: Print or Wait", anchor=False)

@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from amcore.charts.colours import MATERIALS, Colours, material_colours
-from amcore.charts.plate import PLATE_KEY, plate, plate_facts
+from amcore.charts.colours import Colours
+from amcore.charts.plate import plate, plate_facts
 from amcore.files import export
 from amcore.model.ledger import Run
-from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import Layout
 from amcore.ui.shell import display
@@ -19,15 +18,7 @@ def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "",
         "plate",
         "Build plate. Each part of the batch is a rectangle, seen from above.",
     )
-    st.caption(f"{caption} {display.plain(plate_facts(shop.machine, layout))} {PLATE_KEY}" if layout else caption)
-
-
-def rules_key(scenario: Scenario) -> str:
-    """What a timeline adds for shifts and materials, as Markdown."""
-    shades = list(material_colours(scenario.parts).items())[: len(MATERIALS)]
-    materials = ", ".join(f':color[■]{{foreground="{shade}"}} {display.plain(name)}' for name, shade in shades)
-    closed = "Blue-grey: nobody is there." if scenario.shop.rules.spans else ""
-    return f"{closed} The machine's material: {materials}." if materials else closed
+    st.caption(f"{caption} {display.plain(plate_facts(shop.machine, layout))}" if layout else caption)
 
 
 def schedule_downloads(run: Run) -> None:

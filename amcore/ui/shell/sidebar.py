@@ -12,7 +12,7 @@ from amcore.ui.shell.builder import rule_builder
 from amcore.ui.shell.controls import HALF, WORDS, control
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import lesson_menu
-from amcore.ui.shell.options import parameters_of, title
+from amcore.ui.shell.options import parameters_of
 
 DEMAND = ("rate-scale", "profile", "looseness", "rates")
 MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")
@@ -24,33 +24,41 @@ def draw(page_name: str) -> None:
         _for_a_plan()
         return
     _scenario(page_name)
+    controls.show("lessons", lesson_menu())
+    with st.expander("More settings", expanded=session.get("policy") == "rule"):
+        _more_settings(page_name)
+    st.caption("To share this view, copy the address bar.")
+
+
+def _more_settings(page_name: str) -> None:
+    if page_name != "Study" and session.own().parts is None:
+        controls.show("sample", control("sample", words=lambda name: name or "Random, from the seed"))
     if page_name in ("Simulator", "Search"):
         _policy_settings(session.get("policy"))
     if page_name != "Orders":
         _sections({"Demand": DEMAND, "Machine": MACHINE, "Costs": COSTS})
     in_force = len(session.shop().rules.in_force)
     _sections({"Shop rules": tuple(RULES)}, ":material/schedule:" if in_force else None)
-    controls.show("lessons", lesson_menu())
-    st.caption(
-        "The address bar holds all settings: copy it to share this view. Uploaded orders do not travel in a link."
-    )
 
 
 def _scenario(page_name: str) -> None:
-    uploads, shown = session.own(), []
+    uploads = session.own()
     fixed = bool(session.get("sample")) and uploads.parts is None
     if page_name == "Study":
-        st.caption("A study has its own orders and horizons: the paper's three patterns, or another that you pick.")
-    elif uploads.parts is None:
-        shown.append(control("sample", words=lambda name: name or "Random, from the seed"))
-    else:
         st.caption(
-            f"Your {count(len(uploads.parts), 'order')} from {plain(uploads.name)}. Uploads do not travel in a link."
+            "A study draws its own orders and horizons. It takes the paper's three patterns, unless you pick another."
+        )
+    elif fixed:
+        st.caption(f"These orders are the sample {session.get('sample')}. Choose others under *More settings*.")
+    elif uploads.parts is not None:
+        st.caption(
+            f"These are your {count(len(uploads.parts), 'order')} from {plain(uploads.name)}. "
+            "Uploads do not travel in a link."
         )
         st.button("Use generated orders", on_click=session.on_click({}, uploads._replace(parts=None)))
     hours = session.shown("horizon")
     horizons = {each: as_text(each) for each in sorted({*PAPER_HORIZONS, hours})}
-    shown += [
+    shown = [
         control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates"))),
         controls.select(
             "horizon",
@@ -64,7 +72,7 @@ def _scenario(page_name: str) -> None:
         control("seed", width=HALF),
     ]
     if page_name in ("Simulator", "Search"):
-        shown.append(control("policy", words=title))
+        shown.append(control("policy", words=controls.policy_name))
     controls.show("scenario", *shown)
 
 
@@ -75,7 +83,7 @@ def _policy_settings(policy: str) -> None:
         if policy == "rule":
             rule_builder()
         else:
-            st.caption("Sees every order in advance." if policy in METHODS else plain(summary_of(policy)))
+            st.caption("It sees every order in advance." if policy in METHODS else plain(summary_of(policy)))
 
 
 def _sections(sections: dict[str, tuple[str, ...]], icon: str | None = None) -> None:

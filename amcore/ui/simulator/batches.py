@@ -13,11 +13,10 @@ from amcore.model.shop import Shop
 from amcore.model.state import Layout
 from amcore.nesting.batches import Menu
 from amcore.nesting.exact import nest_exactly
+from amcore.policies.bellman.values import Members
 from amcore.policies.lookahead.candidates import PACKING_EFFORT
 
 MOST_POINTS = 40  # more would squeeze the front into a corner
-
-Members = tuple[int, ...]  # positions in the queue
 
 
 class Batches(NamedTuple):
@@ -61,14 +60,12 @@ def batches_at(shop: Shop, epoch: Epoch, letters: Mapping[Members, str]) -> Batc
 
 def _caption(menu: Menu, shown: int) -> str:
     front = np.flatnonzero(menu.batches["on_front"])
-    total = f"{len(menu):,} shortlisted" if menu.bounded else f"{len(menu):,}"
     if len(menu.queue) == 1:
-        return "One point, because one part makes one batch."
+        return "With one part waiting, there is only one batch."
+    fit = f"{'At least ' if menu.bounded else ''}{count(len(menu), 'batch')} would fit"
+    fit += f" ({shown} are drawn)." if shown < len(menu) else "."
     if len(front) > 1:
-        kept = f"Pruning keeps them, of {total}" + (f" ({shown} drawn)." if shown < len(menu) else ".")
-        return f"A trade-off: no batch beats the {len(front)} blue ones on both counts. {kept}"
-    if menu.batches["count"][front[0]] == len(menu.queue):
-        why = "the whole queue fits, and beats every smaller batch"
-    else:
-        why = f"a batch of {count(int(menu.batches['count'][front[0]]), 'part')} beats all others"
-    return f"The front is one point: {why}. Pruning keeps 1 of {total}."
+        return f"{fit} The search considers only the {len(front)} that no other beats on both axes."
+    size = int(menu.batches["count"][front[0]])
+    best = "The whole queue" if size == len(menu.queue) else f"A batch of {count(size, 'part')}"
+    return f"{fit} {best} beats all the others on both axes, so the front is one point."

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from amcore.base.words import amount, count, money
 from amcore.charts.colours import Colours, part_colours
 from amcore.charts.pareto import pareto
-from amcore.charts.plate import PLATE_KEY, plate, plate_facts
+from amcore.charts.plate import plate, plate_facts
 from amcore.charts.profit import ACCOUNTS, Totals, accounts, so_far
 from amcore.charts.strip import strip
 from amcore.charts.timeline import timeline
@@ -17,6 +17,7 @@ from amcore.policies import built_in, summary_of
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.study.names import plain_name
+from amcore.teaching.lessons import LESSONS, OPENING
 from amcore.teaching.moments import epoch_at, hour_of, latest_decision, why_no_start
 from amcore.ui.player.epochs import chips, machine_plate
 from amcore.ui.player.reel import Frame, Views
@@ -27,8 +28,12 @@ from amcore.ui.simulator.batches import Batches, batches_at
 MOST_QUEUE_ROWS = 40
 OFFLINE = "This schedule was chosen knowing every future order. No real operator can, so it serves as a yardstick."
 SHORTLIST = (
-    f"Listing every batch costs 2ⁿ, so a shortlist of batches was used for a long queue: over {FULL_LISTING} real "
-    f"parts, or over {DEEP_LISTING} in a simulated future. Every part stays in the queue."
+    "A long queue allows too many batches to list them all, so this decision used a shortlist of batches. That happens "
+    f"with over {FULL_LISTING} real parts, or over {DEEP_LISTING} in a simulated future. Every part stays in the queue."
+)
+OPENS_HERE = (
+    "This run began at hour 0. We join it at the first decision whose queue overflows the plate. "
+    "Money is in Chinese yuan (CNY)."
 )
 
 
@@ -62,15 +67,16 @@ def frames(
             for (name, shade, sign), total in zip(ACCOUNTS, totals)
         )
         views: Views = {
-            "clock": f"epoch {k}",
+            "clock": shop.when(state.time, "g"),
             "decision": sentence(run, epoch),
             "strip": strip(run, k, totals.profit, colours),
             "status": line(
                 line("Profit so far ", tag("b", money(so_far(totals.profit, k), shop.currency), style="big")),
                 line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),
+                caption(OPENS_HERE if recorded and k == LESSONS[OPENING].epoch else ""),
             ),
             "values-heading": heading(weighed.title, dated, past),
-            "pareto-heading": heading("Pareto frontier", dated or "click a point", past),
+            "pareto-heading": heading("Pareto front", dated or "click a point", past),
             **weighed.views,
             **_plate(run, epoch, weighed, colours),
             "timeline": timeline(run, k, colours, show_future),
@@ -101,14 +107,14 @@ class _Weighed:
         elif run.policy == "bellman":
             self.title, self.views = "The true values", evidence.exact_views(shop, epoch)
         else:
-            title = "With foresight" if run.policy in METHODS else plain_name(run.policy)
+            title = "Perfect foresight" if run.policy in METHODS else plain_name(run.policy)
             self.title, self.views = title, {"rule": _rule(run, epoch)}
         points, chosen = self.batches.points, self.batches.chosen
         self.views["pareto"] = pareto(points, shop.currency, chosen, None)
         self.views["pareto-caption"] = caption(self.batches.caption)
         for point in points:
             layout = self.batches.layouts[point.pick]
-            sums = f"Before fines it nets {money(point.net, shop.currency)}."
+            sums = f"Before any fines, it earns {money(point.net, shop.currency)}."
             self.picks[point.pick] = {
                 "pareto": pareto(points, shop.currency, chosen, point),
                 "plate": plate(shop, layout, colours),
@@ -123,7 +129,13 @@ def _rule(run: Run, epoch: Epoch | None) -> Text:
         return rule
     did = f"built {count(len(epoch.build.layout), 'part')}" if epoch.build else "waited"
     verdict = line(bold(f"At {run.scenario.shop.when(epoch.state.time, 'g')} it {did}"), f": {epoch.decision.reason}.")
-    return line(rule, tag("br"), verdict, tag("br"), caption("It grows no tree. Pick the tree search to see one."))
+    return line(
+        rule,
+        tag("br"),
+        verdict,
+        tag("br"),
+        caption("This policy grows no tree. To see one, choose “Tree search” as the policy."),
+    )
 
 
 def _plate(run: Run, epoch: Epoch, weighed: _Weighed, colours: Colours) -> Views:
@@ -142,7 +154,7 @@ def _plate(run: Run, epoch: Epoch, weighed: _Weighed, colours: Colours) -> Views
     return {
         "plate": figure,
         "plate-heading": heading("Build plate", note, idle),
-        "plate-caption": caption(f"{plate_facts(shop.machine, layout)} {PLATE_KEY}" if layout else ""),
+        "plate-caption": caption(plate_facts(shop.machine, layout) if layout else ""),
     }
 
 

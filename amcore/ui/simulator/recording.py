@@ -3,13 +3,9 @@
 `make recording` writes it. It holds all that drawing would otherwise ask of compiled code.
 """
 
-import json
-from dataclasses import fields, is_dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from amcore.charts.pareto import Point
 from amcore.model.arrivals import generate
@@ -19,17 +15,18 @@ from amcore.model.scenario import Scenario
 from amcore.model.settings import make_shop
 from amcore.model.state import Build, Decision, Placement, State
 from amcore.policies.mcts.summary import Branch, Node, TreeSummary
+from amcore.policies.spread import Histograms
 from amcore.simulation import simulate
 from amcore.teaching.lessons import LESSONS, OPENING
 from amcore.teaching.moments import is_trade_off
+from amcore.ui.shell import records
 from amcore.ui.simulator import evidence
 from amcore.ui.simulator.batches import Batches, batches_at
 
 FILE = Path(__file__).with_name("opening.json")
 LESSON = LESSONS[OPENING]
 SHOP = make_shop(LESSON.settings)
-_RECORDS = (Part, Placement, Build, State, Decision, Epoch, TreeSummary, Branch, Node, Batches, Point)
-_BY_NAME: dict[str, Any] = {kind.__name__: kind for kind in _RECORDS}
+_RECORDS = (Part, Placement, Build, State, Decision, Epoch, TreeSummary, Branch, Node, Histograms, Batches, Point)
 
 
 class Recording(NamedTuple):
@@ -50,34 +47,11 @@ def live() -> Recording:
 
 
 def dumps(recording: Recording) -> str:
-    """One line for each distinct record or collection: its type, then its items. [n] refers to line n."""
-    lines: dict[str, int] = {}
-
-    def encode(value: Any) -> Any:
-        if is_dataclass(value):
-            items = [getattr(value, field.name) for field in fields(value)]
-        elif isinstance(value, dict | list | tuple):
-            items = list(value.items() if isinstance(value, dict) else value)
-        else:
-            return value.item() if isinstance(value, np.generic) else value
-        line = json.dumps([type(value).__name__, *map(encode, items)], ensure_ascii=False, separators=(",", ":"))
-        return [lines.setdefault(line, len(lines))]
-
-    encode((recording.run.scenario.parts, recording.run.epochs, recording.batches, recording.trade_offs))
-    return "[" + ",\n".join(lines) + "]\n"
-
-
-def _record(kind: Any, items: list[Any]) -> Any:
-    names = getattr(kind, "_fields", None) or [field.name for field in fields(kind)]
-    return kind(**dict(zip(names, items)))
+    run, batches, trade_offs = recording
+    return records.dumps((run.scenario.parts, run.epochs, batches, trade_offs))
 
 
 @cache
 def recorded() -> Recording:
-    made: list[Any] = []
-    for name, *encoded in json.loads(FILE.read_text(encoding="utf-8")):
-        items = [made[item[0]] if isinstance(item, list) else item for item in encoded]
-        collection: Any = {"tuple": tuple, "list": list, "dict": dict}.get(name)
-        made.append(collection(items) if collection else _record(_BY_NAME[name], items))
-    parts, epochs, batches, trade_offs = made[-1]
+    parts, epochs, batches, trade_offs = records.loads(FILE.read_text(encoding="utf-8"), _RECORDS)
     return Recording(Run(Scenario(SHOP, parts), LESSON.policy, epochs), batches, trade_offs)

@@ -74,15 +74,15 @@ def _load(scenario: Scenario, policy: str) -> Reel:
 
 def _reel(token: object, run: Run, trade_offs: list[int], recorded: dict[int, Batches] | None = None) -> Reel:
     decisions, future = decision_epochs(run), session.is_on("future") and run.finished
-    trade_off = "The next choice whose Pareto front has more than one point"
+    trade_off = "The next decision whose Pareto front has more than one point"
     buttons = (
-        RESET,
-        Button("previous-decision", "« Decision", -1, "The previous real choice", decisions),
         BACK,
         NEXT,
-        Button("next-decision", "Decision »", 1, "The next real choice", decisions),
-        Button("next-trade-off", "Trade-off »", 1, trade_off, trade_offs, NO_TRADE_OFF),
+        Button("next-decision", "Next decision »", 1, "Skip the hours with nothing to decide", decisions),
+        RESET,
+        Button("previous-decision", "« Decision", -1, "The previous decision", decisions, extra=True),
+        Button("next-trade-off", "Trade-off »", 1, trade_off, trade_offs, NO_TRADE_OFF, extra=True),
     )
     last, draw = last_epoch(run), partial(frames, run, future, recorded=recorded)
     known, needs = last if run.finished else len(run.epochs) - 1, () if recorded else background.MODEL
-    return Reel(("run", token, future), draw, last, known, buttons, "Epoch", needs=needs)
+    return Reel(("run", token, future), draw, last, known, buttons, "Time", needs=needs)

@@ -13,7 +13,7 @@ from amcore.policies import OWN, source_of
 from amcore.policies.own.source import PolicyFile
 from amcore.server.stages import needed_by
 from amcore.simulation import ready
-from amcore.study.names import plain_names
+from amcore.study.names import plain_name, plain_names
 from amcore.ui.shell import background, controls, display, options, session
 from amcore.ui.shell.builder import rule_builder
 from amcore.ui.shell.display import plain
@@ -33,8 +33,11 @@ def leaderboard() -> None:
     listed = (spec for spec in options.policy_list(session.get("study-policies")) if spec not in METHODS)
     yours = [*OWN, *(options.full_spec(name, session.values()) for name in ("rule", *listed))]
     grades, measure = rival_grades(cases), SUITES[suite].measure
+    left_out = "bellman" in yours and "bellman" not in grades
     yours = [spec for spec in dict.fromkeys(yours) if spec not in (*grades, "bellman")]
     with right:
+        if left_out:
+            st.caption(f"“{plain_name('bellman')}” is left out, since it plays only in the textbook shop.")
         with display.meanwhile("grading"):
             for spec in yours:
                 grades[spec] = background.computed(
@@ -57,10 +60,10 @@ def leaderboard() -> None:
         how = (
             "A policy scores the best expected profit less its mistakes, so luck hardly counts and 100% can be reached."
             if cases[0].by_mistakes
-            else "Each has a proven optimum, which knows the future."
+            else "Each has a proven optimum: the profit with perfect foresight."
         )
         st.caption(
-            f"{len(cases)} fixed scenarios on the paper's machine. {how} "
+            f"The suite has {len(cases)} fixed scenarios on the paper's machine. {how} "
             "The sidebar's settings do not apply. `amcore grade` gives the same figures."
         )
 

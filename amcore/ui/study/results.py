@@ -25,17 +25,8 @@ def results_panel(study: Study, rows: list[Row]) -> None:
         means, currency = summary.summarise(study, table), study.instances[0].shop.currency
         if study.setting:
             _sweep_charts(study, means, currency)
-        with st.container(key="summary"):
-            named = summary.readable(study, means, plain_names(study.policies))
-            display.table(named, height="content" if len(means) < 13 else 390)
-        st.caption(
-            "± is a 95% confidence interval over instances. Gains are paired by instance, "
-            "which makes them far surer than the means. RDI, the relative deviation index, "
-            "ranks the online policies on each instance."
-        )
-        if not study.setting:
+        else:
             _policy_charts(study, table, means, currency)
-            _tuning_charts(study, table)
             label, figures = published.beside(study, table)
             if len(figures):
                 display.heading("Beside the paper (Wu and Yu, 2026)")
@@ -43,33 +34,51 @@ def results_panel(study: Study, rows: list[Row]) -> None:
                 figures["Policy"] = figures["Policy"].map(plain_names(study.policies))
                 display.table(figures, {"Published": "%,d", "Ours": "%,d"}, "content")
     if rows:
-        display.download("Every run (CSV)", lambda: study_csv(study, rows), "study.csv")
+        with display.details():
+            if len(table):
+                _numbers(study, table, means)
+            display.download("Every run (CSV)", lambda: study_csv(study, rows), "study.csv")
+
+
+def _numbers(study: Study, table: pd.DataFrame, means: pd.DataFrame) -> None:
+    names = plain_names(study.policies)
+    with st.container(key="summary"):
+        display.table(summary.readable(study, means, names), height="content" if len(means) < 13 else 390)
+    st.caption(
+        "± is a 95% confidence interval. RDI is the relative deviation index: on each scenario, the best policy "
+        "without foresight scores 100%, and the worst 0%."
+    )
+    rdis = {policy: table[table["policy"] == policy]["rdi"].dropna().tolist() for policy in study.policies}
+    if not study.setting:
+        display.heading("RDI on each scenario")
+        figure = rdi_boxes({policy: some for policy, some in rdis.items() if some}, names, _height(means))
+        display.draw(figure, "rdi", "RDI. Each policy is a box that spans its scores on the scenarios.")
+
+
+def _height(means: pd.DataFrame) -> int:
+    return 60 + 46 * max(len(means), 3)
 
 
 def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, currency: str) -> None:
-    left, right = st.columns(2)
-    height, names = 60 + 46 * max(len(means), 3), plain_names(study.policies)
-    with left:
-        display.heading(f"Gain over “{plain(names[study.policies[0]])}”")
-        gains = [
-            Estimate(names[row.policy], row.gain, row.gain_margin, policy_colour(row.policy))
-            for row in means.itertuples()
+    names = plain_names(study.policies)
+    charts = (
+        ("profits", "Mean profit", "profit", "margin"),
+        ("gains", f"Gain over “{names[study.policies[0]]}”", "gain", "gain_margin"),
+    )
+    for column, (key, title, value, margin) in zip(st.columns(2), charts):
+        dots = [
+            Estimate(names[row["policy"]], row[value], row[margin], policy_colour(row["policy"]))
+            for row in means.to_dict("records")
         ]
-        display.draw(
-            estimates(gains, f"Paired gain with its 95% interval ({currency})", height),
-            "gains",
-            "Gains. Each policy is a dot at its gain over the first, with its interval.",
-        )
-    with right:
-        rdis = {
-            policy: values
-            for policy in study.policies
-            if (values := table[table["policy"] == policy]["rdi"].dropna().tolist())
-        }
-        display.heading("Rank on each instance")
-        display.draw(
-            rdi_boxes(rdis, names, height), "rdi", "Ranks. Each policy is a box that spans its ranks on the instances."
-        )
+        with column:
+            display.heading(plain(title))
+            figure = estimates(dots, f"Mean, with its 95% interval ({currency})", _height(means))
+            display.draw(figure, key, f"{title}. Each policy is a dot, with its interval.")
+    st.caption(
+        "A gain compares two policies on the same scenario, so the luck of the orders cancels. "
+        "That is why the gains are far surer than the means."
+    )
+    _tuning_charts(study, table)
 
 
 def _tuning_charts(study: Study, table: pd.DataFrame) -> None:

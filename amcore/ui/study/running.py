@@ -39,7 +39,7 @@ def _ask(study: Study) -> Job:
 
 def run_panel(study: Study) -> None:
     started, seconds = remembered(_Started).fingerprints, sum(task.rough_seconds for task in study.tasks) / cores()
-    size = f"{count(len(study.tasks), 'run')} on {count(len(study.instances), 'instance')}"
+    size = f"{count(len(study.tasks), 'run')} on {count(len(study.instances), 'scenario')}"
     if seconds > LONGEST_SECONDS:
         raise InputError(f"{size} would take about {Pace(study.tasks).remaining}. Use `amcore study` for over an hour")
     if seconds >= UNASKED_SECONDS and study.fingerprint not in started:
@@ -50,7 +50,7 @@ def run_panel(study: Study) -> None:
     if background.done_within(job, 1 if seconds < UNASKED_SECONDS else 0):
         if job.cut_short:
             st.warning(
-                plain(f"{job.error}." if job.error else "Cancelled. These are the instances that were finished.")
+                plain(f"{job.error}." if job.error else "Cancelled. These are the scenarios that were finished.")
             )
             st.button("Run it again", on_click=background.forget, args=(job,))
         _results(study, job)
