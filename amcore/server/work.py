@@ -27,7 +27,7 @@ def run(scenario: Scenario, policy: str, source: PolicyFile | None, seed: int, j
         nonlocal counted
         more = deep_size(ledger.epochs[counted:], shared=(Part,)) + (0 if job.bytes else deep_size(scenario))
         job.result, counted = ledger.run(policy), len(ledger.epochs)
-        job.progress = counted / scenario.shop.epochs
+        job.progress = min(counted / scenario.shop.epochs, 1.0)  # a run that finishes every part goes on longer
         JOBS.grew(job, more)
 
     for _ in advance(ledger, ready(policy, source), seed):
