@@ -25,8 +25,9 @@ with page.layout("Learn", ""):
         display.heading("Named scenarios: each opens in the Simulator and makes one point")
         lessons = (controls.button(name, navigation.to_lesson(name), help=LESSONS[name].point) for name in LESSONS)
         controls.show("named-scenarios", *lessons)
+    ours = "The deadline heuristic, lookahead, the tuned search, the exact search and this app are not theirs."
     st.caption(
         "The model and the tree search are from Hao Wu and Chunlong Yu, “Dynamic single additive manufacturing machine "
         "scheduling considering postponement decisions: A lookahead approximate dynamic programming” (2026). "
-        "The deadline heuristic, lookahead, the tuned search, the exact search and this app are not theirs."
+        + (ours if topic != TOUR else "")
     )

@@ -19,11 +19,11 @@ class Lane(NamedTuple):
 @template
 def _spec() -> Any:
     axes = {"x": x("Hour", tickCount=6, grid=False), "y": y(down=True)}
-    beside = expr("(datum.place * 1.45 + 0.7) * em")  # orders of the same hour stand in a row
+    beside = expr("datum.place * 1.6 * em")  # orders of the same hour stand in a row
     layers = alt.layer(
         frame(**axes),
         marks("order")
-        .mark_square(size=expr("1.8 * em * em"), opacity=1, xOffset=beside)
+        .mark_square(size=expr("2.3 * em * em"), opacity=1, xOffset=beside)
         .encode(**axes, color=colour()),
         labels("order", axes, color=DARK, dx=beside, dy=1),
         marks("build")
@@ -40,7 +40,8 @@ def one_future(orders: Sequence[tuple[str, float]], lanes: Sequence[Lane], colou
     """`orders` are names and hours of arrival. The parts that wait at hour 0 are left out."""
     rows: list[Row] = [{"kind": "name", "y": -0.25, "text": "In the first future, these orders arrive"}]
     for i, (name, hour) in enumerate(orders):
-        place = sum(earlier == hour for _, earlier in orders[:i])
+        same = [at for at, (_, other) in enumerate(orders) if other == hour]
+        place = same.index(i) - (len(same) - 1) / 2
         if hour:
             rows.append({"kind": "order", "x": hour, "y": 0.17, "place": place, "text": name, "colour": colours[name]})
     for i, lane in enumerate(lanes, 1):

@@ -54,7 +54,7 @@ def small_tree(steps: Sequence[Step], rollout: float, horizon: float) -> Figure:
     for i in reversed(path):
         rows.append(between("path", below, spots[i]))
         middle = {"x": (below[0] + spots[i][0]) / 2, "y": (below[1] + spots[i][1]) / 2}
-        earned = round(passed) - round(rollout)  # by the builds on the way
+        earned = round(passed - rollout)  # by the builds on the way
         text = f"▲ {amount(rollout)} + {amount(earned)}" if earned else f"▲ {amount(rollout)}"
         rows.append({"kind": "badge", **middle, "text": text, "tip": f"{RISING}: {amount(passed)}"})
         below, passed = spots[i], steps[i].passed_up or 0.0
@@ -72,9 +72,9 @@ def small_tree(steps: Sequence[Step], rollout: float, horizon: float) -> Figure:
 def _words(step: Step, is_root: bool) -> str:
     visits = count(step.visits, "visit")
     if is_root:
-        return f"Now: A and B wait\n{visits}"
+        return f"The present queue\n{visits}"
     if step.is_state:
-        return f"{count(step.size, 'new order') if step.size else 'no order'}\n{visits}"
+        return f"next hour:\n{count(step.size, 'order') if step.size else 'no order'}"
     return f"{'Build now' if step.size else 'Wait'}\n{visits}, mean {amount(step.mean)}"
 
 

@@ -8,7 +8,7 @@ from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels,
 from amcore.charts.colours import DARK, INK, SKY
 from amcore.charts.templates import alt, template
 
-VALUE, BONUS = SKY, "#f0c674"
+VALUE, BONUS = SKY, "#d5bdea"
 
 
 class Score(NamedTuple):

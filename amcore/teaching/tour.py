@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from statistics import fmean
-from string import ascii_uppercase
 from typing import NamedTuple
 
 import numpy as np
@@ -28,19 +27,20 @@ from amcore.simulation import advance, ready, simulate
 from amcore.teaching.lessons import LESSONS, OPENING
 
 SHOP = Shop(16, demand=Demand.named(textbook.NAME))
-QUEUE = tuple(replace(textbook.SMALL, id=name) for name in "AB")
+QUEUE = tuple(replace(textbook.SMALL, id=name) for name in ("P1", "P2"))
 STATE = State(0, 0.0, SHOP.slot, QUEUE)
 FUTURES = (1, 10, 1000)  # that the second screen offers
 SOLVED = 200  # of those futures, which are also solved with perfect foresight
 FIRST_VISITS, LAST_VISIT, MOST_THETA = 5, 300, 10
 # These two are picked as examples: a first future in which waiting pays, and a search that begins with bad luck.
-FIRST_SEED, SEARCH_SEED = 43, 898
+FIRST_SEED, SEARCH_SEED = 43, 2455
 
 
 class Outcome(NamedTuple):
     """Of one decision, in one future."""
 
     builds: tuple[Build, ...]
+    fines: float
     profit: float
 
 
@@ -101,7 +101,7 @@ def work_out() -> Tour:
     return Tour(
         build,
         tuple((part.id, part.arrival) for part in futures[0].arriving),
-        tuple(Outcome(some[0].builds, some[0].profit) for some in runs),
+        tuple(Outcome(some[0].builds, some[0].fines, some[0].profit) for some in runs),
         _simulated(np.array([[run.profit for run in some] for some in runs])),
         tuple(_visit(theta) for theta in range(MOST_THETA + 1)),
         _overflow(),
@@ -112,7 +112,7 @@ def work_out() -> Tour:
 
 def _future(seed: int) -> Scenario:
     later = (part for part in generate(SHOP, seed).parts if part.arrival > 0)
-    return Scenario(SHOP, QUEUE + tuple(replace(p, id=name) for name, p in zip(ascii_uppercase[len(QUEUE) :], later)))
+    return Scenario(SHOP, QUEUE + tuple(replace(part, id=f"P{i}") for i, part in enumerate(later, len(QUEUE) + 1)))
 
 
 def _rollout(future: Scenario, layout: Layout) -> Run:

@@ -13,6 +13,7 @@ def test_waiting_saves_a_set_up_in_the_first_future_and_wins_on_average_but_not_
     means, wins, spread = tour.simulated[1000]
     assert [sum(counts) for counts in spread.counts] == [1000, 1000] and wins[0] > wins[1] > 100
     assert means[0] - means[1] == pytest.approx(tour.true_values[0] - tour.true_values[1], abs=15)
+    assert all(simulated < true for simulated, true in zip(means, tour.true_values))
     assert tour.foresight > tour.true_values[0] > tour.true_values[1]
 
 

@@ -15,7 +15,7 @@ from amcore.charts.plate import plate
 from amcore.charts.ranking import Rank, ranking
 from amcore.charts.small_tree import small_tree
 from amcore.charts.values import Option, values
-from amcore.teaching.tour import FIRST_VISITS, FUTURES, LAST_VISIT, MOST_THETA, QUEUE, SHOP, Tour
+from amcore.teaching.tour import FIRST_VISITS, FUTURES, LAST_VISIT, MOST_THETA, QUEUE, SHOP, Outcome, Tour
 from amcore.ui.player.reel import Frame, Reel
 from amcore.ui.player.stage import play
 from amcore.ui.player.text import bold, line
@@ -49,21 +49,22 @@ def guess(tour: Tour) -> None:
     with text:
         st.markdown(
             "You run a metal 3D printer. One run of it is called a **build**, and makes all the parts on its plate at "
-            "once. Two parts, A and B, are waiting.\n\n"
-            f"- Each build costs **{SHOP.costs.operator:g} CNY** (Chinese yuan) to set up, however full the plate is.\n"
-            f"- A and B take {tour.build.end:g} hours to build, and are **due in {QUEUE[0].due:g} hours**. "
+            f"once. Two parts, P1 and P2, are waiting. Each sells for {QUEUE[0].price:g} CNY (Chinese yuan).\n\n"
+            f"- Each build costs **{SHOP.costs.operator:g} CNY** to set up, however full the plate is. Powder costs "
+            "extra.\n"
+            f"- P1 and P2 take {tour.build.end:g} hours to build, and are **due in {QUEUE[0].due:g} hours**. "
             f"A late part is fined {SHOP.costs.fine_per_hour:g} CNY an hour.\n"
             f"- New orders come at random, about **one every {1 / SHOP.demand.rate:.0f} hours**."
         )
         _task("What would you do?", controls.pills("tour-guess", GUESSES))
         if session.get("tour-guess"):
             _finding(
-                "Keep that in mind. If another order comes soon, it can join A and B, and **waiting saves a whole "
+                "Keep that in mind. If another order comes soon, it can join P1 and P2, and **waiting saves a whole "
                 "set-up**. But it may not come, and waiting too long brings fines. So which earns more on average?"
             )
     with figure:
         shown = plate(SHOP, tour.build.layout, _colours([part.id for part in QUEUE]))._replace(height=320)
-        display.draw(shown, "figure", "Build plate. Parts A and B cover half of it.")
+        display.draw(shown, "figure", "Build plate. Parts P1 and P2 cover half of it.")
         st.caption("The plate, seen from above. Half of it is still free.", text_alignment="center")
 
 
@@ -73,8 +74,8 @@ def futures(tour: Tour) -> None:
     with text:
         st.markdown(
             "Nobody knows which orders will come, so the computer makes some up. That is a **simulated future**.\n\n"
-            "It takes one decision now, lets a quick rule run the printer until the day ends at hour "
-            f"{SHOP.horizon:g}, and adds up the profit. Playing a future to its end like this is called a **rollout**."
+            "It takes one decision now, lets a rule of thumb make all the later ones, and adds up the day's profit. "
+            "Playing a future to its end like this is called a **rollout**."
         )
         _task(
             "One future may be a fluke. Simulate more.",
@@ -83,8 +84,8 @@ def futures(tour: Tour) -> None:
         _finding(_about_futures(tour, number))
     with figure:
         lanes = [
-            Lane(f"If you {name.lower()}", f"{count(len(builds), 'build')}, profit {amount(profit)}", shade, builds)
-            for name, shade, (builds, profit) in zip(DECISIONS, SHADES, tour.first_outcomes)
+            Lane(f"If you {name.lower()}", _account(outcome), shade, outcome.builds)
+            for name, shade, outcome in zip(DECISIONS, SHADES, tour.first_outcomes)
         ]
         shown = one_future(tour.first_orders, lanes, _colours([name for name, _ in tour.first_orders]))
         display.draw(
@@ -101,6 +102,11 @@ def futures(tour: Tour) -> None:
         )
 
 
+def _account(outcome: Outcome) -> str:
+    fines = f"{amount(outcome.fines)} in fines" if outcome.fines else "no fines"
+    return f"{count(len(outcome.builds), 'build')}, {fines}: profit {amount(outcome.profit)}"
+
+
 def _about_futures(tour: Tour, number: int) -> str:
     means, wins, _ = tour.simulated[number]
     leader = int(means[1] > means[0])
@@ -108,7 +114,7 @@ def _about_futures(tour: Tour, number: int) -> str:
     if number == 1:
         builds = [len(outcome.builds) for outcome in tour.first_outcomes]
         return (
-            f"In this future, {name} earns **{amount(gap)} CNY more**. New orders joined A and B, so it paid for "
+            f"In this future, {name} earns **{amount(gap)} CNY more**. New orders joined P1 and P2, so it paid for "
             f"{builds[leader]} set-ups and not {builds[1 - leader]}."
         )
     lead = (
@@ -125,10 +131,10 @@ def search(tour: Tour) -> None:
     text, figure = _columns()
     with text:
         st.markdown(
-            "Rollouts take time, and a real queue allows many decisions. So a **tree search** spends its rollouts on "
-            "the branch that looks best. Each rollout is one **visit** to a branch.\n\n"
-            "But a first impression may be bad luck. So each branch also gets a **bonus**, which is larger the fewer "
-            "visits it has had. The longest bar gets the next visit."
+            "Rollouts take time. So a **tree search** makes each decision a branch, and spends most rollouts on the "
+            "branch with the best mean so far. Each rollout is one **visit**.\n\n"
+            "But a first impression may be bad luck. So each branch is scored by a bar: its **value** so far, plus a "
+            "**bonus** that is larger the fewer visits it has had. The longest bar gets the next visit."
         )
         with st.container(key="task"):
             st.markdown(
@@ -142,7 +148,10 @@ def search(tour: Tour) -> None:
             stage.chart(
                 "tour-bars", "Scores. Each decision is a bar of its value plus its bonus, and the longest is taken."
             )
-            st.caption("The value is 1 for the best mean so far, and 0 for the worst.")
+            st.caption(
+                "The value is 1 for the best mean, and 0 for the worst. A very large θ would waste visits on poor "
+                "branches."
+            )
     with figure:
         stage.text("next-visit")
         stage.chart("small-tree", "The tree. The rollout's profit travels up the path of this visit to the root.")
@@ -158,27 +167,24 @@ def _visits(tour: Tour, thetas: Sequence[int], _pick: str) -> Iterator[Frame]:
             uct.Score(name, score.visits, score.exploit, score.explore, i == taken, f"Mean {amount(score.value)}")
             for i, (name, score) in enumerate(zip(DECISIONS, visit.before))
         ]
-        path = f" Its rollout earns {amount(visit.rollout)}. That travels up, and updates each mean on the way."
+        path = f" Its rollout earns {amount(visit.rollout)}. That travels up the tree, and updates the branch's mean."
+        path += f" On the way it picks up {amount(tour.build.revenue - tour.build.cost)} from building now." * taken
         views = {
             "clock": f"θ = {theta}",
             "tour-bars": uct.uct(bars, "", len(bars), 6.2),
             "next-visit": line(bold(f"Visit {FIRST_VISITS + 1} goes to “{DECISIONS[taken]}”."), path),
             "small-tree": small_tree(visit.steps, visit.rollout, SHOP.horizon),
-            "ending": line(bold(f"After {LAST_VISIT} visits: "), _ending(visit.last_visits, visit.last_means)),
+            "ending": line(bold(f"Going on to {LAST_VISIT} visits: "), _ending(visit.last_visits, visit.last_means)),
         }
         yield Frame(dict(views), {})
 
 
 def _ending(visits: Sequence[int], means: Sequence[float]) -> str:
-    waiting, building = map(amount, means)
     if visits[0] == 1:
-        return f"“Wait” never got a second one. The search builds now, misled by one unlucky rollout of {waiting}."
+        return "“Wait” never got a second one. The search builds now, misled by one unlucky rollout."
     if means[0] < means[1]:
-        return (
-            f"“Wait” has had only {visits[0]}, and its mean of {waiting} still trails {building}. The search builds "
-            "now."
-        )
-    return f"“Wait” has shaken off its bad start, with a mean of {waiting} against {building}. The search waits."
+        return f"“Wait” has had only {visits[0]}, too few to make up for its bad start. The search builds now."
+    return "“Wait” has shaken off its bad start, and has the best mean. The search waits."
 
 
 def pruning(tour: Tour) -> None:
@@ -198,14 +204,20 @@ def pruning(tour: Tour) -> None:
             _finding(
                 f"**{front} batches are left. They are the Pareto front:** along it, more profit comes only with a "
                 f"higher cost per part. The search now has {front + 1} branches: these {front}, and waiting. "
-                "This step is called pruning."
+                "Such **pruning** is a shortcut. It might drop the very best batch, but it leaves enough rollouts to "
+                "compare the rest well."
             )
     with figure:
         points = [Point("", count(n, "part"), net, cost, pruned and on_front) for n, net, cost, on_front in batches]
+        if pruned:
+            first = min((point for point in points if point.on_front), key=lambda point: point.net)
+            points[points.index(first)] = first._replace(label="Pareto front")
         shown = pareto(points, SHOP.currency, None, None, "beaten, and dropped" if pruned else "a batch that fits")
         alt = "Batches. Each is a dot, placed by its profit and its cost per part."
         display.draw(shown._replace(height=360), "pruned" if pruned else "unpruned", alt)
-        st.caption("Further right is more profit, and further down is cheaper.", text_alignment="center")
+        st.caption(
+            "Each dot is a batch. Further right earns more, and further down is cheaper.", text_alignment="center"
+        )
 
 
 def truth(tour: Tour) -> None:
@@ -217,17 +229,18 @@ def truth(tour: Tour) -> None:
         verdict = " Your guess was right." if guessed == ("wait", "build")[best] else " You guessed otherwise."
     with text:
         st.markdown(
-            "Back to A and B. Their shop, the **textbook shop**, is so simple that every possible future can be worked "
-            f"out exactly. So the true answer is known: **{('waiting', 'building now')[best]} is best, by "
-            f"{amount(top - other)} CNY** on average.{verdict} The rollouts came close to that without listing every "
-            "future."
+            "Back to P1 and P2. Their shop, the **textbook shop**, is so simple that every possible future can be "
+            f"worked out exactly. So the true answer is known: **{('waiting', 'building now')[best]} is best, by "
+            f"{amount(top - other)} CNY** on average.{verdict}\n\n"
+            "The rollouts found the same gap. Their means were a little lower, because their rule of thumb is not "
+            "the best **policy**, or way of deciding."
         )
         choices = {"no": "The future is hidden", "yes": "I know every order"}
         _task("What if you knew all orders in advance?", controls.pills("tour-foresight", choices))
         if foresight:
             _finding(
-                "With such **perfect foresight**, you would wait only when an order is about to come. A **policy**, "
-                "which is any real way of deciding, has to choose before it knows. So even the best policy earns "
+                "With such **perfect foresight**, or hindsight, you would wait only when an order is about to come. "
+                "But a real policy has to choose before it knows. So even the best one earns "
                 f"**{amount(round(tour.foresight) - top)} CNY less** on average. That is not a mistake. It is the "
                 "price of not knowing the future."
             )
