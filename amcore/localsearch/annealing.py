@@ -26,6 +26,7 @@ from amcore.localsearch.schedule import (
     new_schedule,
     recompute,
     retime,
+    split_cost,
     sum_up,
     too_late,
 )
@@ -53,6 +54,7 @@ REACH = 7  # builds on either side of the ruin in which a part may land, beside 
 DISCOUNTED, MOST_DISCOUNT = 0.4, 1.3  # the chance that a new build's fixed cost is discounted, and by how much at most
 BLINK = 0.03  # the chance of overlooking a place
 TRIES = 3  # builds that a part is tried in, where it does not pack
+LONGEST_RUN = 3  # neighbouring builds that resequencing moves together
 
 
 class Scratch(NamedTuple):
@@ -62,6 +64,7 @@ class Scratch(NamedTuple):
     batch: Array  # [parts]
     keys: Array  # [parts]
     refused: Array  # [parts + 1] by build
+    spared: Array  # [parts + 1] by build: the split cost that a part avoids by joining its copies there
     rng: Array
     known: Verdicts
     stop: Array  # [1] set from outside to end the search
@@ -77,7 +80,15 @@ class LocalSearch:
         self.orders, self.best = orders, new_schedule(orders, batches)
         schedules = new_schedule(orders), new_schedule(orders)
         self._scratch = Scratch(
-            *schedules, indices(n), indices(n), np.zeros(n), indices(n + 1), stream("plan", seed), known, stop
+            *schedules,
+            indices(n),
+            indices(n),
+            np.zeros(n),
+            indices(n + 1),
+            np.zeros(n + 1),
+            stream("plan", seed),
+            known,
+            stop,
         )
 
     @property
@@ -88,6 +99,10 @@ class LocalSearch:
         """One cooling, from the best schedule so far. It ends early once it has gained `enough`."""
         if len(self.orders.parts):
             _anneal(self.orders, self.best, self._scratch, steps, effort, heat, enough)
+
+    def resequence(self) -> None:
+        """Move a few neighbouring builds to any other place, for as long as that gains."""
+        _resequence(self.orders, self.best, self._scratch)
 
     def fill_up(self, effort: int) -> None:
         """Put each part that is not built where it gains most, the largest first."""
@@ -101,6 +116,7 @@ def _anneal(
     current, trial = scratch.current, scratch.trial
     set_up = orders.shop.operator + orders.shop.fine_per_hour + EPS
     began = scratch.known.spent[0]
+    _rate(orders, best, scratch)
     copy_schedule(current, best)
     for step in range(steps):
         pass_gate(scratch.known.packer.quick.gate)
@@ -119,12 +135,53 @@ def _anneal(
             builds = trial.head.builds
             _put_back(orders, trial, part, focus - REACH, focus + REACH, discount, scratch, effort)
             discount = discount if trial.head.builds == builds else 0.0
+        trial.head.gain -= split_cost(orders, trial, scratch.batch)
         temperature = set_up * heat * min(COLD / heat, 1.0) ** spent
         taken = trial.head.gain > current.head.gain + temperature * math.log(1 - random(scratch.rng))
         if taken and is_allowed(orders, trial) and _all_pack(orders, trial, current, scratch, effort):
             copy_schedule(current, trial)
             if trial.head.gain > best.head.gain + 1e-7:
                 copy_schedule(best, trial)
+
+
+@inner
+def _rate(orders: OrderBook, schedule: Schedule, scratch: Scratch) -> None:
+    """Set its times, and its gain less the cost of its split lines."""
+    retime(orders, schedule)
+    schedule.head.gain -= split_cost(orders, schedule, scratch.batch)
+
+
+@kernel
+def _resequence(orders: OrderBook, best: Schedule, scratch: Scratch) -> None:
+    """It packs nothing, so it can afford to try every place."""
+    trial, improved = scratch.trial, True
+    _rate(orders, best, scratch)
+    while improved and not scratch.stop[0]:
+        improved = False
+        for source in range(best.head.builds):
+            pass_gate(scratch.known.packer.quick.gate)
+            for target in range(best.head.builds):
+                for length in range(1, min(LONGEST_RUN, best.head.builds - max(source, target)) + 1):
+                    if target != source:
+                        _moved(trial, best, source, length, target)
+                        _rate(orders, trial, scratch)
+                        if trial.head.gain > best.head.gain + 1e-7 and is_allowed(orders, trial):
+                            copy_schedule(best, trial)
+                            improved = True
+
+
+@inner
+def _moved(target: Schedule, source: Schedule, first: int, length: int, to: int) -> None:
+    """A copy in which `length` builds from `first` on begin at the place `to`."""
+    copy_schedule(target, source)
+    placed = 0
+    for b in range(source.head.builds):
+        other = b if b < to else b - length  # its place among the builds that do not move
+        old = first + b - to if to <= b < to + length else other + length * (other >= first)
+        build = source.builds[old]
+        target.builds[b] = build
+        target.builds[b].first = placed
+        placed += copy_into(target.members[placed:], source.members[build.first : build.first + build.count])
 
 
 @kernel
@@ -227,14 +284,18 @@ def _put_back(
 ) -> None:
     """Into one of the builds from `low` to `high` or the last, or into a new one before any of them or at the end."""
     for b in range(schedule.head.builds):
-        scratch.refused[b] = False
+        scratch.refused[b], scratch.spared[b] = False, 0.0
+        if len(orders.lines):
+            for i in schedule.members[schedule.builds[b].first : schedule.builds[b].first + schedule.builds[b].count]:
+                if orders.lines[i] == orders.lines[part]:
+                    scratch.spared[b] = orders.split_costs[orders.lines[i]]
     for attempt in range(TRIES + 1):
         place, is_new, top = NONE, False, -math.inf if orders.shop.finishes else 0.0
         for b in range(max(low, 0), schedule.head.builds + 1):
             if (b > high and b < schedule.head.builds - 1) or (not b and orders.pins[part] == HELD):
                 continue
             if b < schedule.head.builds and attempt < TRIES and not scratch.refused[b] and random(scratch.rng) > BLINK:
-                gain = _gain_of_joining(orders, schedule, part, b, top)
+                gain = _gain_of_joining(orders, schedule, part, b, top - scratch.spared[b]) + scratch.spared[b]
                 if gain > top:
                     place, is_new, top = b, False, gain
             gain = _gain_alone(orders, schedule, part, b, top, discount)

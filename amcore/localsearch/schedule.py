@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel
+from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
 from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_cost, ready_hours
 from amcore.model.part import material_code
 from amcore.model.timing import build_done, can_start, changeover
@@ -41,6 +41,8 @@ class OrderBook(NamedTuple):
     loaded: int  # the material in the machine
     pins: Array  # [parts] PINNED to the first build, HELD back from it, or 0
     tie_break: float  # counted like a fine for each hour until each part is done, so that sooner wins a tie
+    lines: Array  # [parts] the first part of each one's line; empty where splitting a line's copies costs nothing
+    split_costs: Array  # [parts] by that first part: money for each further build that holds copies of its line
 
 
 class Schedule(NamedTuple):
@@ -53,7 +55,9 @@ def new_order_book(shop: Record, parts: Array, loaded: str | None, free_at: floa
     never_built = shop["fine_per_hour"] * np.maximum(shop["horizon"] - parts["due"], 0) * (not shop["finishes"])
     ready = np.maximum(ready_hours(shop, parts), free_at)
     worth = parts["price"] - parts["own_cost"] + never_built
-    return OrderBook(shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0)
+    return OrderBook(
+        shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0, indices(0), np.zeros(0)
+    )
 
 
 def idle_profit(orders: OrderBook) -> float:
@@ -155,6 +159,20 @@ def cost_of_delay(orders: OrderBook, schedule: Schedule, after: int, free_at: fl
         free_at, loaded = _done_if(shop, build, start, loaded), build.material
         lost += fines_if(orders, schedule, build, free_at) - build.fines
     return lost
+
+
+@inner
+def split_cost(orders: OrderBook, schedule: Schedule, last_build: Array) -> float:
+    """Of all lines whose copies are in several builds. `last_build` is scratch space."""
+    cost = 0.0
+    for line in orders.lines:
+        last_build[line] = NONE
+    for b in range(schedule.head.builds if len(orders.lines) else 0):
+        for i in schedule.members[schedule.builds[b].first : schedule.builds[b].first + schedule.builds[b].count]:
+            line = orders.lines[i]
+            cost += orders.split_costs[line] if last_build[line] != NONE and last_build[line] != b else 0.0
+            last_build[line] = b
+    return cost
 
 
 @inner

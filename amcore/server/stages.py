@@ -56,6 +56,7 @@ def _local_search() -> None:
     local_search = LocalSearch(orders, new_verdicts(orders.parts, 4), (), indices(1))
     local_search.fill_up(10)
     local_search.anneal(1, 10)
+    local_search.resequence()
 
 
 def _lookahead() -> None:
