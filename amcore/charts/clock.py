@@ -73,7 +73,8 @@ def _days(shop: Shop, left: float, right: float) -> list[Row]:
 def build_tip(shop: Shop, build: Build) -> str:
     text = count(len(build.layout), "part") + (f" in {build.material}" if build.material else "")
     text += f", {shop.span(build.start, build.end)}"
-    text += f", the first {build.changeover:g} h for the changeover" if build.changeover else ""
+    text += f", after a changeover of {build.changeover:g} h" if build.changeover else ""
+    text += f"; printing from {shop.clock(build.printing)}" if shop.rules.work_pauses else ""
     return text + (f"; unloaded on {shop.clock(build.done)}" if build.done > build.end else "")
 
 

@@ -14,6 +14,7 @@ from amcore.files.reader import Opened, open_files, read_orders
 from amcore.files.rule_notes import rule_notes
 from amcore.files.sheets.dates import NOW
 from amcore.model.calendar import moment_text, parse_moment, parse_zone
+from amcore.model.rules import STAFFED
 from amcore.model.settings import make_shop
 from amcore.model.shop import Shop
 from amcore.offline import compile_methods
@@ -87,13 +88,13 @@ def _backlog(args: Namespace) -> Backlog:
     base = next((opened.saved.shop for opened in files if opened.saved), Shop())
     zone = parse_zone(given.get("timezone", base.rules.timezone))
     now = parse_moment(args.now, "--now") if args.now else datetime.now(zone).replace(second=0, microsecond=0)
-    shop = make_shop(given | {"start": moment_text(now)}, shop_at(base, moment_text(now)))
+    shop = make_shop({"manual-work": STAFFED} | given | {"start": moment_text(now)}, shop_at(base, moment_text(now)))
     if args.history:
         shop, doubts = options.history_shop(args, shop, ())
         options.tell(args.history, tuple(doubts))
     shop = plan_shop(shop, shop.demand if shop.demand.history or given.keys() & {"pattern", "rates"} else None)
     backlog = backlog_of(shop, [_source(args, path, opened, shop) for path, opened in zip(args.files, files)])
-    options.tell(Path("amcore"), tuple(rule_notes(shop, backlog.parts + backlog.too_large + backlog.later)))
+    options.tell(Path("amcore"), tuple(rule_notes(shop, backlog.parts + backlog.too_large + backlog.later, True)))
     return backlog
 
 

@@ -75,6 +75,10 @@ def clock_times(shop: Shop, **hours: float) -> dict[str, str]:
     return {f"{name}_time": moment_text(calendar.at(at)) for name, at in hours.items()} if calendar.dated else {}
 
 
+def printing_times(shop: Shop, build: Build) -> dict[str, Any]:
+    return {"printing": build.printing, **clock_times(shop, printing=build.printing)}
+
+
 def _under_rules(run: Run, build: Build, **hours: float) -> dict[str, Any]:
     """The columns that only some scenarios have. They come last."""
     shop, columns = run.scenario.shop, dict[str, Any]()
@@ -126,6 +130,7 @@ def run_json(run: Run) -> dict[str, Any]:
             "end": build.end,
             **({"done": build.done, "material": build.material} if ruled else {}),
             **clock_times(run.scenario.shop, start=build.start, end=build.end, done=build.done),
+            **(printing_times(run.scenario.shop, build) if run.scenario.shop.rules.work_pauses else {}),
             "parts": [{"id": s.part.id, "x": s.x, "y": s.y, "rotated": s.rotated} for s in build.layout],
         }
         for build in run.builds

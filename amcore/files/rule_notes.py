@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 from amcore.files.notes import DOUBT, Note
 from amcore.model.part import Part, by_material, material_code
+from amcore.model.rules import STAFFED
 from amcore.model.shop import Shop
 
 
-def rule_notes(shop: Shop, parts: Sequence[Part]) -> list[Note]:
+def rule_notes(shop: Shop, parts: Sequence[Part], planning: bool = False) -> list[Note]:
+    """A plan has staffed manual work without being asked, so there it needs no remark."""
     rules, texts = shop.rules, []
     materials = {material_code(group[0].material) for group in by_material(parts)} or {0}
     if rules.loaded and not rules.changeover:
@@ -17,6 +19,8 @@ def rule_notes(shop: Shop, parts: Sequence[Part]) -> list[Note]:
         texts.append(f"The orders name no material, so there is no changeover{first}. Add a column called material.")
     elif rules.loaded and material_code(rules.loaded) not in materials:
         texts.append(f"No order is in {rules.loaded}, the loaded material, so the first build needs a changeover.")
+    if rules.manual_work == STAFFED and not rules.work_pauses and not planning:
+        texts.append("Staffed manual work makes no difference, since someone is there at all hours.")
     if rules.timezone and not rules.start:
         texts.append("The time zone makes no difference, since hour 0 has no date.")
     if (final := shop.final_epoch) is not None and rules.busy_hours >= (final + 1) * shop.slot:

@@ -13,7 +13,7 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
 
 FORMAT = "print-or-wait scenario"
-VERSION = 3
+VERSION = 4
 _NO_RULES = {"ending": "horizon", "changeover": 0.0} | dict.fromkeys(
     ("shifts", "closed", "busy_until", "loaded", "start", "timezone"), ""
 )
@@ -21,6 +21,7 @@ _NO_RULES = {"ending": "horizon", "changeover": 0.0} | dict.fromkeys(
 _ADDED: dict[int, dict[str, Any]] = {
     2: {"outline": "", "material": "", "job_shop": "", "rules": _NO_RULES},
     3: {"textbook": False},
+    4: {"manual_work": "unattended"},
 }
 _NEW = {key: absent for added in _ADDED.values() for key, absent in added.items()}
 

@@ -48,12 +48,13 @@ PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density", "material
 #   final, no_more             the last epoch in which a build may start, and the first in which one must
 #   busy_until                 the hour before which no build starts
 #   changeover                 hours that a change of material takes
+#   work_pauses                whether changeover and set-up pause while nobody is there
 #   spans, opens, closes       someone is there from hour `opens[i]` to `closes[i]`, or always if `spans` is 0
 SHOP = fields(
     "length width height gap room body_speed support_speed recoat_hours setup_hours "
     "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak "
     "orders_end busy_until changeover",
-    "epochs final no_more spans finishes textbook",
+    "epochs final no_more spans finishes textbook work_pauses",
     type_shares=6,
     profile=HOURS_PER_WEEK,
     opens=MOST_SPANS,
@@ -87,7 +88,7 @@ def shop_record(shop: Shop) -> Record:
 def _write_rules(shop: Shop, record: Record) -> None:
     rules, spans, never = shop.rules, shop.rules.spans, round(FAR / shop.slot)
     record["orders_end"], record["busy_until"], record["changeover"] = shop.horizon, rules.busy_hours, rules.changeover
-    record["spans"], record["finishes"] = len(spans), rules.finishes
+    record["spans"], record["finishes"], record["work_pauses"] = len(spans), rules.finishes, rules.work_pauses
     record["opens"][: len(spans)], record["closes"][: len(spans)] = np.reshape(spans, (-1, 2)).T
     if rules.finishes:
         record["horizon"], record["epochs"], record["final"] = never * shop.slot, never, never

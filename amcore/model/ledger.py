@@ -14,9 +14,10 @@ from amcore.base.pacing import checkpoint
 from amcore.model.formulas import epoch_after, fine, fines_between, one_material, part_records, price_batch, shop_record
 from amcore.model.part import Part, material_code
 from amcore.model.scenario import Scenario
+from amcore.model.shifts import Span
 from amcore.model.shop import Machine, Shop
 from amcore.model.state import Build, Decision, Layout, State
-from amcore.model.timing import build_end, can_start, changeover, must_build, unloaded_at
+from amcore.model.timing import build_end, can_start, changeover, must_build, printing_start, unloaded_at
 
 if TYPE_CHECKING:
     import altair
@@ -141,9 +142,15 @@ def plan_build(shop: Shop, state: State, layout: Layout, later: float | None = N
     revenue, cost, hours = price_batch(record, parts, np.arange(len(layout)))
     start, materials = later or state.free_at, (material_code(state.loaded), material_code(layout[0].part.material))
     end = build_end(record, start, *materials, hours)
-    return Build(
-        state.epoch, start, end, layout, revenue, cost, unloaded_at(record, end), changeover(record, *materials)
-    )
+    change, printing = changeover(record, *materials), printing_start(record, start, *materials)
+    return Build(state.epoch, start, end, layout, revenue, cost, unloaded_at(record, end), change, printing)
+
+
+def manual_spans(shop: Shop, build: Build) -> list[Span]:
+    """The times at which someone works on this build's changeover and set-up."""
+    pauses = shop.rules.closed_between(build.start, build.printing) if shop.rules.work_pauses else []
+    times = [build.start, *(time for pause in pauses for time in pause), build.printing]
+    return [(start, end) for start, end in zip(times[::2], times[1::2]) if end > start + 1e-6]
 
 
 def build_fines(shop: Shop, build: Build) -> float:

@@ -1,7 +1,7 @@
 """The rules of a real shop, such as shifts. The paper's shop has none. timing.py says what they do."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 from amcore.base import limits
@@ -11,6 +11,7 @@ from amcore.model.part import checked_material
 from amcore.model.shifts import Span, closures, staffed_spans
 
 ENDINGS = ("horizon", "finish")
+MANUAL_WORK = STAFFED, UNATTENDED = "staffed", "unattended"
 _NO_DATES = "but hour 0 has no date; use orders with dates, or set the start"
 
 
@@ -26,6 +27,7 @@ class Rules:
     loaded: str = ""  # the material in the machine; if none is named, the first build needs no changeover
     start: str = ""  # the date and time of hour 0, which otherwise is a Monday at 00:00
     timezone: str = ""  # "Europe/Berlin"; without one the clocks never change
+    manual_work: str = field(default=UNATTENDED, repr=False)  # or "staffed": changeover and set-up need someone there
 
     def __post_init__(self) -> None:
         if not isinstance(self.busy_until, str):
@@ -36,6 +38,9 @@ class Rules:
             object.__setattr__(self, name, text.strip())
         if self.ending not in ENDINGS:
             raise InputError(f"The ending must be {' or '.join(ENDINGS)}, not {self.ending[:40]!r}")
+        object.__setattr__(self, "manual_work", self.manual_work or UNATTENDED)
+        if self.manual_work not in MANUAL_WORK:
+            raise InputError(f"Manual work must be {' or '.join(MANUAL_WORK)}, not {self.manual_work[:40]!r}")
         limits.check_fields(self, changeover=limits.CHANGEOVER)
         object.__setattr__(self, "loaded", checked_material(self.loaded))
         if not self.calendar.dated and closures(self.closed):
@@ -59,6 +64,11 @@ class Rules:
             staffed_spans(self.shifts, self.closed, self.calendar, self.timezone) if self.shifts or self.closed else ()
         )
 
+    @property
+    def work_pauses(self) -> bool:
+        """Whether manual work ever has to wait for someone."""
+        return self.manual_work == STAFFED and bool(self.shifts or self.closed)
+
     @cached_property
     def busy_hours(self) -> float:
         if not (text := str(self.busy_until)):
@@ -80,6 +90,7 @@ class Rules:
             "busy-until": self.busy_hours,
             "changeover": self.changeover,
             "loaded": self.loaded,
+            "manual-work staffed": self.work_pauses,
         }
         return [name for name, value in on.items() if value]
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from amcore.base import limits
 from amcore.base.limits import InputError, Range
 from amcore.model.demand import ALL_PATTERNS, PATTERNS, PROFILES, Demand, Rates
-from amcore.model.rules import ENDINGS, Rules
+from amcore.model.rules import ENDINGS, MANUAL_WORK, STAFFED, Rules
 from amcore.model.shop import Costs, Machine, Shop
 
 
@@ -98,6 +98,12 @@ SETTINGS = {
     "loaded": Setting("Loaded material", "", help="If none is named, the first build needs no changeover."),
     "start": Setting("Date of hour 0", "", help="Like 2026-03-02 08:00. A file with dates brings its own."),
     "timezone": Setting("Time zone", "", help="Like Europe/Berlin. Shifts then follow daylight saving time."),
+    "manual-work": Setting(
+        "Manual work",
+        Rules.manual_work,
+        MANUAL_WORK,
+        "With staffed, a build's changeover and set-up pause while nobody is there. That is the default in plans.",
+    ),
 }
 DATED_SETTINGS = ("start", "closed", "busy-until")
 # The shop's rules are the last rows of SETTINGS, from "ending" on. Each has a field of `Rules`.
@@ -142,6 +148,7 @@ def settings_of(shop: Shop) -> dict[str, Any]:
         **{name: getattr(machine, field) for name, field in _MACHINE.items()},
         **{name: getattr(shop.costs, field) for name, field in _COSTS.items()},
         **{name: getattr(shop.rules, field) for name, field in RULES.items()},
+        "manual-work": STAFFED if shop.rules.manual_work == STAFFED else "",  # or a plan would take it for a wish
         "horizon": shop.horizon,
         "slot": shop.slot,
         "looseness": demand.looseness,

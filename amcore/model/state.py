@@ -41,6 +41,7 @@ class Build:
     cost: float
     done: float  # when it is unloaded: the first moment from its end on at which someone is there
     changeover: float  # the hours of it that go to changing the material
+    printing: float  # when its manual work is over, and the laser starts
 
     @property
     def material(self) -> str:

@@ -1,7 +1,8 @@
 """When a build starts, ends and is done, under the shop's rules. All times are hours from hour 0.
 
-A build may start once the machine is free and someone is there (`can_start`). A changeover comes first if the material
-differs, and then set-up and printing (`build_end`). The parts are done when someone unloads them (`unloaded_at`).
+A build may start once the machine is free and someone is there (`can_start`). Manual work comes first: a changeover if
+the material differs, and the set-up (`printing_start`). Printing then runs on alone (`build_end`). The parts are done
+when someone unloads them (`unloaded_at`).
 
 The ledger, the simulated futures, local search and the solvers all call these functions, so a new rule on timing
 belongs here: in `build_end` if it acts before printing ends, and in `unloaded_at` if after.
@@ -20,8 +21,24 @@ def can_start(shop: Record, time: float) -> float:
 
 
 @kernel
+def printing_start(shop: Record, start: float, loaded: int, material: int) -> float:
+    """When a build's manual work is over. Work that ends just at closing time does not wait for the next shift."""
+    left = changeover(shop, loaded, material) + shop.setup_hours
+    if not shop.work_pauses:
+        return start + left
+    span = _span_at(shop, start)
+    time = max(start, shop.opens[span])
+    while time + left > shop.closes[span] + EPS:  # the last span never ends
+        left, span = left - (shop.closes[span] - time), span + 1
+        time = shop.opens[span]
+    return time + left
+
+
+@kernel
 def build_end(shop: Record, start: float, loaded: int, material: int, hours: float) -> float:
     """When a build stops printing. `loaded` is the material that it finds, and `hours` its `batch_hours`."""
+    if shop.work_pauses:
+        return printing_start(shop, start, loaded, material) + hours - shop.setup_hours
     return start + changeover(shop, loaded, material) + hours
 
 
@@ -45,11 +62,17 @@ def unloaded_at(shop: Record, end: float) -> float:
 
 @inner
 def _staffed(shop: Record, time: float, grace: float) -> float:
+    return max(time, shop.opens[_span_at(shop, time + grace)])
+
+
+@inner
+def _span_at(shop: Record, time: float) -> int:
+    """The first staffed span that closes after this time."""
     low, high = 0, shop.spans - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if shop.closes[middle] <= time + grace else (low, middle)
-    return max(time, shop.opens[low])
+        low, high = (middle + 1, high) if shop.closes[middle] <= time else (low, middle)
+    return low
 
 
 @kernel

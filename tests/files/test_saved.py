@@ -88,3 +88,10 @@ def test_version_2_with_every_rule_opens_is_saved_as_it_was_and_keeps_its_mark()
         "Rules(ending='finish', shifts='Mon-Fri 08:00-17:00', closed='2027-01-01', busy_until='2.5', changeover=4.0, "
         "loaded='Ti64', start='2026-12-30 08:00', timezone='Europe/Berlin')"
     )
+
+
+def test_staffed_manual_work_is_saved_as_version_4():
+    text = (DATA / "scenario-v4.json").read_text(encoding="utf-8")
+    scenario, seed = saved.loads(text)
+    assert scenario.shop.rules.work_pauses and saved.dumps(scenario, seed) == text and '"version": 4' in text
+    assert scenario.shop.rules.mark != replace(scenario.shop.rules, manual_work="unattended").mark

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from amcore import Rules
+from amcore.model.ledger import manual_spans  # only to be checked
 from tests.helpers import assert_valid, can_pack, hours_and_cost
 
 STEP = 0.25  # hours; every shift here starts and ends on a quarter
@@ -33,6 +34,7 @@ class Mix:
     start: datetime = datetime(2026, 10, 19)
     zone: str = ""
     materials: tuple[str, ...] = ("",)
+    by_hand: bool = False  # changeover and set-up need someone there
 
     @property
     def rules(self):
@@ -45,6 +47,7 @@ class Mix:
             loaded=self.loaded,
             start=str(self.start),
             timezone=self.zone,
+            manual_work="staffed" if self.by_hand else "unattended",
         )
 
     def on(self, scenario, seed=0):
@@ -70,11 +73,28 @@ class Mix:
             quarter += 1
         return max(time, quarter * STEP)
 
+    def manual(self, start, hours):
+        """The stretches in which this much manual work is done, quarter by quarter."""
+        stretches, time = [], start
+        while hours > 1e-9:
+            quarter = floor((time + 1e-9) / STEP)
+            until = (quarter + 1) * STEP
+            if self.staffed(quarter * STEP) or not self.by_hand:
+                until = min(until, time + hours)
+                stretches.append((time, until))
+                hours -= until - time
+            time = until
+        return stretches
+
+    def manual_hours(self, shop, parts, loaded):
+        change = loaded is not None and loaded.lower() != parts[0].material.lower()
+        return shop.machine.setup_hours + self.changeover * change
+
     def timed(self, shop, parts, not_before, loaded):
         """The start, end and unloading of a batch."""
         start = self.next_staffed(max(not_before, self.busy), 1e-9)
-        change = loaded is not None and loaded.lower() != parts[0].material.lower()
-        end = start + hours_and_cost(shop, parts)[0] + self.changeover * change
+        printing = self.manual(start, self.manual_hours(shop, parts, loaded))[-1][1]
+        end = printing + hours_and_cost(shop, parts)[0] - shop.machine.setup_hours
         return start, end, self.next_staffed(end, -1e-9)
 
     def profit(self, scenario, done, batches):
@@ -101,6 +121,7 @@ def random_mix(seed):
         start=start,
         zone=rng.choice(["", "Europe/Berlin"]),
         materials=rng.choice([("Ti64",), ("Ti64", "316L"), ("Ti64", "316L", "")]),
+        by_hand=rng.random() < 0.6,
     )
 
 
@@ -113,6 +134,10 @@ def audit(mix, run):
         assert_valid(shop.machine, build.layout)
         start, end, free = mix.timed(shop, parts, max(decided, free), loaded)
         assert (build.start, build.end, build.done) == pytest.approx((start, end, free), abs=1e-6)
+        spans = manual_spans(shop, build)
+        assert sum(b - a for a, b in spans) == pytest.approx(mix.manual_hours(shop, parts, loaded), abs=1e-5)
+        minutes = (a + minute / 60 for a, b in spans for minute in range(ceil((b - a) * 60 - 1e-3)))
+        assert not mix.by_hand or all(mix.staffed(hour + 1e-5) for hour in minutes)
         assert start < decided + shop.slot and (mix.finish or start < shop.horizon)
         loaded, done = parts[0].material, done | {p.id: free for p in parts}
     assert run.finished

@@ -7,7 +7,7 @@ import pytest
 from amcore import Costs, Demand, Machine, Scenario, Shop, generate, simulate, solve_offline
 from amcore.offline import incumbent, reduction
 from tests.helpers import part, tiny
-from tests.rules.audit import Mix, audit, brute_force, random_mix
+from tests.rules.audit import SHIFTS, Mix, audit, brute_force, random_mix
 
 ONLINE = ("pwa", "pwb:30", "pcr:0.9", "deadline", "lookahead:8", "mcts:60", "mcts-unpruned:30", "mcts-tuned:60")
 TINY = (Shop(9), Shop(30, costs=Costs(40, 30, 0.002, 140)), Shop(8, Machine(setup_hours=0.5), Costs(90), slot=0.5))
@@ -41,6 +41,13 @@ def test_both_methods_equal_brute_force_and_no_policy_beats_them(seed, unaided):
     for policy in ONLINE:
         audit(mix, run := simulate(scenario, policy))
         assert run.profit <= best + 0.01
+
+
+@pytest.mark.parametrize("seed", range(200, 212))
+def test_both_methods_equal_brute_force_where_manual_work_outlasts_a_shift(seed, unaided):
+    mix = replace(random_mix(seed), by_hand=True, shifts=list(SHIFTS)[seed % 4], changeover=3, materials=("A", "B"))
+    shop = Shop(60, Machine(setup_hours=1 + seed % 3), Costs(60, fine_per_hour=3))
+    assert_optimal(mix, mix.on(tiny(shop, seed), seed))
 
 
 @pytest.mark.parametrize("seed", range(100, 110))

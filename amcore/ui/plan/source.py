@@ -13,6 +13,7 @@ from amcore.files.sheets.dates import NOW
 from amcore.model.calendar import moment_text, parse_zone
 from amcore.model.demand import Demand
 from amcore.model.part import Part
+from amcore.model.rules import STAFFED
 from amcore.model.settings import SETTINGS, make_shop
 from amcore.model.shop import Shop
 from amcore.planning import example
@@ -71,7 +72,7 @@ def example_rules() -> dict[str, object]:
 
 def _shop() -> Shop:
     settings = {name: session.get(name) for name in SETTINGS} | example_rules()
-    shop = make_shop(settings | {"start": now(), "rate-scale": 0})
+    shop = make_shop(settings | {"start": now(), "rate-scale": 0, "manual-work": session.get("manual-work") or STAFFED})
     own, demand = session.own().demand, None
     if own and own.history:
         demand = replace(own, profile=shop.demand.profile) if session.get("profile") != "steady" else own
@@ -93,5 +94,5 @@ def planned() -> Planned:
         else:
             source = example.orders(shop)
         backlog = backlog_of(shop, [source])
-        chosen.latest = key, Planned(backlog, source.name, (*rule_notes(shop, source.parts), *notes))
+        chosen.latest = key, Planned(backlog, source.name, (*rule_notes(shop, source.parts, planning=True), *notes))
     return chosen.latest[1]

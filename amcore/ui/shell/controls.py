@@ -28,6 +28,8 @@ WORDS = {
     "textbook": "Textbook shop: two kinds",
     "horizon": "Stop at the horizon",
     "finish": "Finish every part",
+    "staffed": "Needs someone there",
+    "unattended": "Goes on unattended",
     "steady": "Steady",
     "daily-rush": "Daily rush",
     "quiet-weekends": "Quiet weekends",

@@ -9,6 +9,7 @@ from amcore.files.samples import SAMPLES
 from amcore.grading.suites import SUITES
 from amcore.model import textbook
 from amcore.model.demand import ALL_PATTERNS
+from amcore.model.rules import MANUAL_WORK
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS
 from amcore.policies import OWN, POLICIES, built_in, kind_of
@@ -37,6 +38,8 @@ PARAMETERS = {
 
 OPTIONS: dict[str, Setting] = {
     **SETTINGS,
+    # Its default differs between pages, so the address has to tell a wish from none.
+    "manual-work": SETTINGS["manual-work"]._replace(default="", allowed=("", *MANUAL_WORK)),
     "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
     "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made samples."),
     "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS)),

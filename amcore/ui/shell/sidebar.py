@@ -4,6 +4,7 @@ import streamlit as st
 
 from amcore.base.words import count
 from amcore.files.horizon import PAPER_HORIZONS
+from amcore.model.rules import MANUAL_WORK, STAFFED, UNATTENDED
 from amcore.model.settings import RULES, as_text
 from amcore.offline import METHODS
 from amcore.policies import summary_of
@@ -86,11 +87,17 @@ def _policy_settings(policy: str) -> None:
             st.caption("It sees every order in advance." if policy in METHODS else plain(summary_of(policy)))
 
 
-def _sections(sections: dict[str, tuple[str, ...]], icon: str | None = None) -> None:
+def _sections(sections: dict[str, tuple[str, ...]], icon: str | None = None, manual_work: str = UNATTENDED) -> None:
+    """`manual_work` is this page's default."""
+
+    def setting(name: str) -> controls.Spec:
+        if name == "manual-work":
+            return controls.select(name, {each: WORDS[each] for each in MANUAL_WORK}, session.get(name) or manual_work)
+        return control(name, session.shown(name), disabled=session.shown(name) != session.get(name))
+
     for label, names in sections.items():
         with st.expander(label, icon=icon, key=f"open-{label}"):
-            fixed = {name: session.shown(name) != session.get(name) for name in names}
-            controls.show(label, *(control(name, session.shown(name), disabled=fixed[name]) for name in names))
+            controls.show(label, *map(setting, names))
 
 
 def _for_a_plan() -> None:
@@ -99,6 +106,6 @@ def _for_a_plan() -> None:
     controls.show("expect", expect | {"disabled": history})
     if history or session.get("expect"):
         _sections({"Demand": DEMAND[:2]})
-    _sections({"Shop rules": tuple(name for name in RULES if name not in ("ending", "start"))})
+    _sections({"Shop rules": tuple(name for name in RULES if name not in ("ending", "start"))}, manual_work=STAFFED)
     _sections({"Machine": MACHINE[:-1], "Costs": tuple(name for name in COSTS if name != "fine-normaliser")})
     st.caption("The address bar holds these settings, but not your orders.")
