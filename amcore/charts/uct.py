@@ -17,7 +17,7 @@ class Score(NamedTuple):
     value: float  # scaled from 0 to 1
     bonus: float
     taken: bool
-    tip: str
+    tip: str  # empty while it has no score
 
 
 @template
@@ -45,8 +45,9 @@ def uct(scores: Sequence[Score], otherwise: str, least_rows: int = 3, name_room:
         rows.append({"kind": "notice", "text": otherwise})
     for i, score in enumerate(scores):
         total, at = score.value + score.bonus, {"y": i, "taken": score.taken}
+        visits = "value 0, " * bool(score.tip and not total) + count(score.visits, "visit")
         rows.append({"kind": "name", **at, "text": f"▸ {score.name}" if score.taken else score.name})
-        rows.append({"kind": "visits", **at, "x": total, "text": count(score.visits, "visit")})
+        rows.append({"kind": "visits", **at, "x": total, "text": visits})
         for word, start, end, shade in (("value", 0, score.value, VALUE), ("bonus", score.value, total, BONUS)):
             if total:
                 span = {"x": start, "x2": end}

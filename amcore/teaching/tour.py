@@ -33,7 +33,7 @@ FUTURES = (1, 10, 1000)  # that the second screen offers
 SOLVED = 200  # of those futures, which are also solved with perfect foresight
 FIRST_VISITS, LAST_VISIT, MOST_THETA = 5, 300, 10
 # These two are picked as examples: a first future in which waiting pays, and a search that begins with bad luck.
-FIRST_SEED, SEARCH_SEED = 43, 2455
+FIRST_SEED, SEARCH_SEED = 43, 1239
 
 
 class Outcome(NamedTuple):

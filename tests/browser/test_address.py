@@ -134,7 +134,7 @@ def test_a_host_page_hears_of_each_step_and_embedding_is_kept(context, server):
         page.goto(f"{server}/_stcore/health")
         page.set_content(f"<iframe src='{server}/?epoch=5&policy=pwa&embed=true' width=1200 height=700></iframe>")
         page.evaluate("addEventListener('message', ({data}) => (document.title = data.queryParams ?? document.title))")
-        page.frame_locator("iframe").get_by_role("button", name="Next").click()
+        page.frame_locator("iframe").get_by_role("button", name="Next →").click()
         expect(page).to_have_title(re.compile(r"^\?policy=pwa&epoch=6&embed=true$"))
 
 

@@ -63,7 +63,7 @@ def take_the_tour(page, hand):
     expect(page.locator(".st-key-next-visit")).to_contain_text("goes to “Wait”")
     expect(finding).to_contain_text("The search waits")
     assert option(page, "tour-theta") == "5" and page.locator("[aria-label^='Passed up']").count() == 3
-    go_on("the best batches")
+    go_on("Prune the batches")
     press("Drop the beaten ones")
     expect(page.locator(".st-key-pruned .mark-symbol [aria-label][fill='#2f86c9']")).to_have_count(3)
     go_on("How good was that?")

@@ -167,8 +167,9 @@ def _visits(tour: Tour, thetas: Sequence[int], _pick: str) -> Iterator[Frame]:
             uct.Score(name, score.visits, score.exploit, score.explore, i == taken, f"Mean {amount(score.value)}")
             for i, (name, score) in enumerate(zip(DECISIONS, visit.before))
         ]
-        path = f" Its rollout earns {amount(visit.rollout)}. That travels up the tree, and updates the branch's mean."
-        path += f" On the way it picks up {amount(tour.build.revenue - tour.build.cost)} from building now." * taken
+        now = amount(tour.build.revenue - tour.build.cost)
+        path = f" From the next hour on, its rollout earns {amount(visit.rollout)}. That travels up the tree, "
+        path += f"joins the {now} that building now earns, " * taken + "and updates the branch's mean."
         views = {
             "clock": f"θ = {theta}",
             "tour-bars": uct.uct(bars, "", len(bars), 6.2),
@@ -198,7 +199,9 @@ def pruning(tour: Tour) -> None:
             "to visit them all well."
         )
         choices = {"no": f"Keep all {len(batches)}", "yes": "Drop the beaten ones"}
-        task = "A batch is beaten if another one earns more and also costs less per part. Drop those."
+        task = (
+            "A good batch earns much, or makes each part cheaply. Drop every batch that another beats on both counts."
+        )
         _task(task, controls.pills("tour-pruned", choices))
         if pruned:
             _finding(
@@ -258,6 +261,6 @@ SCREENS = (
     ("Print or wait?", guess),
     ("Try it in simulated futures", futures),
     ("Spend rollouts on what looks promising", search),
-    ("Keep only the best batches", pruning),
+    ("Prune the batches", pruning),
     ("How good was that?", truth),
 )
