@@ -37,7 +37,7 @@ def _start(page: Page, url: str, name: str) -> None:
         for _ in range(25):
             button(page, "Iteration »").click()
     else:
-        page.locator("[data-testid=stProgress]").first.wait_for()
+        page.locator("[data-testid=stProgress], .player").first.wait_for()  # a quick first decision shows no bar
 
 
 def _processor_seconds(server: psutil.Process) -> float:

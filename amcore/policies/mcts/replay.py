@@ -15,7 +15,7 @@ from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.policies.mcts.phases import uct_terms, value, value_range
 from amcore.policies.mcts.search import Search, TreeSearch
-from amcore.policies.mcts.summary import Branch, Key, children, drawn, root_branches
+from amcore.policies.mcts.summary import DRAWN_BRANCHES, Branch, Key, drawn, root_branches
 from amcore.policies.mcts.tree import ROOT, Tree
 
 MOST_BYTES = 40_000_000  # a replay holds up to three copies of the tree
@@ -148,8 +148,11 @@ def path_to(tree: Tree, key: Key) -> list[Key]:
 
 
 def scores(tree: Tree, key: Key, exploration: float) -> list[Score]:
-    keys = children(tree, key)
-    siblings = tree.choices[[row for _, row in keys]]
+    """Of a state's decisions. An unpruned state has thousands, so of those without a visit only the first are given."""
+    first, number = tree.states[["first_choice", "choices"]][key[1]].tolist()
+    unvisited = tree.choices["visits"][first : first + number] == 0
+    rows = first + np.flatnonzero(~unvisited | (unvisited.cumsum() <= DRAWN_BRANCHES))
+    keys, siblings = [("choice", row) for row in rows.tolist()], tree.choices[rows]
     all_tried = len(keys) > 0 and siblings["visits"].all()
     shared = (*value_range(siblings), math.log(tree.states[key[1]]["visits"]), exploration) if all_tried else None
     return [

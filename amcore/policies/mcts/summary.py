@@ -129,7 +129,7 @@ def fitting_outline(
         def rank(node: Node) -> tuple[bool, bool, bool, float]:
             return node.key in path, node.size == 0, node.visits > 0, node.value if key[0] == "state" else node.visits
 
-        return sorted(_nodes(tree, children(tree, key), key), key=rank, reverse=True)
+        return sorted(_nodes(tree, _contenders(tree, key, path), key), key=rank, reverse=True)
 
     def outline(levels: int) -> tuple[Node, ...]:
         nodes, pending = [], [(root, 0)]
@@ -140,7 +140,7 @@ def fitting_outline(
                 shown = below[: DRAWN_CHILDREN if level else DRAWN_BRANCHES]
             else:
                 shown = [child for child in below[:DRAWN_CHILDREN] if child.key in path]
-            nodes.append(Node(*node[:-1], len(below) - len(shown)))
+            nodes.append(Node(*node[:-1], _breadth(tree, node.key, below) - len(shown)))
             pending += [(child, level + 1) for child in sorted(shown, reverse=True)]
         return tuple(nodes)
 
@@ -153,6 +153,22 @@ def fitting_outline(
             break
         levels += 1
     return outline(levels)
+
+
+def _breadth(tree: Tree, key: Key, ranked: list[Node]) -> int:
+    return int(tree.states["choices"][key[1]]) if key[0] == "state" else len(ranked)
+
+
+def _contenders(tree: Tree, key: Key, path: Collection[Key]) -> list[Key]:
+    """The children that could be drawn. An unpruned state has thousands, which Python would take long to rank."""
+    if key[0] != "state" or tree.states["choices"][key[1]] <= DRAWN_BRANCHES:
+        return children(tree, key)
+    first, number = tree.states[["first_choice", "choices"]][key[1]].tolist()
+    rows = tree.choices[first : first + number]
+    means = rows["total"] / np.maximum(rows["visits"], 1) + rows["immediate"]
+    best = first + np.lexsort((-means, rows["visits"] == 0, rows["count"] > 0))[:DRAWN_BRANCHES]
+    on_path = (row for kind, row in path if kind == "choice" and first <= row < first + number)
+    return [("choice", row) for row in sorted({*best.tolist(), *on_path})]
 
 
 def _nodes(tree: Tree, keys: list[Key], parent: Key | None) -> list[Node]:
