@@ -11,14 +11,17 @@ from typing import Any
 from amcore.base.limits import InputError
 from amcore.files.bundle import MESHES, from_path
 from amcore.files.errors import Ambiguous
+from amcore.files.meshes.solid import BODIES
 from amcore.files.notes import DOUBT, Note
 from amcore.files.reader import Loaded, load, open_files, read_orders
 from amcore.files.sheets.dates import DATE_ORDERS, LATEST
 from amcore.files.sheets.headers import FIELDS
+from amcore.files.sheets.orders import FROM_NAME
 from amcore.files.sheets.prices import BASES
 from amcore.files.sheets.rows import ABOVE, TAKE
 from amcore.files.sheets.scales import size_unit
 from amcore.files.sheets.values import DECIMALS
+from amcore.files.typed import as_iso
 from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.settings import SETTINGS, as_text, make_shop, undated
@@ -26,7 +29,19 @@ from amcore.model.shop import Shop
 from amcore.policies import add_own, make_policy
 from amcore.policies.own.source import PolicyFile, is_file_spec
 
-_ANSWERS = ("encoding", "sheet", "decimal", "dates", "start", "prices", "hidden", "blanks")
+_ANSWERS = (
+    "encoding",
+    "sheet",
+    "decimal",
+    "dates",
+    "start",
+    "prices",
+    "hidden",
+    "blanks",
+    "bodies",
+    "copies",
+    "finished",
+)
 
 
 def add_settings(parser: ArgumentParser) -> None:
@@ -54,6 +69,9 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--prices", choices=BASES, help="whether a price is for each piece or for its line")
     group.add_argument("--hidden", choices=(TAKE,), help="take a workbook's hidden rows too")
     group.add_argument("--blanks", choices=(ABOVE,), help="take an empty date from the line above")
+    group.add_argument("--bodies", choices=BODIES, help="whether a 3MF's bodies that touch are one part")
+    group.add_argument("--copies", choices=(FROM_NAME,), help="take the number of copies from a name like clip_x10.stl")
+    group.add_argument("--finished", choices=(TAKE,), help="plan the lines that are done, running or on hold too")
     parser.add_argument("--history", type=Path, metavar="FILE", help="past orders to estimate demand from")
 
 
@@ -68,12 +86,16 @@ def load_policies(specs: Iterable[str]) -> None:
 
 
 def settings(args: Namespace) -> dict[str, Any]:
-    found = {name: setting.parse(text) for name, setting in SETTINGS.items() if (text := vars(args)[name]) is not None}
+    given = {name: text for name in SETTINGS if (text := vars(args)[name]) is not None}
+    found = {
+        name: SETTINGS[name].parse(as_iso(name, text, vars(args).get("dates") or "")) for name, text in given.items()
+    }
     return {name: value for name, value in found.items() if (name, value) != ("start", LATEST)}
 
 
 def answers(args: Namespace) -> dict[str, str]:
     found = {key: value for key in _ANSWERS if (value := getattr(args, key))}
+    found |= {"start": as_iso("start", args.start, args.dates or "")} if args.start else {}
     for flag in ("column", "unit"):
         for field, equals, value in (pair.partition("=") for pair in getattr(args, flag)):
             if flag == "unit" and not equals:

@@ -3,11 +3,12 @@
 import io
 import lzma
 import re
+import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from amcore.base import limits, pacing
 from amcore.base.limits import InputError
 from amcore.files.meshes.solid import Solid
 from amcore.files.notes import DOUBT, Note
+from amcore.files.zip_names import spellings
 
 MESHES, SHEETS = (".stl", ".3mf"), (".csv", ".tsv", ".xlsx", ".json")
 OTHER_SHAPES = (".step", ".stp", ".iges", ".igs", ".obj", ".ply", ".amf", ".sldprt", ".f3d", ".gcode")
@@ -35,13 +37,15 @@ class Bundle:
     meshes: Mapping[str, tuple[Solid, ...]] = field(default_factory=dict)  # by file name
     notes: tuple[Note, ...] = ()
     folder: Path | None = None  # where the sheet may name further meshes
+    other_names: Mapping[str, Sequence[str]] = field(default_factory=dict)  # that a zip may have meant by each
 
     def plus(self, more: "Bundle") -> "Bundle":
         """A newer sheet replaces the older."""
         notes = self.notes + more.notes
         if self.sheet and more.sheet and self.sheet.name != more.sheet.name:
             notes += (Note(DOUBT, f"One sheet is read at a time, so {more.sheet.name} replaced {self.sheet.name}."),)
-        return Bundle(more.sheet or self.sheet, {**self.meshes, **more.meshes}, notes)
+        meshes, names = {**self.meshes, **more.meshes}, {**self.other_names, **more.other_names}
+        return Bundle(more.sheet or self.sheet, meshes, notes, None, names)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -54,10 +58,11 @@ def read_bytes(path: Path) -> bytes:
 
 def from_path(path: Path) -> Bundle:
     found = unpack(read_bytes(path), path.name)
-    return Bundle(found.sheet, found.meshes, found.notes, None if found.meshes else path.parent)
+    return replace(found, folder=None if found.meshes else path.parent)
 
 
 def unpack(data: bytes, name: str) -> Bundle:
+    name = unicodedata.normalize("NFC", name)  # a Mac writes an accent apart from its letter
     suffix = PurePosixPath(name).suffix.lower()
     if suffix in OTHER_SHAPES:
         raise InputError(f"{suffix[1:].upper()} files cannot be read; export the part as STL or 3MF")
@@ -120,17 +125,20 @@ def _solids(data: bytes, name: str, enter: Callable[[int], None]) -> tuple[Solid
 
     if name.lower().endswith(".stl"):
         enter(len(data))
-        return solids.from_stl(data, name)
-    with _archive(data, "3MF") as archive:
-        enter(LARGE + 1)  # its components may multiply a small mesh
-        return solids.from_3mf(archive, name)
+        found = solids.from_stl(data, name)
+    else:
+        with _archive(data, "3MF") as archive:
+            enter(LARGE + 1)  # its components may multiply a small mesh
+            found = solids.from_3mf(archive, name)
+    return tuple(replace(solid, file=name) for solid in found)
 
 
 def _unzip(data: bytes, enter: Callable[[int], None]) -> Bundle:
     sheets, meshes, others = [], dict[str, tuple[Solid, ...]](), []
+    other_names = {}
     with _archive(data, "zip") as archive:
         for entry in archive.infolist():
-            name = entry.filename.replace("\\", "/")
+            name, *unlikely = spellings(entry)
             suffix = PurePosixPath(name).suffix.lower()
             if name.endswith("/") or re.search(r"(^|/)(\.[^./]|__MACOSX|~\$)", name):
                 continue
@@ -146,14 +154,14 @@ def _unzip(data: bytes, enter: Callable[[int], None]) -> Bundle:
                 if suffix in SHEETS:
                     sheets.append(unpack(content, name).sheet)
                 else:
-                    meshes[name] = _solids(content, name, enter)
+                    meshes[name], other_names[name] = _solids(content, name, enter), unlikely
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
             _check_zip(sheets, meshes)
     if not sheets and not meshes:
         raise InputError("The zip holds no STL, 3MF or sheet of orders")
     notes = (Note(DOUBT, f"These files in the zip were not read: {limits.listing(others)}."),) if others else ()
-    return Bundle(sheets[0] if sheets else None, meshes, notes)
+    return Bundle(sheets[0] if sheets else None, meshes, notes, None, other_names)
 
 
 def _check_zip(sheets: list[File | None], meshes: dict[str, tuple[Solid, ...]]) -> None:

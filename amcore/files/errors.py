@@ -6,7 +6,7 @@ from typing import NamedTuple
 from amcore.base.limits import InputError
 
 # What the user has settled about a file: "encoding", "sheet", "decimal", "dates", "start", "prices", "hidden",
-# "blanks", "now", "unit", "column:FIELD" and "unit:FIELD".
+# "blanks", "bodies", "copies", "finished", "now", "unit", "column:FIELD" and "unit:FIELD".
 Answers = Mapping[str, str]
 
 

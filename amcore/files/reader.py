@@ -15,11 +15,11 @@ from amcore.files.errors import Answers, BadValues
 from amcore.files.estimates import estimate
 from amcore.files.horizon import covering_horizon, horizon_notes
 from amcore.files.library import Library
-from amcore.files.meshes.solid import Solid
+from amcore.files.meshes.solid import Solid, as_parts
 from amcore.files.notes import ASSUMED, DOUBT, Note, most_doubtful_first
 from amcore.files.rule_notes import rule_notes
 from amcore.files.sheets import tables
-from amcore.files.sheets.orders import Orders, numbered, read_table
+from amcore.files.sheets.orders import MESHES_ALONE, Orders, numbered, read_table
 from amcore.files.sheets.text import decode
 from amcore.files.sheets.workbook import from_workbook
 from amcore.model.demand import PATTERNS
@@ -49,6 +49,7 @@ class Loaded:
 
 
 def open_files(bundle: Bundle, answers: Answers) -> Opened:
+    bundle = replace(bundle, meshes={name: as_parts(solids, answers) for name, solids in bundle.meshes.items()})
     if bundle.sheet is None:
         return Opened(bundle, {})
     name, data = bundle.sheet
@@ -83,7 +84,7 @@ def mesh_lines(bundle: Bundle) -> dict[str, Solid]:
 
 def read_orders(opened: Opened, shop: Shop, answers: Answers, typed: Mapping[str, list[Any]] | None = None) -> Orders:
     """For meshes alone, `typed` holds the user's MESH_COLUMNS by part."""
-    bundle, library = opened.bundle, Library(opened.bundle)
+    bundle, library = opened.bundle, Library(opened.bundle, answers)
     if opened.saved:
         orders = Orders(
             opened.saved.parts, tuple(range(len(opened.saved.parts))), {}, (), opened.saved.shop.rules.start
@@ -102,7 +103,7 @@ def read_orders(opened: Opened, shop: Shop, answers: Answers, typed: Mapping[str
 def _mesh_orders(solids: dict[str, Solid], shop: Shop, answers: Answers, typed: Mapping[str, list[Any]]) -> Orders:
     by_key = {f"{number}.stl": (solid,) for number, solid in enumerate(solids.values(), 1)}
     rows = [(number, [f"{number}.stl", *typed.get(name, ())]) for number, name in enumerate(solids, 1)]
-    table = tables.Table(["file", *MESH_COLUMNS], rows, "meshes")
+    table = tables.Table(["file", *MESH_COLUMNS], rows, MESHES_ALONE)
     try:
         orders = read_table(table, shop, {**answers, "prices": "each", "blanks": ""}, by_key.__getitem__)
     except BadValues as bad:

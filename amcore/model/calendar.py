@@ -1,5 +1,6 @@
 """Hours from the start as dates and times of day, and back."""
 
+import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
@@ -11,6 +12,9 @@ HOUR = timedelta(hours=1)
 A_MONDAY = datetime(2024, 1, 1)  # hour 0 where there are no dates
 YEARS = range(1900, 3000)
 LATEST_HOUR = 5e7  # dates end with the year 9999
+_TIME_OF_DAY = re.compile(
+    r"(?i)(?P<hour>\d{1,2})(?::(?P<minute>[0-5]\d)(?::\d\d)?)? ?(?:(?P<half>[ap])\.?m\.?)?", re.ASCII
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,16 @@ def parse_moment(text: str, label: str) -> datetime:
     if moment.year not in YEARS:
         raise InputError(f"{label} must lie in the years {YEARS[0]} to {YEARS[-1]}, not {text[:40]!r}")
     return moment
+
+
+def time_of_day(text: str, after: datetime) -> datetime | None:
+    """For a text like 14:30 or 2:30 pm, the first such moment from `after` on."""
+    match = _TIME_OF_DAY.fullmatch(text.strip())
+    if not match or not (match["minute"] or match["half"]) or int(match["hour"]) > (12 if match["half"] else 23):
+        return None
+    hour = int(match["hour"]) % 12 + 12 * (match["half"].lower() == "p") if match["half"] else int(match["hour"])
+    moment = after.replace(hour=hour, minute=int(match["minute"] or 0), second=0, microsecond=0)
+    return moment + timedelta(days=moment < after.replace(second=0, microsecond=0))
 
 
 def moment_text(moment: datetime) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.model.calendar import Calendar, parse_calendar, parse_moment
+from amcore.model.calendar import Calendar, parse_calendar, parse_moment, time_of_day
 from amcore.model.part import checked_material
 from amcore.model.shifts import Span, closures, staffed_spans
 
@@ -22,7 +22,7 @@ class Rules:
     ending: str = "horizon"  # or "finish": the run goes on until every part is done
     shifts: str = ""  # "Mon-Fri 08:00-17:00, Sat 08:00-12:00"
     closed: str = ""  # "2026-12-24..2026-12-27, 2027-01-01"
-    busy_until: float | str = ""  # hours, or "2026-12-18 14:30"
+    busy_until: float | str = ""  # hours, "14:30", or "2026-12-18 14:30"
     changeover: float = 0.0  # hours
     loaded: str = ""  # the material in the machine; if none is named, the first build needs no changeover
     start: str = ""  # the date and time of hour 0, which otherwise is a Monday at 00:00
@@ -73,6 +73,8 @@ class Rules:
     def busy_hours(self) -> float:
         if not (text := str(self.busy_until)):
             return 0.0
+        if moment := time_of_day(text, self.calendar.zero):
+            return max(self.calendar.hours(moment), 0.0)
         if not is_date(text):
             return limits.BUSY.parse(text.removesuffix("h"))
         moment = parse_moment(text, "Busy until")

@@ -93,7 +93,9 @@ SETTINGS = {
         help="Like Mon-Fri 08:00-17:00, Sat 08:00-12:00. A build starts and is unloaded only while someone is there.",
     ),
     "closed": Setting("Closed days", "", help="Like 2026-12-24..2026-12-27, 2027-01-01."),
-    "busy-until": Setting("Machine busy until", "", help="Hours, or a date and time like 2026-12-18 14:30."),
+    "busy-until": Setting(
+        "Machine busy until", "", help="Hours, a time like 14:30, or a date and time like 2026-12-18 14:30."
+    ),
     "changeover": number(limits.CHANGEOVER, 0.0, "A build in another material than the last takes this much longer."),
     "loaded": Setting("Loaded material", "", help="If none is named, the first build needs no changeover."),
     "start": Setting("Date of hour 0", "", help="Like 2026-03-02 08:00. A file with dates brings its own."),

@@ -1,6 +1,7 @@
 """A mesh's footprint, height, volume and support."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -18,8 +19,14 @@ GRID = 2**20  # corners in the same cell of so fine a grid are one
 FARTHEST = 1e12
 
 
-def measure(name: str, triangles: Array) -> Solid:
-    """It moves and turns the triangles in place, since a copy would double the memory."""
+def measure(
+    name: str, triangles: Array, body: int | None = None, solid_support: int = 0, lattice: float = 0.0
+) -> Solid:
+    """It moves and turns the triangles in place, since a copy would double the memory.
+
+    If only the first `body` triangles are the part, the next `solid_support` enclose its support, and the rest only add
+    to its size. `lattice` is further volume.
+    """
     if not len(triangles):
         raise InputError(f"{name} is empty: it holds no triangles")
     if not (triangles.min() > -FARTHEST and triangles.max() < FARTHEST):
@@ -29,38 +36,45 @@ def measure(name: str, triangles: Array) -> Solid:
     hull = shapely.convex_hull(shapely.geometrycollections(hulls))
     if hull.area <= 1e-9 * hull.length**2 or high[2] - low[2] <= 1e-9 * hull.length:
         raise InputError(f"{name} is flat: it has no volume")
-    closed = _is_closed(triangles, low, (high - low).max())
+    body = len(triangles) if body is None else body
+    closed = _is_closed(triangles[:body], low, (high - low).max())
 
-    turn = _turn(hull)
+    angle = _angle(hull)
+    turn = np.array([[math.cos(angle), -math.sin(angle), 0], [math.sin(angle), math.cos(angle), 0], [0, 0, 1]])
     corners = shapely.get_coordinates(hull) @ turn[:2, :2]
     origin, size = np.append(corners.min(0), low[2]), np.append(np.ptp(corners, axis=0), high[2] - low[2])
-    signed = 0.0
+    enclosed = [
+        _enclosed(some, (low + high) / 2) for some in (triangles[:body], triangles[body : body + solid_support])
+    ]
     for first, block in zip(range(0, len(triangles), BLOCK), blocks(triangles)):
-        block = (block.reshape(-1, 3) @ turn - origin).reshape(-1, 3, 3)
-        triangles[first : first + BLOCK] = block
-        block -= size / 2
-        signed += float(np.einsum("ij,ij", block[:, 0], np.cross(block[:, 1], block[:, 2]))) / 6
+        triangles[first : first + BLOCK] = (block.reshape(-1, 3) @ turn - origin).reshape(-1, 3, 3)
 
-    hits = cast(triangles, size)
+    hits = cast(triangles[:body], size)
     inside, overhung, tangled = _along_rays(hits, closed)
     cell = size[0] * size[1] / hits.cells**2
-    volume = min(inside * cell if tangled else abs(signed), size.prod())
+    volume = min(lattice + (inside * cell if tangled else enclosed[0]), size.prod())
     if volume <= 1e-9 * size.prod():
         raise InputError(f"{name} encloses no volume: it is only a surface")
     drawn = outline(hits, (corners - origin[:2]) / size[:2])
     length, width, height = size.tolist()
-    support = overhung * cell * SUPPORT_DENSITY
-    return Solid(name, length, width, height, volume, support, drawn, tangled or not closed, len(triangles))
+    support, guessed = enclosed[1] or overhung * cell * SUPPORT_DENSITY, tangled or not closed
+    solid = Solid(name, length, width, height, volume, support, drawn, guessed, len(triangles))
+    return replace(solid, turn=round(-math.degrees(angle), 1) + 0.0, has_support=bool(enclosed[1]))
 
 
-def _turn(hull: shapely.Geometry) -> Array:
-    """The least turn about the vertical that gives the smallest rectangle."""
+def _enclosed(triangles: Array, centre: Array) -> float:
+    """The sum over the faces."""
+    moved = (block - centre for block in blocks(triangles))
+    return abs(sum(float(np.einsum("ij,ij", each[:, 0], np.cross(each[:, 1], each[:, 2]))) for each in moved)) / 6
+
+
+def _angle(hull: shapely.Geometry) -> float:
+    """The least turn about the vertical, clockwise in radians, that gives the smallest rectangle."""
     smallest, angle = shapely.oriented_envelope(hull), 0.0
     if 0 < smallest.area < WORTH_TURNING * shapely.envelope(hull).area:
         dx, dy = np.diff(shapely.get_coordinates(smallest)[:2], axis=0)[0]
         angle = (math.atan2(dy, dx) + math.pi / 4) % (math.pi / 2) - math.pi / 4
-    cos, sin = math.cos(angle), math.sin(angle)
-    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    return angle
 
 
 def _is_closed(triangles: Array, low: Array, extent: float) -> bool:

@@ -1,30 +1,31 @@
-"""The build items of a 3MF file.
+"""The objects and build items of a 3MF file.
 
-The XML is streamed through expat. trimesh's reader holds it as a tree, at over a kilobyte for each triangle, and takes
-a build item apart into its components.
+The XML is streamed. trimesh's reader holds it as a tree, at over a kilobyte for each triangle. Neither it nor lib3mf
+reads what slicers note beside the model, which decides what is printed.
 """
 
 import re
 import zipfile
 from array import array
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
-from urllib.parse import unquote
-from xml.parsers import expat
 
 import numpy as np
 
 from amcore.base import limits
 from amcore.base.jit import Array
 from amcore.base.limits import InputError
-from amcore.base.pacing import checkpoint
+from amcore.files.meshes.lattice import Lattice
+from amcore.files.meshes.slicers import BODY, CURA_ROLES, HELPER, SOLID_SUPPORT, SUPPORT, Noted, Volume, slicer_notes
+from amcore.files.meshes.xml_stream import PIECE, Values, entries, new_parser, path_key, stream
 
 UNITS = {"micron": 0.001, "millimeter": 1.0, "centimeter": 10.0, "inch": 25.4, "foot": 304.8, "meter": 1000.0}
-DEEPEST, MOST_OBJECTS = 20, 20_000
-PIECE = 200_000  # bytes
-BLOCK = 100_000  # triangles
-LONGEST_TAG = 5_000_000  # bytes
+MOST_OBJECTS = 20_000
+# Extensions, by a word of their namespace. The first are read, or say nothing about a part's shape.
+_UNDERSTOOD = re.compile(r"/(core|production|material|beamlattice|trianglesets)/|/2013/01|^production$")
+_SHAPING = re.compile(r"/(booleanoperations|displacement|volumetric|implicit|mirroring|securecontent)/")
+_ROLES = {"model": BODY, "support": SUPPORT, "surface": SUPPORT, "solidsupport": SOLID_SUPPORT}
 
 Key = tuple[str, str]  # the model file within the archive, and an object's id in it
 
@@ -35,45 +36,67 @@ class Use(NamedTuple):
     key: Key
     matrix: Array  # [4, 3]: a row vector is multiplied by the first three, and moved by the last
     label: str
+    printable: bool
 
 
 @dataclass
-class _Object:
+class Object:
     name: str
+    role: str = BODY
+    noted: Noted = field(default_factory=Noted)
     corners: "array[float]" = field(default_factory=lambda: array("f"))
     faces: "array[int]" = field(default_factory=lambda: array("I"))
     components: list[Use] = field(default_factory=list)
+    lattice: Lattice | None = None
 
 
 class Model:
     """Damage comes out as ValueError, LookupError, OverflowError or ExpatError."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive, self._files = archive, {name.lower().lstrip("/"): name for name in archive.namelist()}
-        self._objects: dict[Key, _Object] = {}
-        self._read: set[str] = set()
+        self._archive, self._files = archive, entries(archive)
+        self._objects: dict[Key, Object] = {}
         self._corners = self._faces = self._uses = 0
+        self._noted, self._root = slicer_notes(archive), self._find_root()
+        self.units: dict[str, float] = {}  # mm in the unit of each model file that has been read
         self.items: list[Use] = []
-        self.scale = 1.0  # mm in the file's unit
-        self._parse(self._root())
+        self._parse(self._root)
 
-    def _root(self) -> str:
+    @property
+    def scale(self) -> float:
+        return self.units[self._root]
+
+    @property
+    def from_slicer(self) -> bool:
+        return bool(self._noted)
+
+    def object(self, key: Key) -> Object:
+        if key[0] not in self.units:
+            self._parse(key[0])
+        return self._objects[key]
+
+    def name(self, item: Use) -> str:
+        found = self.object(item.key)
+        return found.noted.name or found.name or item.label
+
+    def _find_root(self) -> str:
         if "_rels/.rels" in self._files:
             with self._archive.open(self._files["_rels/.rels"]) as file:
                 for target in re.findall(rb"""Target=["']([^"']+\.model)["']""", file.read(PIECE), re.IGNORECASE):
-                    if (path := _path(target.decode())) in self._files:
+                    if (path := path_key(target.decode())) in self._files:
                         return path
         if found := [name for name in self._files if name.endswith(".model")]:
             return min(found, key=lambda name: name != "3d/3dmodel.model")
         raise InputError("This is not a 3MF file: it holds no model")
 
     def _parse(self, path: str) -> None:
-        is_root, current, tags = not self._read, _Object(""), 0
-        self._read.add(path)
+        is_root, current, parser = path == self._root, Object(""), new_parser()
+        namespaces: dict[str, str] = {}
+        self.units[path] = 1.0 if is_root else self.scale
 
-        def start(name: str, values: dict[str, str]) -> None:
-            nonlocal current, tags
-            tag, tags = name.rpartition(":")[2], tags + 1
+        def start(name: str, values: Values) -> None:
+            nonlocal current
+            tag, parser.CharacterDataHandler = _tag(name), None
             if tag == "triangle":
                 current.faces.extend((int(values["v1"]), int(values["v2"]), int(values["v3"])))
                 self._faces += 1
@@ -81,82 +104,77 @@ class Model:
                 current.corners.extend((float(values["x"]), float(values["y"]), float(values["z"])))
                 self._corners += 1
             elif tag == "object":
-                current = self._objects[path, values["id"]] = _Object(values.get("name", ""))
+                noted = self._noted.get(values["id"], Noted()) if is_root else Noted()
+                role = _ROLES.get(values.get("type", "model"), HELPER)
+                current = self._objects[path, values["id"]] = Object(values.get("name", ""), role, noted)
             elif tag == "component" or (tag == "item" and is_root):
                 (current.components if tag == "component" else self.items).append(_use(path, values))
                 self._uses += 1
-            elif tag == "model" and is_root:
-                if (unit := values.get("unit", "millimeter")) not in UNITS:
-                    raise InputError(f"The 3MF declares an unknown unit, {unit[:20]!r}")
-                self.scale = UNITS[unit]
+            elif tag == "model":
+                self.units[path] = _unit(values["unit"]) if "unit" in values else self.units[path]
+                for prefix in values.get("requiredextensions", "").split():
+                    if not _UNDERSTOOD.search(namespace := namespaces.get(prefix, prefix)):
+                        raise _unread(namespace)
+            elif tag == "metadata" and (setting := values.get("name", "").removeprefix("cura:")) in CURA_ROLES:
+                parser.CharacterDataHandler = lambda text: _switch(current, CURA_ROLES[setting], text)
+            elif tag in ("beamlattice", "beam", "ball"):
+                _add_to_lattice(current, tag, {key.rpartition(" ")[2]: value for key, value in values.items()})
+                self._faces += 2  # a beam takes the memory of two triangles
+            elif tag == "slic3r volume" and values.get("modifier") == "1":
+                current.noted.volumes.append(Volume(int(values["ts"]), int(values["te"]), HELPER))
+                self._uses += 1
 
-        def refuse(*_: object) -> None:
-            raise InputError("The 3MF has a document type declaration, which the format forbids")
+        def declare(prefix: str, namespace: str) -> None:
+            if len(namespaces) < MOST_OBJECTS:
+                namespaces[prefix] = namespace
 
-        parser = expat.ParserCreate()
-        parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse
-        depth, since_tag = 0, 0
-        with self._archive.open(self._files[path]) as file:
-            while piece := file.read(PIECE):
-                checkpoint()
-                before = tags
-                parser.Parse(piece)
-                since_tag = 0 if tags > before else since_tag + len(piece)
-                depth += tags - before - piece.count(b"/>") - piece.count(b"</")
-                self._check_size(since_tag, depth)
-        parser.Parse(b"", True)
+        parser.StartNamespaceDeclHandler = declare
+        stream(self._archive, self._files[path], parser, start, self._check_size)
 
-    def _check_size(self, since_tag: int, depth: int) -> None:
+    def _check_size(self) -> None:
         if self._faces > limits.MAX_TRIANGLES or self._corners > 3 * limits.MAX_TRIANGLES:
             raise InputError(f"The 3MF has more than the limit of {limits.MAX_TRIANGLES:,} triangles")
         if max(len(self._objects), self._uses) > MOST_OBJECTS:
             raise InputError(f"The 3MF has more than the limit of {MOST_OBJECTS:,} objects")
-        if since_tag > LONGEST_TAG or depth > MOST_OBJECTS:
-            raise ValueError("expat would have to hold too much")
-
-    def _object(self, key: Key) -> _Object:
-        if key[0] not in self._read:
-            self._parse(key[0])
-        return self._objects[key]
-
-    def name(self, item: Use) -> str:
-        return self._object(item.key).name or item.label
-
-    def _meshes(self, use: Use, outer: Array, depth: int) -> Iterator[tuple[_Object, Array]]:
-        if depth > DEEPEST:
-            raise ValueError("the components contain each other")
-        found, matrix = self._object(use.key), use.matrix @ outer[:3]
-        matrix[3] += outer[3]
-        yield found, matrix
-        for component in found.components:
-            yield from self._meshes(component, matrix, depth + 1)
-
-    def triangles(self, item: Use) -> Array:
-        """[triangles, corners, xyz] in mm. The item's own shift is left out, as it would only cost digits."""
-        meshes, count = [], 0
-        unshifted = item._replace(matrix=item.matrix * [[1], [1], [1], [0]])
-        for mesh, matrix in self._meshes(unshifted, np.eye(4, 3) * self.scale, 0):
-            meshes.append((mesh, matrix))
-            count += len(mesh.faces) // 3
-            if count > limits.MAX_TRIANGLES or len(meshes) > MOST_OBJECTS:
-                raise InputError(f"A part of the 3MF has more than the limit of {limits.MAX_TRIANGLES:,} triangles")
-        found, done = np.empty((count, 3, 3), np.float32), 0
-        for mesh, matrix in meshes:
-            corners, faces = np.asarray(mesh.corners).reshape(-1, 3), np.asarray(mesh.faces).reshape(-1, 3)
-            if np.linalg.det(matrix[:3]) < 0:  # a mirror turns the faces inside out
-                faces = faces[:, ::-1]
-            for first in range(0, len(faces), BLOCK):
-                block = corners[faces[first : first + BLOCK]] @ matrix[:3] + matrix[3]
-                found[done : done + len(block)] = block
-                done += len(block)
-        return found
 
 
-def _path(target: str) -> str:
-    return unquote(target).lower().lstrip("/")
+@lru_cache(maxsize=256)
+def _tag(name: str) -> str:
+    """Empty for an element of some program's own, even if it has the name of a standard one."""
+    namespace, _, tag = name.rpartition(" ")
+    if _SHAPING.search(namespace):
+        raise _unread(namespace)
+    if "slic3r" in namespace.lower():
+        return f"slic3r {tag}"
+    return tag if not namespace or re.search("/(core|beamlattice)/|/2013/01", namespace) else ""
 
 
-def _use(path: str, values: dict[str, str]) -> Use:
-    elsewhere = next((_path(value) for name, value in values.items() if name.endswith(":path")), path)
+def _unread(namespace: str) -> InputError:
+    return InputError(
+        f"The 3MF needs an extension that is not read, {namespace[:120]}; export it as a plain mesh, or as an STL"
+    )
+
+
+def _unit(name: str) -> float:
+    if name not in UNITS:
+        raise InputError(f"The 3MF declares an unknown unit, {name[:20]!r}")
+    return UNITS[name]
+
+
+def _switch(target: Object, role: str, text: str) -> None:
+    if text.strip().lower() in ("true", "1"):
+        target.role = role
+
+
+def _add_to_lattice(target: Object, tag: str, values: Values) -> None:
+    if tag == "beamlattice":
+        target.lattice = Lattice(values)
+    elif target.lattice:
+        (target.lattice.add_beam if tag == "beam" else target.lattice.add_ball)(values)
+
+
+def _use(path: str, values: Values) -> Use:
+    elsewhere = next((path_key(value) for name, value in values.items() if name.endswith(" path")), path)
     matrix = np.array(values["transform"].split(), float).reshape(4, 3) if "transform" in values else np.eye(4, 3)
-    return Use((elsewhere, values["objectid"]), matrix, values.get("partnumber", ""))
+    printable = values.get("printable", "1").lower() not in ("0", "false")
+    return Use((elsewhere, values["objectid"]), matrix, values.get("partnumber", ""), printable)

@@ -57,8 +57,14 @@ _NAMES = {
     "time or count": "ordered, bestellt, received",
     "money or count": "amount",
     "date": "date, datum, fecha, 日期",
-    "status": "status, state, order status, financial status, fulfillment status, fulfilment status, 状态",
+    "status": "status, state, order status, line status, job status, production status, print status, "
+    "stage, statut, estado, zustand, financial status, fulfillment status, fulfilment status, 状态",
     "cancelled": "cancelled, canceled, cancelled at, canceled at, cancelled on, storniert",
+    "customer": "customer, customer name, client, client name, company, buyer, buyer name, sold to, sold to party, "
+    "billing name, kunde, kundenname, auftraggeber, cliente, klant, 客户, 客户名称 "
+    "| customer no, customer id, kundennummer",
+    "post days": "post days, post processing, post processing days, post processing time, finishing days, days after, "
+    "days after build, days after the build, heat treatment days, shipping days, nacharbeit, nachbearbeitung",
     "currency": "currency, currency code, curr, wahrung, waehrung, devise, 币种",
 }
 _KIND_OF = {

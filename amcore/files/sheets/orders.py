@@ -1,19 +1,21 @@
 """From a table to checked parts."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.files.errors import Answers, BadValues
+from amcore.files.errors import Ambiguous, Answers, BadValues
 from amcore.files.estimates import estimate
 from amcore.files.meshes.solid import Solid, remarks
-from amcore.files.notes import ASSUMED, DOUBT, Note, most_doubtful_first
+from amcore.files.notes import ASSUMED, DOUBT, Note, Offer, most_doubtful_first
 from amcore.files.sheets import doubts, rows
 from amcore.files.sheets.cells import label_text
 from amcore.files.sheets.columns import Column, assign, with_sides
 from amcore.files.sheets.dates import NOW, read_dates
+from amcore.files.sheets.details import Details, read_details
 from amcore.files.sheets.materials import read_materials
 from amcore.files.sheets.prices import settle_prices
 from amcore.files.sheets.reading import Reading
@@ -24,6 +26,15 @@ from amcore.model.part import ESTIMABLE, SIDES, Part, faults
 from amcore.model.shop import Shop
 
 FindMesh = Callable[[str], Sequence[Solid]]  # by the name in a `file` cell; raises InputError
+MESHES_ALONE = "meshes"  # the source of a table that stands in for a sheet
+FROM_NAME = "name"  # the answer to "copies"
+# As in clip_x10, 10x clip or clip qty 10, but not in 20x10.
+_COPIES = (
+    r"(?:[-_(]|(?<!\d) )[x×](\d{1,4})\)?$",
+    r"[-_ (]qty[-_ ]?(\d{1,4})\)?$",
+    r"[-_ (](\d{1,4}) ?(?:[x×]|pcs|off|stk)\)?$",
+    r"^(\d{1,4}) ?(?:[x×]|pcs|off|stk)[-_ ]+(?!\d)",
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +46,7 @@ class Orders:
     columns: dict[str, Column]
     notes: tuple[Note, ...]
     start: str = ""  # the date of hour 0, if the table has dates
+    details: dict[str, Details] = field(default_factory=dict)  # by the part's id
 
 
 def _no_meshes(name: str) -> Sequence[Solid]:
@@ -47,8 +59,11 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
     reading = Reading(table, answers, columns, [*table.notes, *notes])
     rows.gather(reading)
     if not reading.rows:
-        left_out = [note.text for note in reading.notes if note.text.startswith("Left out")]
-        raise InputError(". ".join(["The table holds no orders", *(text.rstrip(".") for text in left_out)]))
+        left_out = [note for note in reading.notes if note.text.startswith("Left out")]
+        problem = ". ".join(["The table holds no orders", *(note.text.rstrip(".") for note in left_out)])
+        if any(note.offer and note.offer.key == "finished" for note in left_out):
+            raise Ambiguous(f"{problem}. Should they be planned all the same?", "finished", {rows.TAKE: "Plan them"})
+        raise InputError(problem)
     if len(reading.rows) > limits.MAX_PARTS:
         raise InputError(f"There are {len(reading.rows):,} orders; the limit is {limits.MAX_PARTS:,} parts")
     reading.values = {number: {} for number, _ in reading.rows}
@@ -59,18 +74,43 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
     scales = Scales(reading, numeric)
     read_numbers(reading, numeric, scales)
     settle_prices(reading, shop.currency)
-    solids = _solids(reading, scales, find)
+    for row in (
+        reading.open.keys() & reading.values.keys()
+    ):  # only now, since a line's total is for all that was ordered
+        reading.values[row]["quantity"] = reading.open[row]
+    solids, details = _solids(reading, scales, find), read_details(reading)
+    _copies_in_names(reading, solids)
     doubts.check_values(reading)
     _check_rows(reading, solids)
     made = _parts(reading, solids, materials)
-    parts = estimate((part for _, part in made), shop)
+    parts = estimate((part for _, part, _ in made), shop)
     needless = ("due", "price") if answers.get(NOW) else ()
     counts = Counter(name for part in parts for name in part.from_formulas if name not in needless)
     if filled := [f"{name} ({counts[name]})" for name in ESTIMABLE if counts[name]]:
         reading.note(ASSUMED, f"Values estimated from the paper's formulas: {', '.join(filled)}.")
     doubts.check_spare_columns(reading)
     understood = {name: column._replace(unit=reading.units.get(name, "")) for name, column in columns.items()}
-    return Orders(parts, tuple(row for row, _ in made), understood, most_doubtful_first(reading.notes), reading.start)
+    lines, by_id = tuple(row for row, *_ in made), {part.id: details[row].with_mesh(solid) for row, part, solid in made}
+    return Orders(parts, lines, understood, most_doubtful_first(reading.notes), reading.start, by_id)
+
+
+def _copies_in_names(reading: Reading, solids: dict[int, list[Solid]]) -> None:
+    """Only where no quantity is given. A name can mislead, so it counts only if the user says so."""
+    found: dict[int, int] = {}
+    for row, some in solids.items():
+        stated = reading.values[row].get("quantity")
+        match = next(filter(None, (re.search(form, some[0].name, re.IGNORECASE) for form in _COPIES)), None)
+        unstated = stated is None or (stated == 1 and reading.table.source == MESHES_ALONE)
+        if len(some) == 1 and unstated and match and int(match[1]) > 1:
+            found[row] = int(match[1])
+    names = limits.listing([f"{solids[row][0].name} ({copies} copies)" for row, copies in found.items()])
+    if found and reading.answers.get("copies") == FROM_NAME:
+        for row, copies in found.items():
+            reading.values[row]["quantity"] = copies
+        reading.note(ASSUMED, f"The number of copies was taken from the name: {names}.")
+    elif found:
+        offer = Offer("Take the copies from the names", "copies", FROM_NAME)
+        reading.note(DOUBT, f"One of each is made, though the name may ask for more: {names}.", offer=offer)
 
 
 def _solids(reading: Reading, scales: Scales, find: FindMesh) -> dict[int, list[Solid]]:
@@ -120,7 +160,9 @@ def _check_rows(reading: Reading, solids: dict[int, list[Solid]]) -> None:
         raise InputError(f"The quantities add up to {total:,.0f} parts; the limit is {limits.MAX_PARTS:,}")
 
 
-def _parts(reading: Reading, solids: dict[int, list[Solid]], materials: dict[int, str]) -> list[tuple[int, Part]]:
+def _parts(
+    reading: Reading, solids: dict[int, list[Solid]], materials: dict[int, str]
+) -> list[tuple[int, Part, Solid | None]]:
     given = {row: text for row, cell in reading.cells.get("id", {}).items() if (text := label_text(cell))}
     taken = set(given.values())
     spare = (name for i in range(1, 2 * len(reading.rows) + 1) if (name := f"P{i}") not in taken)
@@ -136,7 +178,7 @@ def _parts(reading: Reading, solids: dict[int, list[Solid]], materials: dict[int
     repeats = [row for (row, name, _), new in zip(lines, names) if name != new and row in given]
     reading.note(ASSUMED, "Ids that repeat were numbered", repeats)
     return [
-        (row, _part(each, reading.values[row], solid, materials.get(row, "")))
+        (row, _part(each, reading.values[row], solid, materials.get(row, "")), solid)
         for (row, _, solid), name, count in zip(lines, names, copies)
         for each in _copy_names(name, count)
     ]
@@ -160,10 +202,11 @@ def numbered(names: Sequence[str], copies: Iterable[int]) -> list[str]:
 
 
 def _part(name: str, values: dict[str, float], solid: Solid | None, material: str) -> Part:
-    arrival, missing = values.get("arrival", 0.0), [field for field in ESTIMABLE if field not in values]
+    arrival, missing = values.get("arrival", 0.0), [each for each in ESTIMABLE if each not in values]
     numbers = {"arrival": arrival, "volume": 0.0, "support": 0.0, "due": arrival, "price": 0.0} | values
     numbers.pop("quantity", None)
     if solid:
-        numbers |= {field: getattr(solid, field) for field in (*SIDES, *{"volume", "support"} & {*missing})}
-        missing = [field for field in missing if field != "volume" or solid.guessed]
+        numbers |= {each: getattr(solid, each) for each in (*SIDES, *{"volume", "support"} & {*missing})}
+        measured = {"volume": not (solid.guessed or solid.rough), "support": solid.has_support}
+        missing = [each for each in missing if not measured.get(each)]
     return Part(name, **numbers, estimated=tuple(missing), outline=solid.outline if solid else "", material=material)

@@ -24,6 +24,8 @@ class Reading:
     units: dict[str, str] = field(default_factory=dict)  # by field, for the preview
     unstated: set[str] = field(default_factory=set)  # fields that got the default unit, for want of any other
     consulted: set[int] = field(default_factory=set)  # positions of columns that helped to read others
+    first_lines: dict[int, int] = field(default_factory=dict)  # by row: the first row of its order
+    open: dict[int, float] = field(default_factory=dict)  # by row: the copies still to be made, where the sheet says
     start: str = ""  # the date of hour 0
     faults: list[Fault] = field(default_factory=list)
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from amcore.files.notes import ASSUMED, DOUBT, Offer
-from amcore.files.sheets import cells
+from amcore.files.sheets import cells, remaining
 from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.headers import recognise
 from amcore.files.sheets.reading import Reading
@@ -13,11 +13,10 @@ from amcore.files.sheets.tables import column_of
 from amcore.files.units import units_in
 from amcore.model.part import SIDES
 
-TAKE, ABOVE = "take", "above"  # the answers to "hidden" and "blanks"
+TAKE, ABOVE = "take", "above"  # the answers to "hidden" or "finished", and to "blanks"
 _REMARK = re.compile(r"(?i)#(?!\w*\d)|```|(grand |sub)?totals?\b|(sum|summe|gesamt|notes?)\b|合计|总计")
 _TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
 _CANCELLED = re.compile(r"(?i)\W*(order )?(cancel+ed|void(ed)?|deleted|rejected|refunded|storn\w+|annul\w+|已取消)\W*")
-_FINISHED = re.compile(r"(?i)shipped|delivered|fulfilled|completed?|done|closed|printed|geliefert")
 _NO = re.compile(r"(?i)no?|false|0|nein")
 _MEANS = {"arrival": ("hour 0", "here now"), "due": ("an estimate", "never late")}  # in a run, and in a plan
 _SENTENCE = 5  # words
@@ -51,10 +50,16 @@ def gather(reading: Reading) -> None:
     leave_out(DOUBT, "as cancelled", _cancelled(reading, first_lines))
     leave_out(ASSUMED, "as holding only zeros and dashes", [number for number, row in table.rows if _is_filler(row)])
     leave_out(ASSUMED, "as the heading of an order's lines", _headings(reading, first_lines))
-    finished = (
-        row for column in reading.helpers("status") for row in kept if _FINISHED.fullmatch(str(column.get(row)))
-    )
-    reading.note(DOUBT, "Taken, though marked as finished", finished)
+    statuses = remaining.by_status(reading, first_lines)
+    if reading.answers.get(NOW) and reading.answers.get("finished") != TAKE:
+        for status, marked in statuses.items():
+            leave_out(DOUBT, f"as {status}", marked, Offer("Plan them too", "finished", TAKE))
+        reading.open = remaining.open_quantities(reading)
+        leave_out(ASSUMED, "as no copy is open", [row for row, number in reading.open.items() if not number])
+        remaining.note_unknown_statuses(reading, kept)
+    else:
+        reading.note(DOUBT, "Taken, though marked as finished", (row for row in statuses["done"] if row in kept))
+    reading.first_lines = first_lines
     reading.rows = [(number, row) for number, row in table.rows if number in kept]
     _fill_blanks(reading, first_lines, list(kept))
     reading.cells = {name: {r: c for r, c in column.items() if r in kept} for name, column in reading.cells.items()}

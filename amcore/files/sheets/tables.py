@@ -17,6 +17,10 @@ from amcore.files.units import is_currency, is_unit, tidy_unit
 MOST_ROWS = 50_000  # empty ones included
 HEADER_WITHIN = 40
 DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+# In a row of units, what stands under a column that has none.
+_NO_UNIT = re.compile(
+    r"(?i)[(\[]?([-–—/.]*|n/?a|text|pcs?\.?|pieces|ea|stk\.?|stück|date|[dmyjt]{2,4}([-./][dmyjt]{2,4}){2})[)\]]?"
+)
 
 Row = tuple[int, list[Any]]  # the number that the user sees, and the cells; an empty cell is ""
 
@@ -101,7 +105,7 @@ def with_header(rows: list[Row], source: str) -> Table:
         )
     names = [" ".join(str(cell).split()) or f"column {i + 1}" for i, cell in enumerate(top[at][1])]
     units = rows[at + 1][1] if at + 1 < len(rows) else []
-    stated, given = sum(map(_states_unit, units)), sum(cell != "" for cell in units)
+    stated, given = sum(map(_states_unit, units)), sum(not _NO_UNIT.fullmatch(str(cell)[:40]) for cell in units)
     if stated >= min(given, 2) > 0 and not any(re.match(r"-?\d", str(cell)) for cell in units):
         names = [
             f"{name} ({unit.strip('()[]')})" if _states_unit(unit) and not headers.recognise(name).unit else name

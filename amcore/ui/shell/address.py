@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.files.typed import as_iso
 from amcore.policies import OWN
 from amcore.teaching.lessons import OPENING
 from amcore.ui.browser import elements
@@ -101,7 +102,7 @@ def _parse(query: Query) -> tuple[dict[str, Any], dict[str, str]]:
     wanted, faults = {}, {}
     for name in (name for name in query if name in OPTIONS):
         try:
-            wanted[name] = OPTIONS[name].parse(query[name])
+            wanted[name] = OPTIONS[name].parse(as_iso(name, query[name]))
         except InputError as error:
             faults[name] = str(error)
     return wanted, faults

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.files.samples import SAMPLES, sample
-from amcore.model.calendar import parse_moment
+from amcore.model.calendar import A_MONDAY, parse_moment, time_of_day
 from amcore.model.rules import is_date
 from amcore.model.settings import SETTINGS, make_shop
 from amcore.model.shifts import closures
@@ -16,12 +17,20 @@ from amcore.study.design import parse_sweep
 from amcore.ui.shell.options import DEFAULTS, OPTIONS, policy_list
 from amcore.ui.shell.visit import Own
 
+SLOTS = (1.0, 0.5, 0.25, 0.1, limits.SLOT.low)  # hours; each divides an hour
+
 
 def dated(settings: dict[str, Any], uploads: Own) -> dict[str, Any]:
     """Orders bring their calendar. Without any, the dated rules rest: the Plan page may still need them."""
     start = (uploads.start if uploads.parts is not None else "") or settings["start"]
     resting = {} if start else {"closed": ""} | ({"busy-until": ""} if is_date(settings["busy-until"]) else {})
-    return settings | {"start": start} | resting
+    return settings | {"start": start, "slot": _slot(settings)} | resting
+
+
+def _slot(settings: Mapping[str, Any]) -> float:
+    """It may not outlast a set-up. Unless the visitor has set it, it gives way."""
+    slot: float = settings["slot"]
+    return next(each for each in SLOTS if each <= settings["setup"]) if slot == DEFAULTS["slot"] else slot
 
 
 def shop_of(options: Mapping[str, Any], uploads: Own) -> Shop:
@@ -46,7 +55,7 @@ def problem_with(options: Mapping[str, Any], uploads: Own) -> str | None:
             require_fit(machine, sample(options["sample"]).parts)
         closures(options["closed"])
         for name in ("now", "busy-until") if is_date(options["busy-until"]) else ("now",):
-            if options[name]:
+            if options[name] and not time_of_day(options[name], A_MONDAY):
                 parse_moment(options[name], OPTIONS[name].label)
         make_policy(f"rule:{options['rule']}")
         policy_list(options["compare"])

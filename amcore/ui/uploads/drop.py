@@ -36,7 +36,7 @@ class Upload:
         return self.bundle.sheet.name if self.bundle.sheet else some_of(list(self.bundle.meshes), 2)
 
     def opened(self) -> Opened:
-        key = self.token, self.answers.get("encoding"), self.answers.get("sheet")
+        key = self.token, *map(self.answers.get, ("encoding", "sheet", "bodies"))
         if not self._read or self._read[0] != key:
             self._read = key, open_files(self.bundle, self.answers)
         return self._read[1]

@@ -19,7 +19,11 @@ class _Form:
 
 def mesh_form(upload: Upload) -> dict[str, list[Any]]:
     """What the visitor has typed, by part."""
-    solids, form, key = mesh_lines(upload.bundle), remembered(_Form), f"meshes-{upload.token}"
+    solids, form, key = (
+        mesh_lines(upload.opened().bundle),
+        remembered(_Form),
+        f"meshes-{upload.token}-{upload.answers.get('bodies')}",
+    )
     if key not in st.session_state or form.given is None or list(form.given["part"]) != list(solids):
         typed = (upload.typed.get(name, [1, "", "", "", ""]) for name in solids)
         rows = [[name, *(None if cell == "" else cell for cell in row)] for name, row in zip(solids, typed)]

@@ -1,0 +1,68 @@
+"""What a planner needs to know of a part beyond its size and dates."""
+
+from typing import NamedTuple
+
+from amcore.base import limits
+from amcore.files.meshes.solid import Solid
+from amcore.files.notes import ASSUMED
+from amcore.files.sheets import cells
+from amcore.files.sheets.dates import NOW
+from amcore.files.sheets.headers import recognise
+from amcore.files.sheets.reading import Reading
+from amcore.files.sheets.tables import column_of
+from amcore.files.units import TIMES
+
+
+class Details(NamedTuple):
+    order: str = ""  # its number
+    customer: str = ""
+    file: str = ""  # of its mesh
+    turn: float | None = None  # degrees counter-clockwise from the mesh as drawn to the part's footprint
+    post_days: float | None = None  # after the build, for heat treatment and shipping
+
+    def with_mesh(self, solid: Solid | None) -> "Details":
+        return self._replace(file=solid.file, turn=solid.turn) if solid else self
+
+
+def read_details(reading: Reading) -> dict[int, Details]:
+    """By row. Only a plan has a use for them."""
+    if not reading.answers.get(NOW):
+        return dict.fromkeys(reading.values, Details())
+    orders, customers, files = _labels(reading, "order"), _labels(reading, "customer"), reading.cells.get("file", {})
+    days = _post_days(reading)
+    return {
+        row: Details(orders[row], customers[row], _label(files.get(row, "")), None, days.get(row))
+        for row in reading.values
+    }
+
+
+def _label(cell: object) -> str:
+    return "" if cells.is_placeholder(cell) else cells.label_text(cell)[: 2 * limits.MAX_ID_LENGTH]
+
+
+def _labels(reading: Reading, kind: str) -> dict[int, str]:
+    """An order's later lines take an empty cell from its first."""
+    ranks = [known.rank for known in map(recognise, reading.table.header) if known.kind == kind]
+    column = reading.helpers(kind)[ranks.index(min(ranks))] if ranks else {}
+    return {row: _label(column.get(row, column.get(reading.first_lines[row], ""))) for row in reading.values}
+
+
+def _post_days(reading: Reading) -> dict[int, float]:
+    """A column such as "Post-processing" may hold words in place of days, and is then of no use."""
+    found: dict[int, float] = {}
+    for at, header in enumerate(reading.table.header):
+        column = {row: cell for row, cell in column_of(reading.rows, at).items() if not cells.is_placeholder(cell)}
+        if recognise(header).kind != "post days" or 2 * sum(map(cells.is_number, column.values())) <= len(column):
+            continue
+        reading.consulted.add(at)
+        for row, cell in column.items():
+            try:
+                number, unit = cells.number(cell, ".")
+                unit = unit or recognise(header).unit
+                if unit and unit not in TIMES:
+                    raise ValueError(f"{str(cell)[:30]!r} is not a number of days")
+                found[row] = found.get(row, 0) + limits.POST_DAYS.check(number * TIMES.get(unit, 24) / 24)
+            except (ValueError, limits.InputError) as error:
+                reading.fault(row, header, str(error))
+        reading.note(ASSUMED, f"{header} was read as the days that a part needs after its build.")
+    return found
