@@ -15,8 +15,9 @@ from amcore.files.bundle import from_path
 from amcore.files.export import orders_csv
 from amcore.files.reader import open_files, read_orders
 from amcore.model.job_shop import draw_orders
-from amcore.model.settings import SETTINGS, make_shop
-from amcore.planning.backlog import Source, backlog_of, plan_shop
+from amcore.model.settings import SETTINGS
+from amcore.planning.backlog import Source, backlog_of
+from amcore.planning.settings import plan_shop, shop_now
 from benchmarks.report import Report
 from tests.helpers import ANY_SHOP, CASES
 
@@ -51,7 +52,7 @@ def measure(report: Report, name: str, path: Path, shop: Shop, seconds: float, r
 
 def main() -> None:
     report = Report("plans")
-    shop = make_shop({name: SETTINGS[name].parse(text) for name, text in SHOP.items()} | {"start": NOW})
+    shop = shop_now({name: SETTINGS[name].parse(text) for name, text in SHOP.items()}, NOW)
     subprocess.run([sys.executable, "-m", "amcore.server.stages"], check=True)
     measure(report, "December", CASES / "december-backlog.csv", shop, 10, list(ANY_SHOP))
     with tempfile.TemporaryDirectory() as folder:

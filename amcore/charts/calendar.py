@@ -6,18 +6,36 @@ from itertools import pairwise
 from typing import Any
 
 from amcore.base.words import short
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, picker, tip, x, y
+from amcore.charts.base import (
+    TYPE_SIZE,
+    Figure,
+    Row,
+    colour,
+    expr,
+    extent,
+    frame,
+    labels,
+    marks,
+    padded,
+    picker,
+    tip,
+    x,
+    y,
+)
 from amcore.charts.clock import build_tip
 from amcore.charts.colours import DARK, GREY, INK, PART_COLOURS, material_colours
+from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers
 from amcore.charts.templates import alt, template
+from amcore.model.ledger import manual_spans
 from amcore.model.shop import Shop
 from amcore.model.state import Build
 
 MOST_DAYS = 35
+MANUAL = "#5c6470"
 
 
 @template
-def _spec() -> Any:
+def _spec(legend_height: float) -> Any:
     hours = {"values": list(range(0, 25, 4)), "labelExpr": "pad(datum.value, 2, '0', 'left') + ':00'", "orient": "top"}
     axes = {"x": x().axis(title=None, labelOverlap=True, **hours), "y": y(down=True)}
     box = {**axes, "x2": "x2:Q", "y2": "y2:Q"}
@@ -25,14 +43,16 @@ def _spec() -> Any:
         frame(**axes),
         marks("closed").mark_rect(color=GREY, opacity=0.22).encode(**box),
         marks("waiting").mark_rule(strokeWidth=3).encode(**axes, x2="x2:Q", color=colour(), tooltip=tip()),
+        marks("manual").mark_rect(color=MANUAL).encode(**box, tooltip=tip()),
         marks("build")
         .mark_rect(cornerRadius=3, cursor="pointer", stroke="#444", strokeWidth=0.6)
         .encode(**box, color=colour(), tooltip=tip())
         .add_params(picker()),
         labels("name", axes, color=DARK, align="left", dx=4, limit=expr("max(width * datum.share - 5, 1)")),
         marks("day").mark_text(color=INK, x=-6, align="right").encode(y=axes["y"], text="text:N"),
+        *legend_layers(left=6, above=1.6),
     )
-    return padded(layers, left=6.2, right=1.4, top=1.6)
+    return padded(layers, left=6.2, right=1.4, top=1.7 + legend_height)
 
 
 def days_of(shop: Shop, builds: Sequence[Build]) -> int:
@@ -62,10 +82,18 @@ def calendar(shop: Shop, builds: Sequence[Build]) -> Figure:
         shade = shades.get(build.material, PART_COLOURS[0])
         look = {"colour": shade, "tip": f"Build {number}: {build_tip(shop, build)}", "pick": str(number)}
         rows += [{"kind": "waiting", **piece, **look} for piece in pieces(build.end, build.done, 0)]
-        for piece in pieces(build.start, build.end, 0.4):
+        for start, end in manual_spans(shop, build):
+            about = f"Build {number}: manual work, {shop.span(start, end)}"
+            rows += [{"kind": "manual", **piece, "tip": about} for piece in pieces(start, end, 0.4)]
+        for piece in pieces(build.printing, build.end, 0.4):
             share = (piece["x2"] - piece["x"]) / 24
             name = f"{number} · {short(build.material, 16)}" if build.material and share > 0.15 else str(number)
             rows.append({"kind": "build", **piece, **look})
             if share > 0.03:
                 rows.append({"kind": "name", "x": piece["x"], "y": piece["y"] + 0.4, "text": name, "share": share})
-    return Figure(_spec(), rows + extent((0, 24), (-0.5, days - 0.5)), 30 + max(min(52, 300 // days), 19) * days)
+    entries = [Entry("manual work", MANUAL, BAR), Entry("printing", next(iter(shades.values()), PART_COLOURS[0]), BAR)]
+    if shop.rules.spans:
+        entries += [Entry("not unloaded", entries[1].colour, THIN), Entry("nobody is there", f"{GREY}55", BAR)]
+    key, height = legend(entries)
+    rows += key + extent((0, 24), (-0.5, days - 0.5))
+    return Figure(_spec(height), rows, 32 + round(height * TYPE_SIZE) + max(min(52, 300 // days), 19) * days)

@@ -13,16 +13,16 @@ from amcore.files.bundle import from_path
 from amcore.files.reader import Opened, open_files, read_orders
 from amcore.files.rule_notes import rule_notes
 from amcore.files.sheets.dates import NOW
+from amcore.files.typed import as_iso, next_moment
 from amcore.model.calendar import moment_text, parse_moment, parse_zone
-from amcore.model.rules import STAFFED
-from amcore.model.settings import make_shop
 from amcore.model.shop import Shop
 from amcore.offline import compile_methods
 from amcore.planning.advice import Advice, advise
-from amcore.planning.backlog import Backlog, Source, backlog_of, plan_shop, shop_at
+from amcore.planning.backlog import Backlog, Source, backlog_of
 from amcore.planning.downloads import FORMATS, plan_file
-from amcore.planning.downloads.tables import as_json
-from amcore.planning.quote import quote
+from amcore.planning.downloads.tables import as_json, quote_json
+from amcore.planning.quote import Quote, quote
+from amcore.planning.settings import PLAN_SETTINGS, PlanSettings, plan_shop, shop_now
 from amcore.planning.solve import best_plan, check_pins
 
 
@@ -33,6 +33,10 @@ def add_plan(subparsers: Any) -> None:
     parser.add_argument("--pin", action="append", default=[], metavar="PART", help="put it in the next build")
     parser.add_argument("--hold", action="append", default=[], metavar="PART", help="keep it out of the next build")
     parser.add_argument("--quote", type=Path, metavar="FILE", help="a new order: when is it ready, at what cost?")
+    parser.add_argument("--accept", choices=Quote._fields, help="give the plan with that offer of the quote")
+    for name, setting in PLAN_SETTINGS.items():
+        about = f"{setting.label}. {setting.help}".replace("%", "%%")
+        parser.add_argument(f"--{name}", dest=name, metavar="VALUE", help=about)
     about = "write a workbook (.xlsx), a calendar (.ics) or build sheets (.html); may be repeated"
     parser.add_argument("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help=about)
     parser.add_argument("--json", action="store_true")
@@ -47,24 +51,30 @@ def _plan(args: Namespace) -> None:
             raise InputError(f"-o takes a name that ends in {', '.join(FORMATS)}, not {path.name!r}")
         if path.resolve() in [each.resolve() for each in (*args.files, args.quote, args.history) if each]:
             raise InputError(f"-o {path} would overwrite a file of orders")
+    if args.accept and not args.quote:
+        raise InputError("--accept needs the order to quote: name its file with --quote")
     backlog = _backlog(args)
-    new = args.quote and backlog_of(backlog.shop, [_source(args, args.quote, _open(args, args.quote), backlog.shop)])
-    if new and not (new.parts or new.too_large):
-        raise InputError(f"{args.quote}: it holds no order that has come by now")
+    new = args.quote and _new_orders(args, backlog)
     check_pins(backlog, args.pin, args.hold)
     compile_methods()
     pins = tuple(args.pin), tuple(args.hold)
-    advice = advise(plan := best_plan(backlog), *pins)
-    offer = new and quote(advice.plan if any(pins) else plan, new.parts + new.too_large, *pins)
+    advice = before = advise(plan := best_plan(backlog), *pins)
+    offers = quote(advice.plan if any(pins) else plan, new, *pins) if new else None
+    if offers and args.accept:  # without a sooner offer, the cheapest is the soonest too
+        advice = Advice((getattr(offers, args.accept) or offers.cheapest).plan)
     if args.json:
-        offers = {"quote": {name: each and each._asdict() for name, each in offer._asdict().items()}} if offer else {}
-        print(json.dumps(as_json(advice) | offers))
+        print(json.dumps(as_json(advice) | ({"quote": quote_json(offers)} if offers else {})))
     else:
-        print(
-            *map(printable, _lines(advice) + (["", f"{args.quote}: {advice.about(offer)}"] if offer else [])), sep="\n"
-        )
-    for path in args.output:
+        print(*map(printable, _lines(advice) + (_quote_lines(args, before, offers) if offers else [])), sep="\n")
+    for path in sorted(args.output, key=lambda path: path.suffix.lower() == ".ics"):  # which alone may be refused
         path.write_bytes(plan_file(advice, path.name))
+
+
+def _new_orders(args: Namespace, backlog: Backlog) -> Backlog:
+    new = backlog_of(backlog.shop, [_source(args, args.quote, _open(args, args.quote), backlog.shop)], backlog.settings)
+    if not (new.parts or new.too_large):
+        raise InputError(f"{args.quote}: it holds no order that has come by now")
+    return new
 
 
 def _open(args: Namespace, path: Path) -> Opened:
@@ -77,7 +87,7 @@ def _source(args: Namespace, path: Path, opened: Opened, shop: Shop) -> Source:
         given = options.settings(args).get("start", "")
         orders = read_orders(opened, shop, options.answers(args) | {NOW: shop.rules.start, "start": given})
     options.tell(path, orders.notes)
-    return Source(path.stem, orders.parts, orders.start or given)
+    return Source(path.stem, orders.parts, orders.start or given, orders.details)
 
 
 def _backlog(args: Namespace) -> Backlog:
@@ -87,24 +97,47 @@ def _backlog(args: Namespace) -> Backlog:
     files = [_open(args, path) for path in args.files]
     base = next((opened.saved.shop for opened in files if opened.saved), Shop())
     zone = parse_zone(given.get("timezone", base.rules.timezone))
-    now = parse_moment(args.now, "--now") if args.now else datetime.now(zone).replace(second=0, microsecond=0)
-    shop = make_shop({"manual-work": STAFFED} | given | {"start": moment_text(now)}, shop_at(base, moment_text(now)))
+    present = datetime.now(zone).replace(second=0, microsecond=0)
+    typed = args.now and next_moment(as_iso("now", args.now, args.dates or ""), present)
+    shop = shop_now(given, moment_text(parse_moment(typed, "--now") if typed else present), base)
+    typed_settings = {name: each.parse(vars(args)[name]) for name, each in PLAN_SETTINGS.items() if vars(args)[name]}
+    settings = PlanSettings.of(typed_settings)
     if args.history:
         shop, doubts = options.history_shop(args, shop, ())
         options.tell(args.history, tuple(doubts))
-    shop = plan_shop(shop, shop.demand if shop.demand.history or given.keys() & {"pattern", "rates"} else None)
-    backlog = backlog_of(shop, [_source(args, path, opened, shop) for path, opened in zip(args.files, files)])
-    options.tell(Path("amcore"), tuple(rule_notes(shop, backlog.parts + backlog.too_large + backlog.later, True)))
+    expects = shop.demand.history or given.keys() & {"pattern", "rates"}
+    shop = plan_shop(shop, shop.demand if expects else None, settings)
+    backlog = backlog_of(shop, [_source(args, path, opened, shop) for path, opened in zip(args.files, files)], settings)
+    every = backlog.parts + backlog.too_large + backlog.later
+    options.tell(Path("amcore"), tuple(rule_notes(backlog.shop, every, planning=True)))
     return backlog
 
 
 def _lines(advice: Advice) -> list[str]:
     text = [line for line in (advice.next_action, advice.summary, advice.outlook) if line]
     text += [f"Pinned or held back: {advice.pins.lower()}"] if advice.pins else []
-    for number, build in enumerate(advice.plan.builds, 1):
+    for number, build in enumerate(advice.builds, 1):
         times = f"start {advice.clock(build.start)}, end {advice.clock(build.end)}, unload {advice.clock(build.done)}"
         material = build.material + (" after a changeover" if build.changeover else "")
-        text += ["", f"Build {number}: {times}" + (f"; {material}" if material else ""), f"  {advice.contents(build)}"]
-    text += ["", "Late:"] if advice.late else ["", "No order is late."] if advice.plan.builds else []
-    text += [f"  {each.name}, by {duration(each.hours)} (build {each.build}). {each.why}" for each in advice.late]
-    return text + (["", "Left out:"] if advice.left_out else []) + [f"  {name}. {why}" for name, why in advice.left_out]
+        text += ["", f"Build {number}: {times}" + (f"; {material}" if material else "")]
+        text += [f"  {advice.contents(build.parts)}", f"  Manual work: {advice.manual_work(build)}"]
+    text += ["", "No order is late."] if advice.builds and not advice.late else []
+    sections = {
+        "Late": [
+            f"{advice.labels(each.parts)[0]}, by {duration(each.hours)} (build {each.build}). {each.why}"
+            for each in advice.late
+        ],
+        "Dates that a small overrun would break (--reserve 5 allows for it)": advice.at_risk,
+        "Split lines": advice.splits,
+        "Left out": [f"{name}. {why}" for name, why in advice.left_out],
+    }
+    for title, some in sections.items():
+        text += ["", f"{title}:", *(f"  {line}" for line in some)] if some else []
+    return text
+
+
+def _quote_lines(args: Namespace, advice: Advice, offers: Quote) -> list[str]:
+    said = advice.offers(offers)
+    if args.accept:
+        return ["", f"{args.quote} is in this plan. {said.get(args.accept, said['cheapest'])}"]
+    return ["", f"{args.quote}:", *(f"  {words} (--accept {name})" for name, words in said.items())]

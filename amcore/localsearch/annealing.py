@@ -95,10 +95,13 @@ class LocalSearch:
     def gain(self) -> float:
         return float(self.best.head["gain"])
 
-    def anneal(self, steps: int, effort: int, heat: float = HOT, enough: float = math.inf) -> None:
-        """One cooling, from the best schedule so far. It ends early once it has gained `enough`."""
+    def anneal(self, steps: int, effort: int, heat: float = HOT, enough: float = math.inf, around: int = NONE) -> None:
+        """One cooling, from the best schedule so far. It ends early once it has gained `enough`.
+
+        Given the part to work `around`, every step begins at that part's build.
+        """
         if len(self.orders.parts):
-            _anneal(self.orders, self.best, self._scratch, steps, effort, heat, enough)
+            _anneal(self.orders, self.best, self._scratch, steps, effort, heat, enough, around)
 
     def resequence(self) -> None:
         """Move a few neighbouring builds to any other place, for as long as that gains."""
@@ -111,7 +114,14 @@ class LocalSearch:
 
 @kernel
 def _anneal(
-    orders: OrderBook, best: Schedule, scratch: Scratch, steps: int, effort: int, heat: float, enough: float
+    orders: OrderBook,
+    best: Schedule,
+    scratch: Scratch,
+    steps: int,
+    effort: int,
+    heat: float,
+    enough: float,
+    around: int,
 ) -> None:
     current, trial = scratch.current, scratch.trial
     set_up = orders.shop.operator + orders.shop.fine_per_hour + EPS
@@ -125,6 +135,7 @@ def _anneal(
             return
         copy_schedule(trial, current)
         focus = int(random(scratch.rng) * trial.head.builds)
+        focus = focus if around == NONE else _build_of(trial, around)
         if trial.head.builds > 1 and random(scratch.rng) < REORDER:
             _reorder(orders, trial, focus, scratch.rng)
         pool = scratch.pool[: _ruin(orders, trial, focus, scratch)]
@@ -142,6 +153,15 @@ def _anneal(
             copy_schedule(current, trial)
             if trial.head.gain > best.head.gain + 1e-7:
                 copy_schedule(best, trial)
+
+
+@inner
+def _build_of(schedule: Schedule, part: int) -> int:
+    for b in range(schedule.head.builds):
+        for i in schedule.members[schedule.builds[b].first : schedule.builds[b].first + schedule.builds[b].count]:
+            if i == part:
+                return b
+    return 0
 
 
 @inner

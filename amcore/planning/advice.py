@@ -1,18 +1,23 @@
 """A plan with all that is said about it, for the page, the command line and the downloads alike."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import time
 from functools import cached_property
 
 from amcore.base.words import count, duration, money, some_of
+from amcore.model.ledger import manual_spans
 from amcore.model.part import Part
-from amcore.model.state import Build
-from amcore.planning.backlog import Backlog, lines
+from amcore.model.state import Build, Placement
+from amcore.planning.backlog import Backlog, line_of, lines
 from amcore.planning.lateness import Late, late_orders
-from amcore.planning.quote import Quote
+from amcore.planning.quote import Delay, Offer, Quote
+from amcore.planning.risk import Risk, risks
 from amcore.planning.solve import Plan, put_off, replan
 from amcore.planning.waiting import Wait, best_wait
+
+EXAMPLE = "Example with made-up orders"
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,28 @@ class Advice:
     @cached_property
     def late(self) -> list[Late]:
         return late_orders(self.plan)
+
+    @cached_property
+    def risks(self) -> list[Risk]:
+        return risks(self.plan)
+
+    @cached_property
+    def builds(self) -> tuple[Build, ...]:
+        """With positions on the whole plate, margin included."""
+        edge = self.backlog.settings.edge_margin
+        return tuple(
+            replace(build, layout=tuple(Placement(s.part, s.x + edge, s.y + edge, s.rotated) for s in build.layout))
+            for build in self.plan.builds
+        )
+
+    @property
+    def title(self) -> str:
+        return EXAMPLE if self.backlog.is_example else f"The plan of {self.clock(0)}"
+
+    def turn(self, spot: Placement) -> float | None:
+        """Degrees counter-clockwise, seen from above, by which to turn the mesh as drawn. None without a mesh."""
+        turn = self.backlog.details_of(spot.part).turn
+        return None if turn is None else round(turn + 90 * spot.rotated, 1)
 
     def money(self, value: float) -> str:
         return money(value, self.backlog.shop.currency)
@@ -52,6 +79,8 @@ class Advice:
             until = self.clock(build.start)
             return f"Wait until {until} for new orders, which is expected to save {saving}, then start {what}."
         when = f"On {self.clock(build.start)}, start" if build.start else "Start now:"
+        if len(manual_spans(self.backlog.shop, build)) > 1:
+            what += f", printing from {self.clock(build.printing)}"
         return f"{when} {what}, to be unloaded on {self.clock(build.done)}."
 
     @property
@@ -67,6 +96,8 @@ class Advice:
             text += f" Late: {count(late, 'part')}."
         if left_out := len(self.backlog.too_large + self.backlog.later):
             text += f" Left out: {count(left_out, 'part')}."
+        if plan.together >= 0.5:
+            text += f" Keeping each line's copies together accounts for {self.money(plan.together)} of the cost."
         if plan.gap < 0.5:
             return f"{text} No plan for these orders costs less."
         gap = f"{self.money(math.ceil(plan.gap))} ({plan.gap / plan.cost:.1%})"
@@ -96,27 +127,85 @@ class Advice:
         """Orders that are not in the plan, each with the reason."""
         machine, backlog = self.backlog.shop.machine, self.backlog
         room = f"{machine.length:g} × {machine.width:g} × {machine.height:g} mm"
+        room += " within the margin" if backlog.settings.edge_margin else ""
         by_size: dict[str, list[Part]] = {}
         for part in backlog.too_large:
             by_size.setdefault(f"{part.length:g} × {part.width:g} × {part.height:g} mm", []).append(part)
         large = [
             (name, f"At {size} it does not fit the machine's {room}.")
             for size, parts in by_size.items()
-            for name in lines(parts)
+            for name in self.labels(parts)
         ]
-        return large + [(name, f"It was ordered after {self.clock(0)}.") for name in lines(backlog.later)]
+        return large + [(name, f"It was ordered after {self.clock(0)}.") for name in self.labels(backlog.later)]
 
-    def contents(self, build: Build) -> str:
-        return ", ".join(lines(build.parts))
+    def whose(self, part: Part) -> str:
+        """Its order's number and its customer, as far as they are known and not its name."""
+        details = self.backlog.details_of(part)
+        return ", ".join(each for each in (details.order, details.customer) if each and each != line_of(part))
 
-    def about(self, quote: Quote) -> str:
-        cheapest, soonest = quote
-        text = f"It can be ready on {self.clock(cheapest.ready)}, and adds {self.money(cheapest.cost)} in cost."
-        if soonest:
-            text += (
-                f" In the next build it is ready on {self.clock(soonest.ready)}, and adds {self.money(soonest.cost)}."
-            )
-        return text
+    def _by_order(self, parts: Iterable[Part]) -> dict[str, list[str]]:
+        orders: dict[str, list[Part]] = {}
+        for part in parts:
+            orders.setdefault(self.whose(part), []).append(part)
+        return {whose: lines(some) for whose, some in orders.items()}
+
+    def labels(self, parts: Iterable[Part]) -> list[str]:
+        """As in "Bracket ×2 (A-17, Northgate)"."""
+        return [
+            f"{name} ({whose})" if whose else name for whose, some in self._by_order(parts).items() for name in some
+        ]
+
+    def contents(self, parts: Iterable[Part]) -> str:
+        """As in "A-17, Northgate: Bracket ×2, Lid; A-18, Eastfield: Clip"."""
+        orders = sorted(self._by_order(parts).items())
+        return "; ".join(f"{whose}: " * bool(whose) + ", ".join(names) for whose, names in orders)
+
+    def manual_work(self, build: Build) -> str:
+        """As in "Mon 22 Mar 15:55 to 16:00, and Tue 23 Mar 07:00 to 11:55"."""
+        spans = [(self.clock(start), self.clock(end)) for start, end in manual_spans(self.backlog.shop, build)]
+        return ", and ".join(f"{start} to {end.removeprefix(start[:-5])}" for start, end in spans)
+
+    @property
+    def at_risk(self) -> list[str]:
+        return [
+            f"If build {risk.build} runs {duration(risk.overrun)} over, a date breaks. "
+            f"At risk: {self.contents(risk.parts)}."
+            for risk in self.risks
+        ]
+
+    @property
+    def splits(self) -> list[str]:
+        found = []
+        for line, saving in self.plan.splits:
+            holding = {n: [p for p in b.parts if line_of(p) == line] for n, b in enumerate(self.plan.builds, 1)}
+            [name] = self.labels(part for some in holding.values() for part in some)[:1]
+            where = some_of([str(number) for number, some in holding.items() if some], 20)
+            why = "since its copies cannot share one" if saving is None else f"which saves {self.money(saving)}"
+            found.append(f"{name} is split between builds {where}, {why}.")
+        return found
+
+    def offers(self, quote: Quote) -> dict[str, str]:
+        """In words, by the name of each that differs from those before it."""
+        titles = {
+            "cheapest": "At the least cost",
+            "soonest": "At the soonest",
+            "harmless": "Without delaying any order",
+        }
+        found, seen = {}, set[tuple[float, float]]()
+        for name, title in titles.items():
+            offer: Offer | None = getattr(quote, name)
+            if offer and (key := (offer.ready, round(offer.plan.cost, 2))) not in seen:
+                seen.add(key)
+                ready = f"it can be ready on {self.clock(offer.ready)}, and adds {self.money(offer.cost)} in cost"
+                found[name] = f"{title}, {ready}. {self._delays(offer)}"
+        return found
+
+    def _delays(self, offer: Offer) -> str:
+        def words(delay: Delay) -> str:
+            late = f", and is then {duration(delay.late)} late" if delay.late > 1e-6 else ""
+            return f"{self.labels(delay.parts)[0]} by {duration(delay.hours)}{late}"
+
+        return f"It delays {'; '.join(map(words, offer.delays))}." if offer.delays else "No other order gets later."
 
 
 def advise(plan: Plan, pinned: tuple[str, ...] = (), held: tuple[str, ...] = ()) -> Advice:

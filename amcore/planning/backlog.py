@@ -1,39 +1,42 @@
 """The orders that are waiting now, in a shop whose hour 0 is now."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from amcore.base import limits
 from amcore.base.jit import EPS
 from amcore.base.limits import InputError
-from amcore.model.calendar import Calendar, moment_text, parse_calendar
-from amcore.model.demand import Demand
+from amcore.files.sheets.details import Details
+from amcore.model.alloys import alloy_key
+from amcore.model.calendar import Calendar, parse_calendar
 from amcore.model.part import NEVER, Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
-
-AHEAD = 336  # hours for which new orders are imagined, if any are
-NO_DEMAND = Demand().scaled(0)
+from amcore.planning.settings import NO_SETTINGS, PlanSettings, with_margin
 
 
 class Source(NamedTuple):
     name: str
     parts: tuple[Part, ...]
     start: str  # the date of its hour 0; without one, that is now
+    details: Mapping[str, Details] | None = None  # by the part's id
 
 
 @dataclass(frozen=True)
 class Backlog:
-    shop: Shop  # with the demand that the planner asked for, or none
+    """The search sees each part as due when its build has to be done, which may be days before the promised date."""
+
+    shop: Shop  # from `plan_shop`, with the demand that the planner asked for, or none
     parts: tuple[Part, ...]  # all arrive at hour 0
     overdue: tuple[tuple[str, float], ...] = ()  # hours by which parts are late already; no plan can change that
     too_large: tuple[Part, ...] = ()
     later: tuple[Part, ...] = ()  # ordered after now
+    details: tuple[tuple[str, Details], ...] = ()
+    settings: PlanSettings = NO_SETTINGS
+    is_example: bool = False
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -51,8 +54,40 @@ class Backlog:
     def _overdue(self) -> dict[str, float]:
         return dict(self.overdue)
 
+    @cached_property
+    def _details(self) -> dict[str, Details]:
+        return dict(self.details)
+
+    @cached_property
+    def whole_shop(self) -> Shop:
+        """With the plate's margin, to draw in."""
+        return replace(self.shop, machine=with_margin(self.shop.machine, self.settings.edge_margin))
+
+    def details_of(self, part: Part) -> Details:
+        return self._details.get(part.id, Details())
+
+    def post_hours(self, part: Part) -> float:
+        """From its unloading until it is ready."""
+        return _post_hours(self.details_of(part), self.settings)
+
     def due(self, part: Part) -> float | None:
-        return None if part.due >= NEVER else part.due - self._overdue.get(part.id, 0.0)
+        """When it has to be ready."""
+        return None if part.due >= NEVER else part.due - self._overdue.get(part.id, 0.0) + self.post_hours(part)
+
+    def plus(self, new: "Backlog") -> "Backlog":
+        """With further orders, whose parts come last. One whose name is taken gets "New: " before it."""
+        taken, prefix = set(map(line_of, self.parts + self.too_large + self.later)), "New: "
+        while any(name.startswith(prefix) for name in taken):
+            prefix = f"+{prefix}"
+        ids = {p.id: prefix + p.id[-80:] if line_of(p) in taken else p.id for p in new.parts}
+        spelling = {alloy_key(name): name for name in (self.shop.rules.loaded, *(p.material for p in self.parts))}
+        parts = (replace(p, id=ids[p.id], material=spelling.get(alloy_key(p.material), p.material)) for p in new.parts)
+        return replace(
+            self,
+            parts=(*self.parts, *parts),
+            overdue=(*self.overdue, *((ids[name], hours) for name, hours in new.overdue)),
+            details=(*self.details, *((ids[name], each) for name, each in new.details if name in ids)),
+        )
 
     def named(self, names: Iterable[str]) -> list[int]:
         """The rows of the scenario's parts that have these ids, or are copies on these lines."""
@@ -75,38 +110,35 @@ def lines(parts: Iterable[Part]) -> list[str]:
     return [name if copies == 1 else f"{name} ×{copies}" for name, copies in Counter(map(line_of, parts)).items()]
 
 
-def shop_at(shop: Shop, now: str) -> Shop:
-    """With hour 0 moved to now. A machine that was busy for so many hours from a date is free at the same moment."""
-    rules = shop.rules
-    busy = moment_text(rules.calendar.at(rules.busy_hours)) if rules.start and rules.busy_hours else rules.busy_until
-    return replace(shop, rules=replace(rules, start=now, busy_until=busy))
+def _post_hours(details: Details, settings: PlanSettings) -> float:
+    return 24 * (settings.post_days if details.post_days is None else details.post_days)
 
 
-def plan_shop(shop: Shop, demand: Demand | None) -> Shop:
-    """For a shop whose hour 0 is now. Its own demand is never used unasked."""
-    demand, slot = demand or NO_DEMAND, min(1.0, shop.machine.setup_hours)
-    hours = min(AHEAD, limits.MAX_EPOCHS * slot, limits.MAX_EXPECTED_ARRIVALS / (demand.rate * max(demand.profile) + 1))
-    horizon = round(math.floor(hours / slot) * slot, 9)
-    return replace(shop, horizon=horizon, slot=slot, demand=demand, rules=replace(shop.rules, ending="finish"))
-
-
-def backlog_of(shop: Shop, sources: Sequence[Source]) -> Backlog:
-    """`shop` comes from `plan_shop`."""
+def backlog_of(shop: Shop, sources: Sequence[Source], settings: PlanSettings = NO_SETTINGS) -> Backlog:
+    """`shop` comes from `plan_shop`, with the same settings."""
     parts, overdue, too_large, later = list[Part](), list[tuple[str, float]](), list[Part](), list[Part]()
     repeated = Counter(name for source in sources for name in set(map(line_of, source.parts)))
-    for number, (name, orders, start) in enumerate(sources, 1):
+    all_details, spelling = dict[str, Details](), dict[str, str]()
+    for number, (name, orders, start, known) in enumerate(sources, 1):
         zero = shop.rules.calendar.hours(parse_calendar(start, shop.rules.timezone).zero) if start else 0.0
         label = name if [each.name for each in sources].count(name) == 1 else f"{name} {number}"
         for part in orders:
+            details = (known or {}).get(part.id, Details())
             if repeated[line_of(part)] > 1:
                 part = replace(part, id=f"{label[-20:]}: {part.id[-75:]}")
-            due = NEVER if "due" in part.estimated else min(part.due + zero, NEVER)
+            all_details |= {part.id: details} if details != Details() else {}
+            never = "due" in part.estimated or part.due + zero >= NEVER
+            due = NEVER if never else part.due + zero - _post_hours(details, settings)
             if part.arrival + zero > EPS:
                 later.append(part)
             elif not shop.machine.holds(part):
                 too_large.append(part)
             else:
                 price = 0.0 if "price" in part.estimated else part.price
-                parts.append(replace(part, arrival=0.0, due=max(due, 0.0), price=price))
+                material = spelling.setdefault(alloy_key(part.material), part.material)
+                parts.append(replace(part, arrival=0.0, due=max(due, 0.0), price=price, material=material))
                 overdue += [(part.id, -due)] if due < 0 else []
-    return Backlog(shop, tuple(parts), tuple(overdue), tuple(too_large), tuple(later))
+    if loaded := shop.rules.loaded:
+        shop = replace(shop, rules=replace(shop.rules, loaded=spelling.get(alloy_key(loaded), loaded)))
+    left_out = tuple(too_large), tuple(later)
+    return Backlog(shop, tuple(parts), tuple(overdue), *left_out, tuple(all_details.items()), settings)

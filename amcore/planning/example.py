@@ -20,4 +20,4 @@ def orders(shop: Shop) -> Source:
     """Their dates move along with the shop's hour 0, so that they are always waiting."""
     read = read_orders(open_files(from_path(FILE), {}), replace(shop, rules=Rules()), {dates.NOW: NOW})
     first = parse_calendar(NOW, "").hours(parse_moment(read.start, "The start"))
-    return Source("", read.parts, moment_text(shop.rules.calendar.at(first)))
+    return Source("example", read.parts, moment_text(shop.rules.calendar.at(first)), read.details)

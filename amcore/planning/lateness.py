@@ -14,7 +14,7 @@ class Late(NamedTuple):
     parts: tuple[Part, ...]  # copies in one build
     build: int  # counted from 1
     due: float
-    done: float
+    done: float  # when it is ready
     why: str
 
     @property
@@ -29,12 +29,15 @@ class Late(NamedTuple):
 def late_orders(plan: Plan) -> list[Late]:
     found = []
     for number, build in enumerate(plan.builds, 1):
-        groups: dict[tuple[str, float], list[Part]] = {}
+        groups: dict[tuple[str, float, float], list[Part]] = {}
         for part in build.parts:
-            if (due := plan.backlog.due(part)) is not None and build.done > due + 1e-6:
-                groups.setdefault((line_of(part), due), []).append(part)
-        for (_, due), parts in groups.items():
-            found.append(Late(tuple(parts), number, due, build.done, _why(plan, number, parts, due)))
+            post = plan.backlog.post_hours(part)
+            if (due := plan.backlog.due(part)) is not None and build.done + post > due + 1e-6:
+                groups.setdefault((line_of(part), due, post), []).append(part)
+        for (_, due, post), parts in groups.items():
+            why = "It is overdue already." if due <= 0 else _why(plan, number, parts, due - post)
+            why += f" It needs {duration(post)} after its build." if post and due > 0 else ""
+            found.append(Late(tuple(parts), number, due, build.done + post, why))
     return found
 
 
@@ -43,10 +46,11 @@ def _alone(plan: Plan, state: State, parts: list[Part]) -> Build:
 
 
 def _why(plan: Plan, number: int, parts: list[Part], due: float) -> str:
+    """`due` is when its build would have to be done."""
     shop, build = plan.backlog.shop, plan.builds[number - 1]
     first = _alone(plan, plan.run.epochs[0].state, parts[:1])
     if due <= 0:
-        return "It is overdue already."
+        return "It cannot be on time: it would have to be built by now."
     if first.done > due:
         if first.start >= due:
             cause = "the machine is busy" if shop.rules.busy_hours >= due else "nobody is there to start it"

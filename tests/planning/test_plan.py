@@ -11,7 +11,8 @@ from amcore.cli import main
 from amcore.files import saved
 from amcore.model.scenario import Scenario
 from amcore.planning.advice import advise
-from amcore.planning.backlog import Source, backlog_of, plan_shop
+from amcore.planning.backlog import Source, backlog_of
+from amcore.planning.settings import plan_shop
 from amcore.planning.solve import best_plan
 from tests.helpers import CASES, part, tiny
 from tests.rules.audit import Mix, audit, brute_force, random_mix

@@ -12,4 +12,5 @@ def build_sheets(advice: Advice) -> str:
     text = Path(__file__).with_name("sheets.html").read_text(encoding="utf-8")
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"mm": lambda value: f"{round(value, 2):g}", "text": printable, "duration": duration}
-    return environment.from_string(text).render(advice=advice, machine=advice.backlog.shop.machine)
+    environment.filters["details"] = advice.backlog.details_of
+    return environment.from_string(text).render(advice=advice, machine=advice.backlog.whole_shop.machine)

@@ -1,9 +1,14 @@
 """The plan as rows, and as JSON."""
 
+from functools import partial
 from typing import Any
 
-from amcore.files.export import clock_times, run_json
+from amcore.files.export import clock_times, printing_times, run_json
+from amcore.model.ledger import manual_spans
+from amcore.model.part import Part
+from amcore.model.state import Build
 from amcore.planning.advice import Advice
+from amcore.planning.quote import Offer, Quote
 
 Rows = list[dict[str, Any]]
 
@@ -18,17 +23,19 @@ def builds(advice: Advice) -> Rows:
             "Unloading": at(build.done),
             "Material": build.material,
             "Changeover (h)": build.changeover,
-            "Parts": advice.contents(build),
+            "Parts": advice.contents(build.parts),
             "Cost": round(build.cost, 2),
+            "Manual work": advice.manual_work(build),
+            "Printing from": at(build.printing),
         }
-        for number, build in enumerate(advice.plan.builds, 1)
+        for number, build in enumerate(advice.builds, 1)
     ]
 
 
 def parts(advice: Advice) -> Rows:
     """A position is the part's corner nearest to the plate's origin."""
     at, rows = advice.backlog.calendar.at, []
-    for number, build in enumerate(advice.plan.builds, 1):
+    for number, build in enumerate(advice.builds, 1):
         for spot in build.layout:
             due = advice.backlog.due(spot.part)
             rows.append(
@@ -44,9 +51,18 @@ def parts(advice: Advice) -> Rows:
                     "Turned": "yes" if spot.rotated else "no",
                     "Due": None if due is None else at(due),
                     "Done": at(build.done),
+                    "Ready": at(build.done + advice.backlog.post_hours(spot.part)),
+                    **_whose(advice, spot.part),
+                    "File": advice.backlog.details_of(spot.part).file,
+                    "Turn the mesh by (° counter-clockwise)": advice.turn(spot),
                 }
             )
     return rows
+
+
+def _whose(advice: Advice, part: Part) -> dict[str, str]:
+    details = advice.backlog.details_of(part)
+    return {"Order no": details.order, "Customer": details.customer}
 
 
 def late(advice: Advice) -> Rows:
@@ -59,6 +75,7 @@ def late(advice: Advice) -> Rows:
             "Done": at(each.done),
             "Late (h)": round(each.hours, 2),
             "Why": each.why,
+            **_whose(advice, each.parts[0]),
         }
         for each in advice.late
     ]
@@ -77,10 +94,36 @@ def as_json(advice: Advice) -> dict[str, Any]:
         "gap": plan.gap,
         "wait_saves": wait.saving if wait else None,
         "pins_cost": advice.pin_cost,
-        "batches": run_json(plan.run)["batches"],
+        "batches": list(map(partial(_batch, advice), run_json(plan.run)["batches"], advice.builds)),
         "late": [
             {"parts": [part.id for part in each.parts], "hours": each.hours, "why": each.why} for each in advice.late
         ],
         "too_large": [part.id for part in backlog.too_large],
         "ordered_later": [part.id for part in backlog.later],
+        "together_cost": plan.together,
+        "split": [split._asdict() for split in plan.splits],
+        "at_risk": [
+            {"build": risk.build, "overrun": risk.overrun, "parts": [part.id for part in risk.parts]}
+            for risk in advice.risks
+        ],
     }
+
+
+def _batch(advice: Advice, batch: dict[str, Any], build: Build) -> dict[str, Any]:
+    """What a run's batch says, and what only a plan knows."""
+    backlog, parts = advice.backlog, []
+    for known, spot in zip(batch["parts"], build.layout):
+        details, ready = backlog.details_of(spot.part), build.done + backlog.post_hours(spot.part)
+        more = {"order": details.order, "customer": details.customer, "file": details.file, "turn": advice.turn(spot)}
+        more = {name: value for name, value in more.items() if value not in ("", None)}
+        parts.append(known | {"x": spot.x, "y": spot.y, "ready": ready} | more)
+    return batch | printing_times(backlog.shop, build) | {"manual": manual_spans(backlog.shop, build), "parts": parts}
+
+
+def quote_json(quote: Quote) -> dict[str, Any]:
+    def offer(each: Offer) -> dict[str, Any]:
+        delays = [delay._asdict() | {"parts": [part.id for part in delay.parts]} for delay in each.delays]
+        when = clock_times(each.plan.backlog.shop, ready=each.ready)
+        return {"ready": each.ready, "cost": each.cost, **when, "plan_cost": each.plan.cost, "delays": delays}
+
+    return {name: each and offer(each) for name, each in quote._asdict().items()}

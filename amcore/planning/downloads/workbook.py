@@ -15,19 +15,23 @@ WIDEST = 70  # letters of a column
 
 
 def workbook(advice: Advice) -> bytes:
-    said = (advice.next_action, advice.summary, advice.outlook)
+    said = (advice.next_action, advice.summary, advice.outlook, *advice.at_risk, *advice.splits)
     sheets: dict[str, tables.Rows] = {
         "Builds": tables.builds(advice),
         "Parts": tables.parts(advice),
         "Late": tables.late(advice),
         "Left out": [{"Order": name, "Why": why} for name, why in advice.left_out],
-        "Summary": [{f"The plan of {advice.clock(0)}": text} for text in said if text],
+        "Summary": [{advice.title: text} for text in said if text],
     }
     book, file = Workbook(), io.BytesIO()
+    book.properties.title = advice.title
     book.remove(book.active)
     for title, rows in sheets.items():
         if rows:
-            _fill(book.create_sheet(title), [list(rows[0]), *(list(row.values()) for row in rows)])
+            _fill(
+                book.create_sheet("Example " * advice.backlog.is_example + title),
+                [list(rows[0]), *(list(row.values()) for row in rows)],
+            )
     book.save(file)
     return file.getvalue()
 

@@ -7,54 +7,25 @@ import streamlit as st
 from amcore.base.words import count, duration
 from amcore.charts.calendar import MOST_DAYS, calendar, days_of
 from amcore.charts.colours import PART_COLOURS
-from amcore.files.notes import DOUBT
-from amcore.files.reader import Opened
-from amcore.files.sheets.orders import Orders
+from amcore.model.part import Part
+from amcore.model.state import Build
 from amcore.planning.advice import Advice
-from amcore.planning.backlog import line_of
+from amcore.planning.backlog import line_of, lines
 from amcore.planning.downloads import plan_file
+from amcore.planning.risk import SMALL_OVERRUN
 from amcore.ui.plan import source
-from amcore.ui.shell import controls, display, session
+from amcore.ui.shell import display
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.parts import plate_panel
-from amcore.ui.uploads import upload
-from amcore.ui.uploads.drop import Upload
 
 
-def _use(file: Upload, opened: Opened, orders: Orders) -> bool:
-    if not st.button("Plan these orders", type="primary"):
-        return False
-    if not session.update(opened.settings if opened.saved else {}):
-        st.rerun()  # to show why not
-    source.plan_from(file)
-    return True
-
-
-def orders_panel() -> None:
-    left, right = st.columns([1, 3.2])
-    with left:
-        controls.show("now", controls.control("now", source.now()))
-    with right:
-        label = "Your backlog: a sheet (CSV, XLSX) with length, width and height, or STL and 3MF meshes"
-        upload.uploader("backlog", label, _use, session.get("now") or source.present())
-
-
-def about(planned: source.Planned) -> None:
-    rules = planned.backlog.shop.rules
-    facts = [f"shifts {rules.shifts}" if rules.shifts else "someone is there at all hours"]
-    facts += [f"closed {rules.closed}"] if rules.closed else []
-    facts += [f"busy until {rules.calendar.words(rules.busy_hours)}"] if rules.busy_hours else []
-    facts += [f"a changeover takes {duration(rules.changeover)}"] if rules.changeover else []
-    facts += [f"{rules.loaded} is loaded"] if rules.loaded else []
-    orders = f"Your orders from {plain(planned.name)}" if planned.name else ":violet-badge[Example] A made-up backlog"
-    st.caption(f"{orders}, under these shop rules: {plain('; '.join(facts))}.")
-    for note in planned.notes:
-        if note.rank == DOUBT:
-            st.warning(plain(note.text), icon=":material/warning:")
+def headline(advice: Advice) -> None:
+    example = f":violet-badge[{advice.title}] " if advice.backlog.is_example else ""
+    st.info(f"{example}**{plain(advice.next_action)}**\n\n{plain(advice.summary)} {plain(advice.outlook)}")
 
 
 def builds_panel(advice: Advice) -> None:
-    builds, shop = advice.plan.builds, advice.backlog.shop
+    builds, shop = advice.builds, advice.backlog.whole_shop
     numbers = [str(number) for number in range(1, len(builds) + 1)]
     left, right = st.columns([1.9, 1], gap="medium")
     with right:
@@ -75,21 +46,53 @@ def builds_panel(advice: Advice) -> None:
             clickable=True,
         )
         cut = f" Only the first {MOST_DAYS} days are drawn." if days_of(shop, builds) > MOST_DAYS else ""
-        st.caption(f"Click a build for its plate. Grey: nobody is there. Thin line: waiting to be unloaded.{cut}")
+        st.caption(f"Click a build to see its plate and its parts.{cut}")
     rows = [
         {
             "Build": str(number),
-            "Start": advice.clock(build.start),
-            "End": advice.clock(build.end),
+            "Manual work": advice.manual_work(build),
+            "Printing ends": advice.clock(build.end),
             "Unloading": advice.clock(build.done),
             "Material": build.material + (", changed" if build.changeover else ""),
-            "Parts": advice.contents(build),
+            "Parts": advice.contents(build.parts),
         }
         for number, build in enumerate(builds, 1)
     ]
+    with st.expander(f"The parts of build {number}", key="build-parts"):
+        _without_empty_columns(_part_rows(advice, build))
     with st.container(key="builds"):
-        used = [name for name in rows[0] if any(row[name] for row in rows)]
-        display.text_table([{name: row[name] for name in used} for row in rows])
+        _without_empty_columns(rows)
+
+
+def _part_rows(advice: Advice, build: Build) -> list[dict[str, str]]:
+    """Copies that are turned alike share a row."""
+    alike: dict[tuple[str, float | None], list[Part]] = {}
+    for spot in build.layout:
+        alike.setdefault((line_of(spot.part), advice.turn(spot)), []).append(spot.part)
+    rows = []
+    for (_, turn), parts in alike.items():
+        details, due = advice.backlog.details_of(parts[0]), advice.backlog.due(parts[0])
+        rows.append(
+            {
+                "Part": lines(parts)[0],
+                "Order no": details.order,
+                "Customer": details.customer,
+                "File": details.file,
+                "Turn the mesh by": "" if turn is None else _turning(turn),
+                "Ready": advice.clock(build.done + advice.backlog.post_hours(parts[0])),
+                "Due": "" if due is None else advice.due(due),
+            }
+        )
+    return rows
+
+
+def _turning(degrees: float) -> str:
+    return f"{abs(degrees):g}° {'clockwise' if degrees < 0 else 'counter-clockwise'}" if degrees else "0°"
+
+
+def _without_empty_columns(rows: list[dict[str, str]]) -> None:
+    used = [name for name in rows[0] if any(row[name] for row in rows)]
+    display.text_table([{name: row[name] for name in used} for row in rows])
 
 
 def troubles(advice: Advice) -> None:
@@ -98,7 +101,7 @@ def troubles(advice: Advice) -> None:
         display.heading(f"Late: {count(late, 'part')}" if late else "No order is late")
     rows = [
         {
-            "Order": each.name,
+            "Order": advice.labels(each.parts)[0],
             "Due": advice.due(each.due),
             "Late by": duration(each.hours),
             "Build": str(each.build),
@@ -109,6 +112,15 @@ def troubles(advice: Advice) -> None:
     with st.container(key="late"):
         if rows:
             display.text_table(rows)
+    reserve = f"A reserve of {SMALL_OVERRUN:g}% in the sidebar allows for that."
+    for key, title, sentences in (
+        ("at-risk", "Dates that a small overrun would break", advice.at_risk and [*advice.at_risk, reserve]),
+        ("splits", "Lines whose copies are in several builds", advice.splits),
+    ):
+        with st.container(key=key):
+            if sentences:
+                display.heading(title)
+                st.markdown("\n".join(f"- {plain(sentence)}" for sentence in sentences))
     with st.container(key="left-out"):
         if advice.left_out:
             display.heading("Not in the plan")
@@ -116,10 +128,11 @@ def troubles(advice: Advice) -> None:
 
 
 def downloads(advice: Advice) -> None:
+    prefix = "example-" * advice.backlog.is_example
     with st.container(horizontal=True):
         for label, name in (
             ("Workbook", "plan.xlsx"),
             ("Calendar", "plan.ics"),
             ("Build sheets to print", "builds.html"),
         ):
-            display.download(label, partial(plan_file, advice, name), name)
+            display.download(label, partial(plan_file, advice, name, source.browser_zone()), prefix + name)

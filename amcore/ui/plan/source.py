@@ -6,21 +6,26 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from amcore.files.notes import Note
+from amcore.base.limits import InputError
+from amcore.files.notes import Note, Offer
 from amcore.files.reader import read_orders
 from amcore.files.rule_notes import rule_notes
 from amcore.files.sheets.dates import NOW
-from amcore.model.calendar import moment_text, parse_zone
+from amcore.files.typed import next_moment
+from amcore.model.calendar import moment_text, parse_calendar, parse_moment, parse_zone
 from amcore.model.demand import Demand
 from amcore.model.part import Part
-from amcore.model.rules import STAFFED
-from amcore.model.settings import SETTINGS, make_shop
+from amcore.model.settings import SETTINGS
 from amcore.model.shop import Shop
 from amcore.planning import example
-from amcore.planning.backlog import Backlog, Source, backlog_of, plan_shop
+from amcore.planning.backlog import Backlog, Source, backlog_of
+from amcore.planning.settings import PlanSettings, plan_shop, shop_now
 from amcore.ui.shell import session
 from amcore.ui.shell.visit import remembered
 from amcore.ui.uploads.drop import Upload
+
+TICK = timedelta(minutes=5)  # by which the clock moves on before the plan follows it
+STALE = 1.0  # hours by which a typed time may lag behind the clock
 
 
 @dataclass
@@ -29,19 +34,20 @@ class _Chosen:
 
     file: Upload | None = None
     beside: tuple[Part, ...] | None = None  # the other pages' orders at the time; newer ones take the file's place
-    opened_at: datetime | None = None
+    clock: datetime | None = None  # as last read
     latest: tuple[object, "Planned"] | None = None
+    accepted: tuple[Source, ...] = ()  # quoted orders, which are in no file
 
 
 class Planned(NamedTuple):
     backlog: Backlog
-    name: str  # empty for the example
+    name: str
     notes: tuple[Note, ...]
 
 
 def plan_from(file: Upload) -> None:
     chosen = remembered(_Chosen)
-    chosen.file, chosen.beside = file, session.own().parts
+    chosen.file, chosen.beside, chosen.accepted = file, session.own().parts, ()
 
 
 def _file() -> Upload | None:
@@ -53,16 +59,59 @@ def is_example() -> bool:
     return _file() is None and session.own().parts is None
 
 
-def present() -> str:
-    """When the page was first opened, on the shop's clock or else the browser's."""
-    chosen, zone = remembered(_Chosen), parse_zone(session.get("timezone"))
-    chosen.opened_at = moment = chosen.opened_at or datetime.now(UTC).replace(second=0, microsecond=0)
-    local = moment.astimezone(zone) if zone else moment - timedelta(minutes=st.context.timezone_offset or 0)
-    return moment_text(local.replace(tzinfo=None))
+def browser_zone() -> str:
+    try:
+        return str(parse_zone(st.context.timezone or "") or "")
+    except InputError:
+        return ""
+
+
+def clock_has_moved() -> bool:
+    read = remembered(_Chosen).clock
+    return read is None or datetime.now(UTC) - read >= TICK
+
+
+def present() -> datetime:
+    """On the shop's clock, or else the browser's."""
+    chosen, zone = remembered(_Chosen), parse_zone(session.get("timezone") or browser_zone())
+    assert chosen.clock
+    local = chosen.clock.astimezone(zone) if zone else chosen.clock - timedelta(minutes=st.context.timezone_offset or 0)
+    return local.replace(tzinfo=None)
+
+
+def read_clock() -> None:
+    """Once for each drawing of the page. A typed time of day gets its date, or it would move on to tomorrow."""
+    if clock_has_moved():
+        remembered(_Chosen).clock = datetime.now(UTC).replace(second=0, microsecond=0)
+    session.settle({"now": next_moment(session.get("now"), present())})
+    session.settle({"busy-until": next_moment(session.get("busy-until"), parse_moment(now(), "Now"))})
 
 
 def now() -> str:
-    return str(session.get("now")) or (example.NOW if is_example() else present())
+    return str(session.get("now")) or (example.NOW if is_example() else moment_text(present()))
+
+
+def hours_stale() -> float:
+    """By how much a typed time lies in the past, if that is long enough to matter."""
+    if not session.get("now"):
+        return 0.0
+    hours = parse_calendar(session.get("now"), session.get("timezone")).hours(present())
+    return hours if hours > STALE else 0.0
+
+
+def accept(order: Source) -> None:
+    """The time stands still from here, or the next tick of the clock would replace the plan that was quoted."""
+    chosen = remembered(_Chosen)
+    chosen.accepted += (order,)
+    session.update({} if is_example() else {"now": now()})
+
+
+def accepted() -> tuple[Source, ...]:
+    return remembered(_Chosen).accepted
+
+
+def forget_accepted() -> None:
+    remembered(_Chosen).accepted = ()
 
 
 def example_rules() -> dict[str, object]:
@@ -70,29 +119,40 @@ def example_rules() -> dict[str, object]:
     return {name: value for name, value in example.RULES.items() if is_example() and not session.get(name)}
 
 
-def _shop() -> Shop:
+def _shop(plan_settings: PlanSettings) -> Shop:
     settings = {name: session.get(name) for name in SETTINGS} | example_rules()
-    shop = make_shop(settings | {"start": now(), "rate-scale": 0, "manual-work": session.get("manual-work") or STAFFED})
+    shop = shop_now(settings | {"rate-scale": 0}, now())
     own, demand = session.own().demand, None
     if own and own.history:
         demand = replace(own, profile=shop.demand.profile) if session.get("profile") != "steady" else own
     elif session.get("expect"):
         demand = Demand.named(session.get("expect"), profile=session.get("profile"), looseness=session.get("looseness"))
-    return plan_shop(shop, demand and demand.scaled(session.get("rate-scale")))
+    return plan_shop(shop, demand and demand.scaled(session.get("rate-scale")), plan_settings)
 
 
 def planned() -> Planned:
-    chosen, file, own, shop = remembered(_Chosen), _file(), session.own(), _shop()
-    key = shop, file and file.token, own.parts, session.shown("start")
+    chosen, file, own, settings = remembered(_Chosen), _file(), session.own(), PlanSettings.of(session.values())
+    shop = _shop(settings)
+    key = shop, settings, file and file.token, own.parts, session.shown("start"), chosen.accepted
     if not chosen.latest or chosen.latest[0] != key:
         notes: tuple[Note, ...] = ()
         if file:
             orders = read_orders(file.opened(), shop, file.answers | {NOW: now()}, file.typed)
-            source, notes = Source(file.name, orders.parts, orders.start), orders.notes
+            source, notes = Source(file.name, orders.parts, orders.start, orders.details), orders.notes
         elif own.parts is not None:
             source = Source(own.name or "the table", own.parts, session.shown("start"))
         else:
             source = example.orders(shop)
-        backlog = backlog_of(shop, [source])
-        chosen.latest = key, Planned(backlog, source.name, (*rule_notes(shop, source.parts, planning=True), *notes))
+        backlog = replace(backlog_of(shop, [source], settings), is_example=is_example())
+        for order in chosen.accepted:
+            backlog = backlog.plus(backlog_of(backlog.shop, [order], settings))
+        notes = (*rule_notes(backlog.shop, backlog.parts + backlog.too_large + backlog.later, planning=True), *notes)
+        chosen.latest = key, Planned(backlog, source.name, notes)
     return chosen.latest[1]
+
+
+def answer(offer: Offer) -> None:
+    """Read the planner's file in the other way that a note offers."""
+    chosen = remembered(_Chosen)
+    if chosen.file:
+        chosen.file.answers[offer.key], chosen.latest = offer.answer, None

@@ -14,6 +14,7 @@ from amcore.planning.backlog import Backlog, Source, backlog_of, line_of
 from amcore.planning.quote import quote
 from amcore.planning.solve import Plan, best_plan, check_pins
 from amcore.server.stages import needed_by
+from amcore.ui.plan import source
 from amcore.ui.shell import background, display
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import remembered
@@ -27,13 +28,18 @@ class Pins:
     held: tuple[str, ...] = ()
     problem: str = ""
     new_order: tuple[object, ...] = ()  # as typed
+    accepted: Plan | None = None  # of the latest quote that was accepted
 
 
 def advice_for(backlog: Backlog) -> tuple[Plan, Advice]:
     """The plan without pins, and the advice with those that can be kept."""
     pins, names = remembered(Pins), set(map(line_of, backlog.parts))
     pins.pinned, pins.held = (tuple(name for name in some if name in names) for some in (pins.pinned, pins.held))
-    plan = background.computed("Planning", best_plan, backlog, needs=NEEDS)
+    quoted = pins.accepted if pins.accepted and pins.accepted.backlog == backlog else None
+    if quoted and not (pins.pinned or pins.held):
+        pins.problem = ""
+        return quoted, Advice(quoted)
+    plan = quoted or background.computed("Planning", best_plan, backlog, needs=NEEDS)
     try:
         check_pins(backlog, pins.pinned, pins.held)
         pins.problem = ""
@@ -69,6 +75,7 @@ def quote_panel(plan: Plan, advice: Advice) -> None:
     display.heading("When could a new order be ready, and what does it add in cost?")
     with st.form("quote", border=False):
         with st.container(horizontal=True):
+            name = st.text_input("Part", "New order", max_chars=80, width=150)
             sides = [
                 st.number_input(f"{side} (mm)", 0.1, value=50.0, format="%g", width=100)
                 for side in ("Length", "Width", "Height")
@@ -79,18 +86,30 @@ def quote_panel(plan: Plan, advice: Advice) -> None:
             material = st.selectbox("Material", materials, accept_new_options=True, width=150) if materials else ""
             due = st.date_input("Due", None, "1900-01-01", "2999-12-31", format="YYYY-MM-DD", width=130)
         if st.form_submit_button("Quote"):
-            pins.new_order = *sides, volume or "", float(copies), material or "", str(due or "")
+            pins.new_order = name, *sides, volume or "", float(copies), material or "", str(due or "")
     if not pins.new_order:
         return
-    header = ["length (mm)", "width (mm)", "height (mm)", "volume (cm3)", "quantity", "material", "due"]
+    header = ["part", "length (mm)", "width (mm)", "height (mm)", "volume (cm3)", "quantity", "material", "due"]
     with st.container(key="quoted"):
         try:
             table, start = Table(header, [(1, list(pins.new_order))], "the form"), backlog.shop.rules.start
             orders = read_table(table, backlog.shop, {NOW: start})
-            new = backlog_of(backlog.shop, [Source("", orders.parts, orders.start)])
+            order = Source("", orders.parts, orders.start or start, orders.details)
+            new = backlog_of(backlog.shop, [order], backlog.settings)
             require_fit(backlog.shop.machine, orders.parts)
         except InputError as error:
             st.warning(plain(f"{str(error).removeprefix('row 1, ')}."))
             return
         base = advice.plan if advice.pins else plan
-        st.info(plain(advice.about(background.computed("Quoting", quote, base, new.parts, *_kept(pins), needs=NEEDS))))
+        offers = background.computed("Quoting", quote, base, new, *_kept(pins), needs=NEEDS)
+        for kind, words in advice.offers(offers).items():
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                st.info(plain(words))
+                st.button("Accept", f"accept-{kind}", on_click=_accept, args=(order, getattr(offers, kind).plan))
+
+
+def _accept(order: Source, plan: Plan) -> None:
+    """The quoted plan already keeps the pins."""
+    pins = remembered(Pins)
+    pins.accepted, pins.new_order, pins.pinned, pins.held = plan, (), (), ()
+    source.accept(order)

@@ -12,6 +12,7 @@ from amcore.model.demand import ALL_PATTERNS
 from amcore.model.rules import MANUAL_WORK
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS
+from amcore.planning.settings import PLAN_SETTINGS
 from amcore.policies import OWN, POLICIES, built_in, kind_of
 from amcore.policies.visitor_rule import VisitorRule
 from amcore.study.design import PRESETS, SWEEPS
@@ -81,7 +82,8 @@ OPTIONS: dict[str, Setting] = {
     "sweep": Setting("Setting to sweep", "fine", tuple(SWEEPS)),
     "sweep-values": Setting("Values", "", help="Numbers, separated by spaces."),
     # Plan
-    "now": Setting("Now", "", help="Like 2026-12-18 08:00. Every order up to then is in the queue."),
+    "now": Setting("Now", "", help="Like 2026-12-18 08:00. Left empty, it follows the clock."),
+    **PLAN_SETTINGS,
     "expect": Setting(
         "Future orders",
         "",

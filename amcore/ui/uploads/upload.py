@@ -22,10 +22,10 @@ from amcore.ui.uploads.meshes import mesh_form
 from amcore.ui.uploads.table import parts_table
 
 
-def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], now: str = "") -> None:
-    """`use` draws the button that takes the files, and says whether they were taken. A plan gives its `now`."""
+def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], now: str = "") -> bool:
+    """Returns whether files wait to be taken. `use` draws the button that takes them. A plan gives its `now`."""
     if (upload := drop.zone(key, label)) is None:
-        return
+        return False
     opened = orders = None
     with st.container(border=True, key=f"{key}-preview"):
         for refusal in upload.refused:
@@ -52,6 +52,7 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
         if taken:
             drop.discard(key)
             st.rerun()
+    return True
 
 
 def complain(error: InputError) -> None:

@@ -1,0 +1,46 @@
+"""Which dates a small overrun of one build would break."""
+
+from typing import NamedTuple
+
+from amcore.model.formulas import shop_record
+from amcore.model.part import Part, material_code
+from amcore.model.timing import build_done, can_start, unloaded_at
+from amcore.planning.solve import Plan
+
+SMALL_OVERRUN = 5.0  # per cent of a build's printing time
+MINUTE = 1 / 60
+
+
+class Risk(NamedTuple):
+    build: int  # counted from 1
+    overrun: float  # the least that breaks a date, in hours beyond its planned end
+    parts: tuple[Part, ...]  # that are on time, and would be late after a small overrun
+
+
+def risks(plan: Plan) -> list[Risk]:
+    """The plan's reserve is part of the overrun, so with a reserve that large there are none."""
+    reserve, found = plan.backlog.settings.reserve, []
+    for at, build in enumerate(plan.builds):
+        most = (build.end - build.printing) * (SMALL_OVERRUN - reserve) / (100 + reserve)
+        if most > 0 and (parts := _broken(plan, at, most)):
+            safe, breaking = 0.0, most
+            while breaking - safe > MINUTE / 4:
+                middle = (safe + breaking) / 2
+                safe, breaking = (safe, middle) if _broken(plan, at, middle) else (middle, breaking)
+            found.append(Risk(at + 1, breaking, parts))
+    return found
+
+
+def _broken(plan: Plan, at: int, overrun: float) -> tuple[Part, ...]:
+    """The builds that follow keep their order, and none starts earlier than planned."""
+    shop, builds, late = shop_record(plan.backlog.shop), plan.builds, list[Part]()
+    done = unloaded_at(shop, builds[at].end + overrun)
+    for before, build in zip([None, *builds[at:]], builds[at:]):
+        if before:
+            materials = material_code(before.material), material_code(build.material)
+            hours = build.end - build.printing + plan.backlog.shop.machine.setup_hours
+            done = build_done(shop, can_start(shop, max(done, build.start)), *materials, hours)
+        if done <= build.done + 1e-6:
+            break
+        late += [part for part in build.parts if build.done <= part.due + 1e-6 < done]
+    return tuple(late)

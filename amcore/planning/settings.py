@@ -1,0 +1,86 @@
+"""The settings that only a plan has, and the shop that the search sees under them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from amcore.base import limits
+from amcore.base.limits import InputError, Range
+from amcore.model.calendar import moment_text
+from amcore.model.demand import Demand
+from amcore.model.rules import STAFFED
+from amcore.model.settings import Setting, make_shop, number
+from amcore.model.shop import Machine, Shop
+
+AHEAD = 336  # hours for which new orders are imagined, if any are
+NO_DEMAND = Demand().scaled(0)
+WORTH_SPLITTING = 0.1  # of the operator's cost for a build
+
+PLAN_SETTINGS = {
+    "reserve": number(limits.RESERVE, 0.0, "Every build is planned to print this much longer. It adds no cost."),
+    "post-days": number(
+        limits.POST_DAYS, 0.0, "Calendar days for heat treatment and shipping. A column of that name overrules it."
+    ),
+    "edge-margin": number(limits.EDGE_MARGIN, 0.0, "Kept free on all four sides."),
+    "split-saving": Setting(
+        "Least saving for splitting a line",
+        None,
+        Range("Least saving for splitting a line", 0, 1e7),
+        "A line's copies share a build unless splitting them saves more. By default, a tenth of the operator cost.",
+    ),
+}
+
+
+class PlanSettings(NamedTuple):
+    reserve: float = 0.0  # per cent of the printing time
+    post_days: float = 0.0
+    edge_margin: float = 0.0  # mm
+    split_saving: float | None = None  # money
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "PlanSettings":
+        return cls(*(values.get(name, setting.default) for name, setting in PLAN_SETTINGS.items()))
+
+    def least_saving(self, shop: Shop) -> float:
+        return WORTH_SPLITTING * shop.costs.operator if self.split_saving is None else self.split_saving
+
+
+NO_SETTINGS = PlanSettings()
+
+
+def shop_now(values: Mapping[str, Any], now: str, base: Shop | None = None) -> Shop:
+    """`base` with these settings, and with hour 0 moved to now. A plan chooses its own horizon and slot."""
+    base = base or Shop()
+    rules = base.rules
+    # A machine that was busy for so many hours from a date is free at the same moment.
+    busy = moment_text(rules.calendar.at(rules.busy_hours)) if rules.start and rules.busy_hours else rules.busy_until
+    own = {"start": now, "horizon": 1.0, "slot": limits.SLOT.low, "manual-work": values.get("manual-work") or STAFFED}
+    return make_shop({**values, **own}, replace(base, rules=replace(rules, start=now, busy_until=busy)))
+
+
+def plan_shop(shop: Shop, demand: Demand | None, settings: PlanSettings = NO_SETTINGS) -> Shop:
+    """For a shop whose hour 0 is now. Its own demand is never used unasked."""
+    slower, machine = 1 + settings.reserve / 100, with_margin(shop.machine, -settings.edge_margin)
+    machine = replace(
+        machine,
+        body_speed=machine.body_speed / slower,
+        support_speed=machine.support_speed / slower,
+        recoat_seconds=machine.recoat_seconds * slower,
+    )
+    costs = replace(shop.costs, per_build_hour=shop.costs.per_build_hour / slower)
+    demand, slot = demand or NO_DEMAND, min(1.0, machine.setup_hours)
+    demand = replace(demand, history=tuple(filter(machine.holds, demand.history)))
+    hours = min(AHEAD, limits.MAX_EPOCHS * slot, limits.MAX_EXPECTED_ARRIVALS / (demand.rate * max(demand.profile) + 1))
+    horizon = round(math.floor(hours / slot) * slot, 9)
+    return Shop(horizon, machine, costs, demand, slot, rules=replace(shop.rules, ending="finish"))
+
+
+def with_margin(machine: Machine, margin: float) -> Machine:
+    """With a plate that is larger by this much on all four sides."""
+    length, width = (round(side + 2 * margin, 9) for side in (machine.length, machine.width))
+    if min(length, width) < limits.PLATE_WIDTH.low:
+        raise InputError(
+            f"A margin of {-margin:g} mm at the edge leaves less than {limits.PLATE_WIDTH.low:g} mm of plate"
+        )
+    return replace(machine, length=length, width=width) if margin else machine
