@@ -1,4 +1,4 @@
-"""`amcore plan` as a planner runs it, on the December backlog and on 500 parts: `python -m benchmarks.plans`."""
+"""`amcore plan` as a planner runs it, on two backlogs and on 500 parts: `python -m benchmarks.plans`."""
 
 import json
 import resource
@@ -21,9 +21,22 @@ from amcore.planning.settings import plan_shop, shop_now
 from benchmarks.report import Report
 from tests.helpers import ANY_SHOP, CASES
 
-NOW = "2026-12-18 08:00"
-SHOP = {"plate": "250x250x300", "gap": "5", "shifts": "Mon-Fri 08:00-17:00", "changeover": "4"}
+SHOP = {
+    "now": "2026-12-18 08:00",
+    "plate": "250x250x300",
+    "gap": "5",
+    "shifts": "Mon-Fri 08:00-17:00",
+    "changeover": "4",
+}
 SHOP |= {"closed": "2026-12-24..2026-12-27,2026-12-31..2027-01-01"}
+EASTER = {"now": "2027-03-22 07:00", "plate": "250x250x325", "gap": "5", "body-speed": "4", "support-speed": "8"}
+EASTER |= {"setup": "2", "fine": "2", "operator-cost": "150", "hourly-cost": "35", "powder-cost": "0.0006"}
+EASTER |= {"shifts": "Mon-Fri 07:00-16:00", "closed": "2027-03-26..2027-03-29", "changeover": "4", "loaded": "316L"}
+EASTER |= {"currency": "EUR", "timezone": "Europe/Berlin"}
+
+
+def shop_of(typed: dict[str, str]) -> Shop:
+    return shop_now({name: SETTINGS[name].parse(text) for name, text in typed.items() if name != "now"}, typed["now"])
 
 
 def five_hundred(shop: Shop, seed: int) -> str:
@@ -33,31 +46,43 @@ def five_hundred(shop: Shop, seed: int) -> str:
     return orders_csv([replace(p, due=4 * p.due, material=material[p.id.split("#")[0]]) for p in parts])
 
 
-def measure(report: Report, name: str, path: Path, shop: Shop, seconds: float, rivals: list[str]) -> None:
-    flags = [word for flag, value in SHOP.items() for word in (f"--{flag}", value)]
-    command = [sys.executable, "-m", "amcore", "plan", str(path), "--now", NOW, "--json", *flags]
+def measure(report: Report, name: str, path: Path, typed: dict[str, str], seconds: float, rivals: list[str]) -> None:
+    shop, now = shop_of(typed), typed["now"]
+    flags = [word for flag, value in typed.items() for word in (f"--{flag}", value)]
+    command = [sys.executable, "-m", "amcore", "plan", str(path), "--json", *flags]
     began = time.perf_counter()
     plan = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     report.check(f"{name}: the whole command (s)", time.perf_counter() - began, high=seconds)
     report.check(f"{name}: peak memory (MB)", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, high=690)
-    orders = read_orders(open_files(from_path(path), {}), shop, {"now": NOW})
+    orders = read_orders(open_files(from_path(path), {}), shop, {"now": now})
     backlog = backlog_of(plan_shop(shop, None), [Source(name, orders.parts, orders.start)])
-    report.check(f"{name}: parts planned", sum(len(b["parts"]) for b in plan["batches"]), low=len(backlog.parts))
+    planned = sum(len(batch["parts"]) for batch in plan["batches"])
+    report.check(f"{name}: parts planned", planned, low=len(backlog.parts), listed=False)
     at_once = replace(backlog.scenario, shop=replace(backlog.shop, horizon=1))  # so that no rule waits for orders
     runs = {policy: simulate(at_once, policy) for policy in rivals}
     costs = {policy: round(run.production_cost + run.fines) for policy, run in runs.items()}
     report.check(f"{name}: cost, against the best policy's", round(plan["cost"]), high=min(costs.values()))
     report.check(f"{name}: the most that any plan could save", plan["gap"])
+    report.check(f"{name}: lines that are split", len(plan["split"]))
+    report.check(f"{name}: the cost of keeping the others whole", plan["together_cost"])
 
 
 def main() -> None:
     report = Report("plans")
-    shop = shop_now({name: SETTINGS[name].parse(text) for name, text in SHOP.items()}, NOW)
     subprocess.run([sys.executable, "-m", "amcore.server.stages"], check=True)
-    measure(report, "December", CASES / "december-backlog.csv", shop, 10, list(ANY_SHOP))
+    measure(report, "December", CASES / "december-backlog.csv", SHOP, 10, list(ANY_SHOP))
+    measure(
+        report,
+        "December, unattended",
+        CASES / "december-backlog.csv",
+        SHOP | {"manual-work": "unattended"},
+        10,
+        ["deadline"],
+    )
+    measure(report, "Easter", CASES / "easter-backlog.csv", EASTER, 15, ["deadline", "lookahead", "pwa"])
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "backlog.csv")).write_text(five_hundred(shop, 1), encoding="utf-8")
-        measure(report, "500 parts", path, shop, 30, ["deadline", "lookahead", "pwa"])
+        (path := Path(folder, "backlog.csv")).write_text(five_hundred(shop_of(SHOP), 1), encoding="utf-8")
+        measure(report, "500 parts", path, SHOP, 30, ["deadline", "lookahead", "pwa"])
     report.finish()
 
 

@@ -63,7 +63,7 @@ def _plan(args: Namespace) -> None:
     if offers and args.accept:  # without a sooner offer, the cheapest is the soonest too
         advice = Advice((getattr(offers, args.accept) or offers.cheapest).plan)
     if args.json:
-        print(json.dumps(as_json(advice) | ({"quote": quote_json(offers)} if offers else {})))
+        print(json.dumps(as_json(advice) | (quote_json(offers) if offers else {})))
     else:
         print(*map(printable, _lines(advice) + (_quote_lines(args, before, offers) if offers else [])), sep="\n")
     for path in sorted(args.output, key=lambda path: path.suffix.lower() == ".ics"):  # which alone may be refused

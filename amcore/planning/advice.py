@@ -180,8 +180,10 @@ class Advice:
             holding = {n: [p for p in b.parts if line_of(p) == line] for n, b in enumerate(self.plan.builds, 1)}
             [name] = self.labels(part for some in holding.values() for part in some)[:1]
             where = some_of([str(number) for number, some in holding.items() if some], 20)
-            why = "since its copies cannot share one" if saving is None else f"which saves {self.money(saving)}"
-            found.append(f"{name} is split between builds {where}, {why}.")
+            why = "They cannot share one."
+            if saving is not None:
+                why = f"The best plan found with all of them in one costs {self.money(saving)} more."
+            found.append(f"{name} are split between builds {where}. {why}")
         return found
 
     def offers(self, quote: Quote) -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from amcore.base.jit import Array
 from amcore.localsearch.annealing import LocalSearch
-from amcore.localsearch.schedule import OrderBook, batches_of
+from amcore.localsearch.schedule import OrderBook, batches_of, new_schedule
 from amcore.nesting.exact import nest_exactly
 from amcore.nesting.verdicts import Verdicts
 from amcore.planning.backlog import Backlog, line_of
@@ -82,10 +82,12 @@ def _can_share(backlog: Backlog, orders: OrderBook, copies: list[int]) -> bool:
 def _together(
     orders: OrderBook, batches: Batches, copies: list[int], known: Verdicts, stop: Array, steps: int
 ) -> LocalSearch:
-    """A short search in which these copies may not be split. They start in a build of their own."""
+    """A short search in which these copies may not be split. They start in the build of their own that costs least."""
     costs, others = orders.split_costs.copy(), [[i for i in batch if i not in copies] for batch in batches]
     costs[copies[0]] = NEVER_SPLIT
-    others.insert(1 + next(at for at, batch in enumerate(batches) if set(batch) & set(copies)), copies)
-    search = LocalSearch(orders._replace(split_costs=costs), known, others, stop)
+    first = next(at for at, batch in enumerate(batches) if set(batch) & set(copies))
+    starts = ([*others[:at], copies, *others[at:]] for at in range(first + 1, len(others) + 1))
+    start = max(starts, key=lambda some: float(new_schedule(orders, some).head["gain"]))
+    search = LocalSearch(orders._replace(split_costs=costs), known, start, stop)
     search.anneal(steps, EFFORT, HEAT, around=copies[0])
     return search

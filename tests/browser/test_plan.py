@@ -1,7 +1,9 @@
+import re
+
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.actions import download, press, shows, upload
+from tests.browser.actions import download, option, press, said, shows, upload
 from tests.browser.driver import marks, settle
 
 BACKLOG = """Part,Material,Length,Width,Height,Qty,Order date,Due date
@@ -13,7 +15,10 @@ Rail,316L,280,30,25,1,2026-12-10,2027-01-08
 
 def test_a_backlog_goes_from_upload_to_downloads(visit):
     page = visit("Plan?shifts=Mon-Fri+08:00-17:00&closed=2026-12-21&changeover=4&now=2026-12-18+08:00")
+    shows(page, "Example with made-up orders")
     upload(page, BACKLOG)
+    shows(page, "not planned yet")
+    assert not page.locator(".st-key-calendar").count()
     press(page, "Plan these orders")
     shows(page, "Start now: Sensor bracket ×8 in Ti64")
     expect(page.locator(".st-key-left-out")).to_contain_text("Rail")
@@ -22,7 +27,7 @@ def test_a_backlog_goes_from_upload_to_downloads(visit):
     expect(marks(page, "plate", "rect")).to_have_count(2)
 
     page.get_by_role("button", name="Quote").click()
-    expect(page.locator(".st-key-quoted")).to_contain_text("It can be ready on")
+    expect(page.locator(".st-key-quoted")).to_contain_text("it can be ready on")
     page.get_by_role("combobox", name="Pin to the next build").click()
     page.get_by_role("option", name="Housing").click()
     page.keyboard.press("Escape")
@@ -33,5 +38,25 @@ def test_a_backlog_goes_from_upload_to_downloads(visit):
 
     with download(page, "Workbook").open("rb") as file:
         assert [row[6].value for row in openpyxl.load_workbook(file)["Builds"]][1:] == ["Housing", "Sensor bracket ×8"]
-    assert "DTSTART:20261222T080000" in download(page, "Calendar").read_text(encoding="utf-8")
+    assert "DTSTART:20261222T080000Z" in download(page, "Calendar").read_text(encoding="utf-8")
     assert download(page, "Build sheets").read_text(encoding="utf-8").count("<svg") == 2
+
+
+def test_now_follows_the_clock_in_the_browsers_zone_and_an_accepted_quote_is_the_plan(browser, server):
+    with browser.new_context(timezone_id="Asia/Tokyo") as tokyo:
+        page = tokyo.new_page()
+        page.goto(f"{server}/Plan?now=01.02.2020+08:00&setup=0.5")
+        settle(page)
+        upload(page, "Order no,Customer,Part,Length,Width,Height\nA-17,Northgate,Bracket,60,40,30\n")
+        press(page, "Plan these orders")
+        expect(page.locator(".st-key-stale")).to_contain_text("in the past")
+        assert option(page, "now") == "2020-02-01 08:00"
+        assert "DTSTART:20200131T230000Z" in download(page, "Calendar").read_text(encoding="utf-8")
+        press(page, "Follow the clock")
+        assert option(page, "now") is None and not page.locator(".st-key-stale").count()
+        expect(page.locator(".st-key-builds")).to_contain_text("A-17, Northgate: Bracket")
+        page.get_by_role("button", name="Quote").click()
+        ready = re.search("ready on (.*?), and", page.locator(".st-key-quoted p").first.inner_text())[1]
+        press(page, "Accept")
+        expect(page.locator(".st-key-accepted")).to_be_visible()
+        assert "New order" in said(page) and f"unloaded on {ready}" in said(page) and option(page, "now")

@@ -15,26 +15,8 @@ from amcore.planning.backlog import Source, backlog_of
 from amcore.planning.settings import plan_shop
 from amcore.planning.solve import best_plan
 from tests.helpers import CASES, part, tiny
+from tests.planning.conftest import HEADER, NOW, SMALL, WEEKDAYS, contents
 from tests.rules.audit import Mix, audit, brute_force, random_mix
-
-HEADER = "part,length,width,height,volume,material,qty,order date,due date\n"
-NOW, WEEKDAYS = ("--now", "2026-12-18 08:00"), ("--shifts", "Mon-Fri 08:00-17:00")
-SMALL = "Clip,20,20,10,900,Ti64,3,2026-12-10,2026-12-18\nBase,150,150,40,90000,316L,1,2026-12-11,2027-01-20\n"
-
-
-@pytest.fixture
-def plan(tmp_path, capsys):
-    def run(rows, *flags, code=0):
-        (tmp_path / "orders.csv").write_text(HEADER + rows, encoding="utf-8")
-        assert main(["plan", str(tmp_path / "orders.csv"), *map(str, (*NOW, *flags)), "--json"]) == code
-        said = capsys.readouterr()
-        return said.err if code else json.loads(said.out)
-
-    return run
-
-
-def contents(result):
-    return [sorted(each["id"] for each in batch["parts"]) for batch in result["batches"]]
 
 
 def test_the_december_backlog_is_planned_whole_and_no_policy_does_better(capsys):
@@ -159,7 +141,7 @@ def test_users_text_stays_text_in_every_download(plan, tmp_path):
     assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
     assert {row[1].value for row in book["Parts"].iter_rows(min_row=2)} == {*names[:3], "零件\ufffd"}
     assert book["Builds"]["B2"].value == datetime(2026, 12, 18, 8)
-    [event] = icalendar.Calendar.from_ical(paths[1].read_bytes()).events
+    event, _ = icalendar.Calendar.from_ical(paths[1].read_bytes()).events
     assert event.start.isoformat() == "2026-12-18T07:00:00+00:00" and "a;b,c" in event["description"]
     sheet = paths[2].read_text(encoding="utf-8")
     assert "<script" not in sheet and "&lt;script&gt;" in sheet and sheet.count("<rect") == 5

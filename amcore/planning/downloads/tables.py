@@ -126,4 +126,5 @@ def quote_json(quote: Quote) -> dict[str, Any]:
         when = clock_times(each.plan.backlog.shop, ready=each.ready)
         return {"ready": each.ready, "cost": each.cost, **when, "plan_cost": each.plan.cost, "delays": delays}
 
-    return {name: each and offer(each) for name, each in quote._asdict().items()}
+    cheapest, soonest, harmless = (each and offer(each) for each in quote)
+    return {"quote": {"cheapest": cheapest, "soonest": soonest}, "harmless_quote": harmless}
