@@ -43,7 +43,6 @@ def _spec(legend_height: float) -> Any:
         frame(**axes),
         marks("closed").mark_rect(color=GREY, opacity=0.22).encode(**box),
         marks("waiting").mark_rule(strokeWidth=3).encode(**axes, x2="x2:Q", color=colour(), tooltip=tip()),
-        marks("manual").mark_rect(color=MANUAL).encode(**box, tooltip=tip()),
         marks("build")
         .mark_rect(cornerRadius=3, cursor="pointer", stroke="#444", strokeWidth=0.6)
         .encode(**box, color=colour(), tooltip=tip())
@@ -84,7 +83,9 @@ def calendar(shop: Shop, builds: Sequence[Build]) -> Figure:
         rows += [{"kind": "waiting", **piece, **look} for piece in pieces(build.end, build.done, 0)]
         for start, end in manual_spans(shop, build):
             about = f"Build {number}: manual work, {shop.span(start, end)}"
-            rows += [{"kind": "manual", **piece, "tip": about} for piece in pieces(start, end, 0.4)]
+            rows += [
+                {"kind": "build", **piece, **look, "colour": MANUAL, "tip": about} for piece in pieces(start, end, 0.4)
+            ]
         for piece in pieces(build.printing, build.end, 0.4):
             share = (piece["x2"] - piece["x"]) / 24
             name = f"{number} · {short(build.material, 16)}" if build.material and share > 0.15 else str(number)

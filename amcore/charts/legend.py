@@ -10,7 +10,7 @@ from amcore.charts.templates import alt
 from amcore.model.part import Part
 
 LINE, WIDEST = 1.3, 27  # in em: a line's height, and the width that a phone has room for
-LETTER, SYMBOL = 0.47, 1.9  # in em: the room for a letter, and for an entry's symbol and the gap after it
+LETTER, SYMBOL = 0.49, 1.9  # in em: the room for a letter, and for an entry's symbol and the gap after it
 THIN, BAR = "M-1.3,-0.25h2.6v0.5h-2.6z", "M-1.3,-0.8h2.6v1.6h-2.6z"
 
 

@@ -137,7 +137,9 @@ def _lines(advice: Advice) -> list[str]:
 
 
 def _quote_lines(args: Namespace, advice: Advice, offers: Quote) -> list[str]:
-    said = advice.offers(offers)
-    if args.accept:
-        return ["", f"{args.quote} is in this plan. {said.get(args.accept, said['cheapest'])}"]
-    return ["", f"{args.quote}:", *(f"  {words} (--accept {name})" for name, words in said.items())]
+    said, text = advice.offers(offers), ["", f"{args.quote}{' is in this plan' if args.accept else ''}:"]
+    for name in [args.accept if args.accept in said else "cheapest"] if args.accept else said:
+        text += [f"  {said[name]}" + ("" if args.accept else f" (--accept {name})")]
+        delays = advice.delays(getattr(offers, name))
+        text += ["    {Order}: {Later by} later, and {Then}".format_map(row) for row in delays]
+    return text

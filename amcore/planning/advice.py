@@ -12,7 +12,7 @@ from amcore.model.part import Part
 from amcore.model.state import Build, Placement
 from amcore.planning.backlog import Backlog, line_of, lines
 from amcore.planning.lateness import Late, late_orders
-from amcore.planning.quote import Delay, Offer, Quote
+from amcore.planning.quote import Offer, Quote
 from amcore.planning.risk import Risk, risks
 from amcore.planning.solve import Plan, put_off, replan
 from amcore.planning.waiting import Wait, best_wait
@@ -199,15 +199,22 @@ class Advice:
             if offer and (key := (offer.ready, round(offer.plan.cost, 2))) not in seen:
                 seen.add(key)
                 ready = f"it can be ready on {self.clock(offer.ready)}, and adds {self.money(offer.cost)} in cost"
-                found[name] = f"{title}, {ready}. {self._delays(offer)}"
+                delays = (
+                    f"It delays {count(len(offer.delays), 'order line')}" if offer.delays else "No order gets later"
+                )
+                late = sum(delay.late > 1e-6 for delay in offer.delays)
+                found[name] = f"{title}, {ready}. {delays}" + (f", of which {late} would be late." if late else ".")
         return found
 
-    def _delays(self, offer: Offer) -> str:
-        def words(delay: Delay) -> str:
-            late = f", and is then {duration(delay.late)} late" if delay.late > 1e-6 else ""
-            return f"{self.labels(delay.parts)[0]} by {duration(delay.hours)}{late}"
-
-        return f"It delays {'; '.join(map(words, offer.delays))}." if offer.delays else "No other order gets later."
+    def delays(self, offer: Offer) -> list[dict[str, str]]:
+        return [
+            {
+                "Order": self.labels(parts)[0],
+                "Later by": duration(hours),
+                "Then": f"{duration(late)} late" if late > 1e-6 else "still on time",
+            }
+            for parts, hours, late in offer.delays
+        ]
 
 
 def advise(plan: Plan, pinned: tuple[str, ...] = (), held: tuple[str, ...] = ()) -> Advice:

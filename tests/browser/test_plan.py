@@ -56,6 +56,7 @@ def test_now_follows_the_clock_in_the_browsers_zone_and_an_accepted_quote_is_the
         assert option(page, "now") is None and not page.locator(".st-key-stale").count()
         expect(page.locator(".st-key-builds")).to_contain_text("A-17, Northgate: Bracket")
         page.get_by_role("button", name="Quote").click()
+        expect(page.locator(".st-key-quoted")).to_contain_text("ready on")
         ready = re.search("ready on (.*?), and", page.locator(".st-key-quoted p").first.inner_text())[1]
         press(page, "Accept")
         expect(page.locator(".st-key-accepted")).to_be_visible()

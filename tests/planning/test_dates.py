@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from amcore.cli import main
 from tests.helpers import CASES
-from tests.planning.conftest import HEADER, SMALL, WEEKDAYS, contents, parts_of
+from tests.planning.conftest import HEADER, NOW, SMALL, WEEKDAYS, contents, parts_of
 
 EASTER = shlex.split(
     "--gap 5 --support-speed 8 --setup 2 --fine 2 --operator-cost 150 --hourly-cost 35 --powder-cost 0.0006 "
@@ -123,6 +124,14 @@ def test_a_quote_names_every_order_that_it_delays_and_accepting_it_gives_that_pl
         assert (after["Rush"]["ready"], accepted["cost"]) == (offer["ready"], offer["plan_cost"])
         assert accepted["cost"] == pytest.approx(result["cost"] + offer["cost"])
     assert "--quote" in plan(SMALL, "--accept", "cheapest", code=2)
+
+
+def test_the_command_says_in_words_whom_a_quote_delays(plan, tmp_path, capsys):
+    [delay, *_] = quoted(plan, tmp_path, "--quote", tmp_path / "new.csv")["quote"]["cheapest"]["delays"]
+    flags = [*NOW, *WEEKDAYS, "--changeover", "2", "--quote", str(tmp_path / "new.csv")]
+    assert main(["plan", str(tmp_path / "orders.csv"), *flags]) == 0
+    said = capsys.readouterr().out.partition("new.csv:")[2]
+    assert delay["parts"][0].split("#")[0] in said and "No order gets later. (--accept harmless)" in said
 
 
 def test_a_harmless_offer_uses_the_hours_in_which_a_plate_waits_to_be_unloaded(plan, tmp_path):

@@ -103,9 +103,13 @@ def quote_panel(plan: Plan, advice: Advice) -> None:
         base = advice.plan if advice.pins else plan
         offers = background.computed("Quoting", quote, base, new, *_kept(pins), needs=NEEDS)
         for kind, words in advice.offers(offers).items():
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                st.info(plain(words))
-                st.button("Accept", f"accept-{kind}", on_click=_accept, args=(order, getattr(offers, kind).plan))
+            offer = getattr(offers, kind)
+            with st.container(border=True):
+                st.markdown(plain(words))
+                if offer.delays:
+                    with st.expander("Which orders get later"):
+                        display.text_table(advice.delays(offer))
+                st.button("Accept", f"accept-{kind}", on_click=_accept, args=(order, offer.plan))
 
 
 def _accept(order: Source, plan: Plan) -> None:
