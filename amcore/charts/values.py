@@ -14,6 +14,7 @@ from amcore.policies.bellman.values import Valued
 from amcore.policies.spread import Histograms
 
 LEAST_ROWS = 2
+LEAST_RANGE = 0.2  # of the best value
 FLOOR = 0.88  # of a row, from its top, on which the histogram stands
 NAME_ROOM = "1.35 * em"  # at the top of each row
 TALLEST = "6 * em"  # a histogram
@@ -32,7 +33,7 @@ class Option(NamedTuple):
 def exact_option(name: str, decision: Valued, best: Valued) -> Option:
     """A decision in the textbook shop, where nothing is sampled."""
     lost, shade = round(best.value) - round(decision.value), BLUE if decision.members else ORANGE
-    remark = "the best" if decision == best else f"{amount(lost)} less"
+    remark = "the best" if decision == best else f"{amount(lost)} less" if lost else "nearly as good"
     tip = f"{name}: {amount(decision.value)}, {remark}"
     return Option(name, remark, decision.value, shade, decision == best, "", tip)
 
@@ -45,11 +46,11 @@ def _spec(title: str) -> Any:
     above = {"color": INK, "dy": expr(f"{top} - max(0.65 * em, (1 - datum.tall) * 1.3 * em)")}
     above["fontWeight"] = expr("datum.chosen ? 600 : 400")
     on_right = "scale('x', datum.x) > 0.7 * width"
-    beside = {"align": expr(f"{on_right} ? 'right' : 'left'"), "dx": expr(f"{on_right} ? -8 : 8")}
+    beside = {"align": expr(f"{on_right} ? 'right' : 'left'"), "dx": expr(f"{on_right} ? -9 : 9")}
     option, y_axis = marks("option"), axes["y"]
     layers = alt.layer(
         frame(**axes),
-        option.mark_rule(color=GREY, opacity=0.5, x=0, x2=expr("width")).encode(y=y_axis),
+        option.mark_rule(color=GREY, opacity=0.3, x=0, x2=expr("width")).encode(y=y_axis),
         marks("bin")
         .mark_rect(opacity=0.4, y2=expr(f"scale('y', datum.y) + {top}"))
         .encode(**axes, x2="x2:Q", color=colour()),
@@ -57,7 +58,9 @@ def _spec(title: str) -> Any:
         option.mark_circle(size=130, opacity=1, cursor="pointer").encode(**axes, color=colour(), tooltip=tip()),
         option.mark_text(**above, x=0, align="left", limit=expr("width - 5.6 * em")).encode(y=y_axis, text="name:N"),
         option.mark_text(**above, x=expr("width"), align="right").encode(y=y_axis, text="remark:N"),
-        option.mark_text(color=INK, fontWeight=600, dy=expr("-0.7 * em"), **beside).encode(**axes, text="mean:N"),
+        option.mark_text(color=INK, fontWeight=600, dy=expr("-0.7 * em * datum.tall"), **beside).encode(
+            **axes, text="mean:N"
+        ),
         notice(),
     )
     return padded(layers, right=0.6, bottom=3)
@@ -75,6 +78,8 @@ def values(options: Sequence[Option], title: str, otherwise: str = "", spread: H
     if spread and options:
         rows += _bins(options, spread)
         ends += spread.low, spread.high
+    elif options:  # or a gap of one cent would fill the chart
+        ends.append(max(ends) - LEAST_RANGE * max(abs(max(ends)), 1))
     spare = max(LEAST_ROWS - len(options), 0) / 2
     return Figure(_spec(title), rows + extent(ends, (-spare, len(options) + spare), 0.02 if spread else 0.1), 280)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from amcore.base.jit import Array
 from amcore.localsearch.annealing import LocalSearch
-from amcore.localsearch.schedule import OrderBook, batches_of, new_schedule
+from amcore.localsearch.schedule import HELD, OrderBook, batches_of, new_schedule
 from amcore.nesting.exact import nest_exactly
 from amcore.nesting.verdicts import Verdicts
 from amcore.planning.backlog import Backlog, line_of
@@ -87,7 +87,8 @@ def _together(
     costs[copies[0]] = NEVER_SPLIT
     first = next(at for at, batch in enumerate(batches) if set(batch) & set(copies))
     starts = ([*others[:at], copies, *others[at:]] for at in range(first + 1, len(others) + 1))
-    start = max(starts, key=lambda some: float(new_schedule(orders, some).head["gain"]))
+    allowed = (some for some in starts if HELD not in orders.pins[next(filter(None, some))])
+    start = max(allowed, key=lambda some: float(new_schedule(orders, some).head["gain"]))
     search = LocalSearch(orders._replace(split_costs=costs), known, start, stop)
     search.anneal(steps, EFFORT, HEAT, around=copies[0])
     return search

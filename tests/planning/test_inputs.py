@@ -40,6 +40,11 @@ def test_open_quantities_in_other_words(plan, header, a, b):
     assert lines(plan(f"a,9,9,9,{a}\nb,9,9,9,{b}\n", header=f"{SIZED}{header}\n")) == {"a": 3}
 
 
+def test_a_tick_is_not_taken_for_a_count_nor_a_needed_step_for_a_status(plan):
+    assert "--column quantity=Qty|Open" in plan("a,9,9,9,5,1\n", header=f"{SIZED}Qty,Open\n", code=2)
+    assert lines(plan("a,9,9,9,x,2026-12-01\n", header=f"{SIZED}Heat treatment,Quote date\n")) == {"a": 1}
+
+
 def test_a_lines_total_is_shared_among_all_that_were_ordered(plan):
     result = plan("a,9,9,9,10,6,5000\n", header=f"{SIZED}Qty,Delivered,Line total\n")
     assert result["profit"] + result["cost"] == pytest.approx(2000)

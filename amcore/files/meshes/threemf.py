@@ -23,7 +23,7 @@ from amcore.files.meshes.xml_stream import PIECE, Values, entries, new_parser, p
 UNITS = {"micron": 0.001, "millimeter": 1.0, "centimeter": 10.0, "inch": 25.4, "foot": 304.8, "meter": 1000.0}
 MOST_OBJECTS = 20_000
 # Extensions, by a word of their namespace. The first are read, or say nothing about a part's shape.
-_UNDERSTOOD = re.compile(r"/(core|production|material|beamlattice|trianglesets)/|/2013/01|^production$")
+_UNDERSTOOD = re.compile(r"/(core|production|material|beamlattice|trianglesets)/|/2013/01")
 _SHAPING = re.compile(r"/(booleanoperations|displacement|volumetric|implicit|mirroring|securecontent)/")
 _ROLES = {"model": BODY, "support": SUPPORT, "surface": SUPPORT, "solidsupport": SOLID_SUPPORT}
 

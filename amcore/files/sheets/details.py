@@ -62,7 +62,7 @@ def _post_days(reading: Reading) -> dict[int, float]:
                 if unit and unit not in TIMES:
                     raise ValueError(f"{str(cell)[:30]!r} is not a number of days")
                 found[row] = found.get(row, 0) + limits.POST_DAYS.check(number * TIMES.get(unit, 24) / 24)
-            except (ValueError, limits.InputError) as error:
+            except ValueError as error:
                 reading.fault(row, header, str(error))
         reading.note(ASSUMED, f"{header} was read as the days that a part needs after its build.")
     return found

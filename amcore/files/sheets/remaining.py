@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from typing import Any
 
+from amcore.files.errors import Ambiguous
 from amcore.files.notes import ASSUMED, DOUBT, Offer
 from amcore.files.sheets import cells
 from amcore.files.sheets.headers import words_of
@@ -38,6 +39,10 @@ _MADE = re.compile(
     "(already)?(delivered|shipped|fulfilled|dispatched|made|produced|printed|built|done|completed?|finished)|"
     "geliefert(e|emenge)?|liefermenge|gefertigt|gedruckt|fertig|livree?|已交数量|已完成数量"
 )
+# Not "Heat treatment" or "Inspection", where a tick says that it is needed.
+_TICKED = re.compile(
+    "shipped|delivered|printed|done|completed?|started|(on)?hold|geliefert|versendet|gedruckt|erledigt"
+)
 _YES = re.compile("(?i)y(es)?|x|true|ja|oui|[✓✔]")
 
 
@@ -57,7 +62,7 @@ def by_status(reading: Reading, first_lines: dict[int, int]) -> dict[str, list[i
                 found[status].append(row)
     for at in reading.spare():
         words = [word for word in words_of(reading.table.header[at]) if word not in ("on", "at", "date", "am")]
-        if status := status_of("".join(words)):
+        if _TICKED.fullmatch(header := "".join(words)) and (status := status_of(header)):
             marks = column_of(reading.table.rows, at)
             rows = [
                 row for row in first_lines if cells.is_date(mark := marks.get(row, "")) or _YES.fullmatch(str(mark))
@@ -90,11 +95,20 @@ def open_quantities(reading: Reading) -> dict[int, float]:
                 found[row] = max(min(found.get(row, total), total - done), 0)
     headers = [f"{ordered.header} less {' or '.join(made)}"] if found and ordered else []
     for header, column in list(still_open.items())[:1]:
+        if ordered and max(column.values()) == 1 and any((whole.get(row) or 0) > 1 for row in column if column[row]):
+            _require_a_count(header, ordered.header)
         found, headers = found | column, [header]
     if changed := [row for row, number in found.items() if number != whole.get(row, 1)]:
         offer = Offer("Plan the whole quantity", "column:quantity", ordered.header) if ordered else None
         reading.note(DOUBT if ordered else ASSUMED, f"Only what is open is planned, by {headers[0]}", changed, offer)
     return found
+
+
+def _require_a_count(header: str, ordered: str) -> None:
+    """A column of ones and zeros called "Open" may be a tick."""
+    if "".join(words_of(header)) in ("open", "offen"):
+        question = f"Column {header} holds only 0 and 1. Which column has the number of copies to make?"
+        raise Ambiguous(question, "column:quantity", {name: name for name in (ordered, header)})
 
 
 def _bare(header: str) -> str:

@@ -98,7 +98,7 @@ def demand_panel() -> None:
 
 
 def settings(key: str, names: tuple[str, ...]) -> None:
-    controls.show(key, *(controls.control(name, width="220px") for name in names))
+    controls.show(key, *(controls.control(name, session.shown(name), width="220px") for name in names))
 
 
 def bring_back() -> None:

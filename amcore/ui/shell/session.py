@@ -14,7 +14,7 @@ from amcore.model.scenario import Scenario
 from amcore.model.settings import RULES, SETTINGS
 from amcore.model.shop import Shop
 from amcore.ui.shell.options import DEFAULTS, as_parameters, ended_by
-from amcore.ui.shell.validation import dated, problem_with, shop_of
+from amcore.ui.shell.validation import dated, problem_with, shop_of, slot_in_force
 from amcore.ui.shell.visit import Own, remembered, visit
 
 
@@ -32,10 +32,10 @@ def is_on(name: str) -> bool:
 
 
 def shown(name: str) -> Any:
-    """The option's value in force: a sample brings its own horizon and pattern, and a file its dates."""
+    """The value in force: a sample brings its own horizon and pattern, a file its dates, and a set-up its slot."""
     fixed = SAMPLES[get("sample")][0] if get("sample") and own().parts is None else {}
     from_file = {"start": own().start} if own().parts is not None and own().start else {}
-    return (fixed | from_file).get(name, get(name))
+    return (fixed | from_file | {"slot": slot_in_force(values())}).get(name, get(name))
 
 
 def own() -> Own:

@@ -94,7 +94,7 @@ def _sections(sections: dict[str, tuple[str, ...]], icon: str | None = None, man
     def setting(name: str) -> controls.Spec:
         if name == "manual-work":
             return controls.select(name, {each: WORDS[each] for each in MANUAL_WORK}, session.get(name) or manual_work)
-        return control(name, session.shown(name), disabled=session.shown(name) != session.get(name))
+        return control(name, session.shown(name), disabled=name != "slot" and session.shown(name) != session.get(name))
 
     for label, names in sections.items():
         with st.expander(label, icon=icon, key=f"open-{label}"):

@@ -24,10 +24,10 @@ def dated(settings: dict[str, Any], uploads: Own) -> dict[str, Any]:
     """Orders bring their calendar. Without any, the dated rules rest: the Plan page may still need them."""
     start = (uploads.start if uploads.parts is not None else "") or settings["start"]
     resting = {} if start else {"closed": ""} | ({"busy-until": ""} if is_date(settings["busy-until"]) else {})
-    return settings | {"start": start, "slot": _slot(settings)} | resting
+    return settings | {"start": start, "slot": slot_in_force(settings)} | resting
 
 
-def _slot(settings: Mapping[str, Any]) -> float:
+def slot_in_force(settings: Mapping[str, Any]) -> float:
     """It may not outlast a set-up. Unless the visitor has set it, it gives way."""
     slot: float = settings["slot"]
     return next(each for each in SLOTS if each <= settings["setup"]) if slot == DEFAULTS["slot"] else slot

@@ -26,6 +26,7 @@ def details(stage: Stage, run: Run) -> None:
                 controls.show("replay", controls.link("Watch it grow", controls.target("Search")), width="content")
             stage.chart("tree", "Top of the tree. Each decision branches into the arrivals that may follow it.")
             stage.text("tree-caption")
+    with left if frames.grows_tree(run.policy) else right:
         stage.text("sums")
         stage.chart("accounts", "Accounts. Four lines follow revenue, production cost, fines and profit over time.")
     stage.text("shortlist")

@@ -62,17 +62,17 @@ def _height(means: pd.DataFrame) -> int:
 def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, currency: str) -> None:
     names = plain_names(study.policies)
     charts = (
-        ("profits", "Mean profit", "profit", "margin"),
-        ("gains", f"Gain over “{names[study.policies[0]]}”", "gain", "gain_margin"),
+        ("profits", "Mean profit", "profit", "margin", ",.0f"),
+        ("gains", f"Gain over “{names[study.policies[0]]}”", "gain", "gain_margin", "+,.0f"),
     )
-    for column, (key, title, value, margin) in zip(st.columns(2), charts):
+    for column, (key, title, value, margin, form) in zip(st.columns(2), charts):
         dots = [
             Estimate(names[row["policy"]], row[value], row[margin], policy_colour(row["policy"]))
             for row in means.to_dict("records")
         ]
         with column:
             display.heading(plain(title))
-            figure = estimates(dots, f"Mean, with its 95% interval ({currency})", _height(means))
+            figure = estimates(dots, f"Mean, with its 95% interval ({currency})", _height(means), form=form)
             display.draw(figure, key, f"{title}. Each policy is a dot, with its interval.")
     st.caption(
         "A gain compares two policies on the same scenario, so the luck of the orders cancels. "
