@@ -54,7 +54,9 @@ REACH = 7  # builds on either side of the ruin in which a part may land, beside 
 DISCOUNTED, MOST_DISCOUNT = 0.4, 1.3  # the chance that a new build's fixed cost is discounted, and by how much at most
 BLINK = 0.03  # the chance of overlooking a place
 TRIES = 3  # builds that a part is tried in, where it does not pack
-LONGEST_RUN = 3  # neighbouring builds that resequencing moves together
+# Resequence
+LONGEST_RUN, FARTHEST = 3, 40  # neighbouring builds that move together, and by how many places at most
+MOST_RESEQUENCING = 30_000_000  # trials × parts
 
 
 class Scratch(NamedTuple):
@@ -104,7 +106,7 @@ class LocalSearch:
             _anneal(self.orders, self.best, self._scratch, steps, effort, heat, enough, around)
 
     def resequence(self) -> None:
-        """Move a few neighbouring builds to any other place, for as long as that gains."""
+        """Move a few neighbouring builds to another place, for as long as that gains."""
         _resequence(self.orders, self.best, self._scratch)
 
     def fill_up(self, effort: int) -> None:
@@ -173,18 +175,21 @@ def _rate(orders: OrderBook, schedule: Schedule, scratch: Scratch) -> None:
 
 @kernel
 def _resequence(orders: OrderBook, best: Schedule, scratch: Scratch) -> None:
-    """It packs nothing, so it can afford to try every place."""
-    trial, improved = scratch.trial, True
+    """It packs nothing, so it can afford to try every place within reach."""
+    trial, builds, work, improved = scratch.trial, best.head.builds, 0, True
     _rate(orders, best, scratch)
-    while improved and not scratch.stop[0]:
+    while improved:
         improved = False
-        for source in range(best.head.builds):
+        for source in range(builds):
             pass_gate(scratch.known.packer.quick.gate)
-            for target in range(best.head.builds):
-                for length in range(1, min(LONGEST_RUN, best.head.builds - max(source, target)) + 1):
+            if scratch.stop[0] or work > MOST_RESEQUENCING:
+                return
+            for target in range(max(source - FARTHEST, 0), min(source + FARTHEST + 1, builds)):
+                for length in range(1, min(LONGEST_RUN, builds - max(source, target)) + 1):
                     if target != source:
                         _moved(trial, best, source, length, target)
                         _rate(orders, trial, scratch)
+                        work += len(best.members)
                         if trial.head.gain > best.head.gain + 1e-7 and is_allowed(orders, trial):
                             copy_schedule(best, trial)
                             improved = True

@@ -8,6 +8,7 @@ from amcore.model.timing import build_done, can_start, unloaded_at
 from amcore.planning.solve import Plan
 
 SMALL_OVERRUN = 5.0  # per cent of a build's printing time
+MOST_BUILDS = 60  # that are looked at; later ones will be planned again long before
 MINUTE = 1 / 60
 
 
@@ -20,7 +21,7 @@ class Risk(NamedTuple):
 def risks(plan: Plan) -> list[Risk]:
     """The plan's reserve is part of the overrun, so with a reserve that large there are none."""
     reserve, found = plan.backlog.settings.reserve, []
-    for at, build in enumerate(plan.builds):
+    for at, build in enumerate(plan.builds[:MOST_BUILDS]):
         most = (build.end - build.printing) * (SMALL_OVERRUN - reserve) / (100 + reserve)
         if most > 0 and (parts := _broken(plan, at, most)):
             safe, breaking = 0.0, most
@@ -33,7 +34,7 @@ def risks(plan: Plan) -> list[Risk]:
 
 def _broken(plan: Plan, at: int, overrun: float) -> tuple[Part, ...]:
     """The builds that follow keep their order, and none starts earlier than planned."""
-    shop, builds, late = shop_record(plan.backlog.shop), plan.builds, list[Part]()
+    shop, builds, late = shop_record(plan.backlog.shop), plan.builds[:MOST_BUILDS], list[Part]()
     done = unloaded_at(shop, builds[at].end + overrun)
     for before, build in zip([None, *builds[at:]], builds[at:]):
         if before:

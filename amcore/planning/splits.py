@@ -15,6 +15,7 @@ from amcore.planning.backlog import Backlog, line_of
 
 STEPS, MOST_STEPS, LEAST_STEPS = 6_000, 600, 30  # of the trials together, and of each
 EFFORT, WHOLE_LINE_EFFORT = 4_000, 300_000  # of a packing check
+MOST_PLACES = 40  # that are tried for a line's own build
 HEAT = 0.03
 NEVER_SPLIT = 1e9  # money
 ROUNDS = 3  # a trial that wins changes the plan, and with it the other lines' savings
@@ -86,7 +87,8 @@ def _together(
     costs, others = orders.split_costs.copy(), [[i for i in batch if i not in copies] for batch in batches]
     costs[copies[0]] = NEVER_SPLIT
     first = next(at for at, batch in enumerate(batches) if set(batch) & set(copies))
-    starts = ([*others[:at], copies, *others[at:]] for at in range(first + 1, len(others) + 1))
+    places = range(first + 1, len(others) + 1)[: 1 if stop[0] else MOST_PLACES]
+    starts = ([*others[:at], copies, *others[at:]] for at in places)
     allowed = (some for some in starts if HELD not in orders.pins[next(filter(None, some))])
     start = max(allowed, key=lambda some: float(new_schedule(orders, some).head["gain"]))
     search = LocalSearch(orders._replace(split_costs=costs), known, start, stop)
