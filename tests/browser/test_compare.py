@@ -34,7 +34,7 @@ def test_compare_stays_usable_while_a_solver_runs_and_can_stop_it(visit, server)
     page.goto(f"{server}/Compare?horizon=36&compare=cbc-paper,pwa,mcts:20&repeats=20&time-limit=300")
     expect(marks(page, "lanes", "rect").first).to_be_attached()
     assert "Hour" in said(visit("?horizon=36&seed=77"))
-    press(page, "Stop cbc-paper")
+    press(page, "and keep its best")
     expect(page.get_by_text("before it was cancelled")).to_be_visible()
 
 

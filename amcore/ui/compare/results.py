@@ -84,9 +84,10 @@ def collect(scenario: Scenario, policies: Sequence[str]) -> Results:
         if job := next((job for job in done[policy] if job.cut_short), None):
             why = job.error or ("gave way to another visitor, and kept its best" if job.gave_way else "stopped")
             st.warning(plain(f"{names[policy]}: {why}."))
-            st.button(f"Run {plain(policy)} again", on_click=background.forget, args=(job,))
+            st.button(plain(f"Run “{names[policy]}” again"), on_click=background.forget, args=(job,))
         elif policy in METHODS and policy in pending:
-            st.button(f"Stop {policy} and keep its best", on_click=background.cancel, args=(some[0],))
+            label = plain(f"Stop “{names[policy]}”, and keep its best")
+            st.button(label, on_click=background.cancel, args=(some[0],))
     ready = {
         policy: some
         for policy, some in done.items()
