@@ -61,7 +61,7 @@ def best_plan(backlog: Backlog) -> Plan:
         return cheapest
     with _clock(backlog, GATHERING) as clock:
         plan = _search(cheapest, orders, batches_in(cheapest), clock, HEATS[1:])
-    return replace(plan, together=max(plan.cost - cheapest.cost, 0.0))
+    return replace(plan, together=round(max(plan.cost - cheapest.cost, 0.0), 6))
 
 
 def _cheapest(backlog: Backlog) -> Plan:

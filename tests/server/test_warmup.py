@@ -20,7 +20,9 @@ from amcore.nesting.steps import packing_steps
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
 from amcore.planning.advice import advise
-from amcore.planning.backlog import Source, backlog_of, plan_shop
+from amcore.planning.backlog import Source, backlog_of
+from amcore.planning.downloads.tables import as_json
+from amcore.planning.settings import plan_shop
 from amcore.planning.quote import quote
 from amcore.planning.solve import best_plan
 from tests.rules.audit import Mix
@@ -61,7 +63,7 @@ for stage, (_, compile) in STAGES.items():
     if stage == "offline":
         sources = [Source("", tuple(replace(part, arrival=0) for part in ruled.parts), "")]
         plan = best_plan(backlog_of(plan_shop(ruled.shop, history), sources))
-        advise(plan).late, advise(plan, (ruled.parts[0].id,)), quote(plan, plan.backlog.parts[:1])
+        advise(plan).late, advise(plan, (ruled.parts[0].id,)), as_json(advise(quote(plan, replace(plan.backlog, parts=plan.backlog.parts[:1])).harmless.plan))
     assert loaded() == before, (stage, [name for name, _ in loaded() - before])
 """
 
