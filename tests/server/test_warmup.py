@@ -63,7 +63,9 @@ for stage, (_, compile) in STAGES.items():
     if stage == "offline":
         sources = [Source("", tuple(replace(part, arrival=0) for part in ruled.parts), "")]
         plan = best_plan(backlog_of(plan_shop(ruled.shop, history), sources))
-        advise(plan).late, advise(plan, (ruled.parts[0].id,)), as_json(advise(quote(plan, replace(plan.backlog, parts=plan.backlog.parts[:1])).harmless.plan))
+        advise(plan).late, advise(plan, (ruled.parts[0].id,))
+        new = replace(plan.backlog, parts=plan.backlog.parts[:1])
+        as_json(advise(quote(plan, new).harmless.plan))
     assert loaded() == before, (stage, [name for name, _ in loaded() - before])
 """
 
