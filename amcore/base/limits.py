@@ -17,6 +17,7 @@ MAX_TRIANGLES = 1_000_000  # of one part
 MAX_ALL_TRIANGLES = 5_000_000  # of one 3MF or zip
 MAX_UNPACKED_MESH_BYTES = 250_000_000
 MAX_PARTS = 2_500
+MAX_MACHINES = 30
 MAX_EXPECTED_ARRIVALS = 2_000
 MAX_EPOCHS = 5_000
 MAX_RUN_HOURS, MAX_RUN_EPOCHS = 26_280, 50_000  # of a run that goes on until every part is built
@@ -76,6 +77,7 @@ CHANGEOVER = Range("Changeover (h)", 0, 500)
 RESERVE = Range("Reserve on printing times (%)", 0, 100)
 POST_DAYS = Range("Days after the build", 0, 365)
 EDGE_MARGIN = Range("Margin at the plate's edge (mm)", 0, 500)
+OPERATORS = Range("Operators", 1, 1_000, whole=True)
 BUDGET = Range("Search budget", 1, 50_000, whole=True)
 EXPLORATION = Range("Exploration (θ)", 0, 1_000)
 OUTCOMES = Range("Outcome threshold", 1, 1_000, whole=True)

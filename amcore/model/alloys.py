@@ -35,3 +35,13 @@ def alloy_key(name: str) -> str:
         _FIRST_NAME.get(plain_spelling(each).replace(",", ".")) for each in re.split(r"[/()]", name) if each.strip()
     }
     return plain_spelling((len(known) == 1 and known.pop()) or name)
+
+
+def alloys_in(text: str) -> tuple[str, ...]:
+    """The names in a list such as "316L, Ti64". Spaces separate only names that are known."""
+    found = []
+    for name in map(str.strip, re.split(r"(?i)[;|/&+\n]|(?<!\b\d),|,(?!\d{4}\b)|\s(?:and|or|und)\s", text)):
+        words = name.split()
+        apart = plain_spelling(name) not in _FIRST_NAME and all(plain_spelling(word) in _FIRST_NAME for word in words)
+        found += words if apart else [name]
+    return tuple(found)

@@ -19,6 +19,7 @@ class Details(NamedTuple):
     file: str = ""  # of its mesh
     turn: float | None = None  # degrees counter-clockwise from the mesh as drawn to the part's footprint
     post_days: float | None = None  # after the build, for heat treatment and shipping
+    machine: str = ""  # the names of those that it may go on, as written
 
     def with_mesh(self, solid: Solid | None) -> "Details":
         return self._replace(file=solid.file, turn=solid.turn) if solid else self
@@ -29,9 +30,11 @@ def read_details(reading: Reading) -> dict[int, Details]:
     if not reading.answers.get(NOW):
         return dict.fromkeys(reading.values, Details())
     orders, customers, files = _labels(reading, "order"), _labels(reading, "customer"), reading.cells.get("file", {})
-    days = _post_days(reading)
+    days, machines = _post_days(reading), _machines(reading)
     return {
-        row: Details(orders[row], customers[row], _label(files.get(row, "")), None, days.get(row))
+        row: Details(
+            orders[row], customers[row], _label(files.get(row, "")), None, days.get(row), machines.get(row, "")
+        )
         for row in reading.values
     }
 
@@ -45,6 +48,12 @@ def _labels(reading: Reading, kind: str) -> dict[int, str]:
     ranks = [known.rank for known in map(recognise, reading.table.header) if known.kind == kind]
     column = reading.helpers(kind)[ranks.index(min(ranks))] if ranks else {}
     return {row: _label(column.get(row, column.get(reading.first_lines[row], ""))) for row in reading.values}
+
+
+def _machines(reading: Reading) -> dict[int, str]:
+    """An empty cell allows any machine, whatever the order's first line says."""
+    column = next(iter(reading.helpers("machine")), {})
+    return {row: "" if cells.is_placeholder(cell) else cells.label_text(cell)[:1000] for row, cell in column.items()}
 
 
 def _post_days(reading: Reading) -> dict[int, float]:

@@ -65,6 +65,7 @@ _NAMES = {
     "| customer no, customer id, kundennummer",
     "post days": "post days, post processing, post processing days, post processing time, finishing days, days after, "
     "days after build, days after the build, heat treatment days, shipping days, nacharbeit, nachbearbeitung",
+    "machine": "machine, machines, printer, printers, machine name, allowed machines, maschine, drucker, 设备, 机器",
     "currency": "currency, currency code, curr, wahrung, waehrung, devise, 币种",
 }
 _KIND_OF = {

@@ -3,10 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError
@@ -23,6 +23,17 @@ _NO_UNIT = re.compile(
 )
 
 Row = tuple[int, list[Any]]  # the number that the user sees, and the cells; an empty cell is ""
+
+
+class Kind(NamedTuple):
+    """What a table lists, and how to know its header."""
+
+    things: str
+    score: Callable[[list[Any]], int]  # of a row as the header; from `headers.NAMES_SHAPE` on, it surely is
+    columns: str  # the least that it must name
+
+
+ORDERS = Kind("orders", headers.score, "at least length, width and height, or file")
 
 
 @dataclass(frozen=True)
@@ -43,14 +54,14 @@ def column_of(rows: list[Row], position: int) -> dict[int, Any]:
     return {number: row[position] for number, row in rows if position < len(row) and row[position] != ""}
 
 
-def from_text(text: str, encoding: str) -> Table:
+def from_text(text: str, encoding: str, kind: Kind = ORDERS) -> Table:
     declared = re.match(r'"?sep=(.)"?[,;\t]*[\r\n]', text, re.IGNORECASE)
-    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _fit(text[:100_000], mark))
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _fit(text[:100_000], mark, kind))
     try:
         rows = _split(text, delimiter)[bool(declared) :]
     except (csv.Error, ValueError) as error:
         raise InputError(f"The file cannot be read as a table: {error}") from None
-    return with_header(rows, f"{encoding} text, {DELIMITERS.get(delimiter, delimiter)}-separated")
+    return with_header(rows, f"{encoding} text, {DELIMITERS.get(delimiter, delimiter)}-separated", kind)
 
 
 def _split(text: str, delimiter: str) -> list[Row]:
@@ -64,14 +75,14 @@ def _split(text: str, delimiter: str) -> list[Row]:
     return filled(rows)
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int]:
+def _fit(text: str, delimiter: str, kind: Kind) -> tuple[int, int]:
     try:
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
         rows = filled(list(islice(reader, 5 * HEADER_WITHIN)))[:HEADER_WITHIN]
     except csv.Error:
         return -1, 0
     # A header holds no decimal commas, so the first wide row tells the delimiter best.
-    return best_score(rows), next((len(row) for _, row in rows if _is_header(row)), 0)
+    return best_score(rows, kind), next((len(row) for _, row in rows if _is_header(row, kind)), 0)
 
 
 def filled(rows: list[list[Any]]) -> list[Row]:
@@ -79,30 +90,28 @@ def filled(rows: list[list[Any]]) -> list[Row]:
     return [(number, row) for number, row in enumerate(trimmed, 1) if any(cell != "" for cell in row)]
 
 
-def best_score(rows: list[Row]) -> int:
-    return max((headers.score(row[: limits.MAX_COLUMNS]) for _, row in rows[:HEADER_WITHIN]), default=0)
+def best_score(rows: list[Row], kind: Kind = ORDERS) -> int:
+    return max((kind.score(row[: limits.MAX_COLUMNS]) for _, row in rows[:HEADER_WITHIN]), default=0)
 
 
-def _is_header(row: list[Any]) -> bool:
+def _is_header(row: list[Any], kind: Kind) -> bool:
     words = [cell for cell in row if isinstance(cell, str) and any(map(str.isalpha, cell))]
-    return len(words) >= 3 or headers.score([*words]) >= headers.NAMES_SHAPE
+    return len(words) >= 3 or kind.score([*words]) >= headers.NAMES_SHAPE
 
 
 def _states_unit(cell: Any) -> bool:
     return is_unit(cell) or is_currency(tidy_unit(str(cell).strip("()[]")))
 
 
-def with_header(rows: list[Row], source: str) -> Table:
+def with_header(rows: list[Row], source: str, kind: Kind = ORDERS) -> Table:
     if not rows:
         raise InputError("The file is empty")
     top = rows[:HEADER_WITHIN]
     if max(len(row) for _, row in top) > limits.MAX_COLUMNS:
         raise InputError(f"The file has more than the limit of {limits.MAX_COLUMNS} columns")
-    at = max(range(len(top)), key=lambda i: (_is_header(top[i][1]), headers.score(top[i][1])))
-    if not _is_header(top[at][1]):
-        raise InputError(
-            "No header row was found. One row must name the columns: at least length, width and height, or file"
-        )
+    at = max(range(len(top)), key=lambda i: (_is_header(top[i][1], kind), kind.score(top[i][1])))
+    if not _is_header(top[at][1], kind):
+        raise InputError(f"No header row was found. One row must name the columns: {kind.columns}")
     names = [" ".join(str(cell).split()) or f"column {i + 1}" for i, cell in enumerate(top[at][1])]
     units = rows[at + 1][1] if at + 1 < len(rows) else []
     stated, given = sum(map(_states_unit, units)), sum(not _NO_UNIT.fullmatch(str(cell)[:40]) for cell in units)

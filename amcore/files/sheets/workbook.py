@@ -16,7 +16,7 @@ from amcore.files.notes import ASSUMED, Note
 from amcore.files.sheets import tables
 from amcore.files.sheets.cells import UNSAVED, Labelled
 from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES
-from amcore.files.sheets.tables import MOST_ROWS, Row, Table
+from amcore.files.sheets.tables import MOST_ROWS, ORDERS, Kind, Row, Table
 from amcore.files.units import is_currency, is_unit, tidy_unit
 
 MOST_MERGED_CELLS = 200_000
@@ -33,7 +33,7 @@ class _Sheet:
     unsaved: list[tuple[int, int]] = field(default_factory=list)
 
 
-def from_workbook(data: bytes, answers: Answers) -> Table:
+def from_workbook(data: bytes, answers: Answers, kind: Kind = ORDERS) -> Table:
     try:
         sheets = _sheets(data)
     except InputError:
@@ -42,11 +42,11 @@ def from_workbook(data: bytes, answers: Answers) -> Table:
         raise InputError("The file is not a readable XLSX workbook; save it again as XLSX or CSV") from error
     if not sheets:
         raise InputError("The file is empty")
-    name = answers.get("sheet") or _likely(sheets)
+    name = answers.get("sheet") or _likely(sheets, kind)
     if name not in sheets:
         raise InputError(f"The workbook has no filled sheet {name!r}; it has {', '.join(sheets)}")
     sheet = sheets[name]
-    table = tables.with_header(sheet.rows, f"workbook, sheet {name}")
+    table = tables.with_header(sheet.rows, f"workbook, sheet {name}", kind)
     notes = list(table.notes)
     if hidden := [other for other in sheets if other != name and not sheets[other].visible]:
         notes.append(Note(ASSUMED, f"Hidden sheets were not read: {limits.listing(hidden)}."))
@@ -56,9 +56,9 @@ def from_workbook(data: bytes, answers: Answers) -> Table:
     return replace(table, titles=(*table.titles, name), notes=tuple(notes), **marks)
 
 
-def _likely(sheets: dict[str, _Sheet]) -> str:
+def _likely(sheets: dict[str, _Sheet], kind: Kind) -> str:
     """A hidden sheet is only ever offered."""
-    scores = {name: tables.best_score(sheet.rows) for name, sheet in sheets.items()}
+    scores = {name: tables.best_score(sheet.rows, kind) for name, sheet in sheets.items()}
     visible = [name for name, sheet in sheets.items() if sheet.visible]
     for least in (NAMES_SIDES, NAMES_SHAPE):
         if likely := [name for name in visible if scores[name] >= least]:
@@ -67,7 +67,7 @@ def _likely(sheets: dict[str, _Sheet]) -> str:
     if len(likely) == 1 and likely[0] in visible:
         return likely[0]
     choices = {name: name if name in visible else f"{name} (hidden)" for name in likely}
-    raise Ambiguous(f"Which sheet holds the orders: {', '.join(choices.values())}?", "sheet", choices)
+    raise Ambiguous(f"Which sheet holds the {kind.things}: {', '.join(choices.values())}?", "sheet", choices)
 
 
 def _sheets(data: bytes) -> dict[str, _Sheet]:
