@@ -3,7 +3,7 @@
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.ui.plan import inputs, panels, source, what_if
+from amcore.ui.plan import inputs, machines, panels, source, what_if
 from amcore.ui.shell import background, display, page
 
 with page.layout("Plan", "**What should your shop start next?** A plan for every waiting part, at the least cost."):
@@ -13,6 +13,7 @@ with page.layout("Plan", "**What should your shop start next?** A plan for every
     decision = st.container(key="decision")
     with st.container():
         uploading = inputs.orders_panel()
+        machines.panel(source.machines(), source.use_machines)
     if uploading:  # any plan on show would pass for that of the new files
         decision.info("**Your files are not planned yet.** Check how they were read, and press *Plan these orders*.")
     else:

@@ -59,6 +59,23 @@ def inner(function: _Function) -> _Function:
     return kernel(function, no_cpython_wrapper=True)
 
 
+class _View(Kernel):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, {})
+        self.py_func, self.targetoptions = function, {"inline": "always"}  # what numba's inliner looks for
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._function(*arguments)
+
+
+def view(function: _Function) -> _Function:
+    """A function that only picks rows out of arrays. Python runs it as it is, and numba writes it into its callers.
+
+    A kernel would not do, since it can return neither an array nor a tuple that holds a record.
+    """
+    return cast(_Function, _View(function))
+
+
 def fields(floats: str = "", ints: str = "", **shaped: int) -> np.dtype[np.void]:
     """A record type from the names of its float fields, integer fields and fixed-length float arrays.
 

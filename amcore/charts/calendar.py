@@ -1,6 +1,6 @@
 """Builds on a calendar: a row for each day, and the hours across."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time, timedelta
 from itertools import pairwise
 from typing import Any
@@ -59,9 +59,9 @@ def days_of(shop: Shop, builds: Sequence[Build]) -> int:
     return (at(builds[-1].done).date() - at(0).date()).days + 1
 
 
-def calendar(shop: Shop, builds: Sequence[Build]) -> Figure:
-    """A build's `pick` is its number."""
-    dates, days = shop.rules.calendar, min(days_of(shop, builds), MOST_DAYS)
+def calendar(shop: Shop, builds: Mapping[int, Build]) -> Figure:
+    """They are given by their ids, which are their `pick`."""
+    dates, days = shop.rules.calendar, min(days_of(shop, list(builds.values())), MOST_DAYS)
     first = datetime.combine(dates.at(0).date(), time())
     midnights = [dates.hours(first + timedelta(days=day)) for day in range(days + 1)]
 
@@ -76,8 +76,8 @@ def calendar(shop: Shop, builds: Sequence[Build]) -> Figure:
     rows: list[Row] = [{"kind": "day", "y": day, "text": dates.day(midnights[day] + 12)} for day in range(days)]
     for start, end in shop.rules.closed_between(0, midnights[-1]):
         rows += [{"kind": "closed", **piece} for piece in pieces(start, end, 0.5)]
-    shades = material_colours(part for build in builds for part in build.parts)
-    for number, build in enumerate(builds, 1):
+    shades = material_colours(part for build in builds.values() for part in build.parts)
+    for number, build in builds.items():
         shade = shades.get(build.material, PART_COLOURS[0])
         look = {"colour": shade, "tip": f"Build {number}: {build_tip(shop, build)}", "pick": str(number)}
         rows += [{"kind": "waiting", **piece, **look} for piece in pieces(build.end, build.done, 0)]

@@ -10,26 +10,32 @@ from amcore.base.limits import InputError
 from amcore.base.words import duration, printable
 from amcore.cli import options
 from amcore.files.bundle import from_path
+from amcore.files.machines import MachineRow, open_machines, read_machines
 from amcore.files.reader import Opened, open_files, read_orders
-from amcore.files.rule_notes import rule_notes
 from amcore.files.sheets.dates import NOW
 from amcore.files.typed import as_iso, next_moment
 from amcore.model.calendar import moment_text, parse_moment, parse_zone
 from amcore.model.shop import Shop
-from amcore.offline import compile_methods
 from amcore.planning.advice import Advice, advise
 from amcore.planning.backlog import Backlog, Source, backlog_of
 from amcore.planning.downloads import FORMATS, plan_file
 from amcore.planning.downloads.tables import as_json, quote_json
+from amcore.planning.machines import fleet_of
+from amcore.planning.notes import plan_notes
+from amcore.planning.pins import check_pins
 from amcore.planning.quote import Quote, quote
-from amcore.planning.settings import PLAN_SETTINGS, PlanSettings, plan_shop, shop_now
-from amcore.planning.solve import best_plan, check_pins
+from amcore.planning.settings import PLAN_SETTINGS, PlanSettings, shop_now
+from amcore.planning.solve import best_plan, is_plain
+from amcore.server.stages import STAGES
 
 
 def add_plan(subparsers: Any) -> None:
     parser = subparsers.add_parser("plan", help="plan a backlog: what to start next, and every build after it")
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="together they are one backlog")
     parser.add_argument("--now", metavar="DATETIME", help="such as '2026-12-18 08:00' [the present]")
+    about = "a table with a row for each machine; what it leaves empty is taken from the settings"
+    parser.add_argument("--machines", type=Path, metavar="FILE", help=about)
+    parser.add_argument("--machines-sheet", metavar="NAME", help="that table's sheet, if it is not clear")
     parser.add_argument("--pin", action="append", default=[], metavar="PART", help="put it in the next build")
     parser.add_argument("--hold", action="append", default=[], metavar="PART", help="keep it out of the next build")
     parser.add_argument("--quote", type=Path, metavar="FILE", help="a new order: when is it ready, at what cost?")
@@ -49,14 +55,17 @@ def _plan(args: Namespace) -> None:
     for path in args.output:
         if path.suffix.lower() not in FORMATS:
             raise InputError(f"-o takes a name that ends in {', '.join(FORMATS)}, not {path.name!r}")
-        if path.resolve() in [each.resolve() for each in (*args.files, args.quote, args.history) if each]:
+        if path.resolve() in [
+            each.resolve() for each in (*args.files, args.quote, args.history, args.machines) if each
+        ]:
             raise InputError(f"-o {path} would overwrite a file of orders")
     if args.accept and not args.quote:
         raise InputError("--accept needs the order to quote: name its file with --quote")
     backlog = _backlog(args)
     new = args.quote and _new_orders(args, backlog)
     check_pins(backlog, args.pin, args.hold)
-    compile_methods()
+    # Compiling must not use up the search's time.
+    STAGES["offline" if is_plain(backlog) else "localsearch"].compile()
     pins = tuple(args.pin), tuple(args.hold)
     advice = before = advise(plan := best_plan(backlog), *pins)
     offers = quote(advice.plan if any(pins) else plan, new, *pins) if new else None
@@ -71,8 +80,9 @@ def _plan(args: Namespace) -> None:
 
 
 def _new_orders(args: Namespace, backlog: Backlog) -> Backlog:
-    new = backlog_of(backlog.shop, [_source(args, args.quote, _open(args, args.quote), backlog.shop)], backlog.settings)
-    if not (new.parts or new.too_large):
+    new = backlog.of_others(_source(args, args.quote, _open(args, args.quote), backlog.shop))
+    new.require_takers()
+    if not new.parts:
         raise InputError(f"{args.quote}: it holds no order that has come by now")
     return new
 
@@ -90,10 +100,19 @@ def _source(args: Namespace, path: Path, opened: Opened, shop: Shop) -> Source:
     return Source(path.stem, orders.parts, orders.start or given, orders.details)
 
 
+def _machines(args: Namespace) -> tuple[MachineRow, ...]:
+    answers = options.answers(args) | {"machines-sheet": args.machines_sheet or ""}
+    with options.naming(args.machines):
+        rows, notes = read_machines(open_machines(from_path(args.machines), answers), answers)
+    options.tell(args.machines, notes)
+    return rows
+
+
 def _backlog(args: Namespace) -> Backlog:
     given = options.settings(args)
     if "horizon" in given or given.get("ending") == "horizon":
         raise InputError("A plan has no horizon: its ending is always finish")
+    machines = _machines(args) if args.machines else ()
     files = [_open(args, path) for path in args.files]
     base = next((opened.saved.shop for opened in files if opened.saved), Shop())
     zone = parse_zone(given.get("timezone", base.rules.timezone))
@@ -106,25 +125,26 @@ def _backlog(args: Namespace) -> Backlog:
         shop, doubts = options.history_shop(args, shop, ())
         options.tell(args.history, tuple(doubts))
     expects = shop.demand.history or given.keys() & {"pattern", "rates"}
-    shop = plan_shop(shop, shop.demand if expects else None, settings)
-    backlog = backlog_of(shop, [_source(args, path, opened, shop) for path, opened in zip(args.files, files)], settings)
-    every = backlog.parts + backlog.too_large + backlog.later
-    options.tell(Path("amcore"), tuple(rule_notes(backlog.shop, every, planning=True)))
+    fleet = fleet_of(machines, shop, shop.demand if expects else None, settings)
+    sources = [_source(args, path, opened, fleet[0].shop) for path, opened in zip(args.files, files)]
+    backlog = backlog_of(fleet, sources, settings)
+    options.tell(Path("amcore"), plan_notes(backlog))
     return backlog
 
 
 def _lines(advice: Advice) -> list[str]:
-    text = [line for line in (advice.next_action, advice.summary, advice.outlook) if line]
+    text = [line for line in (*advice.next_actions, advice.summary, advice.staffing, advice.outlook) if line]
     text += [f"Pinned or held back: {advice.pins.lower()}"] if advice.pins else []
-    for number, build in enumerate(advice.builds, 1):
+    for number, build in zip(advice.ids, advice.builds):
         times = f"start {advice.clock(build.start)}, end {advice.clock(build.end)}, unload {advice.clock(build.done)}"
         material = build.material + (" after a changeover" if build.changeover else "")
-        text += ["", f"Build {number}: {times}" + (f"; {material}" if material else "")]
+        where = f" on {advice.machine(build)}" * bool(advice.machine(build))
+        text += ["", f"Build {number}{where}: {times}" + (f"; {material}" if material else "")]
         text += [f"  {advice.contents(build.parts)}", f"  Manual work: {advice.manual_work(build)}"]
     text += ["", "No order is late."] if advice.builds and not advice.late else []
     sections = {
         "Late": [
-            f"{advice.labels(each.parts)[0]}, by {duration(each.hours)} (build {each.build}). {each.why}"
+            f"{advice.labels(each.parts)[0]}, by {duration(each.hours)} (build {advice.ids[each.build]}). {each.why}"
             for each in advice.late
         ],
         "Dates that a small overrun would break (--reserve 5 allows for it)": advice.at_risk,

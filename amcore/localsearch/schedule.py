@@ -1,4 +1,4 @@
-"""A schedule: a sequence of batches, each started as early as it can be, since that never costs anything.
+"""One machine's schedule: a sequence of batches, each started as early as it can be, which never costs anything.
 
 Money is counted as a gain over building nothing. A part's worth is its price, plus the fine that it would pay if it
 were never built, less its own cost. So a part may be left unbuilt, unless the run goes on until all are done.
@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel
+from amcore.base.jit import EPS, Array, Record, fields, indices, inner, kernel, view
 from amcore.model.formulas import batch_hours, epoch_of, fines_between, fixed_cost, ready_hours
 from amcore.model.part import material_code
-from amcore.model.timing import build_done, can_start, changeover
+from amcore.model.timing import build_done, can_start, changeover, clear_of
 
 # One build of a schedule.
 #   first, count              its first row in `members`, and its number of parts
@@ -28,36 +28,34 @@ BUILD = fields("ready start done scan_hours height area due worth fines", "first
 #   gain           money, over building nothing
 #   builds, built  the numbers of builds, and of parts in them
 HEAD = fields("gain", "builds built")
-PINNED, HELD = 1, -1
+PINNED, HELD, BARRED = 1, -1, -2
+NO_DOWNTIME = np.zeros((0, 2))
 
 
 class OrderBook(NamedTuple):
-    """The orders that are to be scheduled."""
+    """The orders that are to be scheduled, as one machine sees them."""
 
     shop: Record
     parts: Array  # [parts] PART
     worth: Array  # [parts] money
     ready: Array  # [parts] the first time at which each may start
     loaded: int  # the material in the machine
-    pins: Array  # [parts] PINNED to the first build, HELD back from it, or 0
+    pins: Array  # [parts] PINNED to the first build, HELD back from it, BARRED from this machine, or 0
     tie_break: float  # counted like a fine for each hour until each part is done, so that sooner wins a tie
-    lines: Array  # [parts] the first part of each one's line; empty where splitting a line's copies costs nothing
-    split_costs: Array  # [parts] by that first part: money for each further build that holds copies of its line
+    downtime: Array  # [any, 2] hours from and to
 
 
 class Schedule(NamedTuple):
     head: Record  # HEAD
     builds: Array  # [parts + 1] BUILD
-    members: Array  # [parts]; those from `head.built` on are not built
+    members: Array  # [parts]; those from `head.built` on are not built on this machine
 
 
 def new_order_book(shop: Record, parts: Array, loaded: str | None, free_at: float = 0.0) -> OrderBook:
     never_built = shop["fine_per_hour"] * np.maximum(shop["horizon"] - parts["due"], 0) * (not shop["finishes"])
     ready = np.maximum(ready_hours(shop, parts), free_at)
     worth = parts["price"] - parts["own_cost"] + never_built
-    return OrderBook(
-        shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0, indices(0), np.zeros(0)
-    )
+    return OrderBook(shop, parts, worth, ready, material_code(loaded), indices(len(parts)), 0.0, NO_DOWNTIME)
 
 
 def idle_profit(orders: OrderBook) -> float:
@@ -66,13 +64,19 @@ def idle_profit(orders: OrderBook) -> float:
 
 
 def new_schedule(orders: OrderBook, batches: Sequence[Sequence[int]] = ()) -> Schedule:
-    built = [part for batch in batches for part in batch]
-    members = np.array([*built, *sorted(set(range(len(orders.parts))) - set(built))], np.int64)
-    schedule = Schedule(np.zeros(1, HEAD)[0], np.zeros(len(members) + 1, BUILD), members)
+    n = len(orders.parts)
+    schedule = Schedule(np.zeros(1, HEAD)[0], np.zeros(n + 1, BUILD), indices(n))
+    write_batches(orders, schedule, batches)
+    return schedule
+
+
+def write_batches(orders: OrderBook, schedule: Schedule, batches: Sequence[Sequence[int]]) -> None:
+    built, unbuilt = [part for batch in batches for part in batch], np.ones(len(orders.parts), bool)
+    batches, unbuilt[built] = [batch for batch in batches if len(batch)], False
+    schedule.members[: len(built)], schedule.members[len(built) :] = built, np.flatnonzero(unbuilt)
     schedule.builds["count"][: len(batches)] = [len(batch) for batch in batches]
     schedule.head["builds"], schedule.head["built"] = len(batches), len(built)
     recompute(orders, schedule)
-    return schedule
 
 
 def batches_of(orders: OrderBook, schedule: Schedule) -> list[tuple[int, tuple[int, ...]]]:
@@ -115,8 +119,8 @@ def retime(orders: OrderBook, schedule: Schedule) -> None:
     shop, free_at, loaded, gain = orders.shop, 0.0, orders.loaded, 0.0
     for b in range(schedule.head.builds):
         build = schedule.builds[b]
-        build.start, build.loaded = can_start(shop, max(free_at, build.ready)), loaded
-        free_at, loaded = _done_if(shop, build, build.start, loaded), build.material
+        build.start, build.loaded = start_if(orders, build, free_at, loaded), loaded
+        free_at, loaded = done_if(shop, build, build.start, loaded), build.material
         if free_at != build.done:
             build.done, build.fines = free_at, fines_if(orders, schedule, build, free_at)
         gain += build.worth - build.fines - fixed_cost(shop, build.height)
@@ -126,7 +130,16 @@ def retime(orders: OrderBook, schedule: Schedule) -> None:
 
 
 @inner
-def _done_if(shop: Record, build: Record, start: float, loaded: int) -> float:
+def start_if(orders: OrderBook, build: Record, free_at: float, loaded: int) -> float:
+    start = can_start(orders.shop, max(free_at, build.ready))
+    if not len(orders.downtime):
+        return start
+    hours = batch_hours(orders.shop, build.scan_hours, build.height)
+    return clear_of(orders.shop, orders.downtime, start, loaded, build.material, hours)
+
+
+@inner
+def done_if(shop: Record, build: Record, start: float, loaded: int) -> float:
     return build_done(shop, start, loaded, build.material, batch_hours(shop, build.scan_hours, build.height))
 
 
@@ -153,46 +166,66 @@ def cost_of_delay(orders: OrderBook, schedule: Schedule, after: int, free_at: fl
         as_long = changeover(shop, loaded, build.material) == changeover(shop, build.loaded, build.material)
         if (free_at <= build.start and as_long) or lost > most:
             break
-        start = can_start(shop, max(free_at, build.ready))
+        start = start_if(orders, build, free_at, loaded)
         if too_late(shop, start):
             return math.inf
-        free_at, loaded = _done_if(shop, build, start, loaded), build.material
+        free_at, loaded = done_if(shop, build, start, loaded), build.material
         lost += fines_if(orders, schedule, build, free_at) - build.fines
     return lost
 
 
 @inner
-def split_cost(orders: OrderBook, schedule: Schedule, last_build: Array) -> float:
-    """Of all lines whose copies are in several builds. `last_build` is scratch space."""
-    cost = 0.0
-    for line in orders.lines:
-        last_build[line] = NONE
-    for b in range(schedule.head.builds if len(orders.lines) else 0):
-        for i in schedule.members[schedule.builds[b].first : schedule.builds[b].first + schedule.builds[b].count]:
-            line = orders.lines[i]
-            cost += orders.split_costs[line] if last_build[line] != NONE and last_build[line] != b else 0.0
-            last_build[line] = b
-    return cost
+def keeps_pins(orders: OrderBook, schedule: Schedule) -> bool:
+    for at in range(schedule.head.built):
+        if orders.pins[schedule.members[at]] == (HELD if at < schedule.builds[0].count else PINNED):
+            return False
+    return True
+
+
+@view
+def batch_of(schedule: Schedule, b: int) -> Array:
+    return schedule.members[schedule.builds[b].first : schedule.builds[b].first + schedule.builds[b].count]
 
 
 @inner
-def is_allowed(orders: OrderBook, schedule: Schedule) -> bool:
-    """Whether it keeps the pins, and builds all that has to be built."""
-    for at in range(len(schedule.members)):
-        if orders.pins[schedule.members[at]] == (
-            HELD if schedule.head.builds and at < schedule.builds[0].count else PINNED
-        ):
-            return False
-    return schedule.head.built == len(schedule.members) or not orders.shop.finishes
-
-
-@kernel
 def copy_schedule(target: Schedule, source: Schedule) -> None:
     target.head.gain, target.head.builds, target.head.built = source.head.gain, source.head.builds, source.head.built
     for b in range(source.head.builds):
         target.builds[b] = source.builds[b]
     for i in range(len(source.members)):
         target.members[i] = source.members[i]
+
+
+@inner
+def insert(orders: OrderBook, schedule: Schedule, part: int, b: int, is_new: bool) -> None:
+    """Into build b, or into a new one before it."""
+    head, builds = schedule.head, schedule.builds
+    if is_new:
+        for later in range(head.builds, b, -1):
+            builds[later] = builds[later - 1]
+        builds[b].first, builds[b].count = builds[b + 1].first if b < head.builds else head.built, 0
+        head.builds += 1
+    at = head.built
+    while schedule.members[at] != part:
+        at += 1
+    schedule.members[at], schedule.members[head.built] = schedule.members[head.built], part
+    build: Record = builds[b]
+    move(schedule.members, head.built, build.first + build.count)
+    head.built, build.count = head.built + 1, build.count + 1
+    for later in range(b + 1, head.builds):
+        builds[later].first += 1
+    sum_up(orders, schedule, build)
+    retime(orders, schedule)
+
+
+@inner
+def take_out(schedule: Schedule, b: int, at: int) -> None:
+    """The member at this place, from build b. The schedule then needs `recompute`."""
+    schedule.head.built -= 1
+    schedule.builds[b].count -= 1
+    move(schedule.members, at, schedule.head.built)
+    for later in range(b + 1, schedule.head.builds):
+        schedule.builds[later].first -= 1
 
 
 @inner

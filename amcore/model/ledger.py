@@ -172,6 +172,7 @@ class Ledger:
         self._waits = np.ones(len(scenario.arriving), bool)
         self._unbuilt = np.flatnonzero(self._waits)
         self._building = self._unbuilt[:0]
+        self._not_before = 0.0
         self._arrived = [0, *arrived_by(scenario, scenario.shop.epochs + scenario.shop.rules.finishes).tolist()]
         self.state = self._enter(0, (), None)
 
@@ -201,6 +202,11 @@ class Ledger:
         self.state = self._enter(state.epoch + 1, queue, build or state.last_build)
         return self.epochs[-1]
 
+    def hold_until(self, time: float) -> None:
+        """Let no build start before this hour, as when a plan's machine is down or waits for an operator."""
+        self._not_before = time
+        self.state = replace(self.state, earliest=can_start(self._shop, max(self.state.earliest, time)))
+
     def run(self, policy: str) -> Run:
         return Run(self.scenario, policy, tuple(self.epochs))
 
@@ -210,7 +216,7 @@ class Ledger:
             queue += self.scenario.parts[self._arrived[epoch] : self._arrived[epoch + 1]]
         now, done = epoch * shop.slot, last_build.done if last_build else 0.0
         if not shop.rules.finishes or max(now, done) <= min(limits.MAX_RUN_HOURS, limits.MAX_RUN_EPOCHS * shop.slot):
-            earliest, forced = can_start(self._shop, max(now, done)), must_build(self._shop, epoch)
+            earliest, forced = can_start(self._shop, max(now, done, self._not_before)), must_build(self._shop, epoch)
             loaded = last_build.material if last_build else shop.rules.loaded or None
             return State(epoch, now, (epoch + 1) * shop.slot, queue, last_build, earliest, loaded, forced)
         raise InputError(

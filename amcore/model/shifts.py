@@ -53,7 +53,7 @@ def weekly_shifts(text: str) -> list[Span]:
     if days or not shifts:
         problem = "name days without hours" if shifts else "leave the whole week without a shift"
         raise InputError(f"The shifts {text[:40]!r} {problem}; write them like {_LIKE}")
-    if len(shifts := _merged(shifts)) > MOST_A_WEEK:
+    if len(shifts := merged(shifts)) > MOST_A_WEEK:
         raise InputError(f"There are {len(shifts)} separate shifts a week; the limit is {MOST_A_WEEK}")
     return shifts
 
@@ -73,14 +73,14 @@ def closures(text: str) -> list[tuple[datetime, datetime]]:
     return found
 
 
-def _merged(spans: list[Span]) -> list[Span]:
-    merged: list[Span] = []
+def merged(spans: list[Span]) -> list[Span]:
+    found: list[Span] = []
     for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        if found and start <= found[-1][1]:
+            found[-1] = found[-1][0], max(found[-1][1], end)
         else:
-            merged.append((start, end))
-    return merged
+            found.append((start, end))
+    return found
 
 
 @lru_cache(maxsize=16)
@@ -95,4 +95,4 @@ def staffed_spans(shifts: str, closed: str, calendar: Calendar, _zone: str) -> t
     for first, last in closures(closed):
         low, high = calendar.hours(first), calendar.hours(last)
         spans = [piece for a, b in spans for piece in ((a, min(b, low)), (max(a, high), b)) if piece[0] < piece[1]]
-    return tuple(_merged([(opens, closes) for opens, closes in spans if closes > max(opens, 0.0)]))
+    return tuple(merged([(opens, closes) for opens, closes in spans if closes > max(opens, 0.0)]))

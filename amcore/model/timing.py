@@ -9,7 +9,7 @@ belongs here: in `build_end` if it acts before printing ends, and in `unloaded_a
 docs/model.md describes the rules.
 """
 
-from amcore.base.jit import EPS, NONE, Record, inner, kernel
+from amcore.base.jit import EPS, NONE, Array, Record, inner, kernel
 from amcore.model.formulas import batch_hours, epoch_of
 
 
@@ -46,6 +46,20 @@ def build_end(shop: Record, start: float, loaded: int, material: int, hours: flo
 def build_done(shop: Record, start: float, loaded: int, material: int, hours: float) -> float:
     """When that build has been unloaded. Its parts' fines stop then, and the machine is free."""
     return unloaded_at(shop, build_end(shop, start, loaded, material, hours))
+
+
+@kernel
+def clear_of(shop: Record, downtime: Array, start: float, loaded: int, material: int, hours: float) -> float:
+    """The first start from this one on at which a build is unloaded before the machine's next downtime.
+
+    `downtime` has a row for each, in order: the hours at which it begins and ends. Only plans have any.
+    """
+    for i in range(len(downtime)):
+        if start + EPS < downtime[i, 1]:
+            if build_done(shop, start, loaded, material, hours) <= downtime[i, 0] + EPS:
+                break
+            start = can_start(shop, downtime[i, 1])
+    return start
 
 
 @kernel

@@ -1,10 +1,11 @@
 """Remembering which sets of footprints pack. Copies, and parts of the same size, share their verdicts."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import Array, Record, fields, indices, inner, kernel
+from amcore.base.jit import Array, Record, fields, indices, inner, kernel, view
 from amcore.model.chance import scramble
 from amcore.model.formulas import one_material
 from amcore.nesting.exact import (
@@ -28,16 +29,23 @@ VERDICT = fields("", "key verdict effort")
 
 
 class Verdicts(NamedTuple):
-    shapes: Array  # [parts] equal for equal footprints
+    shapes: Array  # [plates × parts] equal for equal footprints on equal plates
     table: Array  # [a power of two] VERDICT
     packer: ExactPacker
     spent: Array  # [1] roughly, the effort so far
 
 
-def new_verdicts(parts: Array, bits: int) -> Verdicts:
+def new_verdicts(parts: Array, bits: int, plates: Sequence[int] = (0,)) -> Verdicts:
+    """For several machines, `plates` numbers each one's, with the same number for equal plates."""
     sides = np.sort(np.stack([parts["length"], parts["width"]], axis=1), axis=1)
     shapes = np.unique(sides, axis=0, return_inverse=True)[1].ravel().astype(np.int64)
+    shapes = np.concatenate([shapes + plate * len(parts) for plate in plates])
     return Verdicts(shapes, np.zeros(2**bits, VERDICT), new_exact_packer(len(parts)), indices(1))
+
+
+@view
+def on_machine(known: Verdicts, m: int, parts: int) -> Verdicts:
+    return Verdicts(known.shapes[m * parts :], known.table, known.packer, known.spent)
 
 
 @kernel

@@ -72,7 +72,7 @@ class Incumbent:
         """The next round of local search. False if there is no point in another."""
         steps, effort = FIRST_STEPS * GROWTH**self._rounds, FIRST_EFFORT * 2 ** min(self._rounds, 6)
         before, self._rounds = self.profit, self._rounds + 1
-        local_search = LocalSearch(
+        local_search = LocalSearch.on_one_machine(
             self.orders, self.known, [batch for _, batch in self.batches], self.clock.flag, self._rounds
         )
         local_search.anneal(steps * len(self._row) // 2, effort, WARM)

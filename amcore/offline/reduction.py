@@ -63,7 +63,7 @@ class Reduction:
                 return
             floor, self._tries = best.profit - self._problem.control["base"] + best.tolerance / 2, self._tries + 1
             batches = [[i for i in batch if self._inside[i]] for _, batch in best.batches]
-            local_search = LocalSearch(orders, best.known, batches, best.clock.flag, self._tries)
+            local_search = LocalSearch.on_one_machine(orders, best.known, batches, best.clock.flag, self._tries)
             local_search.anneal(STEPS * int(self._inside.sum()), EFFORT, enough=floor)
             if local_search.gain <= floor or not self.complete(batches_of(orders, local_search.best)):
                 return
@@ -77,7 +77,9 @@ class Reduction:
         if self._inside.all():
             best.offer(batches)
             return False
-        local_search = LocalSearch(self._orders, best.known, [batch for _, batch in batches], best.clock.flag)
+        local_search = LocalSearch.on_one_machine(
+            self._orders, best.known, [batch for _, batch in batches], best.clock.flag
+        )
         local_search.fill_up(EFFORT)
         completed = batches_of(self._orders, local_search.best)
         if best.idle + local_search.gain > best.profit + 1e-6:

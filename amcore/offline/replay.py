@@ -17,3 +17,17 @@ def replay(scenario: Scenario, batches: Iterable[tuple[int, Layout]], name: str)
         due = pending and (pending[-1][0] <= state.epoch or state.must_build) and not state.busy
         ledger.apply(Decision(pending.pop()[1] if due else (), REASON))
     return ledger.run(name)
+
+
+def replay_at(scenario: Scenario, batches: Iterable[tuple[float, Layout]], name: str) -> Run:
+    """Each batch at its hour, in this order. Together they hold every part."""
+    ledger = Ledger(scenario)
+    for start, layout in batches:
+        if start > ledger.state.free_at + 1e-7:
+            ledger.hold_until(start)
+        while ledger.state.busy:
+            ledger.apply(Decision())
+        ledger.apply(Decision(layout, REASON))
+    while not ledger.finished:
+        ledger.apply(Decision())
+    return ledger.run(name)

@@ -9,12 +9,14 @@ from functools import cached_property
 from amcore.base.words import count, duration, money, some_of
 from amcore.model.ledger import manual_spans
 from amcore.model.part import Part
+from amcore.model.shop import Shop
 from amcore.model.state import Build, Placement
 from amcore.planning.backlog import Backlog, line_of, lines
 from amcore.planning.lateness import Late, late_orders
+from amcore.planning.plan import Plan, through_ledgers
 from amcore.planning.quote import Offer, Quote
 from amcore.planning.risk import Risk, risks
-from amcore.planning.solve import Plan, put_off, replan
+from amcore.planning.solve import replan
 from amcore.planning.waiting import Wait, best_wait
 
 EXAMPLE = "Example with made-up orders"
@@ -23,7 +25,7 @@ EXAMPLE = "Example with made-up orders"
 @dataclass(frozen=True)
 class Advice:
     plan: Plan
-    wait: Wait | None = None
+    waits: tuple[Wait | None, ...] = ()  # by machine
     pin_cost: float | None = None  # over the plan without pins
 
     @property
@@ -47,6 +49,22 @@ class Advice:
             for build in self.plan.builds
         )
 
+    @cached_property
+    def ids(self) -> tuple[int, ...]:
+        """Of the builds."""
+        return tuple(range(1, len(self.builds) + 1))
+
+    @property
+    def paying_waits(self) -> dict[int, Wait]:
+        return {m: wait for m, wait in enumerate(self.waits) if wait and wait.pays}
+
+    def machine(self, build: Build) -> str:
+        return self.plan.machine_of(build).name
+
+    def shop_of(self, build: Build) -> Shop:
+        """With its machine's whole plate, to draw in."""
+        return self.plan.machine_of(build).whole_shop(self.backlog.settings)
+
     @property
     def title(self) -> str:
         return EXAMPLE if self.backlog.is_example else f"The plan of {self.clock(0)}"
@@ -67,15 +85,25 @@ class Advice:
         return f"end of {self.backlog.calendar.day(hours - 12)}" if at_midnight else self.clock(hours)
 
     @property
-    def next_action(self) -> str:
+    def next_actions(self) -> list[str]:
+        """One for each machine."""
         if not self.plan.builds:
-            return "There is nothing to build."
-        build = self.plan.builds[0]
+            return ["There is nothing to build."]
+        return [f"{name} – " * bool(name) + self._next_on(m) for m, name in enumerate(self.backlog.names)]
+
+    @property
+    def next_action(self) -> str:
+        return " ".join(self.next_actions)
+
+    def _next_on(self, m: int) -> str:
+        if not self.plan.runs[m].builds:
+            return "Nothing is planned for it."
+        build = self.plan.runs[m].builds[0]
         what = some_of(lines(sorted(build.parts, key=lambda part: part.due)), 3, 40)
         what += f" in {build.material}" if build.material else ""
         what += f", after a changeover of {duration(build.changeover)}" if build.changeover else ""
-        if self.wait and self.wait.pays:
-            saving = f"{self.money(self.wait.saving)} (± {self.wait.margin:,.0f})"
+        if wait := self.paying_waits.get(m):
+            saving = f"{self.money(wait.saving)} (± {wait.margin:,.0f})"
             until = self.clock(build.start)
             return f"Wait until {until} for new orders, which is expected to save {saving}, then start {what}."
         when = f"On {self.clock(build.start)}, start" if build.start else "Start now:"
@@ -85,16 +113,20 @@ class Advice:
 
     @property
     def summary(self) -> str:
-        plan, run = self.plan, self.plan.run
+        plan = self.plan
         if not plan.builds:
             return ""
         done = f"{count(len(self.backlog.parts), 'part')} in {count(len(plan.builds), 'build')}"
-        text = f"{done}, all done on {self.clock(plan.builds[-1].done)}. It costs {self.money(plan.cost)}"
-        text += f", of which {self.money(run.fines)} are fines" if run.fines >= 0.5 else ""
-        text += f", and earns {self.money(run.profit)}." if self.backlog.priced else "."
+        done += f" on {count(sum(bool(run.builds) for run in plan.runs), 'machine')}" * (len(plan.runs) > 1)
+        text = (
+            f"{done}, all done on {self.clock(max(build.done for build in plan.builds))}. It costs "
+            f"{self.money(plan.cost)}"
+        )
+        text += f", of which {self.money(plan.fines)} are fines" if plan.fines >= 0.5 else ""
+        text += f", and earns {self.money(plan.profit)}." if self.backlog.priced else "."
         if late := sum(len(each.parts) for each in self.late):
             text += f" Late: {count(late, 'part')}."
-        if left_out := len(self.backlog.too_large + self.backlog.later):
+        if left_out := len(self.backlog.refused + self.backlog.later):
             text += f" Left out: {count(left_out, 'part')}."
         if plan.together >= 0.5:
             text += f" Keeping each line's copies together accounts for {self.money(plan.together)} of the cost."
@@ -104,15 +136,26 @@ class Advice:
         return f"{text} The best possible plan saves at most {gap}."
 
     @property
+    def staffing(self) -> str:
+        if not self.backlog.shares_operators:
+            return "Every machine has its own operator, so set-ups may overlap." * (len(self.backlog.machines) > 1)
+        operators = self.backlog.settings.operators or 0
+        return f"With {count(operators, 'operator')}, " + (
+            "no two changeovers or set-ups overlap."
+            if operators == 1
+            else f"at most {operators} changeovers and set-ups overlap."
+        )
+
+    @property
     def outlook(self) -> str:
-        if not self.backlog.shop.demand.rate:
+        if not (rate := sum(machine.shop.demand.rate for machine in self.backlog.machines)):
             return "No future orders are imagined, so nothing waits for them."
         if self.pin_cost is not None:
             return "With parts pinned or held back, the plan does not wait for new orders."
-        expected = f"About {24 * self.backlog.shop.demand.rate:.1f} new parts a day are expected"
-        if self.wait is None:
+        expected = f"About {24 * rate:.1f} new parts a day are expected"
+        if not any(self.waits):
             return f"{expected}, but waiting for them would cost more in fines than a set-up."
-        if self.wait.pays:
+        if self.paying_waits:
             return f"{expected}. Plan again when one comes."
         return f"{expected}, but waiting for them does not clearly pay."
 
@@ -125,18 +168,17 @@ class Advice:
     @property
     def left_out(self) -> list[tuple[str, str]]:
         """Orders that are not in the plan, each with the reason."""
-        machine, backlog = self.backlog.shop.machine, self.backlog
-        room = f"{machine.length:g} × {machine.width:g} × {machine.height:g} mm"
-        room += " within the margin" if backlog.settings.edge_margin else ""
-        by_size: dict[str, list[Part]] = {}
-        for part in backlog.too_large:
-            by_size.setdefault(f"{part.length:g} × {part.width:g} × {part.height:g} mm", []).append(part)
-        large = [
-            (name, f"At {size} it does not fit the machine's {room}.")
-            for size, parts in by_size.items()
-            for name in self.labels(parts)
-        ]
-        return large + [(name, f"It was ordered after {self.clock(0)}.") for name in self.labels(backlog.later)]
+        return [(name, why) for why, parts in self.reasons.items() for name in self.labels(parts)]
+
+    @property
+    def reasons(self) -> dict[str, list[Part]]:
+        """The parts that are not in the plan, by the reason."""
+        found: dict[str, list[Part]] = {}
+        for part in self.backlog.refused:
+            found.setdefault(self.backlog.why_refused(part), []).append(part)
+        return found | (
+            {f"It was ordered after {self.clock(0)}.": list(self.backlog.later)} if self.backlog.later else {}
+        )
 
     def whose(self, part: Part) -> str:
         """Its order's number and its customer, as far as they are known and not its name."""
@@ -168,7 +210,7 @@ class Advice:
     @property
     def at_risk(self) -> list[str]:
         return [
-            f"If build {risk.build} runs {duration(risk.overrun)} over, a date breaks. "
+            f"If build {self.ids[risk.build]} runs {duration(risk.overrun)} over, a date breaks. "
             f"At risk: {self.contents(risk.parts)}."
             for risk in self.risks
         ]
@@ -177,7 +219,7 @@ class Advice:
     def splits(self) -> list[str]:
         found = []
         for line, saving in self.plan.splits:
-            holding = {n: [p for p in b.parts if line_of(p) == line] for n, b in enumerate(self.plan.builds, 1)}
+            holding = {n: [p for p in b.parts if line_of(p) == line] for n, b in zip(self.ids, self.builds)}
             [name] = self.labels(part for some in holding.values() for part in some)[:1]
             where = some_of([str(number) for number, some in holding.items() if some], 20)
             why = "They cannot share one."
@@ -221,5 +263,6 @@ def advise(plan: Plan, pinned: tuple[str, ...] = (), held: tuple[str, ...] = ())
     if pinned or held:
         changed = replan(plan, pinned, held)
         return Advice(changed, pin_cost=max(changed.cost - plan.cost, 0.0))
-    wait = best_wait(plan)
-    return Advice(put_off(plan, wait.until) if wait and wait.pays else plan, wait)
+    advice = Advice(plan, tuple(best_wait(plan, m) for m in range(len(plan.runs))))
+    until = {m: wait.until for m, wait in advice.paying_waits.items()}
+    return replace(advice, plan=through_ledgers(plan, plan.layouts, until)) if until else advice

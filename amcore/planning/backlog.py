@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from amcore.base.jit import EPS
-from amcore.base.limits import InputError
+from amcore.base.limits import MAX_PARTS, InputError
 from amcore.files.sheets.details import Details
 from amcore.model.alloys import alloy_key
 from amcore.model.calendar import Calendar, parse_calendar
 from amcore.model.part import NEVER, Part
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
-from amcore.planning.settings import NO_SETTINGS, PlanSettings, with_margin
+from amcore.planning.machines import Fleet, FleetMachine, asked_for, why_none_takes
+from amcore.planning.settings import NO_SETTINGS, PlanSettings
 
 
 class Source(NamedTuple):
@@ -29,18 +29,52 @@ class Source(NamedTuple):
 class Backlog:
     """The search sees each part as due when its build has to be done, which may be days before the promised date."""
 
-    shop: Shop  # from `plan_shop`, with the demand that the planner asked for, or none
+    machines: Fleet
     parts: tuple[Part, ...]  # all arrive at hour 0
     overdue: tuple[tuple[str, float], ...] = ()  # hours by which parts are late already; no plan can change that
-    too_large: tuple[Part, ...] = ()
+    refused: tuple[Part, ...] = ()  # no machine can take them
     later: tuple[Part, ...] = ()  # ordered after now
     details: tuple[tuple[str, Details], ...] = ()
     settings: PlanSettings = NO_SETTINGS
     is_example: bool = False
 
+    def __post_init__(self) -> None:
+        if len(self.parts) > MAX_PARTS:
+            raise InputError(f"There are {len(self.parts):,} parts; the limit is {MAX_PARTS:,}")
+
+    @property
+    def shop(self) -> Shop:
+        """The first machine's, for what all of them share: the calendar, the shifts, the fine and the currency."""
+        return self.machines[0].shop
+
+    @cached_property
+    def rows(self) -> tuple[Part, ...]:
+        """The parts in the order in which the search numbers them, which is a scenario's."""
+        return tuple(sorted(self.parts, key=lambda part: (len(part.id), part.id)))
+
     @cached_property
     def scenario(self) -> Scenario:
+        """Of a backlog for one machine."""
         return Scenario(self.shop, self.parts)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(machine.name for machine in self.machines)
+
+    @property
+    def shares_operators(self) -> bool:
+        return (self.settings.operators or len(self.machines)) < len(self.machines)
+
+    def takers(self, part: Part) -> list[int]:
+        """The numbers of the machines that may build it."""
+        return _takers(self.machines, part, self.details_of(part))
+
+    def why_refused(self, part: Part) -> str:
+        return why_none_takes(self.machines, part, self.details_of(part).machine, bool(self.settings.edge_margin))
+
+    def require_takers(self) -> None:
+        if self.refused:
+            raise InputError(f"No machine can take {lines(self.refused)[0]}. {self.why_refused(self.refused[0])[:-1]}")
 
     @property
     def calendar(self) -> Calendar:
@@ -58,11 +92,6 @@ class Backlog:
     def _details(self) -> dict[str, Details]:
         return dict(self.details)
 
-    @cached_property
-    def whole_shop(self) -> Shop:
-        """With the plate's margin, to draw in."""
-        return replace(self.shop, machine=with_margin(self.shop.machine, self.settings.edge_margin))
-
     def details_of(self, part: Part) -> Details:
         return self._details.get(part.id, Details())
 
@@ -74,13 +103,18 @@ class Backlog:
         """When it has to be ready."""
         return None if part.due >= NEVER else part.due - self._overdue.get(part.id, 0.0) + self.post_hours(part)
 
+    def of_others(self, source: Source) -> "Backlog":
+        """Of other orders, for the same machines."""
+        return backlog_of(self.machines, [source], self.settings)
+
     def plus(self, new: "Backlog") -> "Backlog":
         """With further orders, whose parts come last. One whose name is taken gets "New: " before it."""
-        taken, prefix = set(map(line_of, self.parts + self.too_large + self.later)), "New: "
+        taken, prefix = set(map(line_of, self.parts + self.refused + self.later)), "New: "
         while any(name.startswith(prefix) for name in taken):
             prefix = f"+{prefix}"
         ids = {p.id: prefix + p.id[-80:] if line_of(p) in taken else p.id for p in new.parts}
-        spelling = {alloy_key(name): name for name in (self.shop.rules.loaded, *(p.material for p in self.parts))}
+        known = (*(machine.shop.rules.loaded for machine in self.machines), *(p.material for p in self.parts))
+        spelling = {alloy_key(name): name for name in known}
         parts = (replace(p, id=ids[p.id], material=spelling.get(alloy_key(p.material), p.material)) for p in new.parts)
         return replace(
             self,
@@ -90,10 +124,10 @@ class Backlog:
         )
 
     def named(self, names: Iterable[str]) -> list[int]:
-        """The rows of the scenario's parts that have these ids, or are copies on these lines."""
+        """The rows of the parts that have these ids, or are copies on these lines."""
         rows = set[int]()
         for name in names:
-            found = {i for i, part in enumerate(self.scenario.parts) if name in (part.id, line_of(part))}
+            found = {i for i, part in enumerate(self.rows) if name in (part.id, line_of(part))}
             if not found:
                 raise InputError(f"No part of the plan is called {name[:60]!r}")
             rows |= found
@@ -114,9 +148,16 @@ def _post_hours(details: Details, settings: PlanSettings) -> float:
     return 24 * (settings.post_days if details.post_days is None else details.post_days)
 
 
-def backlog_of(shop: Shop, sources: Sequence[Source], settings: PlanSettings = NO_SETTINGS) -> Backlog:
-    """`shop` comes from `plan_shop`, with the same settings."""
-    parts, overdue, too_large, later = list[Part](), list[tuple[str, float]](), list[Part](), list[Part]()
+def _takers(machines: Fleet, part: Part, details: Details) -> list[int]:
+    allowed, _ = asked_for(details.machine, tuple(machine.name for machine in machines))
+    return [m for m in allowed if machines[m].takes(part)]
+
+
+def backlog_of(machines: Fleet | Shop, sources: Sequence[Source], settings: PlanSettings = NO_SETTINGS) -> Backlog:
+    """The machines come from `fleet_of`, or one from `plan_shop`, with the same settings."""
+    fleet = (FleetMachine(machines),) if isinstance(machines, Shop) else machines
+    shop = fleet[0].shop
+    parts, overdue, refused, later = list[Part](), list[tuple[str, float]](), list[Part](), list[Part]()
     repeated = Counter(name for source in sources for name in set(map(line_of, source.parts)))
     all_details, spelling = dict[str, Details](), dict[str, str]()
     for number, (name, orders, start, known) in enumerate(sources, 1):
@@ -129,16 +170,24 @@ def backlog_of(shop: Shop, sources: Sequence[Source], settings: PlanSettings = N
             all_details |= {part.id: details} if details != Details() else {}
             never = "due" in part.estimated or part.due + zero >= NEVER
             due = NEVER if never else part.due + zero - _post_hours(details, settings)
-            if part.arrival + zero > EPS:
+            if part.arrival + zero > 1e-9:
                 later.append(part)
-            elif not shop.machine.holds(part):
-                too_large.append(part)
+            elif not _takers(fleet, part, details):
+                refused.append(part)
             else:
                 price = 0.0 if "price" in part.estimated else part.price
                 material = spelling.setdefault(alloy_key(part.material), part.material)
                 parts.append(replace(part, arrival=0.0, due=max(due, 0.0), price=price, material=material))
                 overdue += [(part.id, -due)] if due < 0 else []
-    if loaded := shop.rules.loaded:
-        shop = replace(shop, rules=replace(shop.rules, loaded=spelling.get(alloy_key(loaded), loaded)))
-    left_out = tuple(too_large), tuple(later)
-    return Backlog(shop, tuple(parts), tuple(overdue), *left_out, tuple(all_details.items()), settings)
+    fleet = tuple(_respelt(machine, spelling) for machine in fleet)
+    return Backlog(
+        fleet, tuple(parts), tuple(overdue), tuple(refused), tuple(later), tuple(all_details.items()), settings
+    )
+
+
+def _respelt(machine: FleetMachine, spelling: dict[str, str]) -> FleetMachine:
+    """With its loaded material spelt as the orders and the other machines spell it."""
+    if not (loaded := machine.shop.rules.loaded):
+        return machine
+    rules = replace(machine.shop.rules, loaded=spelling.setdefault(alloy_key(loaded), loaded))
+    return replace(machine, shop=replace(machine.shop, rules=rules))

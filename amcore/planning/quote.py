@@ -6,16 +6,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from amcore.base.limits import InputError
-from amcore.localsearch.schedule import new_schedule
+from amcore.localsearch.fleet import Batches, Sequences, gain_of, timed
 from amcore.model.part import Part
-from amcore.model.shop import require_fit
-from amcore.offline.replay import replay
 from amcore.planning.backlog import Backlog, line_of
-from amcore.planning.solve import Plan, batches_in, laid_out, on_plates, orders_of, packs, replan
+from amcore.planning.plan import Plan, fleet_book, laid_out, on_plates, packs, through_ledgers
+from amcore.planning.solve import replan
 
 SAME = 1e-6  # hours
-
-Batches = list[list[int]]
 
 
 class Delay(NamedTuple):
@@ -38,7 +35,7 @@ class Quote(NamedTuple):
 
 
 def quote(plan: Plan, new: Backlog, pinned: tuple[str, ...] = (), held: tuple[str, ...] = ()) -> Quote:
-    require_fit(plan.backlog.shop.machine, new.too_large)
+    new.require_takers()
     backlog = plan.backlog.plus(new)
     names = {part.id for part in backlog.parts[len(plan.backlog.parts) :]}
     searched = [replan(plan, pinned, held, backlog)]
@@ -72,49 +69,73 @@ def _offer(plan: Plan, changed: Plan, names: set[str], cost_before: float) -> Of
 
 
 def _without(changed: Plan, plan: Plan, names: set[str]) -> float:
-    layouts = (tuple(spot for spot in build.layout if spot.part.id not in names) for build in changed.builds)
-    return replace(plan, run=replay(plan.backlog.scenario, enumerate(layouts), "plan")).cost
+    layouts = [
+        [rest for layout in some if (rest := tuple(spot for spot in layout if spot.part.id not in names))]
+        for some in changed.layouts
+    ]
+    return through_ledgers(plan, layouts).cost
 
 
 def _harmless(plan: Plan, names: set[str], keeps_first: bool) -> Plan:
     """The plan's builds keep their parts, their order and their times of unloading. Its backlog has the new parts."""
-    backlog, batches = plan.backlog, batches_in(plan)
-    orders, new = orders_of(backlog), [i for i, part in enumerate(backlog.scenario.parts) if part.id in names]
+    backlog, planned, fleet = plan.backlog, plan.sequences, fleet_book(plan.backlog)
+    new = [i for i, part in enumerate(backlog.rows) if part.id in names]
 
-    def done(some: Batches) -> dict[int, float]:
-        times = new_schedule(orders, some).builds["done"].tolist()
-        return {i: time for batch, time in zip(some, times) for i in batch}
+    def done(sequences: Sequences) -> dict[int, float]:
+        times = timed(fleet, sequences)[1].dones
+        return {i: time for some, row in zip(sequences, times) for batch, time in zip(some, row) for i in batch}
 
-    promised = done(batches)
+    promised = done(planned)
 
-    def harms(some: Batches) -> bool:
-        times = done(some)
-        return any(times[i] > time + SAME for i, time in promised.items())
+    def delay(sequences: Sequences) -> float:
+        times = done(sequences)
+        return max((times[i] - time for i, time in promised.items() if times[i] > time + SAME), default=0.0)
 
-    def joined(some: Batches, at: int, rows: list[int]) -> Batches | None:
-        tried = [*some[:at], some[at] + rows, *some[at + 1 :]]
-        return tried if not harms(tried) and packs(backlog, tried[at]) else None
+    def joined(sequences: Sequences, m: int, at: int, rows: list[int]) -> Sequences | None:
+        batch = sequences[m][at] + rows
+        if any(backlog.rows[i].material != backlog.rows[batch[0]].material for i in rows):
+            return None
+        tried = _spliced(sequences, m, at, at + 1, [batch])
+        return tried if not delay(tried) and packs(backlog, m, batch) else None
 
-    def ways() -> Iterator[Batches]:
+    def last(sequences: Sequences, rows: list[int]) -> Sequences:
+        """Line by line, behind the builds of the machine that is free first."""
+        times, by_machine = done(sequences), dict[int, list[int]]()
+        for i in rows:
+            m = min(backlog.takers(backlog.rows[i]), key=lambda m: times[sequences[m][-1][0]] if sequences[m] else 0)
+            by_machine.setdefault(m, []).append(i)
+        return [batches + on_plates(backlog, m, by_machine.get(m, [])) for m, batches in enumerate(sequences)]
+
+    def ways() -> Iterator[Sequences]:
         """In one of the builds, in builds of their own, or spread over the gaps."""
-        own, spread, left = on_plates(backlog, new), batches, list(new)
-        for at in range(len(batches)):
-            yield from filter(None, [joined(batches, at, new)])
-            if (at or not keeps_first) and not harms(tried := [*batches[:at], *own, *batches[at:]]):
-                yield tried
+        for m in set.intersection(*(set(backlog.takers(backlog.rows[i])) for i in new)):
+            own = on_plates(backlog, m, new)
+            for at in range(len(planned[m])):
+                yield from filter(None, [joined(planned, m, at, new)])
+                if (at or not keeps_first) and not delay(tried := _spliced(planned, m, at, at, own)):
+                    yield tried
+            yield _spliced(planned, m, len(planned[m]), len(planned[m]), own)
+        spread, left = planned, list(new)
+        places = ((promised[batch[0]], m, at) for m, some in enumerate(planned) for at, batch in enumerate(some))
+        for _, m, at in sorted(places):
             refused = set[str]()  # lines of which no more copies fit here
             for i in list(left):
-                line = line_of(backlog.scenario.parts[i])
-                if line not in refused and (fuller := joined(spread, at, [i])):
+                line = line_of(backlog.rows[i])
+                if line not in refused and (fuller := joined(spread, m, at, [i])):
                     spread = fuller
                     left.remove(i)
                 else:
                     refused.add(line)
-        yield batches + own
-        yield spread + on_plates(backlog, left)
+        yield last(spread, left)
 
-    def rank(some: Batches) -> tuple[float, int, float]:
-        holding = sum(not set(new).isdisjoint(batch) for batch in some)
-        return round(max(map(done(some).__getitem__, new)), 6), holding, -new_schedule(orders, some).head["gain"]
+    def rank(sequences: Sequences) -> tuple[float, float, int, float]:
+        holding = sum(not set(new).isdisjoint(batch) for batches in sequences for batch in batches)
+        ready = round(max(map(done(sequences).__getitem__, new)), 6)
+        return delay(sequences), ready, holding, -gain_of(fleet, sequences)
 
     return laid_out(plan, min(ways(), key=rank))
+
+
+def _spliced(sequences: Sequences, m: int, start: int, stop: int, batches: Batches) -> Sequences:
+    """With these batches in place of machine m's from `start` to before `stop`."""
+    return [*sequences[:m], [*sequences[m][:start], *batches, *sequences[m][stop:]], *sequences[m + 1 :]]

@@ -29,6 +29,12 @@ PLAN_SETTINGS = {
         Range("Least saving for splitting a line", 0, 1e7),
         "A line's copies share a build unless splitting them saves more. By default, a tenth of the operator cost.",
     ),
+    "operators": Setting(
+        limits.OPERATORS.label,
+        None,
+        limits.OPERATORS,
+        "At most so many changeovers and set-ups go on at once. By default, every machine has its own operator.",
+    ),
 }
 
 
@@ -37,6 +43,7 @@ class PlanSettings(NamedTuple):
     post_days: float = 0.0
     edge_margin: float = 0.0  # mm
     split_saving: float | None = None  # money
+    operators: int | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "PlanSettings":

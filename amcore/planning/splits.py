@@ -1,17 +1,17 @@
 """Keeping a line's copies in one build, and finding what it saves where they are split."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from amcore.base.jit import Array
 from amcore.localsearch.annealing import LocalSearch
-from amcore.localsearch.schedule import HELD, OrderBook, batches_of, new_schedule
-from amcore.nesting.exact import nest_exactly
+from amcore.localsearch.fleet import FleetBook, Sequences, gain_of
+from amcore.localsearch.schedule import HELD, PINNED
 from amcore.nesting.verdicts import Verdicts
 from amcore.planning.backlog import Backlog, line_of
+from amcore.planning.plan import Split, packs
 
 STEPS, MOST_STEPS, LEAST_STEPS = 6_000, 600, 30  # of the trials together, and of each
 EFFORT, WHOLE_LINE_EFFORT = 4_000, 300_000  # of a packing check
@@ -20,77 +20,84 @@ HEAT = 0.03
 NEVER_SPLIT = 1e9  # money
 ROUNDS = 3  # a trial that wins changes the plan, and with it the other lines' savings
 
-Batches = list[list[int]]
 
-
-class Split(NamedTuple):
-    line: str
-    saving: float | None  # over the best plan found with the line in one build; None if it cannot be in one
-
-
-def with_split_costs(orders: OrderBook, backlog: Backlog) -> OrderBook:
+def with_split_costs(fleet: FleetBook, backlog: Backlog) -> FleetBook:
     firsts: dict[str, int] = {}
-    lines = np.array([firsts.setdefault(line_of(part), i) for i, part in enumerate(backlog.scenario.parts)], np.int64)
-    return orders._replace(lines=lines, split_costs=np.full(len(lines), backlog.settings.least_saving(backlog.shop)))
+    lines = np.array([firsts.setdefault(line_of(part), i) for i, part in enumerate(backlog.rows)], np.int64)
+    least = min(backlog.settings.least_saving(machine.shop) for machine in backlog.machines)
+    return fleet._replace(lines=lines, split_costs=np.full(len(lines), least))
 
 
-def split_lines(orders: OrderBook, batches: Sequence[Sequence[int]]) -> dict[int, int]:
+def split_lines(fleet: FleetBook, sequences: Sequences) -> dict[int, int]:
     """By each one's first part: in how many builds beyond one it lies."""
     builds = defaultdict[int, set[int]](set)
-    for number, batch in enumerate(batches):
+    for number, batch in enumerate(batch for batches in sequences for batch in batches):
         for i in batch:
-            builds[int(orders.lines[i])].add(number)
+            builds[int(fleet.lines[i])].add(number)
     return {line: len(some) - 1 for line, some in builds.items() if len(some) > 1}
 
 
-def gather(backlog: Backlog, search: LocalSearch, known: Verdicts, stop: Array) -> tuple[Batches, tuple[Split, ...]]:
+def gather(
+    backlog: Backlog, search: LocalSearch, known: Verdicts, stop: NDArray[np.int64]
+) -> tuple[Sequences, tuple[Split, ...]]:
     """Try each split line in one build, and keep it there unless that costs more than a split has to save."""
-    orders, parts = search.orders, backlog.scenario.parts
-    batches, gain = _batches(search), search.gain
-    fits: dict[int, bool] = {}
+    fleet, sequences, gain = search.fleet, search.sequences, search.gain
     savings: dict[int, float] = {}
+
+    @cache
+    def hosts(line: int) -> list[int]:
+        return _hosts(backlog, fleet, np.flatnonzero(fleet.lines == line).tolist())
+
     for _ in range(ROUNDS):
-        before, split = batches, split_lines(orders, batches)
+        before, split = sequences, split_lines(fleet, sequences)
         steps = max(min(STEPS // max(len(split), 1), MOST_STEPS), LEAST_STEPS)
         for line in split:
-            copies = np.flatnonzero(orders.lines == line).tolist()
-            if line not in fits:
-                fits[line] = _can_share(backlog, orders, copies)
-            if fits[line] and (further := split_lines(orders, batches).get(line)):
-                trial = _together(orders, batches, copies, known, stop, steps)
-                savings[line] = gain - trial.gain + further * float(orders.split_costs[line])
+            further = split_lines(fleet, sequences).get(line)
+            if further and (trial := _together(fleet, sequences, line, hosts(line), known, stop, steps)):
+                savings[line] = gain - trial.gain + further * float(fleet.split_costs[line])
                 if trial.gain >= gain - 1e-6:
-                    batches, gain = _batches(trial), trial.gain
-        if batches == before or stop[0]:
+                    sequences, gain = trial.sequences, trial.gain
+        if sequences == before or stop[0]:
             break
-    for line in split_lines(orders, batches).keys() - savings.keys():  # split by the last trial, or cannot be whole
-        copies = np.flatnonzero(orders.lines == line).tolist()
-        if fits.get(line, True) and _can_share(backlog, orders, copies):
-            savings[line] = gain - _together(orders, batches, copies, known, stop, 1).gain + orders.split_costs[line]
-    return batches, tuple(Split(line_of(parts[line]), savings.get(line)) for line in split_lines(orders, batches))
+    for line in split_lines(fleet, sequences).keys() - savings.keys():  # split by the last trial, or cannot be whole
+        if trial := _together(fleet, sequences, line, hosts(line), known, stop, 1):
+            savings[line] = gain - trial.gain + fleet.split_costs[line]
+    splits = (Split(line_of(backlog.rows[line]), savings.get(line)) for line in split_lines(fleet, sequences))
+    return sequences, tuple(splits)
 
 
-def _batches(search: LocalSearch) -> Batches:
-    return [list(batch) for _, batch in batches_of(search.orders, search.best)]
-
-
-def _can_share(backlog: Backlog, orders: OrderBook, copies: list[int]) -> bool:
-    alike = all(len(set(column[copies].tolist())) == 1 for column in (orders.pins, orders.parts["material"]))
-    parts = [backlog.scenario.parts[i] for i in copies]
-    return alike and bool(nest_exactly(backlog.shop, parts, WHOLE_LINE_EFFORT)[1])
+def _hosts(backlog: Backlog, fleet: FleetBook, copies: list[int]) -> list[int]:
+    """The machines on which these copies can share a build."""
+    alike = (m for m, pins in enumerate(fleet.pins) if len(set(pins[copies].tolist())) == 1)
+    return [m for m in alike if fleet.pins[m, copies[0]] != PINNED and packs(backlog, m, copies, WHOLE_LINE_EFFORT)]
 
 
 def _together(
-    orders: OrderBook, batches: Batches, copies: list[int], known: Verdicts, stop: Array, steps: int
-) -> LocalSearch:
-    """A short search in which these copies may not be split. They start in the build of their own that costs least."""
-    costs, others = orders.split_costs.copy(), [[i for i in batch if i not in copies] for batch in batches]
-    costs[copies[0]] = NEVER_SPLIT
-    first = next(at for at, batch in enumerate(batches) if set(batch) & set(copies))
-    places = range(first + 1, len(others) + 1)[: 1 if stop[0] else MOST_PLACES]
-    starts = ([*others[:at], copies, *others[at:]] for at in places)
-    allowed = (some for some in starts if HELD not in orders.pins[next(filter(None, some))])
-    start = max(allowed, key=lambda some: float(new_schedule(orders, some).head["gain"]))
-    search = LocalSearch(orders._replace(split_costs=costs), known, start, stop)
-    search.anneal(steps, EFFORT, HEAT, around=copies[0])
+    fleet: FleetBook,
+    sequences: Sequences,
+    line: int,
+    hosts: list[int],
+    known: Verdicts,
+    stop: NDArray[np.int64],
+    steps: int,
+) -> LocalSearch | None:
+    """A short search in which this line may not be split. It starts in the build of its own that costs least."""
+    copies, starts = np.flatnonzero(fleet.lines == line).tolist(), []
+    others = [[[i for i in batch if i not in copies] for batch in batches] for batches in sequences]
+    first = min(at for batches in sequences for at, batch in enumerate(batches) if set(batch) & set(copies))
+    for m in hosts:
+        places = range(min(first + 1, len(others[m])), len(others[m]) + 1)
+        for at in places[: 1 if stop[0] else max(MOST_PLACES // len(hosts), 1)]:
+            starts.append([*others[:m], [*others[m][:at], copies, *others[m][at:]], *others[m + 1 :]])
+    allowed = [
+        start
+        for start in starts
+        if all(HELD not in pins[next(filter(None, some), [])] for pins, some in zip(fleet.pins, start))
+    ]
+    if not allowed:
+        return None
+    costs, free = fleet.split_costs.copy(), fleet._replace(lines=fleet.lines[:0])
+    costs[line] = NEVER_SPLIT
+    search = LocalSearch(fleet._replace(split_costs=costs), known, max(allowed, key=partial(gain_of, free)), stop)
+    search.anneal(steps, EFFORT, HEAT, around=line)
     return search

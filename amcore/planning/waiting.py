@@ -1,15 +1,16 @@
-"""Whether the next build should wait for orders to come. Each choice is simulated on the same futures."""
+"""Whether a machine's next build should wait for orders to come. Each choice is simulated on the same futures."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from amcore.base.jit import Array
 from amcore.base.stats import mean_and_margin
-from amcore.localsearch.schedule import new_schedule
+from amcore.localsearch.fleet import gain_of
 from amcore.model.formulas import epoch_of, fixed_cost
+from amcore.model.ledger import Run
 from amcore.model.timing import can_start
-from amcore.planning.solve import Plan, batches_in, orders_of
+from amcore.planning.plan import Plan, fleet_book
 from amcore.policies.deadline.heuristic import EFFORT, LENIENCY, fill_by_due_date
 from amcore.policies.lookahead.from_schedule import new_candidates
 
@@ -27,33 +28,40 @@ class Wait(NamedTuple):
         return self.saving > self.margin
 
 
-def best_wait(plan: Plan) -> Wait | None:
-    """None where no order is expected, or any wait would add more in fines than a set-up costs."""
-    if not plan.builds or not plan.backlog.shop.demand.rate or not (times := _times(plan)):
+def best_wait(plan: Plan, m: int) -> Wait | None:
+    """For machine m. None where no order is expected, or any wait would add more in fines than a set-up costs."""
+    run = plan.runs[m]
+    if not run.builds or not run.scenario.shop.demand.rate or not (times := _times(plan, m)):
         return None
     futures = max(30, FUTURES * SHORT_QUEUE // max(len(plan.backlog.parts), SHORT_QUEUE))
-    at_once = int(_simulate(plan, None, "choice", futures // 2).mean(axis=1).argmax())
-    until = max(times, key=lambda time: _simulate(plan, time, "choice", futures // 2).mean())
-    gains = _simulate(plan, until, "check", futures)[0] - _simulate(plan, None, "check", futures)[at_once]
+    at_once = int(_simulate(run, None, "choice", futures // 2).mean(axis=1).argmax())
+    until = max(times, key=lambda time: _simulate(run, time, "choice", futures // 2).mean())
+    gains = _simulate(run, until, "check", futures)[0] - _simulate(run, None, "check", futures)[at_once]
     return Wait(until, *mean_and_margin(gains.tolist()))
 
 
-def _times(plan: Plan) -> list[float]:
-    shop, orders, batches, first = plan.backlog.shop, orders_of(plan.backlog), batches_in(plan), plan.builds[0]
-    orders, losses = orders._replace(tie_break=0.0), {}
-    most, gain = fixed_cost(orders.shop, shop.machine.height), new_schedule(orders, batches).head["gain"]
+def _times(plan: Plan, m: int) -> list[float]:
+    shop, first, sequences = plan.runs[m].scenario.shop, plan.runs[m].builds[0], plan.sequences
+    fleet, losses = fleet_book(plan.backlog)._replace(tie_break=0.0), {}
+    record, gain = fleet.shops[m], gain_of(fleet, sequences)
+    most = fixed_cost(record, shop.machine.height)
+    # The futures know nothing of downtime, so no wait reaches into one.
+    ends = (begin - (first.done - first.start) for begin, _ in plan.backlog.machines[m].downtime if begin > first.start)
+    latest = min(ends, default=np.inf)
     for epoch in range(first.epoch + 1, min(first.epoch + round(max(WAITS) / shop.slot) + 1, shop.epochs)):
-        if epoch_of(orders.shop, can_start(orders.shop, time := epoch * shop.slot)) == epoch:
-            losses[time] = gain - new_schedule(orders._replace(ready=orders.ready + time), batches).head["gain"]
+        if epoch_of(record, can_start(record, time := epoch * shop.slot)) == epoch and time <= latest:
+            fleet.ready[m] = time
+            losses[time] = gain - gain_of(fleet, sequences)
     bearable = [time for time, loss in losses.items() if loss < most]
     tried = [max((time for time in bearable if time <= first.start + hours), default=0.0) for hours in WAITS]
     free = max((time for time, loss in losses.items() if loss < 1e-6), default=0.0)
     return sorted({*tried, free, *bearable[:1]} - {0.0})
 
 
-def _simulate(plan: Plan, until: float | None, key: str, futures: int) -> Array:
+def _simulate(run: Run, until: float | None, key: str, futures: int) -> NDArray[np.float64]:
     """Of waiting until then, or else of starting the plan's first build or the rule's."""
-    shop, state = plan.backlog.shop, plan.run.epochs[plan.builds[0].epoch].state
+    shop, state = run.scenario.shop, run.epochs[run.builds[0].epoch].state
+    planned = list(map(state.queue.index, run.builds[0].parts))
     candidates = new_candidates(shop, state, ("plan", key))
     if until is not None:
         candidates.setup = candidates.setup._replace(start=can_start(candidates.shop, until))
@@ -70,6 +78,4 @@ def _simulate(plan: Plan, until: float | None, key: str, futures: int) -> Array:
         LENIENCY,
         np.inf,
     )
-    return candidates.simulate(
-        np.array([candidates.add(batch) for batch in (batches_in(plan)[0], queue[:size].tolist())]), futures
-    )
+    return candidates.simulate(np.array([candidates.add(batch) for batch in (planned, queue[:size].tolist())]), futures)

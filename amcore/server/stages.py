@@ -18,11 +18,12 @@ from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, build_fines
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
-from amcore.model.timing import is_last, put_off
+from amcore.model.timing import clear_of, is_last, put_off
 from amcore.nesting.exact import nest_exactly
 from amcore.nesting.steps import packing_steps
 from amcore.nesting.verdicts import new_verdicts
 from amcore.offline import METHODS, compile_methods
+from amcore.offline.finishing import earliest_done
 from amcore.policies import built_in
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts import replay
@@ -53,10 +54,12 @@ def _search() -> None:
 def _local_search() -> None:
     scenario = examples.four_parts()
     orders = new_order_book(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
-    local_search = LocalSearch(orders, new_verdicts(orders.parts, 4), (), indices(1))
+    local_search = LocalSearch.on_one_machine(orders, new_verdicts(orders.parts, 4), (), indices(1))
     local_search.fill_up(10)
     local_search.anneal(1, 10)
     local_search.resequence()
+    earliest_done(orders)
+    clear_of(orders.shop, orders.downtime, 0.0, 0, 0, 1.0)
 
 
 def _lookahead() -> None:

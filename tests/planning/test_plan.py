@@ -45,9 +45,9 @@ def test_a_small_plan_is_the_best_possible_and_passes_the_audit(seed):
     scenario = mix.on(tiny(Shop(9), seed), seed)
     parts = tuple(replace(p, arrival=0, due=p.due * 9) for p in scenario.parts)
     plan = best_plan(backlog := backlog_of(plan_shop(scenario.shop, None), [Source("", parts, "")]))
-    audit(mix, plan.run)
-    assert plan.run.profit == pytest.approx(brute_force(mix, backlog.scenario), abs=0.02) and plan.gap < 0.02
-    assert all(plan.run.profit >= simulate(backlog.scenario, policy).profit - 0.02 for policy in ("deadline", "pwa"))
+    audit(mix, plan.runs[0])
+    assert plan.profit == pytest.approx(brute_force(mix, backlog.scenario), abs=0.02) and plan.gap < 0.02
+    assert all(plan.profit >= simulate(backlog.scenario, policy).profit - 0.02 for policy in ("deadline", "pwa"))
 
 
 def test_of_equally_cheap_plans_the_earlier_is_taken(plan):
@@ -117,10 +117,10 @@ def test_it_waits_only_for_orders_that_were_asked_for():
     unasked, asked = (
         advise(best_plan(backlog_of(plan_shop(shop, d), [Source("", parts, "")]))) for d in (None, Demand())
     )
-    assert unasked.plan.builds[0].start == 0 and unasked.wait is None
-    assert asked.next_action.startswith("Wait until") and asked.plan.builds[0].start == asked.wait.until > 0
-    assert 0 < asked.wait.saving < 500
-    audit(Mix(finish=True), asked.plan.run)
+    assert unasked.plan.builds[0].start == 0 and unasked.waits == (None,)
+    assert asked.next_action.startswith("Wait until") and asked.plan.builds[0].start == asked.waits[0].until > 0
+    assert 0 < asked.waits[0].saving < 500
+    audit(Mix(finish=True), asked.plan.runs[0])
 
 
 def test_several_files_and_a_saved_scenario_make_one_backlog(tmp_path, capsys):

@@ -22,7 +22,8 @@ from amcore.policies import POLICIES
 from amcore.planning.advice import advise
 from amcore.planning.backlog import Source, backlog_of
 from amcore.planning.downloads.tables import as_json
-from amcore.planning.settings import plan_shop
+from amcore.planning.machines import fleet_of
+from amcore.planning.settings import PlanSettings, plan_shop
 from amcore.planning.quote import quote
 from amcore.planning.solve import best_plan
 from tests.rules.audit import Mix
@@ -66,6 +67,11 @@ for stage, (_, compile) in STAGES.items():
         advise(plan).late, advise(plan, (ruled.parts[0].id,))
         new = replace(plan.backlog, parts=plan.backlog.parts[:1])
         as_json(advise(quote(plan, new).harmless.plan))
+        rows = [{"name": "A", "closed": "2027-01-05"}, {"name": "B", "plate": "300x200x200"}]
+        dated = replace(ruled.shop, rules=replace(ruled.shop.rules, start="2027-01-04 08:00"))
+        settings = PlanSettings(operators=1)
+        plan = best_plan(backlog_of(fleet_of(rows, dated, history, settings), sources, settings))
+        as_json(advise(plan)), quote(plan, new)
     assert loaded() == before, (stage, [name for name, _ in loaded() - before])
 """
 

@@ -33,15 +33,19 @@ def ics(advice: Advice, zone: str = "") -> bytes:
     calendar.add("x-wr-calname", advice.title)
     if zone:
         calendar.add("x-wr-timezone", zone)
-    for number, build in enumerate(advice.builds, 1):
-        contents = advice.contents(build.parts)
+    for number, build in zip(advice.ids, advice.builds):
+        contents, machine = advice.contents(build.parts), advice.machine(build)
         for title, start, end in _events(advice, number, build):
             event = Event()
             event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, ascii((title, at(start), contents)))))
             event.add("dtstamp", made)
             event.add("dtstart", at(start))
             event.add("dtend", max(at(end), at(start) + timedelta(seconds=1)))
-            event.add("summary", printable("Example: " * advice.backlog.is_example + title))
+            event.add(
+                "summary", printable("Example: " * advice.backlog.is_example + f"{machine}: " * bool(machine) + title)
+            )
+            if machine:
+                event.add("location", printable(machine))
             event.add("description", "\n".join(map(printable, [contents, *_meshes(advice, build)])))
             calendar.add_component(event)
     return bytes(calendar.to_ical())

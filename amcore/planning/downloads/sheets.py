@@ -13,4 +13,4 @@ def build_sheets(advice: Advice) -> str:
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"mm": lambda value: f"{round(value, 2):g}", "text": printable, "duration": duration}
     environment.filters["details"] = advice.backlog.details_of
-    return environment.from_string(text).render(advice=advice, machine=advice.backlog.whole_shop.machine)
+    return environment.from_string(text).render(advice=advice)

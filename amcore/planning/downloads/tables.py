@@ -1,6 +1,5 @@
 """The plan as rows, and as JSON."""
 
-from functools import partial
 from typing import Any
 
 from amcore.files.export import clock_times, printing_times, run_json
@@ -27,15 +26,16 @@ def builds(advice: Advice) -> Rows:
             "Cost": round(build.cost, 2),
             "Manual work": advice.manual_work(build),
             "Printing from": at(build.printing),
+            **_machine(advice, build),
         }
-        for number, build in enumerate(advice.builds, 1)
+        for number, build in zip(advice.ids, advice.builds)
     ]
 
 
 def parts(advice: Advice) -> Rows:
     """A position is the part's corner nearest to the plate's origin."""
     at, rows = advice.backlog.calendar.at, []
-    for number, build in enumerate(advice.builds, 1):
+    for number, build in zip(advice.ids, advice.builds):
         for spot in build.layout:
             due = advice.backlog.due(spot.part)
             rows.append(
@@ -55,9 +55,14 @@ def parts(advice: Advice) -> Rows:
                     **_whose(advice, spot.part),
                     "File": advice.backlog.details_of(spot.part).file,
                     "Turn the mesh by (° counter-clockwise)": advice.turn(spot),
+                    **_machine(advice, build),
                 }
             )
     return rows
+
+
+def _machine(advice: Advice, build: Build) -> dict[str, str]:
+    return {"Machine": name} if (name := advice.machine(build)) else {}
 
 
 def _whose(advice: Advice, part: Part) -> dict[str, str]:
@@ -70,12 +75,13 @@ def late(advice: Advice) -> Rows:
     return [
         {
             "Order": each.name,
-            "Build": each.build,
+            "Build": advice.ids[each.build],
             "Due": at(each.due),
             "Done": at(each.done),
             "Late (h)": round(each.hours, 2),
             "Why": each.why,
             **_whose(advice, each.parts[0]),
+            **_machine(advice, advice.builds[each.build]),
         }
         for each in advice.late
     ]
@@ -83,27 +89,32 @@ def late(advice: Advice) -> Rows:
 
 def as_json(advice: Advice) -> dict[str, Any]:
     plan, backlog, shop = advice.plan, advice.backlog, advice.backlog.shop
-    wait = advice.wait if advice.wait and advice.wait.pays else None
+    batches = {batch["parts"][0]["id"]: batch for run in plan.runs for batch in run_json(run)["batches"]}
     return {
         "now": clock_times(shop, now=0)["now_time"],
         "next": advice.next_action,
         "cost": plan.cost,
-        "production_cost": plan.run.production_cost,
-        "fines": plan.run.fines,
-        "profit": plan.run.profit if backlog.priced else None,
+        "production_cost": plan.production_cost,
+        "fines": plan.fines,
+        "profit": plan.profit if backlog.priced else None,
         "gap": plan.gap,
-        "wait_saves": wait.saving if wait else None,
+        "wait_saves": sum(wait.saving for wait in advice.paying_waits.values()) or None,
         "pins_cost": advice.pin_cost,
-        "batches": list(map(partial(_batch, advice), run_json(plan.run)["batches"], advice.builds)),
+        "batches": [
+            {"id": number} | _batch(advice, batches[build.parts[0].id], build)
+            for number, build in zip(advice.ids, advice.builds)
+        ],
         "late": [
             {"parts": [part.id for part in each.parts], "hours": each.hours, "why": each.why} for each in advice.late
         ],
-        "too_large": [part.id for part in backlog.too_large],
+        "too_large": [part.id for part in backlog.refused],
         "ordered_later": [part.id for part in backlog.later],
+        "left_out": [{"parts": [part.id for part in parts], "why": why} for why, parts in advice.reasons.items()],
+        "operators": backlog.settings.operators,
         "together_cost": plan.together,
         "split": [split._asdict() for split in plan.splits],
         "at_risk": [
-            {"build": risk.build, "overrun": risk.overrun, "parts": [part.id for part in risk.parts]}
+            {"build": advice.ids[risk.build], "overrun": risk.overrun, "parts": [part.id for part in risk.parts]}
             for risk in advice.risks
         ],
     }
@@ -117,7 +128,8 @@ def _batch(advice: Advice, batch: dict[str, Any], build: Build) -> dict[str, Any
         more = {"order": details.order, "customer": details.customer, "file": details.file, "turn": advice.turn(spot)}
         more = {name: value for name, value in more.items() if value not in ("", None)}
         parts.append(known | {"x": spot.x, "y": spot.y, "ready": ready} | more)
-    return batch | printing_times(backlog.shop, build) | {"manual": manual_spans(backlog.shop, build), "parts": parts}
+    own = {"machine": advice.machine(build) or None, "manual": manual_spans(backlog.shop, build), "parts": parts}
+    return batch | printing_times(backlog.shop, build) | own
 
 
 def quote_json(quote: Quote) -> dict[str, Any]:

@@ -15,7 +15,7 @@ WIDEST = 70  # letters of a column
 
 
 def workbook(advice: Advice) -> bytes:
-    said = (advice.next_action, advice.summary, advice.outlook, *advice.at_risk, *advice.splits)
+    said = (*advice.next_actions, advice.summary, advice.staffing, advice.outlook, *advice.at_risk, *advice.splits)
     sheets: dict[str, tables.Rows] = {
         "Builds": tables.builds(advice),
         "Parts": tables.parts(advice),

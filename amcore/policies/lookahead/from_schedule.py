@@ -134,7 +134,7 @@ def _first_batch(shop: Shop, candidates: Candidates) -> tuple[Array, bool]:
         for name, value in (made_up | {"length": side, "width": side, "area": (side + record["gap"]) ** 2}).items():
             parts[name][waiting] = min(value, HUGE)
     orders = new_order_book(record, parts, state.loaded, state.free_at)
-    local_search = LocalSearch(orders, new_verdicts(parts, 12), (), indices(1))
+    local_search = LocalSearch.on_one_machine(orders, new_verdicts(parts, 12), (), indices(1))
     local_search.fill_up(SEARCH_EFFORT)
     local_search.anneal(min(STEPS + STEPS_A_PART * waiting, MOST_STEPS), SEARCH_EFFORT)
     batches = [batch for _, batch in batches_of(orders, local_search.best)]

@@ -7,6 +7,7 @@ import streamlit as st
 from amcore.base.words import count, duration
 from amcore.charts.calendar import MOST_DAYS, calendar, days_of
 from amcore.charts.colours import PART_COLOURS
+from amcore.charts.fleet import DAYS, fleet_calendar
 from amcore.model.part import Part
 from amcore.model.state import Build
 from amcore.planning.advice import Advice
@@ -21,47 +22,60 @@ from amcore.ui.shell.parts import plate_panel
 
 def headline(advice: Advice) -> None:
     example = f":violet-badge[{advice.title}] " if advice.backlog.is_example else ""
-    st.info(f"{example}**{plain(advice.next_action)}**\n\n{plain(advice.summary)} {plain(advice.outlook)}")
+    actions = [f"**{plain(action)}**" for action in advice.next_actions]
+    first = actions[0] if len(actions) == 1 else "".join(f"\n- {action}" for action in actions)
+    st.info(f"{example}{first}\n\n{plain(' '.join(filter(None, (advice.summary, advice.staffing, advice.outlook))))}")
 
 
 def builds_panel(advice: Advice) -> None:
-    builds, shop = advice.builds, advice.backlog.whole_shop
-    numbers = [str(number) for number in range(1, len(builds) + 1)]
+    builds = dict(zip(map(str, advice.ids), advice.builds))
+    numbers = list(builds)
     left, right = st.columns([1.9, 1], gap="medium")
     with right:
-        clicked = display.picked("calendar") if display.picked("calendar") in numbers else "1"
-        key = f"shown-build-{clicked}-{len(builds)}"
+        clicked = display.picked("calendar") if display.picked("calendar") in numbers else numbers[0]
+        words = {n: f"Build {n}" + f" on {advice.machine(b)}" * bool(advice.machine(b)) for n, b in builds.items()}
+        key = f"shown-build-{clicked}-{hash(tuple(words.values()))}"
         number = st.selectbox(
-            "Build", numbers, int(clicked) - 1, "Build {}".format, key=key, label_visibility="collapsed"
+            "Build", numbers, numbers.index(clicked), words.__getitem__, key=key, label_visibility="collapsed"
         )
-        build = builds[int(number) - 1]
+        build = builds[number]
         order = {name: at for at, name in enumerate(dict.fromkeys(map(line_of, build.parts)))}
         colours = {part.id: PART_COLOURS[order[line_of(part)] % len(PART_COLOURS)] for part in build.parts}
-        plate_panel(shop, build.layout, colours)
+        plate_panel(advice.shop_of(build), build.layout, colours)
     with left:
-        display.draw(
-            calendar(shop, builds),
-            "calendar",
-            "Calendar. Each day is a row, and each build a bar in it.",
-            clickable=True,
-        )
-        cut = f" Only the first {MOST_DAYS} days are drawn." if days_of(shop, builds) > MOST_DAYS else ""
-        st.caption(f"Click a build to see its plate and its parts.{cut}")
+        _calendar(advice, int(number))
     rows = [
         {
-            "Build": str(number),
+            "Build": number,
+            "Machine": advice.machine(build),
             "Manual work": advice.manual_work(build),
             "Printing ends": advice.clock(build.end),
             "Unloading": advice.clock(build.done),
             "Material": build.material + (", changed" if build.changeover else ""),
             "Parts": advice.contents(build.parts),
         }
-        for number, build in enumerate(builds, 1)
+        for number, build in builds.items()
     ]
     with st.expander(f"The parts of build {number}", key="build-parts"):
         _without_empty_columns(_part_rows(advice, build))
     with st.container(key="builds"):
         _without_empty_columns(rows)
+
+
+def _calendar(advice: Advice, shown: int) -> None:
+    machines, builds = advice.backlog.machines, dict(zip(advice.ids, advice.builds))
+    if machines[0].name:
+        lanes = [{n: build for n, build in builds.items() if advice.machine(build) == each.name} for each in machines]
+        figure, alt = fleet_calendar(machines, lanes, shown), "Each machine has a lane, and each build a bar in it."
+        is_cut, cut = max(build.done for build in advice.builds) > 24 * DAYS, "Pick a later one to see its week."
+    else:
+        figure, alt = calendar(advice.backlog.shop, builds), "Each day is a row, and each build a bar in it."
+        is_cut, cut = (
+            days_of(advice.backlog.shop, advice.builds) > MOST_DAYS,
+            f"Only the first {MOST_DAYS} days are drawn.",
+        )
+    display.draw(figure, "calendar", f"Calendar. {alt}", clickable=True)
+    st.caption(f"Click a build to see its plate and its parts. {cut * is_cut}")
 
 
 def _part_rows(advice: Advice, build: Build) -> list[dict[str, str]]:
@@ -104,7 +118,7 @@ def troubles(advice: Advice) -> None:
             "Order": advice.labels(each.parts)[0],
             "Due": advice.due(each.due),
             "Late by": duration(each.hours),
-            "Build": str(each.build),
+            "Build": str(advice.ids[each.build]),
             "Why": each.why,
         }
         for each in advice.late

@@ -7,19 +7,20 @@ from typing import NamedTuple
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.files.machines import MachineRow
 from amcore.files.notes import Note, Offer
 from amcore.files.reader import read_orders
-from amcore.files.rule_notes import rule_notes
 from amcore.files.sheets.dates import NOW
 from amcore.files.typed import next_moment
 from amcore.model.calendar import moment_text, parse_calendar, parse_moment, parse_zone
 from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.settings import SETTINGS
-from amcore.model.shop import Shop
 from amcore.planning import example
 from amcore.planning.backlog import Backlog, Source, backlog_of
-from amcore.planning.settings import PlanSettings, plan_shop, shop_now
+from amcore.planning.machines import Fleet, fleet_of
+from amcore.planning.notes import plan_notes
+from amcore.planning.settings import PlanSettings, shop_now
 from amcore.ui.shell import session
 from amcore.ui.shell.visit import remembered
 from amcore.ui.uploads.drop import Upload
@@ -37,6 +38,7 @@ class _Chosen:
     clock: datetime | None = None  # as last read
     latest: tuple[object, "Planned"] | None = None
     accepted: tuple[Source, ...] = ()  # quoted orders, which are in no file
+    machines: tuple[MachineRow, ...] = ()
 
 
 class Planned(NamedTuple):
@@ -119,7 +121,16 @@ def example_rules() -> dict[str, object]:
     return {name: value for name, value in example.RULES.items() if is_example() and not session.get(name)}
 
 
-def _shop(plan_settings: PlanSettings) -> Shop:
+def machines() -> tuple[MachineRow, ...]:
+    return remembered(_Chosen).machines
+
+
+def use_machines(rows: tuple[MachineRow, ...]) -> None:
+    _fleet(rows, PlanSettings.of(session.values()))
+    remembered(_Chosen).machines = rows
+
+
+def _fleet(rows: tuple[MachineRow, ...], plan_settings: PlanSettings) -> Fleet:
     settings = {name: session.get(name) for name in SETTINGS} | example_rules()
     shop = shop_now(settings | {"rate-scale": 0}, now())
     own, demand = session.own().demand, None
@@ -127,13 +138,16 @@ def _shop(plan_settings: PlanSettings) -> Shop:
         demand = replace(own, profile=shop.demand.profile) if session.get("profile") != "steady" else own
     elif session.get("expect"):
         demand = Demand.named(session.get("expect"), profile=session.get("profile"), looseness=session.get("looseness"))
-    return plan_shop(shop, demand and demand.scaled(session.get("rate-scale")), plan_settings)
+    return fleet_of(rows, shop, demand and demand.scaled(session.get("rate-scale")), plan_settings)
 
 
 def planned() -> Planned:
     chosen, file, own, settings = remembered(_Chosen), _file(), session.own(), PlanSettings.of(session.values())
-    shop = _shop(settings)
-    key = shop, settings, file and file.token, own.parts, session.shown("start"), chosen.accepted
+    fleet = _fleet(chosen.machines, settings)
+    shop, key = (
+        fleet[0].shop,
+        (fleet, settings, file and file.token, own.parts, session.shown("start"), chosen.accepted),
+    )
     if not chosen.latest or chosen.latest[0] != key:
         notes: tuple[Note, ...] = ()
         if file:
@@ -143,10 +157,10 @@ def planned() -> Planned:
             source = Source(own.name or "the table", own.parts, session.shown("start"))
         else:
             source = example.orders(shop)
-        backlog = replace(backlog_of(shop, [source], settings), is_example=is_example())
+        backlog = replace(backlog_of(fleet, [source], settings), is_example=is_example())
         for order in chosen.accepted:
-            backlog = backlog.plus(backlog_of(backlog.shop, [order], settings))
-        notes = (*rule_notes(backlog.shop, backlog.parts + backlog.too_large + backlog.later, planning=True), *notes)
+            backlog = backlog.plus(backlog.of_others(order))
+        notes = (*plan_notes(backlog), *notes)
         chosen.latest = key, Planned(backlog, source.name, notes)
     return chosen.latest[1]
 

@@ -8,11 +8,12 @@ from amcore.base.limits import InputError
 from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.orders import read_table
 from amcore.files.sheets.tables import Table
-from amcore.model.shop import require_fit
 from amcore.planning.advice import Advice, advise
-from amcore.planning.backlog import Backlog, Source, backlog_of, line_of
+from amcore.planning.backlog import Backlog, Source, line_of
+from amcore.planning.pins import check_pins
+from amcore.planning.plan import Plan
 from amcore.planning.quote import quote
-from amcore.planning.solve import Plan, best_plan, check_pins
+from amcore.planning.solve import best_plan
 from amcore.server.stages import needed_by
 from amcore.ui.plan import source
 from amcore.ui.shell import background, display
@@ -45,7 +46,9 @@ def advice_for(backlog: Backlog) -> tuple[Plan, Advice]:
         pins.problem = ""
     except InputError as error:
         pins.problem = f"{error}. The plan is shown without pins."
-    needs = (*NEEDS, *needed_by("lookahead")) if backlog.shop.demand.rate else NEEDS
+    needs = (
+        (*NEEDS, *needed_by("lookahead")) if any(machine.shop.demand.rate for machine in backlog.machines) else NEEDS
+    )
     return plan, background.computed("Planning", advise, plan, *_kept(pins), needs=needs)
 
 
@@ -56,6 +59,8 @@ def _kept(pins: Pins) -> tuple[tuple[str, ...], tuple[str, ...]]:
 def pins_panel(advice: Advice) -> None:
     pins, names = remembered(Pins), sorted(set(map(line_of, advice.backlog.parts)))
     display.heading("What if the next build were different?")
+    if len(advice.backlog.machines) > 1:
+        st.caption("Each machine has a next build. The plan picks the machine.")
     for field, label in (("pinned", "Pin to the next build"), ("held", "Hold back from it")):
         key = f"plan-{field}-{hash(tuple(names))}"
 
@@ -95,8 +100,8 @@ def quote_panel(plan: Plan, advice: Advice) -> None:
             table, start = Table(header, [(1, list(pins.new_order))], "the form"), backlog.shop.rules.start
             orders = read_table(table, backlog.shop, {NOW: start})
             order = Source("", orders.parts, orders.start or start, orders.details)
-            new = backlog_of(backlog.shop, [order], backlog.settings)
-            require_fit(backlog.shop.machine, orders.parts)
+            new = backlog.of_others(order)
+            new.require_takers()
         except InputError as error:
             st.warning(plain(f"{str(error).removeprefix('row 1, ')}."))
             return

@@ -7,7 +7,7 @@ from amcore.files.horizon import PAPER_HORIZONS
 from amcore.model.rules import MANUAL_WORK, STAFFED, UNATTENDED
 from amcore.model.settings import RULES, as_text
 from amcore.offline import METHODS
-from amcore.planning.settings import PLAN_SETTINGS, PlanSettings
+from amcore.planning.settings import PlanSettings
 from amcore.policies import summary_of
 from amcore.ui.shell import controls, session
 from amcore.ui.shell.builder import rule_builder
@@ -19,6 +19,7 @@ from amcore.ui.shell.options import parameters_of
 DEMAND = ("rate-scale", "profile", "looseness", "rates")
 MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")
 COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser", "currency")
+RESERVES = ("reserve", "post-days", "edge-margin")
 
 
 def draw(page_name: str) -> None:
@@ -109,8 +110,8 @@ def _for_a_plan() -> None:
         _sections({"Demand": DEMAND[:2]})
     _sections({"Shop rules": tuple(name for name in RULES if name not in ("ending", "start"))}, manual_work=STAFFED)
     with st.expander("Reserves and splitting", key="open-Reserves"):
-        *reserves, splitting = PLAN_SETTINGS
         least = PlanSettings.of(session.values()).least_saving(session.shop())
-        controls.show("reserves", *map(control, reserves), control(splitting, round(least, 6)))
+        controls.show("reserves", *map(control, RESERVES), control("split-saving", round(least, 6)))
     _sections({"Machine": MACHINE[:-1], "Costs": tuple(name for name in COSTS if name != "fine-normaliser")})
-    st.caption("The address bar holds these settings, but not your orders.")
+    controls.show("operators", control("operators", placeholder="one for each machine"))
+    st.caption("The address bar holds these settings, but not your orders or your table of machines.")

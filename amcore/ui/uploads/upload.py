@@ -39,7 +39,7 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
                 if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
                     _hour_zero(upload)
         except Ambiguous as doubt:
-            _ask(upload, doubt)
+            ask(upload, doubt)
         except InputError as error:
             complain(error)
         if opened and opened.table:
@@ -55,15 +55,15 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
     return True
 
 
-def complain(error: InputError) -> None:
+def complain(error: InputError, things: str = "orders") -> None:
     if isinstance(error, BadValues):
-        st.warning("The orders in use have not changed, and will not until these values are put right.")
+        st.warning(f"The {things} in use have not changed, and will not until these values are put right.")
         display.table([{"Row": row, "Column": column, "Problem": problem} for row, column, problem in error.faults])
     else:
-        st.error(plain(f"{error}. The orders in use have not changed."))
+        st.error(plain(f"{error}. The {things} in use have not changed."))
 
 
-def _ask(upload: Upload, doubt: Ambiguous) -> None:
+def ask(upload: Upload, doubt: Ambiguous) -> None:
     st.warning(plain(str(doubt)), icon=":material/help:")
     bound = upload.answering(doubt.key, "ask", doubt.settled_by)
     if doubt.choices:

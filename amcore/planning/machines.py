@@ -1,0 +1,111 @@
+"""The machines that a plan may use, and which parts each can take."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+from amcore.base.limits import InputError
+from amcore.base.words import some_of
+from amcore.files.machines import MACHINE_SETTINGS
+from amcore.files.typed import next_moment
+from amcore.model.alloys import alloy_key, alloys_in, plain_spelling
+from amcore.model.demand import Demand
+from amcore.model.part import Part
+from amcore.model.settings import SETTINGS
+from amcore.model.shifts import Span, closures, merged
+from amcore.model.shop import Shop
+from amcore.planning.settings import PlanSettings, plan_shop, shop_now, with_margin
+
+ANY = re.compile(r"(?i)\s*(any|all|either|both|alle|egal|\*|)( ?(machine|printer)s?)?\s*")  # in a list of names
+
+
+@dataclass(frozen=True)
+class FleetMachine:
+    shop: Shop  # from `plan_shop`: the shop as it would be with this machine alone
+    name: str = ""  # a shop's only machine needs none
+    materials: tuple[str, ...] = ()  # that it may run; without any, all
+    downtime: tuple[Span, ...] = ()
+    manual_until: float = 0.0  # the hour until which its running build takes up an operator
+
+    @cached_property
+    def _keys(self) -> set[str]:
+        return set(map(alloy_key, self.materials))
+
+    def runs(self, material: str) -> bool:
+        """A part that names no material may go anywhere."""
+        return not (material and self.materials) or _key(material) in self._keys
+
+    def takes(self, part: Part) -> bool:
+        return self.runs(part.material) and self.shop.machine.holds(part)
+
+    def whole_shop(self, settings: PlanSettings) -> Shop:
+        """With the plate's margin, to draw in."""
+        return replace(self.shop, machine=with_margin(self.shop.machine, settings.edge_margin))
+
+
+Fleet = tuple[FleetMachine, ...]
+_key = lru_cache(maxsize=1024)(alloy_key)
+
+
+def fleet_of(rows: Sequence[Mapping[str, str]], shop: Shop, demand: Demand | None, settings: PlanSettings) -> Fleet:
+    """From the rows of `read_machines`, or else the one machine of this shop, whose hour 0 is now."""
+    fleet = []
+    for row in rows:
+        try:
+            fleet.append(_machine(row, shop, demand, settings, len(rows)))
+        except InputError as error:
+            raise InputError(f"Machine {row['name']}: {error}") from None
+    return tuple(fleet) or (FleetMachine(plan_shop(shop, demand, settings)),)
+
+
+def _machine(
+    row: Mapping[str, str], shop: Shop, demand: Demand | None, settings: PlanSettings, machines: int
+) -> FleetMachine:
+    calendar, materials = shop.rules.calendar, "" if ANY.fullmatch(text := row.get("materials", "")) else text
+    values = {name: SETTINGS[name].parse(row[name]) for name in MACHINE_SETTINGS if name in row and name != "closed"}
+    values |= {"busy-until": next_moment(row["busy-until"], calendar.zero)} if "busy-until" in row else {}
+    own = shop_now(values | {"manual-work": shop.rules.manual_work}, shop.rules.start, replace(shop, demand=Demand()))
+    spans = [(calendar.hours(first), calendar.hours(last)) for first, last in closures(row.get("closed", ""))]
+    machine = FleetMachine(own, row["name"], alloys_in(materials), tuple(merged([s for s in spans if s[1] > 0])))
+    if demand:  # it expects an equal share of the orders that it can take
+        taken = tuple(filter(machine.takes, demand.history))
+        share = len(taken) / len(demand.history) if demand.history else 1.0
+        demand = replace(demand, history=taken).scaled(share / machines)
+    return replace(machine, shop=plan_shop(own, demand, settings))
+
+
+@lru_cache(maxsize=1024)
+def asked_for(text: str, names: tuple[str, ...]) -> tuple[tuple[int, ...], tuple[str, ...]]:
+    """The numbers of the machines that an order's `machine` cell allows, and the names in it that no machine has."""
+    numbers = {plain_spelling(name): m for m, name in enumerate(names)}
+    if not names[0] or (ANY.fullmatch(text) and plain_spelling(text) not in numbers):
+        return tuple(range(len(names))), ()
+    pieces = [text]
+    for separator in (r"[,;|]", r"(?i)[/&+]|\s(?:or|and|oder)\s", r"\s"):  # a name may hold the later ones itself
+        cuts = [[each] if plain_spelling(each) in numbers else re.split(separator, each) for each in pieces]
+        if separator == r"\s":
+            cuts = [cut if all(plain_spelling(word) in numbers for word in cut) else [" ".join(cut)] for cut in cuts]
+        pieces = [each.strip() for cut in cuts for each in cut if each.strip()]
+    known = {numbers[key] for each in pieces if (key := plain_spelling(each)) in numbers}
+    return tuple(sorted(known)), tuple(each for each in pieces if plain_spelling(each) not in numbers)
+
+
+def why_none_takes(fleet: Fleet, part: Part, asked: str, has_margin: bool) -> str:
+    numbers, unknown = asked_for(asked, tuple(machine.name for machine in fleet))
+    if not numbers:
+        return f"It asks for {some_of(unknown or [asked])}, but no machine has that name."
+    named = [fleet[m] for m in numbers]
+    only = f"It may go only on {some_of([machine.name for machine in named])}. " if len(named) < len(fleet) else ""
+    if not (running := [machine for machine in named if machine.runs(part.material)]):
+        return f"{only}No {'such ' * bool(only)}machine runs {part.material}."
+    size, margin = f"{part.length:g} × {part.width:g} × {part.height:g} mm", " within the margin" * has_margin
+    if len(running) == 1:
+        room, whose = running[0].shop.machine, running[0].name or "the machine"
+        alone = f"Only {whose} runs {part.material}. " if len(named) > 1 else ""
+        return (
+            f"{only}{alone}At {size} it does not fit {whose}'s {room.length:g} × {room.width:g} × {room.height:g} "
+            f"mm{margin}."
+        )
+    which = f" that runs {part.material}" if len(running) < len(named) else ""
+    return f"{only}At {size} it fits no {'such ' * bool(only)}machine{which}{margin}."
