@@ -44,8 +44,8 @@ def option(page, name):
     return parse_qs(urlparse(page.url).query).get(name, [None])[0]
 
 
-def upload(page, text, name="orders.csv"):
-    page.locator("input[type=file]").first.set_input_files(
+def upload(page, text, name="orders.csv", within="page"):
+    page.locator(f".st-key-{within} input[type=file]").first.set_input_files(
         {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
     )
     settle(page)

@@ -3,7 +3,7 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.actions import download, option, press, said, shows, upload
+from tests.browser.actions import download, option, press, said, shows, unfold, upload
 from tests.browser.driver import marks, settle
 
 BACKLOG = """Part,Material,Length,Width,Height,Qty,Order date,Due date
@@ -61,3 +61,24 @@ def test_now_follows_the_clock_in_the_browsers_zone_and_an_accepted_quote_is_the
         press(page, "Accept")
         expect(page.locator(".st-key-accepted")).to_be_visible()
         assert "New order" in said(page) and f"unloaded on {ready}" in said(page) and option(page, "now")
+
+
+def test_a_fleet_goes_from_two_uploads_to_the_downloads(visit):
+    page = visit("Plan?shifts=Mon-Fri+08:00-17:00&changeover=4&now=2026-12-18+08:00&operators=1")
+    upload(page, BACKLOG)
+    press(page, "Plan these orders")
+    unfold(page, "Machines: one, as in the sidebar")
+    upload(page, "name,plate\nSmall,100x100\n", "bad.csv", within="machines")
+    expect(page.locator(".st-key-machines")).to_contain_text("The machines in use have not changed")
+    machines = "name,plate,materials,closed\nSmall,200x200x100,Ti64,2026-12-19\nLarge,300x300x300,316L,\n"
+    upload(page, machines, "machines.csv", within="machines")
+    shows(page, "Small – Start now: Sensor bracket ×8 in Ti64")
+    shows(page, "Large – On Fri 18 Dec 09:00, start Housing and Rail")
+    shows(page, "With 1 operator")
+    assert {"Small", "Large", "down"} <= set(marks(page, "calendar", "text").all_text_contents())
+    page.locator(".st-key-calendar .mark-rect [aria-label^='Build 2 on Large']").first.click(force=True)
+    expect(marks(page, "plate", "rect")).to_have_count(3)
+    with download(page, "Workbook").open("rb") as file:
+        assert [row[-1] for row in openpyxl.load_workbook(file)["Builds"].values] == ["Machine", "Small", "Large"]
+    assert "LOCATION:Large" in download(page, "Calendar").read_text(encoding="utf-8")
+    assert "on Large" in download(page, "Build sheets").read_text(encoding="utf-8")
