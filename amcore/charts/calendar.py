@@ -76,7 +76,7 @@ def calendar(shop: Shop, builds: Mapping[int, Build]) -> Figure:
     rows: list[Row] = [{"kind": "day", "y": day, "text": dates.day(midnights[day] + 12)} for day in range(days)]
     for start, end in shop.rules.closed_between(0, midnights[-1]):
         rows += [{"kind": "closed", **piece} for piece in pieces(start, end, 0.5)]
-    shades = material_colours(part for build in builds.values() for part in build.parts)
+    shades = material_colours(sorted((build.parts[0] for build in builds.values()), key=lambda part: part.material))
     for number, build in builds.items():
         shade = shades.get(build.material, PART_COLOURS[0])
         look = {"colour": shade, "tip": f"Build {number}: {build_tip(shop, build)}", "pick": str(number)}

@@ -22,16 +22,16 @@ from amcore.charts.base import (
 )
 from amcore.charts.calendar import MANUAL
 from amcore.charts.clock import backdrop, backdrop_entries, backdrop_layers, build_tip, time_axis
-from amcore.charts.colours import DARK, GREY, INK, PART_COLOURS, RED, material_colours
+from amcore.charts.colours import DARK, GREY, INK, LATE, PART_COLOURS, material_colours
 from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers, material_entries
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import manual_spans
 from amcore.model.state import Build
 from amcore.planning.machines import Fleet
 
-DAYS = 7  # that are drawn at a time
+DAYS = 14  # that are drawn at a time
 LANE = 46  # pixels
-DOWN, BUSY = f"{RED}66", f"{GREY}99"
+DOWN, BUSY = f"{LATE}88", f"{GREY}99"
 
 
 @template
@@ -41,6 +41,7 @@ def _spec(legend_height: float) -> Any:
     layers = alt.layer(
         frame(**axes),
         *backdrop_layers(axes["x"]),
+        marks("lane").mark_rule(color=GREY).encode(**axes, x2="x2:Q"),
         marks("blocked").mark_rect().encode(**box, color=colour()),
         marks("build")
         .mark_rect(cornerRadius=2, cursor="pointer", stroke="#444", strokeWidth=0.6)
@@ -55,11 +56,11 @@ def _spec(legend_height: float) -> Any:
 
 
 def fleet_calendar(machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown: int) -> Figure:
-    """Each lane holds a machine's builds by their ids, which are their `pick`. It draws the week of the one `shown`."""
+    """A lane holds a machine's builds by their ids, which are their `pick`. It draws the days of the one `shown`."""
     builds = {number: build for lane in lanes for number, build in lane.items()}
     left = builds[shown].start // (24 * DAYS) * 24 * DAYS
     right = min(left + 24 * DAYS, max(build.done for build in builds.values()) + 1)
-    parts, rows = [part for build in builds.values() for part in build.parts], list[Row]()
+    parts, rows = sorted((build.parts[0] for build in builds.values()), key=lambda part: part.material), list[Row]()
     shades = material_colours(parts)
 
     def bar(kind: str, lane: int, start: float, end: float, half: float = 0.26, **more: Any) -> None:
@@ -69,6 +70,7 @@ def fleet_calendar(machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown:
 
     for m, (machine, lane) in enumerate(zip(machines, lanes)):
         shop = machine.shop
+        rows.append({"kind": "lane", "x": left, "x2": right, "y": m + 0.5})
         rows.append({"kind": "name", "x": left, "y": m - 0.45, "text": short(machine.name, 40)})
         bar("blocked", m, 0, shop.rules.busy_hours, colour=BUSY, tip=f"Busy until {shop.clock(shop.rules.busy_hours)}")
         for start, end in machine.downtime:
@@ -79,7 +81,7 @@ def fleet_calendar(machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown:
             bar("build", m, build.printing, build.end, **look)
             bar("build", m, build.end, build.done, 0.03, **look)
             for start, end in manual_spans(shop, build):
-                bar("build", m, start, end, **look | {"colour": MANUAL})
+                bar("build", m, start, end, colour=MANUAL, tip=about, pick=str(number))
             if number == shown:
                 bar("shown", m, build.start, build.end, tip=about)
             if (share := (min(build.end, right) - max(build.printing, left)) / (right - left)) > 0.015:
