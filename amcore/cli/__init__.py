@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from amcore.base.limits import InputError
-from amcore.cli import commands, grade, plan, study
+from amcore.cli import commands, grade, plan, shop_file, study
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         study.add_study,
         grade.add_grade,
         plan.add_plan,
+        shop_file.add_marks,
     ):
         add(subparsers)
     if isinstance(sys.stdout, io.TextIOWrapper):

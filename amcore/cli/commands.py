@@ -1,8 +1,9 @@
 """`amcore app`, `generate`, `run` and `offline`."""
 
 import json
+import os
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,8 @@ from amcore.offline.milp.runner import model_text
 from amcore.offline.result import MEANINGS
 from amcore.policies import OWN, POLICIES, add_own, page_name
 from amcore.policies.own.source import PolicyFile, is_file_spec
+from amcore.shopfile import served
+from amcore.shopfile.store import ShopFile
 from amcore.simulation import simulate
 
 
@@ -28,6 +31,7 @@ def add_app(subparsers: Any) -> None:
     parser = subparsers.add_parser("app", help="open the dashboard; further flags go to `streamlit run`")
     about = "add your own policy to the pages, and follow its edits; may be repeated"
     parser.add_argument("--policy", action="append", default=[], metavar="FILE.py[:NAME]", help=about)
+    parser.add_argument("--shop", type=Path, metavar="FILE", help="open on Plan, and keep everything in this shop file")
     parser.set_defaults(action=_app)
 
 
@@ -40,7 +44,24 @@ def _app(args: Namespace) -> None:
         if page_name(spec) in OWN:
             raise InputError(f"Two policies would both be called {page_name(spec)}; rename one of the files")
         add_own(PolicyFile.read(spec, page_name(spec)))
-    cli.main(["run", str(APP_FOLDER / "app.py"), *args.rest], prog_name="streamlit")
+    flags = [*args.rest, *(_serve_shop(args.shop, args.rest) if args.shop else ())]
+    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
+
+
+def _serve_shop(path: Path, flags: list[str]) -> list[str]:
+    """Returns the flags that keep the app on this computer, unless an address is given."""
+    file = ShopFile(path.absolute())
+    file.update(lambda records: "" if records.revision else "The shop file was made.")
+    served.FILE = file
+    parser = ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--server.address", dest="address", default=os.environ.get("STREAMLIT_SERVER_ADDRESS"))
+    if (address := parser.parse_known_args(flags)[0].address) is None:
+        return ["--server.address", "127.0.0.1"]
+    warning = (
+        f"listening on {address or 'every address'}. There is no login: whoever can reach it can read and change {path}"
+    )
+    print(f"amcore: warning: {warning}", file=sys.stderr, flush=True)
+    return []
 
 
 def add_generate(subparsers: Any) -> None:

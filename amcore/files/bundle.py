@@ -64,6 +64,8 @@ def from_path(path: Path) -> Bundle:
 def unpack(data: bytes, name: str) -> Bundle:
     name = unicodedata.normalize("NFC", name)  # a Mac writes an accent apart from its letter
     suffix = PurePosixPath(name).suffix.lower()
+    if data.startswith(b"SQLite format 3\0"):
+        raise InputError("This is a database, not a sheet. A shop file is named with --shop, on the command line")
     if suffix in OTHER_SHAPES:
         raise InputError(f"{suffix[1:].upper()} files cannot be read; export the part as STL or 3MF")
     if suffix not in (*MESHES, ".zip"):

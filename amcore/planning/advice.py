@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import time
 from functools import cached_property
+from typing import NamedTuple
 
 from amcore.base.words import count, duration, money, some_of
 from amcore.model.ledger import manual_spans
@@ -22,11 +23,22 @@ from amcore.planning.waiting import Wait, best_wait
 EXAMPLE = "Example with made-up orders"
 
 
+class Running(NamedTuple):
+    """A build that has started, and so is no part of the plan."""
+
+    id: int
+    machine: int
+    end: float
+    contents: str
+
+
 @dataclass(frozen=True)
 class Advice:
     plan: Plan
     waits: tuple[Wait | None, ...] = ()  # by machine
     pin_cost: float | None = None  # over the plan without pins
+    numbers: tuple[int, ...] = ()  # the ids that a shop file has given the builds
+    running: tuple[Running, ...] = ()
 
     @property
     def backlog(self) -> Backlog:
@@ -52,7 +64,7 @@ class Advice:
     @cached_property
     def ids(self) -> tuple[int, ...]:
         """Of the builds."""
-        return tuple(range(1, len(self.builds) + 1))
+        return self.numbers or tuple(range(1, len(self.builds) + 1))
 
     @property
     def paying_waits(self) -> dict[int, Wait]:
@@ -87,9 +99,17 @@ class Advice:
     @property
     def next_actions(self) -> list[str]:
         """One for each machine."""
-        if not self.plan.builds:
+        if not (self.plan.builds or self.running):
             return ["There is nothing to build."]
-        return [f"{name} – " * bool(name) + self._next_on(m) for m, name in enumerate(self.backlog.names)]
+        names = enumerate(self.backlog.names)
+        return [f"{name} – " * bool(name) + self._running_on(m) + self._next_on(m) for m, name in names]
+
+    def _running_on(self, m: int) -> str:
+        return "".join(
+            f"Build {number} runs until {self.clock(end)}. " if end > 0 else f"First unload build {number}. "
+            for number, machine, end, _ in self.running
+            if machine == m
+        )
 
     @property
     def next_action(self) -> str:
@@ -97,7 +117,11 @@ class Advice:
 
     def _next_on(self, m: int) -> str:
         if not self.plan.runs[m].builds:
-            return "Nothing is planned for it."
+            return (
+                "Nothing more is planned."
+                if m in [each.machine for each in self.running]
+                else "Nothing is planned for it."
+            )
         build = self.plan.runs[m].builds[0]
         what = some_of(lines(sorted(build.parts, key=lambda part: part.due)), 3, 40)
         what += f" in {build.material}" if build.material else ""
@@ -144,6 +168,13 @@ class Advice:
             "no two changeovers or set-ups overlap."
             if operators == 1
             else f"at most {operators} changeovers and set-ups overlap."
+        )
+
+    @property
+    def steadiness(self) -> str:
+        return (
+            f"A part moves only if that saves more than {round(self.backlog.least_move_saving, 2):,g} "
+            f"{self.backlog.shop.currency}."
         )
 
     @property

@@ -8,7 +8,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from amcore.base.limits import MAX_PARTS, InputError
-from amcore.files.sheets.details import Details
+from amcore.files.sheets.dates import DATED
+from amcore.files.sheets.details import Details, SetAside
+from amcore.files.sheets.orders import Orders
 from amcore.model.alloys import alloy_key
 from amcore.model.calendar import Calendar, parse_calendar
 from amcore.model.part import NEVER, Part
@@ -23,6 +25,15 @@ class Source(NamedTuple):
     parts: tuple[Part, ...]
     start: str  # the date of its hour 0; without one, that is now
     details: Mapping[str, Details] | None = None  # by the part's id
+    undated: tuple[str, ...] = ()  # those of arrival and due that its file does not give as dates
+    set_aside: tuple[SetAside, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, orders: Orders, start: str = "") -> "Source":
+        """Hours in the file count from `start`, if that is given."""
+        dated = [field for field, column in orders.columns.items() if column.unit == DATED]
+        undated = tuple(field for field in ("arrival", "due") if dated and not start and field not in dated)
+        return cls(name, orders.parts, orders.start or start, orders.details, undated, orders.set_aside)
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,7 @@ class Backlog:
     details: tuple[tuple[str, Details], ...] = ()
     settings: PlanSettings = NO_SETTINGS
     is_example: bool = False
+    is_kept: bool = False  # in a shop file, where each plan keeps to the last
 
     def __post_init__(self) -> None:
         if len(self.parts) > MAX_PARTS:
@@ -51,6 +63,14 @@ class Backlog:
     def rows(self) -> tuple[Part, ...]:
         """The parts in the order in which the search numbers them, which is a scenario's."""
         return tuple(sorted(self.parts, key=lambda part: (len(part.id), part.id)))
+
+    @cached_property
+    def by_id(self) -> dict[str, Part]:
+        return {part.id: part for part in self.parts}
+
+    @property
+    def least_move_saving(self) -> float:
+        return min(self.settings.least_move_saving(machine.shop) for machine in self.machines)
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -160,7 +180,7 @@ def backlog_of(machines: Fleet | Shop, sources: Sequence[Source], settings: Plan
     parts, overdue, refused, later = list[Part](), list[tuple[str, float]](), list[Part](), list[Part]()
     repeated = Counter(name for source in sources for name in set(map(line_of, source.parts)))
     all_details, spelling = dict[str, Details](), dict[str, str]()
-    for number, (name, orders, start, known) in enumerate(sources, 1):
+    for number, (name, orders, start, known, *_) in enumerate(sources, 1):
         zero = shop.rules.calendar.hours(parse_calendar(start, shop.rules.timezone).zero) if start else 0.0
         label = name if [each.name for each in sources].count(name) == 1 else f"{name} {number}"
         for part in orders:

@@ -1,5 +1,7 @@
 """What is set for a plan but has no effect, or names something that is not there. None of it is ignored in silence."""
 
+from dataclasses import replace
+
 from amcore.base.words import some_of
 from amcore.files.notes import ASSUMED, DOUBT, Note
 from amcore.files.rule_notes import rule_notes
@@ -10,8 +12,10 @@ from amcore.planning.machines import asked_for
 def plan_notes(backlog: Backlog) -> tuple[Note, ...]:
     parts, machines = backlog.parts + backlog.refused + backlog.later, backlog.machines
     whose: dict[str, list[str]] = {}
-    for machine in machines:
-        for note in rule_notes(machine.shop, parts, planning=True):
+    for machine in machines if parts else ():
+        # In a shop file the marks say what is loaded, and nobody needs telling that it may not matter.
+        shop = replace(machine.shop, rules=replace(machine.shop.rules, loaded="")) if backlog.is_kept else machine.shop
+        for note in rule_notes(shop, parts, planning=True):
             whose.setdefault(note.text, []).append(machine.name)
     notes = [Note(DOUBT, f"{some_of(names)}: " * (len(names) < len(machines)) + text) for text, names in whose.items()]
     cells = dict.fromkeys(filter(None, (backlog.details_of(part).machine for part in parts)))

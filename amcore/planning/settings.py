@@ -16,6 +16,7 @@ from amcore.model.shop import Machine, Shop
 AHEAD = 336  # hours for which new orders are imagined, if any are
 NO_DEMAND = Demand().scaled(0)
 WORTH_SPLITTING = 0.1  # of the operator's cost for a build
+WORTH_MOVING = 0.02  # of that cost and an hour's fine
 
 PLAN_SETTINGS = {
     "reserve": number(limits.RESERVE, 0.0, "Every build is planned to print this much longer. It adds no cost."),
@@ -35,6 +36,13 @@ PLAN_SETTINGS = {
         limits.OPERATORS,
         "At most so many changeovers and set-ups go on at once. By default, every machine has its own operator.",
     ),
+    "move-saving": Setting(
+        "Least saving for moving a part",
+        None,
+        Range("Least saving for moving a part", 0, 1e7),
+        "Once builds are marked or kept in a shop file, a part stays in its build unless moving it saves more. By "
+        "default, 2% of the operator cost and an hour's fine.",
+    ),
 }
 
 
@@ -44,6 +52,7 @@ class PlanSettings(NamedTuple):
     edge_margin: float = 0.0  # mm
     split_saving: float | None = None  # money
     operators: int | None = None
+    move_saving: float | None = None  # money for each part
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "PlanSettings":
@@ -51,6 +60,10 @@ class PlanSettings(NamedTuple):
 
     def least_saving(self, shop: Shop) -> float:
         return WORTH_SPLITTING * shop.costs.operator if self.split_saving is None else self.split_saving
+
+    def least_move_saving(self, shop: Shop) -> float:
+        usual = WORTH_MOVING * (shop.costs.operator + shop.costs.fine_per_hour)
+        return usual if self.move_saving is None else self.move_saving
 
 
 NO_SETTINGS = PlanSettings()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import cycle
 
 from amcore.localsearch.annealing import LocalSearch
-from amcore.localsearch.fleet import FleetBook, Sequences
+from amcore.localsearch.fleet import FleetBook, Sequences, keeping_to
 from amcore.localsearch.recreate import MOST_URGENT_FIRST
 from amcore.offline.exact.search import PASSES, prove
 from amcore.offline.incumbent import Incumbent
@@ -23,7 +23,7 @@ SECONDS, SECONDS_A_PART, MOST_SECONDS = 4.0, 0.03, 20.0  # a slow machine stops 
 GATHERING = 0.4  # of that time, which bringing copies together may take on top
 # With several machines there are far more choices, and no proof follows. The search runs hotter, and until it stalls.
 FLEET_HEATS, STALLED = (8.0, 1.0, 8.0, 8.0), 20  # temperatures in turn, and coolings in a row that gain nothing
-FLEET_SECONDS, MOST_FLEET_SECONDS = 1.5, 16.0
+FLEET_SECONDS, MOST_FLEET_SECONDS = 1.0, 16.0
 MANY, QUICK_EFFORT = 200, 500  # with more parts, more steps are worth more than fuller plates
 
 
@@ -82,6 +82,8 @@ def replan(plan: Plan, pinned: Sequence[str] = (), held: Sequence[str] = (), bac
     fleet = with_split_costs(fleet_book(changed.backlog), changed.backlog)
     pins = check_pins(changed.backlog, pinned, held)
     set_pins(fleet, *pins)
+    if changed.backlog.is_kept:
+        fleet = keeping_to(fleet, changed.sequences, changed.backlog.least_move_saving, len(changed.backlog.parts))
     with clock_for(changed.backlog) as clock:
         return search(changed, fleet, with_pins(changed.backlog, changed.sequences, *pins), clock, HEATS[1:])
 

@@ -54,14 +54,14 @@ def gather(
         for line in split:
             further = split_lines(fleet, sequences).get(line)
             if further and (trial := _together(fleet, sequences, line, hosts(line), known, stop, steps)):
-                savings[line] = gain - trial.gain + further * float(fleet.split_costs[line])
-                if trial.gain >= gain - 1e-6:
+                savings[line] = max(gain - trial.gain + further * float(fleet.split_costs[line]), 0.0)
+                if gain_of(fleet, trial.sequences) >= gain - 1e-6:
                     sequences, gain = trial.sequences, trial.gain
         if sequences == before or stop[0]:
             break
     for line in split_lines(fleet, sequences).keys() - savings.keys():  # split by the last trial, or cannot be whole
         if trial := _together(fleet, sequences, line, hosts(line), known, stop, 1):
-            savings[line] = gain - trial.gain + fleet.split_costs[line]
+            savings[line] = max(gain - trial.gain + float(fleet.split_costs[line]), 0.0)
     splits = (Split(line_of(backlog.rows[line]), savings.get(line)) for line in split_lines(fleet, sequences))
     return sequences, tuple(splits)
 
@@ -96,6 +96,7 @@ def _together(
     ]
     if not allowed:
         return None
+    fleet = fleet._replace(last=fleet.last._replace(most_moved=len(fleet.lines)))  # a saving needs a finite gain
     costs, free = fleet.split_costs.copy(), fleet._replace(lines=fleet.lines[:0])
     costs[line] = NEVER_SPLIT
     search = LocalSearch(fleet._replace(split_costs=costs), known, max(allowed, key=partial(gain_of, free)), stop)

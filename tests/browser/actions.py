@@ -37,7 +37,7 @@ def go(page, name):
 
 
 def said(page):
-    return page.locator(".st-key-decision").inner_text()
+    return page.locator(".st-key-decision").inner_text().replace("\u2060", "")
 
 
 def option(page, name):

@@ -57,10 +57,12 @@ def test_now_follows_the_clock_in_the_browsers_zone_and_an_accepted_quote_is_the
         expect(page.locator(".st-key-builds")).to_contain_text("A-17, Northgate: Bracket")
         page.get_by_role("button", name="Quote").click()
         expect(page.locator(".st-key-quoted")).to_contain_text("ready on")
-        ready = re.search("ready on (.*?), and", page.locator(".st-key-quoted p").first.inner_text())[1]
+        ready = re.search("ready on (.*?), and", page.locator(".st-key-quoted p").first.inner_text())[1].replace(
+            "\u2060", ""
+        )
         press(page, "Accept")
-        expect(page.locator(".st-key-accepted")).to_be_visible()
-        assert "New order" in said(page) and f"unloaded on {ready}" in said(page) and option(page, "now")
+        expect(page.locator(".st-key-last-step")).to_contain_text("was accepted")
+        assert "New order" in said(page) and f"unloaded on {ready}" in said(page)
 
 
 def test_a_fleet_goes_from_two_uploads_to_the_downloads(visit):
@@ -73,7 +75,7 @@ def test_a_fleet_goes_from_two_uploads_to_the_downloads(visit):
     machines = "name,plate,materials,closed\nSmall,200x200x100,Ti64,2026-12-19\nLarge,300x300x300,316L,\n"
     upload(page, machines, "machines.csv", within="machines")
     shows(page, "Small – Start now: Sensor bracket ×8 in Ti64")
-    shows(page, "Large – On Fri 18 Dec 09:00, start Housing and Rail")
+    assert "Large – On Fri 18 Dec 09:00, start Housing and Rail" in said(page)
     shows(page, "With 1 operator")
     assert {"Small", "Large", "down"} <= set(marks(page, "calendar", "text").all_text_contents())
     page.locator(".st-key-calendar .mark-rect [aria-label^='Build 2 on Large']").first.click(force=True)

@@ -15,7 +15,7 @@ from amcore.files.sheets import doubts, rows
 from amcore.files.sheets.cells import label_text
 from amcore.files.sheets.columns import Column, assign, with_sides
 from amcore.files.sheets.dates import NOW, read_dates
-from amcore.files.sheets.details import Details, read_details
+from amcore.files.sheets.details import Details, SetAside, read_details, read_set_aside
 from amcore.files.sheets.materials import read_materials
 from amcore.files.sheets.prices import settle_prices
 from amcore.files.sheets.reading import Reading
@@ -47,6 +47,7 @@ class Orders:
     notes: tuple[Note, ...]
     start: str = ""  # the date of hour 0, if the table has dates
     details: dict[str, Details] = field(default_factory=dict)  # by the part's id
+    set_aside: tuple[SetAside, ...] = ()
 
 
 def _no_meshes(name: str) -> Sequence[Solid]:
@@ -74,24 +75,29 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
     scales = Scales(reading, numeric)
     read_numbers(reading, numeric, scales)
     settle_prices(reading, shop.currency)
-    for row in (
-        reading.open.keys() & reading.values.keys()
-    ):  # only now, since a line's total is for all that was ordered
+    details = read_details(reading)
+    for row in reading.open.keys() & reading.values.keys():  # only now: a line's total is for all that was ordered
         reading.values[row]["quantity"] = reading.open[row]
-    solids, details = _solids(reading, scales, find), read_details(reading)
+    solids = _solids(reading, scales, find)
     _copies_in_names(reading, solids)
     doubts.check_values(reading)
     _check_rows(reading, solids)
     made = _parts(reading, solids, materials)
-    parts = estimate((part for _, part, _ in made), shop)
+    parts = estimate((part for _, part, *_ in made), shop)
     needless = ("due", "price") if answers.get(NOW) else ()
     counts = Counter(name for part in parts for name in part.from_formulas if name not in needless)
     if filled := [f"{name} ({counts[name]})" for name in ESTIMABLE if counts[name]]:
         reading.note(ASSUMED, f"Values estimated from the paper's formulas: {', '.join(filled)}.")
     doubts.check_spare_columns(reading)
     understood = {name: column._replace(unit=reading.units.get(name, "")) for name, column in columns.items()}
-    lines, by_id = tuple(row for row, *_ in made), {part.id: details[row].with_mesh(solid) for row, part, solid in made}
-    return Orders(parts, lines, understood, most_doubtful_first(reading.notes), reading.start, by_id)
+    by_id = {}
+    for row, part, solid, line in made:
+        written = details[row].written
+        if solid and (len(solids[row]) > 1 or table.source == MESHES_ALONE):
+            written = solid.name if table.source == MESHES_ALONE else f"{written}: {solid.name}"
+        by_id[part.id] = details[row].with_mesh(solid)._replace(line=line, written=written)
+    lines, notes_in_order = tuple(row for row, *_ in made), most_doubtful_first(reading.notes)
+    return Orders(parts, lines, understood, notes_in_order, reading.start, by_id, read_set_aside(reading))
 
 
 def _copies_in_names(reading: Reading, solids: dict[int, list[Solid]]) -> None:
@@ -162,7 +168,8 @@ def _check_rows(reading: Reading, solids: dict[int, list[Solid]]) -> None:
 
 def _parts(
     reading: Reading, solids: dict[int, list[Solid]], materials: dict[int, str]
-) -> list[tuple[int, Part, Solid | None]]:
+) -> list[tuple[int, Part, Solid | None, str]]:
+    """Each with its row, its mesh and the name of its line."""
     given = {row: text for row, cell in reading.cells.get("id", {}).items() if (text := label_text(cell))}
     taken = set(given.values())
     spare = (name for i in range(1, 2 * len(reading.rows) + 1) if (name := f"P{i}") not in taken)
@@ -178,7 +185,7 @@ def _parts(
     repeats = [row for (row, name, _), new in zip(lines, names) if name != new and row in given]
     reading.note(ASSUMED, "Ids that repeat were numbered", repeats)
     return [
-        (row, _part(each, reading.values[row], solid, materials.get(row, "")), solid)
+        (row, _part(each, reading.values[row], solid, materials.get(row, "")), solid, name)
         for (row, _, solid), name, count in zip(lines, names, copies)
         for each in _copy_names(name, count)
     ]

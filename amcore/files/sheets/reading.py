@@ -26,6 +26,7 @@ class Reading:
     consulted: set[int] = field(default_factory=set)  # positions of columns that helped to read others
     first_lines: dict[int, int] = field(default_factory=dict)  # by row: the first row of its order
     open: dict[int, float] = field(default_factory=dict)  # by row: the copies still to be made, where the sheet says
+    set_aside: dict[int, str] = field(default_factory=dict)  # by row: why an order is not waiting
     start: str = ""  # the date of hour 0
     faults: list[Fault] = field(default_factory=list)
 

@@ -104,6 +104,12 @@ def open_quantities(reading: Reading) -> dict[int, float]:
     return found
 
 
+def lists_only_open(reading: Reading) -> bool:
+    """Whether the sheet says how many are open, but not how many were ordered."""
+    column = reading.columns.get("quantity")
+    return bool(_OPEN.fullmatch(_bare(column.header)) if column else reading.open)
+
+
 def _require_a_count(header: str, ordered: str) -> None:
     """A column of ones and zeros called "Open" may be a tick."""
     if "".join(words_of(header)) in ("open", "offen"):

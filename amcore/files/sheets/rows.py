@@ -31,25 +31,37 @@ def gather(reading: Reading) -> None:
     first_lines = _first_lines(reading, [number for number, _ in table.rows if number not in remarks])
     kept = dict.fromkeys(first_lines)
 
-    def leave_out(rank: int, why: str, rows: Any, offer: Offer | None = None) -> None:
+    def leave_out(rank: int, why: str, rows: Any, offer: Offer | None = None, *, settled: bool = True) -> None:
         gone = [row for row in rows if row in kept]
         reading.note(rank, f"Left out {why}", gone, offer)
         for row in gone:
             del kept[row]
+            reading.set_aside |= {row: why.removeprefix("as ")} if settled else {}
 
     reading.note(ASSUMED, "Left out as totals or remarks", remarks)
     if reading.answers.get("hidden") == TAKE:
         reading.note(ASSUMED, "Taken, though hidden in the sheet", (row for row in kept if row in table.hidden_rows))
     else:
-        leave_out(DOUBT, "as hidden in the sheet", table.hidden_rows, Offer("Take the hidden rows", "hidden", TAKE))
+        leave_out(
+            DOUBT,
+            "as hidden in the sheet",
+            table.hidden_rows,
+            Offer("Take the hidden rows", "hidden", TAKE),
+            settled=False,
+        )
     quantities = reading.cells.get("quantity", {})
     leave_out(
         ASSUMED, "for a quantity of 0", [row for row, cell in quantities.items() if cells.plain_number(cell) == 0]
     )
     leave_out(DOUBT, "as crossed out", table.struck)
     leave_out(DOUBT, "as cancelled", _cancelled(reading, first_lines))
-    leave_out(ASSUMED, "as holding only zeros and dashes", [number for number, row in table.rows if _is_filler(row)])
-    leave_out(ASSUMED, "as the heading of an order's lines", _headings(reading, first_lines))
+    leave_out(
+        ASSUMED,
+        "as holding only zeros and dashes",
+        [number for number, row in table.rows if _is_filler(row)],
+        settled=False,
+    )
+    leave_out(ASSUMED, "as the heading of an order's lines", _headings(reading, first_lines), settled=False)
     statuses = remaining.by_status(reading, first_lines)
     if reading.answers.get(NOW) and reading.answers.get("finished") != TAKE:
         for status, marked in statuses.items():

@@ -1,6 +1,7 @@
 """The plan as an XLSX workbook."""
 
 import io
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -14,7 +15,7 @@ from amcore.planning.downloads import tables
 WIDEST = 70  # letters of a column
 
 
-def workbook(advice: Advice) -> bytes:
+def workbook(advice: Advice, more: Mapping[str, tables.Rows]) -> bytes:
     said = (*advice.next_actions, advice.summary, advice.staffing, advice.outlook, *advice.at_risk, *advice.splits)
     sheets: dict[str, tables.Rows] = {
         "Builds": tables.builds(advice),
@@ -22,6 +23,7 @@ def workbook(advice: Advice) -> bytes:
         "Late": tables.late(advice),
         "Left out": [{"Order": name, "Why": why} for name, why in advice.left_out],
         "Summary": [{advice.title: text} for text in said if text],
+        **more,
     }
     book, file = Workbook(), io.BytesIO()
     book.properties.title = advice.title
@@ -37,10 +39,11 @@ def workbook(advice: Advice) -> bytes:
 
 
 def _fill(sheet: Any, rows: list[list[Any]]) -> None:
+    alignment = Alignment(vertical="top", wrap_text=True)
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
             cell = sheet.cell(number, column)
-            cell.alignment = Alignment(vertical="top", wrap_text=True)
+            cell.alignment = alignment
             if isinstance(value, str):
                 cell.value = printable(value)
                 cell.data_type = "s"  # or "=A1" would become a formula

@@ -1,15 +1,21 @@
 """What the plan is made from: the time, the upload, and what was understood of both."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from amcore.base.words import count, duration
+from amcore.base.limits import InputError
+from amcore.base.words import duration
 from amcore.files.notes import DOUBT
-from amcore.files.reader import Opened
+from amcore.files.reader import Opened, read_orders
+from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.orders import Orders
 from amcore.model.calendar import moment_text
-from amcore.ui.plan import source
-from amcore.ui.shell import controls, fragments, session
+from amcore.planning.backlog import Source
+from amcore.shopfile import importing, served
+from amcore.shopfile.backlog import backlog_at
+from amcore.shopfile.records import Records
+from amcore.shopfile.settings import fleet_at
+from amcore.ui.plan import current, source
+from amcore.ui.shell import controls, display, fragments, session
 from amcore.ui.shell.display import plain
 from amcore.ui.uploads import upload
 from amcore.ui.uploads.drop import Upload
@@ -26,6 +32,33 @@ def _use(file: Upload, opened: Opened, orders: Orders) -> bool:
     return True
 
 
+def _read_for_the_shop(file: Upload) -> Orders:
+    """With what the planner has settled about such sheets before."""
+    shop_file, now = source.shop_file(), source.now()
+    assert shop_file
+    records = shop_file.read()
+    answers = importing.recalled(records, file.opened()) | file.answers | {NOW: now}
+    return read_orders(file.opened(), fleet_at(records, now)[0][0].shop, answers, file.typed)
+
+
+def _import(file: Upload, opened: Opened, orders: Orders) -> bool:
+    def change(records: Records, now: str) -> str:
+        importing.remember(records, opened, importing.recalled(records, opened) | file.answers)
+        imported = importing.import_orders(records, [Source.of(file.name, orders)], now)
+        backlog_at(records, now)  # which refuses too many parts
+        current.state().imported = imported.sentences
+        return f"Imported {file.name}." * imported.is_change
+
+    if not st.button("Plan these orders", type="primary", help="Lines that the shop knows are matched, not doubled."):
+        return False
+    try:
+        current.change(change)
+    except InputError as error:
+        upload.complain(error)
+        return False
+    return True
+
+
 def orders_panel() -> bool:
     """Returns whether files wait to be planned."""
     left, right = st.columns([1, 3.2])
@@ -34,20 +67,25 @@ def orders_panel() -> bool:
         controls.show("now", controls.control("now", placeholder=untyped))
     with right:
         label = "Your backlog: a sheet (CSV, XLSX) with length, width and height, or STL and 3MF meshes"
+        if source.shop_file() and not source.is_example():
+            return upload.uploader("backlog", label, _import, source.now(), _read_for_the_shop)
         return upload.uploader("backlog", label, _use, session.get("now") or moment_text(source.present()))
 
 
 def follow_the_clock() -> None:
+    """And what others do to a served shop file."""
+    step = served.FILE and served.FILE.last_step()
+
     def watch() -> None:
-        if source.clock_has_moved():
+        if source.clock_has_moved() or (served.FILE and served.FILE.last_step() != step):
             st.rerun()
 
     if not source.is_example():
         fragments.repeat("clock", WATCH, watch)
 
 
-def about(planned: source.Planned) -> None:
-    backlog = planned.backlog
+def about(shown: current.Shown) -> None:
+    backlog = shown.advice.backlog
     rules, settings = backlog.shop.rules, backlog.settings
     facts = [f"shifts {rules.shifts}" if rules.shifts else "someone is there at all hours"]
     facts += [f"closed {rules.closed}"] if rules.closed else []
@@ -60,28 +98,18 @@ def about(planned: source.Planned) -> None:
     facts += [f"a reserve of {settings.reserve:g}% on printing"] if settings.reserve else []
     facts += [f"{settings.post_days:g} days after each build"] if settings.post_days else []
     facts += [f"{settings.edge_margin:g} mm free at the edge"] if settings.edge_margin else []
-    orders = "A made-up backlog" if backlog.is_example else f"Your orders from {plain(planned.name)}"
+    orders = "The shop's orders" if shown.records else f"Your orders from {plain(source.planned().source.name)}"
+    orders = "A made-up backlog" if backlog.is_example else orders
     st.caption(f"{orders}, as of {rules.calendar.words(0)}, under these shop rules: {plain('; '.join(facts))}.")
     if hours := source.hours_stale():
-        with _row("stale"):
+        with display.row("stale"):
             st.warning(f"“Now” was typed, and lies {duration(hours)} in the past.", icon=":material/schedule:")
             controls.show(
                 "follow", controls.button("Follow the clock", controls.target(None, {"now": ""})), width="content"
             )
-    if accepted := source.accepted():
-        with _row("accepted"):
-            st.success(
-                f"The plan includes {count(len(accepted), 'accepted quote')}. Add them to your sheet, as nothing is "
-                "kept here."
-            )
-            st.button("Take them out", on_click=source.forget_accepted)
-    for i, (rank, text, offer) in enumerate(planned.notes):
+    for i, (rank, text, offer) in enumerate(shown.notes):
         if rank == DOUBT:
-            with _row(f"note-{i}"):
+            with display.row(f"note-{i}"):
                 st.warning(plain(text), icon=":material/warning:")
                 if offer:
                     st.button(plain(offer.label), f"plan-offer-{i}", on_click=source.answer, args=(offer,))
-
-
-def _row(key: str) -> DeltaGenerator:
-    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key)

@@ -14,7 +14,9 @@ from amcore.planning.advice import Advice
 from amcore.planning.backlog import line_of, lines
 from amcore.planning.downloads import plan_file
 from amcore.planning.risk import SMALL_OVERRUN
-from amcore.ui.plan import source
+from amcore.shopfile.export import shop_download
+from amcore.ui.plan import marks, source
+from amcore.ui.plan.current import Shown
 from amcore.ui.shell import display
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.parts import plate_panel
@@ -22,12 +24,16 @@ from amcore.ui.shell.parts import plate_panel
 
 def headline(advice: Advice) -> None:
     example = f":violet-badge[{advice.title}] " if advice.backlog.is_example else ""
+    if not (advice.builds or advice.running or advice.left_out):
+        st.info("**There is nothing to build.** Describe the shop in the sidebar, and upload a sheet of orders below.")
+        return
     actions = [f"**{plain(action)}**" for action in advice.next_actions]
     first = actions[0] if len(actions) == 1 else "".join(f"\n- {action}" for action in actions)
     st.info(f"{example}{first}\n\n{plain(' '.join(filter(None, (advice.summary, advice.staffing, advice.outlook))))}")
 
 
-def builds_panel(advice: Advice) -> None:
+def builds_panel(shown: Shown) -> None:
+    advice = shown.advice
     builds = dict(zip(map(str, advice.ids), advice.builds))
     numbers = list(builds)
     left, right = st.columns([1.9, 1], gap="medium")
@@ -42,6 +48,7 @@ def builds_panel(advice: Advice) -> None:
         order = {name: at for at, name in enumerate(dict.fromkeys(map(line_of, build.parts)))}
         colours = {part.id: PART_COLOURS[order[line_of(part)] % len(PART_COLOURS)] for part in build.parts}
         plate_panel(advice.shop_of(build), build.layout, colours)
+        marks.start_instead(shown, int(number))
     with left:
         _calendar(advice, int(number))
     rows = [
@@ -67,7 +74,10 @@ def _calendar(advice: Advice, shown: int) -> None:
     if machines[0].name:
         lanes = [{n: build for n, build in builds.items() if advice.machine(build) == each.name} for each in machines]
         figure, alt = fleet_calendar(machines, lanes, shown), "Each machine has a lane, and each build a bar in it."
-        is_cut, cut = max(build.done for build in advice.builds) > 24 * DAYS, "Pick a later one to see its week."
+        is_cut, cut = (
+            max(build.done for build in advice.builds) > 24 * DAYS,
+            "The calendar shows two weeks at a time, and follows the build that you pick.",
+        )
     else:
         figure, alt = calendar(advice.backlog.shop, builds), "Each day is a row, and each build a bar in it."
         is_cut, cut = (
@@ -141,12 +151,18 @@ def troubles(advice: Advice) -> None:
             display.text_table([{"Order": name, "Why": why} for name, why in advice.left_out])
 
 
-def downloads(advice: Advice) -> None:
-    prefix = "example-" * advice.backlog.is_example
+def downloads(shown: Shown) -> None:
+    prefix, file = "example-" * shown.advice.backlog.is_example, source.shop_file()
+    contents = partial(shop_download, file, shown.records) if file and shown.records else plan_file
     with st.container(horizontal=True):
         for label, name in (
             ("Workbook", "plan.xlsx"),
             ("Calendar", "plan.ics"),
             ("Build sheets to print", "builds.html"),
         ):
-            display.download(label, partial(plan_file, advice, name, source.browser_zone()), prefix + name)
+            if (
+                shown.advice.builds
+                or name == "plan.xlsx"
+                or (name == "plan.ics" and shown.records and shown.records.events)
+            ):
+                display.download(label, partial(contents, shown.advice, name, source.browser_zone()), prefix + name)

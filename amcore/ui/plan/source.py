@@ -1,4 +1,4 @@
-"""The orders and the shop that the Plan page plans for."""
+"""The orders, the shop and the time that the Plan page plans for. Once a shop file holds them, see current.py."""
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
@@ -15,13 +15,17 @@ from amcore.files.typed import next_moment
 from amcore.model.calendar import moment_text, parse_calendar, parse_moment, parse_zone
 from amcore.model.demand import Demand
 from amcore.model.part import Part
-from amcore.model.settings import SETTINGS
+from amcore.model.settings import SETTINGS, as_text
 from amcore.planning import example
 from amcore.planning.backlog import Backlog, Source, backlog_of
 from amcore.planning.machines import Fleet, fleet_of
 from amcore.planning.notes import plan_notes
 from amcore.planning.settings import PlanSettings, shop_now
+from amcore.shopfile import served
+from amcore.shopfile.settings import KEPT_SETTINGS, values_of
+from amcore.shopfile.store import ShopFile
 from amcore.ui.shell import session
+from amcore.ui.shell.options import DEFAULTS
 from amcore.ui.shell.visit import remembered
 from amcore.ui.uploads.drop import Upload
 
@@ -37,19 +41,31 @@ class _Chosen:
     beside: tuple[Part, ...] | None = None  # the other pages' orders at the time; newer ones take the file's place
     clock: datetime | None = None  # as last read
     latest: tuple[object, "Planned"] | None = None
-    accepted: tuple[Source, ...] = ()  # quoted orders, which are in no file
     machines: tuple[MachineRow, ...] = ()
+    kept: ShopFile | None = None  # in memory; the first mark makes it, and it then takes the place of all the above
+    kept_example: bool = False
+    zone: str = ""  # the served shop file's
 
 
 class Planned(NamedTuple):
     backlog: Backlog
-    name: str
+    source: Source
     notes: tuple[Note, ...]
 
 
 def plan_from(file: Upload) -> None:
     chosen = remembered(_Chosen)
-    chosen.file, chosen.beside, chosen.accepted = file, session.own().parts, ()
+    chosen.file, chosen.beside, chosen.kept = file, session.own().parts, None
+
+
+def shop_file() -> ShopFile | None:
+    return served.FILE or remembered(_Chosen).kept
+
+
+def keep_in(file: ShopFile | None) -> None:
+    """For the rest of the visit. With None, the page goes back to the orders as they were uploaded."""
+    chosen = remembered(_Chosen)
+    chosen.kept, chosen.kept_example = file, is_example()
 
 
 def _file() -> Upload | None:
@@ -58,7 +74,13 @@ def _file() -> Upload | None:
 
 
 def is_example() -> bool:
+    if shop_file():
+        return not served.FILE and remembered(_Chosen).kept_example
     return _file() is None and session.own().parts is None
+
+
+def _zone() -> str:
+    return remembered(_Chosen).zone if served.FILE else str(session.get("timezone"))
 
 
 def browser_zone() -> str:
@@ -75,15 +97,17 @@ def clock_has_moved() -> bool:
 
 def present() -> datetime:
     """On the shop's clock, or else the browser's."""
-    chosen, zone = remembered(_Chosen), parse_zone(session.get("timezone") or browser_zone())
+    chosen, zone = remembered(_Chosen), parse_zone(_zone() or browser_zone())
     assert chosen.clock
     local = chosen.clock.astimezone(zone) if zone else chosen.clock - timedelta(minutes=st.context.timezone_offset or 0)
     return local.replace(tzinfo=None)
 
 
-def read_clock() -> None:
+def read_clock(at_once: bool = False) -> None:
     """Once for each drawing of the page. A typed time of day gets its date, or it would move on to tomorrow."""
-    if clock_has_moved():
+    if served.FILE:
+        remembered(_Chosen).zone = values_of(served.FILE.read()).get("timezone", "")
+    if at_once or clock_has_moved():
         remembered(_Chosen).clock = datetime.now(UTC).replace(second=0, microsecond=0)
     session.settle({"now": next_moment(session.get("now"), present())})
     session.settle({"busy-until": next_moment(session.get("busy-until"), parse_moment(now(), "Now"))})
@@ -97,28 +121,28 @@ def hours_stale() -> float:
     """By how much a typed time lies in the past, if that is long enough to matter."""
     if not session.get("now"):
         return 0.0
-    hours = parse_calendar(session.get("now"), session.get("timezone")).hours(present())
+    hours = parse_calendar(session.get("now"), _zone()).hours(present())
     return hours if hours > STALE else 0.0
-
-
-def accept(order: Source) -> None:
-    """The time stands still from here, or the next tick of the clock would replace the plan that was quoted."""
-    chosen = remembered(_Chosen)
-    chosen.accepted += (order,)
-    session.update({} if is_example() else {"now": now()})
-
-
-def accepted() -> tuple[Source, ...]:
-    return remembered(_Chosen).accepted
-
-
-def forget_accepted() -> None:
-    remembered(_Chosen).accepted = ()
 
 
 def example_rules() -> dict[str, object]:
     """Those of the example that stand in for rules which the visitor has not set."""
     return {name: value for name, value in example.RULES.items() if is_example() and not session.get(name)}
+
+
+def setting_texts() -> dict[str, str]:
+    """The sidebar's settings as a shop file keeps them, with an empty text for each default."""
+    values = session.values() | example_rules() | {"pattern": session.get("expect"), "rates": ""}
+    names = (name for name in KEPT_SETTINGS if name in values)
+    return {
+        name: "" if name != "pattern" and values[name] == DEFAULTS[name] else as_text(values[name]) for name in names
+    }
+
+
+def history() -> Demand | None:
+    """From the Orders page."""
+    own = session.own().demand
+    return own if own and own.history and not served.FILE else None
 
 
 def machines() -> tuple[MachineRow, ...]:
@@ -146,22 +170,20 @@ def planned() -> Planned:
     fleet = _fleet(chosen.machines, settings)
     shop, key = (
         fleet[0].shop,
-        (fleet, settings, file and file.token, own.parts, session.shown("start"), chosen.accepted),
+        (fleet, settings, file and file.token, own.parts, session.shown("start")),
     )
     if not chosen.latest or chosen.latest[0] != key:
         notes: tuple[Note, ...] = ()
         if file:
             orders = read_orders(file.opened(), shop, file.answers | {NOW: now()}, file.typed)
-            source, notes = Source(file.name, orders.parts, orders.start, orders.details), orders.notes
+            source, notes = Source.of(file.name, orders), orders.notes
         elif own.parts is not None:
             source = Source(own.name or "the table", own.parts, session.shown("start"))
         else:
             source = example.orders(shop)
         backlog = replace(backlog_of(fleet, [source], settings), is_example=is_example())
-        for order in chosen.accepted:
-            backlog = backlog.plus(backlog.of_others(order))
         notes = (*plan_notes(backlog), *notes)
-        chosen.latest = key, Planned(backlog, source.name, notes)
+        chosen.latest = key, Planned(backlog, source, notes)
     return chosen.latest[1]
 
 

@@ -1,6 +1,7 @@
 """Pinning and holding back parts, and quoting a new order."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
@@ -8,75 +9,57 @@ from amcore.base.limits import InputError
 from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.orders import read_table
 from amcore.files.sheets.tables import Table
-from amcore.planning.advice import Advice, advise
-from amcore.planning.backlog import Backlog, Source, line_of
-from amcore.planning.pins import check_pins
-from amcore.planning.plan import Plan
-from amcore.planning.quote import quote
-from amcore.planning.solve import best_plan
-from amcore.server.stages import needed_by
-from amcore.ui.plan import source
+from amcore.planning.backlog import Source, line_of
+from amcore.planning.quote import Offer, quote
+from amcore.shopfile import planning
+from amcore.shopfile.backlog import backlog_at
+from amcore.shopfile.records import Records
+from amcore.ui.plan import current
+from amcore.ui.plan.current import Shown
 from amcore.ui.shell import background, display
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import remembered
 
-NEEDS = needed_by("exact")
-
 
 @dataclass
-class Pins:
-    pinned: tuple[str, ...] = ()
-    held: tuple[str, ...] = ()
-    problem: str = ""
-    new_order: tuple[object, ...] = ()  # as typed
-    accepted: Plan | None = None  # of the latest quote that was accepted
+class _Typed:
+    new_order: tuple[object, ...] = ()
 
 
-def advice_for(backlog: Backlog) -> tuple[Plan, Advice]:
-    """The plan without pins, and the advice with those that can be kept."""
-    pins, names = remembered(Pins), set(map(line_of, backlog.parts))
-    pins.pinned, pins.held = (tuple(name for name in some if name in names) for some in (pins.pinned, pins.held))
-    quoted = pins.accepted if pins.accepted and pins.accepted.backlog == backlog else None
-    if quoted and not (pins.pinned or pins.held):
-        pins.problem = ""
-        return quoted, Advice(quoted)
-    plan = quoted or background.computed("Planning", best_plan, backlog, needs=NEEDS)
-    try:
-        check_pins(backlog, pins.pinned, pins.held)
-        pins.problem = ""
-    except InputError as error:
-        pins.problem = f"{error}. The plan is shown without pins."
-    needs = (
-        (*NEEDS, *needed_by("lookahead")) if any(machine.shop.demand.rate for machine in backlog.machines) else NEEDS
-    )
-    return plan, background.computed("Planning", advise, plan, *_kept(pins), needs=needs)
-
-
-def _kept(pins: Pins) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    return ((), ()) if pins.problem else (pins.pinned, pins.held)
-
-
-def pins_panel(advice: Advice) -> None:
-    pins, names = remembered(Pins), sorted(set(map(line_of, advice.backlog.parts)))
+def pins_panel(shown: Shown) -> None:
+    own, advice = current.state(), shown.advice
+    pins = shown.pins if shown.records else own.pins
+    names = sorted({*map(line_of, advice.backlog.parts), *pins[0], *pins[1]})
     display.heading("What if the next build were different?")
     if len(advice.backlog.machines) > 1:
         st.caption("Each machine has a next build. The plan picks the machine.")
-    for field, label in (("pinned", "Pin to the next build"), ("held", "Hold back from it")):
-        key = f"plan-{field}-{hash(tuple(names))}"
+    version = hash((*names, shown.records and (shown.records.revision, own.pin_problem)))
+    keys = [f"plan-{field}-{version}" for field in ("pinned", "held")]
 
-        def apply(field: str = field, key: str = key) -> None:
-            setattr(pins, field, tuple(st.session_state[key]))
+    def apply() -> None:
+        pinned, held = (list(st.session_state[key]) for key in keys)
+        own.pins, own.pin_problem = (tuple(pinned), tuple(held)), ""
+        try:
+            if shown.records:
+                current.change(partial(_pin, pinned, held))
+        except InputError as error:
+            own.pin_problem = f"{error}. The pins have not changed."
 
-        st.multiselect(label, names, getattr(pins, field), key=key, on_change=apply)
+    for label, key, chosen in zip(("Pin to the next build", "Hold back from it"), keys, pins):
+        st.multiselect(label, names, chosen, key=key, on_change=apply)
     with st.container(key="pins-cost"):
-        if pins.problem:
-            st.warning(plain(pins.problem))
+        if own.pin_problem:
+            st.warning(plain(own.pin_problem))
         elif advice.pins:
             st.info(plain(f"{advice.pins} The plan above follows your choice."))
 
 
-def quote_panel(plan: Plan, advice: Advice) -> None:
-    pins, backlog = remembered(Pins), advice.backlog
+def _pin(pinned: list[str], held: list[str], records: Records, now: str) -> str:
+    return "The pins changed." * planning.change_pins(records, backlog_at(records, now), pinned, held)
+
+
+def quote_panel(shown: Shown) -> None:
+    typed, advice, backlog = remembered(_Typed), shown.advice, shown.advice.backlog
     display.heading("When could a new order be ready, and what does it add in cost?")
     with st.form("quote", border=False):
         with st.container(horizontal=True):
@@ -91,13 +74,13 @@ def quote_panel(plan: Plan, advice: Advice) -> None:
             material = st.selectbox("Material", materials, accept_new_options=True, width=150) if materials else ""
             due = st.date_input("Due", None, "1900-01-01", "2999-12-31", format="YYYY-MM-DD", width=130)
         if st.form_submit_button("Quote"):
-            pins.new_order = name, *sides, volume or "", float(copies), material or "", str(due or "")
-    if not pins.new_order:
+            typed.new_order = name, *sides, volume or "", float(copies), material or "", str(due or "")
+    if not typed.new_order:
         return
     header = ["part", "length (mm)", "width (mm)", "height (mm)", "volume (cm3)", "quantity", "material", "due"]
     with st.container(key="quoted"):
         try:
-            table, start = Table(header, [(1, list(pins.new_order))], "the form"), backlog.shop.rules.start
+            table, start = Table(header, [(1, list(typed.new_order))], "the form"), backlog.shop.rules.start
             orders = read_table(table, backlog.shop, {NOW: start})
             order = Source("", orders.parts, orders.start or start, orders.details)
             new = backlog.of_others(order)
@@ -105,8 +88,7 @@ def quote_panel(plan: Plan, advice: Advice) -> None:
         except InputError as error:
             st.warning(plain(f"{str(error).removeprefix('row 1, ')}."))
             return
-        base = advice.plan if advice.pins else plan
-        offers = background.computed("Quoting", quote, base, new, *_kept(pins), needs=NEEDS)
+        offers = background.computed("Quoting", quote, shown.planned.plan, new, *shown.pins, needs=current.NEEDS)
         for kind, words in advice.offers(offers).items():
             offer = getattr(offers, kind)
             with st.container(border=True):
@@ -114,11 +96,11 @@ def quote_panel(plan: Plan, advice: Advice) -> None:
                 if offer.delays:
                     with st.expander("Which orders get later"):
                         display.text_table(advice.delays(offer))
-                st.button("Accept", f"accept-{kind}", on_click=_accept, args=(order, offer.plan))
+                st.button("Accept", f"accept-{kind}", on_click=current.on_click, args=(partial(_accept, offer),))
 
 
-def _accept(order: Source, plan: Plan) -> None:
-    """The quoted plan already keeps the pins."""
-    pins = remembered(Pins)
-    pins.accepted, pins.new_order, pins.pinned, pins.held = plan, (), (), ()
-    source.accept(order)
+def _accept(offer: Offer, records: Records, _now: str) -> str:
+    """As of the moment that the quote was made for."""
+    _, words = planning.accept(records, offer, current.unchanged(records).now)
+    remembered(_Typed).new_order = ()
+    return words

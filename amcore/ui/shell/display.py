@@ -60,6 +60,11 @@ def meanwhile(what: str) -> DeltaGenerator:
     return st.container(key=f"while-{what}")
 
 
+def row(key: str) -> DeltaGenerator:
+    """For a sentence and its buttons."""
+    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key)
+
+
 def details() -> DeltaGenerator:
     """The folded place for what a beginner can do without."""
     return st.expander("Details", key="details")

@@ -7,6 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.shopfile import served
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.browser import elements
 from amcore.ui.shell import address, background, controls, edits, navigation, session, sidebar
@@ -27,6 +28,8 @@ def arriving() -> bool:
 def layout(name: str, question: str, beside: controls.Spec | None = None) -> Iterator[None]:
     """`beside` is a link for newcomers, next to the page's question."""
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
+    if served.FILE and name == "Simulator" and not visit().runs and not st.query_params:
+        st.switch_page("pages/Plan.py")  # a bare first load, so the browser has no request of its own under way
     background.begin_page()
     address.read(navigation.PATHS[name])
     presenting = session.is_on("presenter")

@@ -9,6 +9,7 @@ from amcore.model.settings import RULES, as_text
 from amcore.offline import METHODS
 from amcore.planning.settings import PlanSettings
 from amcore.policies import summary_of
+from amcore.shopfile import served
 from amcore.ui.shell import controls, session
 from amcore.ui.shell.builder import rule_builder
 from amcore.ui.shell.controls import HALF, WORDS, control
@@ -20,11 +21,14 @@ DEMAND = ("rate-scale", "profile", "looseness", "rates")
 MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")
 COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser", "currency")
 RESERVES = ("reserve", "post-days", "edge-margin")
+PLAN_RULES = tuple(name for name in RULES if name not in ("ending", "start"))
+PLAN_MACHINE, PLAN_COSTS = MACHINE[:-1], tuple(name for name in COSTS if name != "fine-normaliser")
 
 
 def draw(page_name: str) -> None:
     if page_name == "Plan":
-        _for_a_plan()
+        if not served.FILE:  # which has settings of its own
+            _for_a_plan()
         return
     _scenario(page_name)
     controls.show("lessons", lesson_menu())
@@ -108,10 +112,13 @@ def _for_a_plan() -> None:
     controls.show("expect", expect | {"disabled": history})
     if history or session.get("expect"):
         _sections({"Demand": DEMAND[:2]})
-    _sections({"Shop rules": tuple(name for name in RULES if name not in ("ending", "start"))}, manual_work=STAFFED)
+    _sections({"Shop rules": PLAN_RULES}, manual_work=STAFFED)
     with st.expander("Reserves and splitting", key="open-Reserves"):
-        least = PlanSettings.of(session.values()).least_saving(session.shop())
-        controls.show("reserves", *map(control, RESERVES), control("split-saving", round(least, 6)))
-    _sections({"Machine": MACHINE[:-1], "Costs": tuple(name for name in COSTS if name != "fine-normaliser")})
+        own, shop = PlanSettings.of(session.values()), session.shop()
+        savings = {"split-saving": own.least_saving(shop), "move-saving": own.least_move_saving(shop)}
+        controls.show(
+            "reserves", *map(control, RESERVES), *(control(name, round(least, 6)) for name, least in savings.items())
+        )
+    _sections({"Machine": PLAN_MACHINE, "Costs": PLAN_COSTS})
     controls.show("operators", control("operators", placeholder="one for each machine"))
     st.caption("The address bar holds these settings, but not your orders or your table of machines.")

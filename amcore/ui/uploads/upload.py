@@ -21,9 +21,16 @@ from amcore.ui.uploads.drop import Upload
 from amcore.ui.uploads.meshes import mesh_form
 from amcore.ui.uploads.table import parts_table
 
+Read = Callable[[Upload], Orders]
 
-def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], now: str = "") -> bool:
-    """Returns whether files wait to be taken. `use` draws the button that takes them. A plan gives its `now`."""
+
+def uploader(
+    key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], now: str = "", read: Read | None = None
+) -> bool:
+    """Returns whether files wait to be taken. `use` draws the button that takes them.
+
+    A plan gives its `now`, and a shop file its own way to `read`.
+    """
     if (upload := drop.zone(key, label)) is None:
         return False
     opened = orders = None
@@ -34,7 +41,9 @@ def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool]
             if upload.name:
                 opened = upload.opened()
                 typed = mesh_form(upload) if key != "history" and not opened.bundle.sheet else None
-                orders = read_orders(opened, session.shop(), upload.answers | {NOW: now}, typed)
+                orders = (
+                    read(upload) if read else read_orders(opened, session.shop(), upload.answers | {NOW: now}, typed)
+                )
                 _preview(upload, opened, orders, as_table=not now)
                 if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
                     _hour_zero(upload)

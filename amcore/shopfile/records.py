@@ -1,0 +1,132 @@
+"""What a shop file holds. Moments are text, such as "2027-03-22 07:00", on the shop's own clock."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import count, islice
+from typing import Any, NamedTuple
+
+from amcore.files.sheets.orders import numbered
+from amcore.planning.downloads.events import Booking, Event
+
+PLANNED, STARTED, DONE, FAILED = "planned", "started", "done", "failed"  # a build
+# A line is in the latest sheet, or was in an earlier one, or stays without being in any, or is no longer wanted.
+LISTED, VANISHED, UNLISTED, DROPPED = "listed", "vanished", "unlisted", "dropped"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """The copies of one part in one order. They are numbered from 1."""
+
+    id: int = 0
+    order_no: str
+    part: str  # as the sheet calls it; sheets are matched by these two
+    name: str  # in plans, where no two open lines share one
+    customer: str
+    material: str
+    machine: str
+    length: float
+    width: float
+    height: float
+    volume: float
+    support: float
+    price: float
+    estimated: tuple[str, ...]
+    outline: str
+    file: str
+    turn: float | None
+    post_days: float | None
+    added: str  # to the file
+    ordered: str
+    due: str  # or empty
+    quantity: int  # to be made here, those that are made included
+    sheet_ordered: int  # the latest sheet's whole quantity
+    sheet_open: int  # and how many of those it calls open
+    state: str = LISTED
+    made: tuple[int, ...] = ()  # the copies
+    promised: str = ""  # by an accepted quote
+    ready: str = ""  # by the current plan
+
+    @property
+    def unmade(self) -> int:
+        return 0 if self.state == DROPPED else max(self.quantity - len(self.made), 0)
+
+    def part_id(self, copy: int) -> str:
+        return f"{self.name}#{copy}" if max(self.quantity, copy) > 1 else self.name
+
+
+class Copy(NamedTuple):
+    line: int
+    number: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptBuild(Booking):
+    status: str = PLANNED
+    spots: tuple[tuple[int, int, float, float, bool], ...]  # a line, its copy, x, y, and whether it is turned
+    failed: tuple[tuple[int, int], ...] = ()  # those of its copies that went back into the queue
+    expected: str  # when it was to start; the plan moves on with the clock, but this stays until the planner answers
+    cost: float  # with its parts' whole fines, as of the latest search
+    marked: int = 0  # the file's revision when it was finished
+
+    @property
+    def copies(self) -> list[Copy]:
+        return [Copy(line, number) for line, number, *_ in self.spots]
+
+
+@dataclass
+class Records:
+    """The part of a file that a plan needs. Finished lines and builds stay in the file until they are fetched."""
+
+    uid: str  # of the shop, for its calendar events
+    revision: int = 0  # counts the writes
+    last_line: int = 0
+    last_build: int = 0  # no id is given twice, not even after an undo
+    facts: dict[str, Any] = field(default_factory=dict)  # JSON values, which are replaced and never changed in place
+    lines: dict[int, Line] = field(default_factory=dict)
+    builds: dict[int, KeptBuild] = field(default_factory=dict)
+    events: dict[str, Event] = field(default_factory=dict)
+    # Set by the file. `fetch(table, condition, *values)` adds the rows that meet an SQL condition.
+    fetch: Callable[..., None] = lambda *_: None
+    as_read: dict[str, dict[Any, Any]] = field(default_factory=dict)  # by table and key
+
+    def with_status(self, status: str) -> list[KeptBuild]:
+        """In the order of their starts."""
+        return sorted((build for build in self.builds.values() if build.status == status), key=lambda b: b.start)
+
+    def waiting(self) -> Iterator[tuple[Line, list[int]]]:
+        """Each line with those of its copies that are neither made nor on a machine."""
+        running = self.running()
+        for line in self.lines.values():
+            taken = {*line.made, *running.get(line.id, ())}
+            if line.unmade and line.quantity > len(taken):
+                yield line, list(islice((n for n in count(1) if n not in taken), line.quantity - len(taken)))
+
+    def running(self) -> dict[int, list[int]]:
+        """The copies that are on a machine, by line."""
+        found: dict[int, list[int]] = {}
+        for line, number in (copy for build in self.with_status(STARTED) for copy in build.copies):
+            found.setdefault(line, []).append(number)
+        return found
+
+    def waiting_by_id(self) -> dict[str, Copy]:
+        return {line.part_id(n): Copy(line.id, n) for line, numbers in self.waiting() for n in numbers}
+
+    def add(self, line: Line) -> Line:
+        self.last_line += 1
+        self.lines[self.last_line] = replace(line, id=self.last_line)
+        return self.lines[self.last_line]
+
+    def change(self, line: int, **changes: Any) -> None:
+        self.lines[line] = replace(self.lines[line], **changes)
+
+    def touch(self, parts: int) -> None:
+        """Count parts that came, went or changed since the latest search."""
+        if parts:
+            self.facts["touched"] = self.facts.get("touched", 0) + parts
+
+    def make_names_unique(self) -> None:
+        """Among the open lines. One that was open already keeps its name."""
+        was_open = {key for key, line in self.as_read.get("lines", {}).items() if line.unmade}
+        lines = sorted((line for line in self.lines.values() if line.unmade), key=lambda line: line.id not in was_open)
+        for line, name in zip(lines, numbered([line.name for line in lines], [line.quantity for line in lines])):
+            self.change(line.id, name=name)

@@ -1,0 +1,68 @@
+"""The shop file's tables, and records to and from their rows. A change to any of this needs a new VERSION."""
+
+import json
+from dataclasses import astuple, fields
+from functools import cache
+from typing import Any, get_origin
+
+from amcore.planning.downloads.events import Event
+from amcore.shopfile.records import KeptBuild, Line
+
+APPLICATION_ID, VERSION = 0x506F5773, 1  # in SQLite's header; the first reads "PoWs"
+RECORDS: dict[str, Any] = {"lines": Line, "builds": KeptBuild, "events": Event}
+KEYS = {"facts": "name", "lines": "id", "builds": "id", "events": "uid"}
+_KINDS: dict[Any, Any] = {float: int | float, float | None: int | float | None, bool: int}  # as SQLite returns them
+
+
+def columns(table: str) -> list[str]:
+    """The key is among them. A line's last column lets an index find the open ones."""
+    names = [each.name for each in fields(RECORDS[table])] if table in RECORDS else ["name", "value"]
+    return names + ["unmade"] * (table == "lines")
+
+
+def _create(table: str) -> str:
+    key = " INTEGER PRIMARY KEY" if KEYS[table] == "id" else " TEXT PRIMARY KEY"
+    return f"CREATE TABLE {table} ({', '.join(f'[{name}]' + key * (name == KEYS[table]) for name in columns(table))})"
+
+
+STATEMENTS = (
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {VERSION}",
+    "CREATE TABLE shop (uid TEXT, revision INTEGER, last_line INTEGER, last_build INTEGER)",
+    # `undo` holds, as JSON, the rows as they were before the step; null stands for a row that was not there.
+    "CREATE TABLE steps (id INTEGER PRIMARY KEY, moment TEXT, words TEXT, undo TEXT)",
+    *map(_create, KEYS),
+    "CREATE INDEX open_lines ON lines (unmade) WHERE unmade > 0",
+    "CREATE INDEX lines_by_name ON lines (order_no, part)",
+    "CREATE INDEX builds_by_mark ON builds (marked)",
+    "CREATE INDEX undoable_steps ON steps (id) WHERE undo IS NOT NULL",
+)
+
+
+@cache
+def _tuples(table: str) -> list[bool]:
+    return [get_origin(each.type) is tuple for each in fields(RECORDS[table])]
+
+
+def row_of(table: str, key: Any, record: Any) -> list[Any]:
+    if table == "facts":
+        return [key, json.dumps(record)]
+    row = [json.dumps(value) if is_tuple else value for value, is_tuple in zip(astuple(record), _tuples(table))]
+    return row + ([record.unmade] if table == "lines" else [])
+
+
+def record_of(table: str, row: Any) -> tuple[Any, Any]:
+    """With its key."""
+    if table == "facts":
+        return row[0], json.loads(row[1])
+    values = [_as_tuple(json.loads(cell)) if is_tuple else cell for cell, is_tuple in zip(row, _tuples(table))]
+    for each, value in zip(fields(RECORDS[table]), values):
+        kind: Any = _KINDS.get(each.type) or get_origin(each.type) or each.type
+        if not isinstance(value, kind):
+            raise ValueError(f"{each.name} in {table} holds {value!r}")
+    record = RECORDS[table](**dict(zip(columns(table), values)))
+    return getattr(record, KEYS[table]), record
+
+
+def _as_tuple(value: Any) -> Any:
+    return tuple(map(_as_tuple, value)) if isinstance(value, list) else value
