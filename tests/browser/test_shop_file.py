@@ -1,0 +1,140 @@
+"""A planner's week on `amcore app --shop`, and the same buttons without a shop file."""
+
+import sys
+from contextlib import contextmanager
+from urllib.parse import quote
+
+import icalendar
+import openpyxl
+from playwright.sync_api import expect
+
+from amcore.cli import main
+from amcore.shopfile.store import ShopFile
+from tests.browser import driver
+from tests.browser.actions import button, download, press, said, shows, unfold, upload
+from tests.browser.driver import settle
+from tests.helpers import CASES
+from tests.shopfile.conftest import EASTER, HEADER, MONDAY, SHEET
+
+
+@contextmanager
+def serving(path):
+    with driver.serve((sys.executable, "-m", "amcore", "app", "--shop", str(path))) as (url, _, log):
+        yield url
+        assert "Traceback" not in log()
+
+
+def set_clock(page, moment):
+    """This stands for time passing, so it is no click of the planner's."""
+    field = page.locator(".st-key-now input")
+    field.fill(moment[:16])
+    field.press("Enter")
+    settle(page)
+
+
+def exactly(page, name):
+    page.locator(".st-key-marks").get_by_role("button", name=name, exact=True).click()
+    settle(page)
+
+
+def uids(page):
+    events = icalendar.Calendar.from_ical(download(page, "Calendar").read_bytes()).events
+    return {str(event["summary"]).partition(":")[0]: str(event["uid"]) for event in events}
+
+
+def test_a_week_with_the_easter_backlog(visit, tmp_path):
+    file, backlog = ShopFile(path := tmp_path / "shop.db"), (CASES / "easter-backlog.csv").read_text(encoding="utf-8")
+    assert main(["plan", "--shop", str(path), "--now", MONDAY, *EASTER]) == 0
+
+    def running():
+        return next(iter(file.read().with_status("started")), None)
+
+    with serving(path) as url:
+        page = visit(url=url)
+        assert page.title().startswith("Plan") and "Nothing is kept" not in page.content()
+        set_clock(page, MONDAY)
+        upload(page, backlog)
+        press(page, "Plan these orders")
+        shows(page, "135 parts")
+        before = uids(page)
+        exactly(page, "Started")
+        shows(page, "Build 1 runs until")
+
+        page.get_by_label("Copies").fill("2")
+        page.get_by_role("button", name="Quote").click()
+        expect(page.locator(".st-key-quoted")).to_contain_text("ready on", timeout=60_000)
+        press(page, "Accept")
+        expect(page.locator(".st-key-builds")).to_contain_text("New order ×2")
+
+        set_clock(page, file.read().builds[1].done[:14] + "59")  # an ordinary morning: three clicks, with a new sheet
+        expect(page.locator(".st-key-marks")).to_contain_text("Build 1 should have ended")
+        upload(page, backlog)
+        press(page, "Plan these orders")
+        exactly(page, "Done")
+        exactly(page, "Started")
+        failing = running()
+        assert file.read().builds[1].status == "done" and failing
+
+        set_clock(page, failing.done)
+        exactly(page, "Failed")
+        press(page, "Undo")
+        assert running() == failing
+        exactly(page, "Failed")
+        exactly(page, "Started")
+        moment, headline = quote(failing.done[:16]), said(page)
+        page.close()
+
+    with serving(path) as url:
+        page = visit(f"Plan?now={moment}", url=url)
+        assert said(page) == headline and uids(page)["Build 1"] == before["Build 1"]
+        while build := running():
+            set_clock(page, build.done)
+            exactly(page, "Done")
+            if following := file.read().with_status("planned"):
+                set_clock(page, following[0].start)
+                exactly(page, "Started")
+        shows(page, "There is nothing to build")
+        with download(page, "Workbook").open("rb") as data:
+            _, *rows = openpyxl.load_workbook(data)["Started parts"].values
+        made = [(part, order) for _, part, order, outcome in rows if outcome == "made"]
+        assert len(made) == len(set(made)) == 137 and len(rows) == 137 + len(failing.spots)
+
+
+def test_the_page_and_the_command_line_share_the_file(visit, tmp_path):
+    (tmp_path / "orders.csv").write_text(HEADER + SHEET)
+    flags = ["--shop", str(path := tmp_path / "shop.db"), "--now", MONDAY]
+    assert main(["plan", str(tmp_path / "orders.csv"), *flags, "--fine", "7"]) == 0
+    with serving(path) as url:
+        page = visit(f"Plan?now={quote(MONDAY)}&fine=99&shop=other.db", url=url)
+        assert main(["mark", "started", "1", *flags]) == 0
+        exactly(page, "Started")
+        expect(page.locator(".st-key-marks")).to_contain_text("marked as started already")
+        unfold(page, "Shop rules")
+        page.get_by_label("Changeover (h)", exact=True).first.fill("4")
+        page.get_by_role("button", name="Save the settings").click()
+        shows(page, "after a changeover of 4 h")
+        assert ShopFile(path).read().facts["settings"] == {"fine": "7", "changeover": "4"}
+        assert visit("?seed=2", url=url).title().startswith("Simulator")
+
+
+def test_without_a_shop_file_the_buttons_work_for_the_visit(visit):
+    page = visit(f"Plan?now={quote(MONDAY)}")
+    expect(page.locator(".st-key-not-kept")).to_contain_text("amcore app --shop")
+    upload(page, HEADER + SHEET)
+    press(page, "Plan these orders")
+    exactly(page, "Started")
+    set_clock(page, "2027-03-22 12:00")
+    page.get_by_role("button", name="Some failed").click()
+    page.get_by_role("combobox", name="The parts that failed").click()
+    page.get_by_role("option", name="Clip#2").click()
+    button(page, "Return them to the queue").dispatch_event("click")
+    shows(page, "Start now: Clip in Ti64")
+    upload(page, HEADER + SHEET.splitlines()[0])
+    press(page, "Plan these orders")
+    expect(page.locator(".st-key-vanished")).to_contain_text("Base")
+    press(page, "Take them out")
+    shows(page, "1 part in 1 build")
+    press(page, "Plan afresh")
+    expect(page.locator(".st-key-afresh")).to_contain_text("would save nothing")
+    press(page, "Forget the marks")
+    shows(page, "Start now: Clip ×4")
