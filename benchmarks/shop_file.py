@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -31,9 +32,9 @@ HEADER = "order no,part,length,width,height,volume,material,qty,order date,due d
 FINISHED = 20_000
 TWO = [{"name": "Large"}, {"name": "Small", "plate": "160x160x200", "setup": "1", "hourly-cost": "25"}]
 MONTHS = {  # the settings, the machines, and the lines that are ordered on a working day
-    "Easter's shop": (EASTER | {"closed": ""}, [], 3),
-    "The same with two machines": (EASTER | {"closed": "", "operators": "1"}, TWO, 6),
-    "December's shop, with a high fine": (SHOP | {"closed": ""}, [], 4),
+    "Easter's shop": (EASTER | {"closed": ""}, [], 8),
+    "The same with two machines": (EASTER | {"closed": "", "operators": "1"}, TWO, 12),
+    "December's shop, with a high fine": (SHOP | {"closed": ""}, [], 16),
 }
 
 
@@ -99,12 +100,11 @@ def orders_of_a_day(rng: Random, day: datetime, lines: int) -> str:
     return HEADER + "\n".join(rows)
 
 
-def month(
-    settings: dict, machines: list, lines: int, seed: int, afresh: bool
-) -> tuple[float, list[float], list[float]]:
+def month(settings: dict, machines: list, lines: int, seed: int, afresh: bool) -> tuple[float, float, float, float]:
     """Each working morning has new orders and a plan, which the shop then follows. It begins with a week's orders.
 
-    Returns the cost of all builds, and for each morning the share of the parts that moved and what afresh would save.
+    Returns the cost of all builds, and the means over the mornings of: the parts left from the day before, the share
+    of those that move, and the share of the cost that a fresh plan would save.
     """
     records, rng, total, moved, saved = new_shop(settings, machines), Random(seed), 0.0, [], []
     first = datetime.fromisoformat(settings["now"])
@@ -115,7 +115,7 @@ def month(
         fresh = planning.afresh(planning.task_at(records, now))
         planned = plan(records, now, (lambda _, fresh=fresh: fresh) if afresh else planning.next_plan)
         if before.homes:
-            moved.append(len(changes_since(before, records, calendar_of(records, now)).moved) / len(before.homes))
+            moved.append((len(changes_since(before, records, calendar_of(records, now)).moved), len(before.homes)))
             saved.append(1 - fresh.plan.cost / planned.plan.cost)
         ids, until = records.waiting_by_id(), str(following or datetime.max)[:16]
         costs = {ids[build.parts[0].id]: whole_cost(planned.plan, build) for build in planned.plan.builds}
@@ -127,22 +127,29 @@ def month(
                 total += costs[build.copies[0]]
         for running in (each for each in records.with_status(STARTED) if each.done[:16] <= until):
             marks.finish(records, running.id, running.done)
-    return total, moved, saved
+    moves, waiting = map(sum, zip(*moved))
+    return total, waiting / (len(mornings) - 1), moves / waiting, statistics.mean(saved)
 
 
 def months(report: Report) -> None:
     table = []
-    for seed, (name, shop) in enumerate(MONTHS.items()):
-        (steady, moved, saved), (fresh, moved_afresh, _) = month(*shop, seed, False), month(*shop, seed, True)
+    with ProcessPoolExecutor(2) as pool:
+        played = {
+            name: [pool.submit(month, *shop, seed, afresh) for afresh in (False, True)]
+            for seed, (name, shop) in enumerate(MONTHS.items())
+        }
+    for name, both in played.items():
+        (steady, waiting, moved, saved), (fresh, _, moved_afresh, _) = (each.result() for each in both)
         table.append(
             {
                 "A month of daily plans": name,
+                "Parts waiting": f"{waiting:.0f}",
                 "Cost": f"{steady:,.0f}",
                 "Planning afresh every day": f"{fresh:,.0f}",
                 "Difference": f"{steady / fresh - 1:+.1%}",
-                "Afresh would save on a morning": f"{statistics.mean(saved):.1%}",
-                "Parts moved a day": f"{statistics.mean(moved):.0%}",
-                "Afresh": f"{statistics.mean(moved_afresh):.0%}",
+                "Afresh would save on a morning": f"{saved:.1%}",
+                "Parts moved a day": f"{moved:.0%}",
+                "Moved afresh": f"{moved_afresh:.0%}",
             }
         )
         report.check(f"{name}: the cost of steadiness (%)", 100 * (steady / fresh - 1), high=2, listed=False)

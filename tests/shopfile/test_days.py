@@ -156,8 +156,8 @@ def test_an_accepted_quote_is_the_plan_and_its_slip_is_told(shop):
     accepted = shop.plan("--quote", rush, "--accept", "harmless")
     assert accepted["cost"] == pytest.approx(quoted["harmless_quote"]["plan_cost"])
     assert shop.plan()["batches"] == accepted["batches"] and not shop.take(SHEET)["vanished"]
-    [slip] = shop.plan("--busy-until", 17)["changes"]["slipped"][-1:]
-    assert slip["line"] == "Rush" and slip["ready"] > slip["promised"] == 17 > slip["was"]
+    slips = {slip["line"]: slip for slip in shop.plan("--busy-until", 17)["changes"]["slipped"]}
+    assert slips["Rush"]["ready"] > slips["Rush"]["promised"] == 17 > slips["Rush"]["was"]
     listed = shop.take(SHEET + "A9,Rush,30,30,30,,316L,2,2027-03-30\n")
     assert not listed["imported"]["added"] and len(homes(listed)) == 7
 
