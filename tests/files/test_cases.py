@@ -58,6 +58,7 @@ L_W_H = ["Length", "Width", "Height"]
         ("inches-in-a-unit-column.csv", [101.6, 63.5]),
         (f"{SIDES},UoM,Dim unit\n4,3,2,pcs,cm\n40,30,20,ea,mm\n1,1,1,ea,Inches", [40, 40, 25.4]),
         ("Length,Unit,Width,Unit,Height,Unit\n4,cm,30,mm,1,in", [40]),
+        (f"{SIDES},Volume,Machine,Customer\n40,30,20,9000,M3,CM", [40]),
         (f"Open orders in March. All dimensions in inches\n{SIDES}\n2,3,1", [50.8]),
         (f"Orders for 2 inch pipes in May\n{SIDES}\n20,30,10", [20]),
         (f"{SIDES}\n2,3,1\nSizes are in cm", [20]),

@@ -16,6 +16,7 @@ from amcore.files.units import LENGTHS, TIMES, UNITS, VOLUMES, is_unit, tidy_uni
 from amcore.model.part import SIDES
 
 _UNIT_WORDS = re.compile(r"(?i)units?( of measure(ment)?)?|uo?m|einheit|unité|单位")
+_NAMES = {"id", "order", "name", "material", "status", "customer", "machine"}  # columns in which M3 or MM is a name
 
 
 def size_unit(answers: Answers) -> str:
@@ -149,4 +150,4 @@ def _holds_units(header: str, column: list[object]) -> bool:
     """Without a telling header, single letters do not count: M and L are more often sizes of clothes."""
     if _UNIT_WORDS.search(header):
         return any(map(is_unit, column))
-    return all(is_unit(cell) and len(str(cell)) > 1 for cell in column)
+    return recognise(header).kind not in _NAMES and all(is_unit(cell) and len(str(cell)) > 1 for cell in column)
