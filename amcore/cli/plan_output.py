@@ -42,16 +42,13 @@ def _lines(advice: Advice, news: Mapping[str, Sequence[str]]) -> list[str]:
     text += _sections(news)
     for number, build in zip(advice.ids, advice.builds):
         times = f"start {advice.clock(build.start)}, end {advice.clock(build.end)}, unload {advice.clock(build.done)}"
-        material = build.material + (" after a changeover" if build.changeover else "")
+        material = (build.material + " after a changeover" * bool(build.changeover)).strip()
         where = f" on {advice.machine(build)}" * bool(advice.machine(build))
         text += ["", f"Build {number}{where}: {times}" + (f"; {material}" if material else "")]
         text += [f"  {advice.contents(build.parts)}", f"  Manual work: {advice.manual_work(build)}"]
     text += ["", "No order is late."] if advice.builds and not advice.late else []
     sections = {
-        "Late": [
-            f"{advice.labels(each.parts)[0]}, by {duration(each.hours)} (build {advice.ids[each.build]}). {each.why}"
-            for each in advice.late
-        ],
+        "Late": [f"{each.label}, by {duration(each.hours)} (build {each.build}). {each.why}" for each in advice.late],
         "Dates that a small overrun would break (--reserve 5 allows for it)": advice.at_risk,
         "Split lines": advice.splits,
         "Left out": [f"{name}. {why}" for name, why in advice.left_out],

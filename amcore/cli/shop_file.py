@@ -3,7 +3,7 @@
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,13 +16,13 @@ from amcore.files.reader import Opened
 from amcore.files.sheets.dates import DATE_ORDERS
 from amcore.model.settings import as_text
 from amcore.planning.advice import Advice
-from amcore.planning.notes import plan_notes
 from amcore.planning.quote import Quote, quote
 from amcore.planning.settings import PLAN_SETTINGS
 from amcore.shopfile import importing, marks, planning
-from amcore.shopfile.backlog import backlog_at, history_notes
+from amcore.shopfile.backlog import backlog_at
 from amcore.shopfile.changes import Changes, changes_since, snapshot
 from amcore.shopfile.export import shop_download
+from amcore.shopfile.notes import shop_notes
 from amcore.shopfile.records import STARTED, Records
 from amcore.shopfile.settings import KEPT_SETTINGS, OWN_HISTORY, change_machines, change_settings, fleet_at, values_of
 from amcore.shopfile.store import ShopFile
@@ -98,7 +98,8 @@ class _Outcome:
     changes: Changes
     imported: importing.Imported | None
     quoted: tuple[Advice, Quote] | None
-    afresh: dict[str, Any] = field(default_factory=dict)
+    afresh: dict[str, Any]
+    dropped: list[str]
 
 
 def plan(args: Namespace) -> None:
@@ -146,8 +147,9 @@ def _plan_on(
             importing.remember(records, opened, recalled | options.answers(args))
         imported = importing.import_orders(records, sources, now)
         steps += [f"Imported {some_of([path.name for path in args.files], 3, 60)}."] * imported.is_change
-    importing.drop(records, importing.lines_named(records, args.drop))
-    steps += [f"Took out {some_of(args.drop, 5, 40)}."] * bool(args.drop)
+    if dropped := importing.lines_named(records, args.drop):
+        importing.drop(records, dropped)
+        steps.append(f"Took out {some_of([records.lines[line].name for line in dropped], 12, 40)}.")
     if args.history:
         with_history, doubts = options.history_shop(args, shop, ())
         options.tell(args.history, tuple(doubts))
@@ -157,7 +159,7 @@ def _plan_on(
     ):
         steps.append("The pins changed.")
     task = planning.task_at(records, now, demand)
-    options.tell(Path("amcore"), plan_notes(task.backlog) + history_notes(records, task.backlog))
+    options.tell(Path("amcore"), shop_notes(records, task.backlog))
     new = args.quote and plan_input.new_orders(args, task.backlog)
     plan_input.compile_for(task.backlog)
     planned, afresh = planning.next_plan(task), {}
@@ -173,7 +175,8 @@ def _plan_on(
     if quoted and args.accept in Quote._fields:
         advice, words = planning.accept(records, getattr(quoted[1], args.accept) or quoted[1].cheapest, now)
         steps.append(words)
-    return _Outcome(advice, changes_since(before, records, task.backlog.calendar), imported, quoted, afresh), steps
+    changes = changes_since(before, records, task.backlog.calendar)
+    return _Outcome(advice, changes, imported, quoted, afresh, [records.lines[line].name for line in dropped]), steps
 
 
 def _show(args: Namespace, records: Records, outcome: _Outcome, now: str) -> None:
@@ -184,6 +187,7 @@ def _show(args: Namespace, records: Records, outcome: _Outcome, now: str) -> Non
         "To answer": [f"{words} (amcore mark {answers[build.status == STARTED]} {build.id})" for build, words in asked]
         + [marks.UNTIL_ANSWERED] * bool(marks.overdue_starts(records, now)),
         "Orders": (imported.sentences if imported else [])
+        + [f"Taken out: {some_of(outcome.dropped, 12, 40)}."] * bool(outcome.dropped)
         + [f"{vanished} (--drop NAME takes one out)"] * bool(vanished),
         "Promised dates that slipped": changes.slips(backlog.calendar),
         f"Changes. {advice.steadiness}"[:-1]: changes.sentences,

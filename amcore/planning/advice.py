@@ -12,7 +12,7 @@ from amcore.model.ledger import manual_spans
 from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Build, Placement
-from amcore.planning.backlog import Backlog, line_of, lines
+from amcore.planning.backlog import Backlog, line_of, lines, whose
 from amcore.planning.lateness import Late, late_orders
 from amcore.planning.plan import Plan, through_ledgers
 from amcore.planning.quote import Offer, Quote
@@ -30,6 +30,7 @@ class Running(NamedTuple):
     machine: int
     end: float
     contents: str
+    late: tuple[Late, ...]
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Advice:
 
     @cached_property
     def late(self) -> list[Late]:
-        return late_orders(self.plan)
+        return [each for build in self.running for each in build.late] + late_orders(self.plan, self.ids)
 
     @cached_property
     def risks(self) -> list[Risk]:
@@ -107,7 +108,7 @@ class Advice:
     def _running_on(self, m: int) -> str:
         return "".join(
             f"Build {number} runs until {self.clock(end)}. " if end > 0 else f"First unload build {number}. "
-            for number, machine, end, _ in self.running
+            for number, machine, end, *_ in self.running
             if machine == m
         )
 
@@ -212,26 +213,24 @@ class Advice:
         )
 
     def whose(self, part: Part) -> str:
-        """Its order's number and its customer, as far as they are known and not its name."""
-        details = self.backlog.details_of(part)
-        return ", ".join(each for each in (details.order, details.customer) if each and each != line_of(part))
+        return whose(part, self.backlog.details_of(part))
 
     def _by_order(self, parts: Iterable[Part]) -> dict[str, list[str]]:
         orders: dict[str, list[Part]] = {}
         for part in parts:
             orders.setdefault(self.whose(part), []).append(part)
-        return {whose: lines(some) for whose, some in orders.items()}
+        return {owner: lines(some) for owner, some in orders.items()}
 
     def labels(self, parts: Iterable[Part]) -> list[str]:
         """As in "Bracket ×2 (A-17, Northgate)"."""
         return [
-            f"{name} ({whose})" if whose else name for whose, some in self._by_order(parts).items() for name in some
+            f"{name} ({owner})" if owner else name for owner, some in self._by_order(parts).items() for name in some
         ]
 
     def contents(self, parts: Iterable[Part]) -> str:
         """As in "A-17, Northgate: Bracket ×2, Lid; A-18, Eastfield: Clip"."""
         orders = sorted(self._by_order(parts).items())
-        return "; ".join(f"{whose}: " * bool(whose) + ", ".join(names) for whose, names in orders)
+        return "; ".join(f"{owner}: " * bool(owner) + ", ".join(names) for owner, names in orders)
 
     def manual_work(self, build: Build) -> str:
         """As in "Mon 22 Mar 15:55 to 16:00, and Tue 23 Mar 07:00 to 11:55"."""

@@ -211,3 +211,8 @@ def _respelt(machine: FleetMachine, spelling: dict[str, str]) -> FleetMachine:
         return machine
     rules = replace(machine.shop.rules, loaded=spelling.setdefault(alloy_key(loaded), loaded))
     return replace(machine, shop=replace(machine.shop, rules=rules))
+
+
+def whose(part: Part, details: Details) -> str:
+    """Its order's number and its customer, as far as they are known and not its name."""
+    return ", ".join(each for each in (details.order, details.customer) if each and each != line_of(part))

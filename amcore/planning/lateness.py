@@ -1,24 +1,29 @@
 """Which orders a plan leaves late, and why."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from amcore.base.words import count, duration
+from amcore.files.sheets.details import Details
 from amcore.model.formulas import shop_record
 from amcore.model.ledger import plan_build
 from amcore.model.part import Part, material_code
 from amcore.model.state import Build, Placement, State
 from amcore.model.timing import can_start, clear_of
-from amcore.planning.backlog import line_of, lines
+from amcore.planning.backlog import line_of, lines, whose
 from amcore.planning.plan import Plan
 
 
 class Late(NamedTuple):
     parts: tuple[Part, ...]  # copies in one build
-    build: int  # its place among the plan's builds
+    details: Details
+    build: int  # its id
+    machine: str
     due: float
-    done: float  # when it is ready
+    done: float
+    ready: float  # after the days that follow its build
     why: str
 
     @property
@@ -26,13 +31,18 @@ class Late(NamedTuple):
         return lines(self.parts)[0]
 
     @property
+    def label(self) -> str:
+        owner = whose(self.parts[0], self.details)
+        return f"{self.name} ({owner})" if owner else self.name
+
+    @property
     def hours(self) -> float:
-        return self.done - self.due
+        return self.ready - self.due
 
 
-def late_orders(plan: Plan) -> list[Late]:
+def late_orders(plan: Plan, ids: Sequence[int]) -> list[Late]:
     found = []
-    for at, build in enumerate(plan.builds):
+    for number, build in zip(ids, plan.builds):
         groups: dict[tuple[str, float, float], list[Part]] = {}
         for part in build.parts:
             post = plan.backlog.post_hours(part)
@@ -41,7 +51,8 @@ def late_orders(plan: Plan) -> list[Late]:
         for (_, due, post), parts in groups.items():
             why = "It is overdue already." if due <= 0 else _why(plan, build, parts, due - post)
             why += f" It needs {duration(post)} after its build." if post and due > 0 else ""
-            found.append(Late(tuple(parts), at, due, build.done + post, why))
+            details, machine = plan.backlog.details_of(parts[0]), plan.machine_of(build).name
+            found.append(Late(tuple(parts), details, number, machine, due, build.done, build.done + post, why))
     return found
 
 

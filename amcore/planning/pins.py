@@ -6,7 +6,7 @@ from amcore.base.limits import InputError
 from amcore.base.words import some_of
 from amcore.localsearch.fleet import Batches, FleetBook, Sequences
 from amcore.localsearch.schedule import BARRED, HELD, PINNED
-from amcore.model.part import mixed_materials
+from amcore.model.part import by_material, mixed_materials
 from amcore.nesting.layouts import EFFORTS
 from amcore.planning.backlog import Backlog, line_of, lines
 from amcore.planning.plan import on_plates, packs
@@ -22,6 +22,10 @@ def check_pins(backlog: Backlog, to_pin: Sequence[str], to_hold: Sequence[str]) 
         raise InputError(f"{some_of(lines(both))} cannot be both pinned and held back")
     if is_one and (materials := mixed_materials(chosen)):
         raise InputError(f"The next build has one material, but the pinned parts are in {materials}")
+    if len(by_material(chosen)) > len(backlog.machines):
+        raise InputError(
+            f"Each machine's next build has one material, but the pinned parts are in {mixed_materials(chosen)}"
+        )
     if (firsts := _shared_out(backlog, pinned)) is None:
         where = "one plate" if is_one else "one plate of each machine that may take them"
         raise InputError(f"No way was found to fit the pinned parts on {where}: {some_of(lines(chosen))}")
@@ -103,4 +107,7 @@ def _with_a_lead(backlog: Backlog, sequences: Sequences, row: int, pinned: set[i
                 batch.remove(i)
                 sequences[min(both)].insert(0, [i])
                 return min(both)
-    raise InputError(f"{line_of(backlog.rows[row])} is held back, which leaves nothing for its machine's next build")
+    raise InputError(
+        f"{line_of(backlog.rows[row])} is held back, which leaves no other part to go first on any machine that can "
+        "take it"
+    )

@@ -1,17 +1,19 @@
 """From a shop file's lines to the backlog of a moment, and to a history of the orders that were made."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from amcore.base.limits import MAX_PARTS, InputError
 from amcore.files.estimates import estimate
-from amcore.files.notes import DOUBT, Note
 from amcore.files.sheets.details import Details
 from amcore.model.calendar import Calendar, calendar_from, moment_text
 from amcore.model.demand import Demand
 from amcore.model.part import NEVER, Part
+from amcore.planning.advice import Running
 from amcore.planning.backlog import Backlog, Source, backlog_of
-from amcore.shopfile.records import Line, Records
-from amcore.shopfile.settings import OWN_HISTORY, calendar_of, fleet_at, hours_of, values_of
+from amcore.planning.lateness import Late
+from amcore.shopfile.records import STARTED, Line, Records
+from amcore.shopfile.settings import OWN_HISTORY, calendar_of, fleet_at, hours_of, machine_number, values_of
 
 HISTORY_LINES = 300  # the latest that were made
 
@@ -23,6 +25,27 @@ def part_of(line: Line, copy: int, calendar: Calendar) -> Part:
     sizes = line.length, line.width, line.height, line.volume, line.support
     estimated = tuple(name for name in line.estimated if name != "due" or not line.due)
     return Part(line.part_id(copy), arrival, *sizes, due, line.price, estimated, line.outline, material=line.material)
+
+
+def _details_of(line: Line) -> Details:
+    return Details(line.order_no, line.customer, line.file, line.turn, line.post_days, line.machine)
+
+
+def post_hours(line: Line, backlog: Backlog) -> float:
+    return 24 * (backlog.settings.post_days if line.post_days is None else line.post_days)
+
+
+def running_builds(records: Records, backlog: Backlog) -> Iterator[Running]:
+    calendar = backlog.calendar
+    for build in records.with_status(STARTED):
+        m, done, late = machine_number(records, build) or 0, hours_of(calendar, build.done), []
+        for line in (records.lines[key] for key in dict.fromkeys(copy.line for copy in build.copies)):
+            ready = done + post_hours(line, backlog)
+            if line.due and ready > (due := hours_of(calendar, line.due)) + 1e-6:
+                parts = tuple(part_of(line, number, calendar) for key, number in build.copies if key == line.id)
+                why = "Its build is running already."
+                late.append(Late(parts, _details_of(line), build.id, backlog.names[m], due, done, ready, why))
+        yield Running(build.id, m, hours_of(calendar, build.end), build.contents, tuple(late))
 
 
 def _from_the_earliest(calendar: Calendar, moments: list[str]) -> Calendar:
@@ -42,8 +65,7 @@ def backlog_at(records: Records, now: str, demand: Demand | None = None) -> Back
             replace(part, arrival=0.0) if hours_of(calendar, line.ordered) <= hours_of(calendar, line.added) else part
         )
         parts += [replace(part, id=line.part_id(copy)) for copy in copies]
-        known = Details(line.order_no, line.customer, line.file, line.turn, line.post_days, line.machine)
-        details |= {line.part_id(copy): known for copy in copies}
+        details |= dict.fromkeys(map(line.part_id, copies), _details_of(line))
     source = Source("", tuple(parts), moment_text(calendar.zero), details)
     return replace(backlog_of(fleet, [source], settings), is_kept=True)
 
@@ -60,9 +82,3 @@ def own_history(records: Records, now: str) -> Demand | None:
         return Demand.from_history(estimate(parts, fleet_at(records, now)[0][0].shop))
     except InputError:
         return None
-
-
-def history_notes(records: Records, backlog: Backlog) -> tuple[Note, ...]:
-    if values_of(records).get(OWN_HISTORY) != "yes" or any(machine.shop.demand.history for machine in backlog.machines):
-        return ()
-    return (Note(DOUBT, "There is no history yet. It needs orders that were made, and that came at different times."),)

@@ -46,7 +46,7 @@ class Changes(NamedTuple):
             else f"{count(len(parts), 'part')} moved from build {old} to build {new}: {some_of(parts, 3, 30)}."
             for (old, new), parts in routes.items()
         ]
-        for what, ids in (("New", self.new), ("No longer needed", self.gone), ("Moved up", self.reordered)):
+        for what, ids in (("New", self.new), ("No longer planned", self.gone), ("Moved up", self.reordered)):
             said += [f"{what}: build {some_of(list(map(str, ids)), 12)}."] * bool(ids)
         return said + [f"Ready on a later day, but not late: {some_of(self.later, 6, 30)}."] * bool(self.later)
 

@@ -10,15 +10,17 @@ from amcore.base.words import count, some_of
 from amcore.files.errors import Answers
 from amcore.files.reader import Opened
 from amcore.files.sheets.details import Details
+from amcore.files.sheets.orders import UPDATES
+from amcore.model.alloys import alloy_key
 from amcore.model.calendar import Calendar, moment_text
 from amcore.model.part import NEVER, SIDES, Part
 from amcore.planning.backlog import Source
-from amcore.shopfile.records import DROPPED, LISTED, UNLISTED, VANISHED, Line, Records
+from amcore.shopfile.records import DROPPED, LISTED, UNLISTED, VANISHED, Line, Records, key_of
 from amcore.shopfile.settings import calendar_of, hours_of
 
-Key = tuple[str, str]
 # What a sheet says of a line, beside its quantity.
 _SHAPE = (*SIDES, "volume", "support", "estimated", "outline", "material")
+_DESIGN = (*SIDES, "material")
 _DETAILS = ("customer", "machine", "file", "turn", "post_days")
 _TOLD = (*_SHAPE, *_DETAILS, "price", "ordered", "due")
 _LASTING = ("column", "unit", "decimal", "dates", "prices", "blanks")  # answers that hold for a kind of sheet
@@ -33,18 +35,21 @@ class Imported:
     dropped: list[str] = field(default_factory=list)
     vanished: list[str] = field(default_factory=list)
     built: list[str] = field(default_factory=list)
+    revised: list[str] = field(default_factory=list)  # in size or material, after copies were started
 
     @property
     def is_change(self) -> bool:
-        return bool(self.added or self.updated or self.dropped)
+        return bool(self.added or self.updated or self.dropped or self.revised)
 
     @property
     def sentences(self) -> list[str]:
         words = {
             "New": self.added,
             "Changed": self.updated,
-            "No longer planned, since the sheet calls them cancelled, held or finished": self.dropped,
+            "No longer planned, since the sheet calls them cancelled, held, running or finished": self.dropped,
             "Built already, and not planned again": self.built,
+            "Built or started in another size or material than the sheet now gives. To make those copies again, "
+            "mark them as failed": self.revised,
         }
         said = [
             f"{what}: {count(len(names), 'line')} ({some_of(names, 5, 30)})." for what, names in words.items() if names
@@ -62,10 +67,10 @@ class _Listed:
     copies: int
 
     @property
-    def key(self) -> Key:
-        """A part without a name goes by its size."""
+    def name(self) -> str:
+        """A part without one goes by its size."""
         size = "×".join(f"{getattr(self.part, side):g}" for side in SIDES)
-        return self.details.order, self.details.written or f"{size} {self.part.material}".strip()
+        return self.details.written or f"{size} {self.part.material}".strip()
 
     def as_line(self, calendar: Calendar, added: str) -> Line:
         """Hours in a sheet count from when the line was `added`, or each import would put its dates off."""
@@ -78,7 +83,7 @@ class _Listed:
         has_due = "due" not in part.estimated and part.due < NEVER
         return Line(
             order_no=details.order,
-            part=self.key[1],
+            part=self.name,
             name=details.line,
             **{name: getattr(details, name) for name in _DETAILS},
             **{name: getattr(part, name) for name in _SHAPE},
@@ -111,26 +116,28 @@ def add_orders(records: Records, source: Source, now: str, **more: Any) -> list[
 def import_orders(records: Records, sources: Sequence[Source], now: str) -> Imported:
     calendar, report, running = calendar_of(records, now), Imported(), records.running()
     listed = [each for source in sources for each in _lines_in(source)]
-    if listed:
-        records.fetch("lines", "order_no = ? AND part = ?", *{each.key for each in listed})
-    matches, new = _match(records, listed, calendar, now), []
+    _fetch_namesakes(records, [each.as_line(calendar, now) for each in listed])
+    matches, new = _match(records, listed, calendar), []
     for at, each in enumerate(listed):
         if (old := matches.get(at)) is None:
             new.append(records.add(each.as_line(calendar, now)).id)
             records.touch(each.copies)
             continue
-        line = _updated(old, each, each.as_line(calendar, old.added), len(old.made) + len(running.get(old.id, ())))
-        records.lines[line.id] = line
+        here = len(old.made) + len(running.get(old.id, ()))
+        records.lines[old.id] = line = _updated(old, each, each.as_line(calendar, old.added), here)
+        if is_revised := here and _is_another_design(old, line):
+            report.revised.append(line.name)
         if not (line.unmade or old.unmade):
-            report.built.append(line.name)
+            report.built += [line.name] * (not is_revised)
         elif line.unmade != old.unmade or any(getattr(line, name) != getattr(old, name) for name in _TOLD):
             report.updated.append(line.name)
             records.touch(max(line.unmade, old.unmade))
     matched = {*new, *(line.id for line in matches.values())}
-    set_aside = {(order, part): why for source in sources for order, part, why in source.set_aside}
+    set_aside = {key_of(order, part): why for source in sources for order, part, why in source.set_aside}
     for line in [line for line in records.lines.values() if line.unmade and line.id not in matched]:
-        why = set_aside.get((line.order_no, line.part))
-        if why == "running" and (line.made or line.id in running):  # the sheet means what this file knows better
+        why = set_aside.get(line.key)
+        # The sheet then means a build of which this file knows more.
+        if why == "running" and (line.made or line.id in running or _has_failed(records, line)):
             records.change(line.id, state=LISTED)
         elif why:
             report.dropped.append(line.name)
@@ -143,23 +150,51 @@ def import_orders(records: Records, sources: Sequence[Source], now: str) -> Impo
     return report
 
 
-def _match(records: Records, listed: list[_Listed], calendar: Calendar, now: str) -> dict[int, Line]:
+def _fetch_namesakes(records: Records, lines: list[Line]) -> None:
+    """The finished lines that `_is_same_line` may accept."""
+    if keys := {(key,) for line in lines for key in (line.key, key_of("", line.part))}:
+        records.fetch("lines", "key = ?", *keys)
+    if unnumbered := {(line.key, f"{line.key[:-1]}\n", line.due) for line in lines if line.due and not line.order_no}:
+        records.fetch("lines", "key > ? AND key < ? AND due = ?", *unnumbered)
+
+
+def _has_failed(records: Records, line: Line) -> bool:
+    records.fetch("builds", "failed LIKE ?", (f"%[{line.id},%",))
+    return any(line.id == failed for build in records.builds.values() for failed, _ in build.failed)
+
+
+def _is_another_design(old: Line, new: Line) -> bool:
+    return any(abs(getattr(old, side) - getattr(new, side)) > 0.05 for side in SIDES) or (
+        alloy_key(old.material) != alloy_key(new.material)
+    )
+
+
+def _is_same_line(old: Line, new: Line) -> bool:
+    """Of two with one part name."""
+    if old.key == new.key:
+        is_repeat = not old.order_no and not old.unmade and not old.promised and new.ordered[:10] > old.ordered[:10]
+        return not is_repeat
+    if (old.order_no and new.order_no) or any(getattr(old, side) != getattr(new, side) for side in SIDES):
+        return False
+    is_quoted = old.promised and old.state == UNLISTED and not old.order_no  # before it had an order number
+    same = all(getattr(old, name) == getattr(new, name) for name in ("material", "due", "sheet_ordered"))
+    return bool(is_quoted or (same and new.due))  # the column of order numbers has come or gone
+
+
+def _match(records: Records, listed: list[_Listed], calendar: Calendar) -> dict[int, Line]:
     """By the place in `listed`. Of several with one order and part, the most alike go together."""
-    known, pairs = defaultdict[Key, list[Line]](list), []
+    by_key, by_part, pairs = defaultdict[str, list[Line]](list), defaultdict[str, list[Line]](list), []
     for line in records.lines.values():
-        known[line.order_no, line.part].append(line)
-        if line.promised and line.state == UNLISTED and not line.order_no:  # quoted before it had an order number
-            known["quoted", line.part].append(line)
+        by_key[line.key].append(line)
+        by_part[key_of("", line.part)].append(line)
     for at, each in enumerate(listed):
-        for old in [*known[each.key], *known["quoted", each.key[1]]]:
-            new = each.as_line(calendar, old.added)
-            differs = [
-                getattr(new, name) != getattr(old, name) for name in ("order_no", "ordered", *SIDES, "material", "due")
-            ]
-            is_other_part = differs[0] and any(differs[2:5])
-            is_repeat = not old.order_no and not old.unmade and not old.promised and new.ordered[:10] > old.ordered[:10]
-            if not (is_other_part or is_repeat):
-                pairs.append((differs[0], sum(differs), new.sheet_open != old.sheet_open, not old.unmade, at, old.id))
+        key, bare = key_of(each.details.order, each.name), key_of("", each.name)
+        for old in by_part[bare] if key == bare else by_key[key] + by_key[bare]:
+            if _is_same_line(old, new := each.as_line(calendar, old.added)):
+                differs = sum(
+                    getattr(new, n) != getattr(old, n) for n in ("order_no", "part", "ordered", *_DESIGN, "due")
+                )
+                pairs.append((old.key != key, differs, new.sheet_open != old.sheet_open, not old.unmade, at, old.id))
     found, taken = dict[int, Line](), set[int]()
     for *_, at, line_id in sorted(pairs):
         if at not in found and line_id not in taken:
@@ -176,8 +211,8 @@ def _updated(old: Line, listed: _Listed, new: Line, here: int) -> Line:
     if (ordered, new.sheet_open) != (old.sheet_ordered, old.sheet_open):
         delivered = ordered - new.sheet_open
         elsewhere = min(max(elsewhere, delivered - here), delivered)
-    told = {name: getattr(new, name) for name in ("order_no", "sheet_open", *_TOLD)}
-    told["due"] = new.due or old.promised
+    told = {name: getattr(new, name) for name in ("sheet_open", *_TOLD)}
+    told |= {"due": new.due or old.promised, "order_no": new.order_no or old.order_no}
     return replace(old, **told, quantity=ordered - elsewhere, sheet_ordered=ordered, state=LISTED)
 
 
@@ -206,7 +241,8 @@ def vanished(records: Records) -> list[Line]:
 
 def recalled(records: Records, opened: Opened) -> dict[str, str]:
     """What the planner has settled about earlier sheets with the same header."""
-    return dict(records.facts.get("answers", {}).get("|".join(opened.table.header), {})) if opened.table else {}
+    settled = records.facts.get("answers", {}).get("|".join(opened.table.header), {}) if opened.table else {}
+    return dict(settled) | ({UPDATES: "yes"} if records.last_line else {})
 
 
 def remember(records: Records, opened: Opened, answers: Answers) -> None:

@@ -73,7 +73,11 @@ def start(records: Records, number: int, now: str) -> str:
     set_state(records, m, build.material, now)
     _release_pins(records, build)
     _not_started_before(records, m, records.builds[number].end)
-    return f"{_name(build)} started on {calendar.words(0)}, and ends on {calendar.words(timed.end)}."
+    words = f"{_name(build)} started on {calendar.words(0)}, and ends on {calendar.words(timed.end)}."
+    for other in (each for each in records.builds.values() if each.marked and machine_number(records, each) == m):
+        if (done := hours_of(calendar, other.done)) > GRACE:
+            return f"{words} But build {other.id} was on that machine until {calendar.words(done)}. Is the time right?"
+    return words
 
 
 def finish(records: Records, number: int, now: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from amcore.base.limits import InputError
 from amcore.model.calendar import moment_text
 from amcore.model.demand import Demand
-from amcore.planning.advice import Advice, Running, advise
+from amcore.planning.advice import Advice, advise
 from amcore.planning.backlog import Backlog, Source, line_of
 from amcore.planning.downloads.events import booking_of
 from amcore.planning.pins import check_pins
@@ -18,11 +18,11 @@ from amcore.planning.plan import Plan, Split
 from amcore.planning.quote import Offer
 from amcore.planning.solve import best_plan
 from amcore.planning.steady import Earlier, continued, whole_cost
-from amcore.shopfile.backlog import backlog_at
+from amcore.shopfile.backlog import backlog_at, post_hours, running_builds
 from amcore.shopfile.calendar import update_events
 from amcore.shopfile.importing import add_orders
 from amcore.shopfile.marks import overdue_starts
-from amcore.shopfile.records import PLANNED, STARTED, UNLISTED, Copy, KeptBuild, Records
+from amcore.shopfile.records import PLANNED, STARTED, UNLISTED, Copy, KeptBuild, Line, Records
 from amcore.shopfile.settings import basis_of, calendar_of, hours_of, machine_number
 
 
@@ -112,6 +112,10 @@ def accept(records: Records, offer: Offer, now: str) -> tuple[Advice, str]:
     )
     lines = add_orders(records, Source("", tuple(dues), now, details), now, state=UNLISTED, promised=promised)
     for each in lines:
+        if (twin := _twin(records, each)) is not None and twin.id < lines[0].id:
+            raise InputError(
+                f"{twin.name} is in the plan already. For a further order, give another order number or name"
+            )
         records.change(each.id, due=min(filter(None, (each.due, promised)), key=partial(hours_of, backlog.calendar)))
     records.facts["pins"] = [[], []]  # the quoted plan keeps them already
     advice = record(records, Planned(offer.plan, Advice(offer.plan)), now)
@@ -120,6 +124,12 @@ def accept(records: Records, offer: Offer, now: str) -> tuple[Advice, str]:
         f"The quote for {', '.join(line.name for line in lines)[:200]} was accepted, for "
         f"{backlog.calendar.words(offer.ready)}.",
     )
+
+
+def _twin(records: Records, line: Line) -> Line | None:
+    """The first open one that a sheet could not tell from it. More of a part without an order number is no twin."""
+    same = (each for each in records.lines.values() if each.unmade and each.key == line.key)
+    return next((each for each in same if each.order_no or (each.promised and each.quantity == line.quantity)), None)
 
 
 def record(records: Records, planned: Planned, now: str) -> Advice:
@@ -146,11 +156,7 @@ def record(records: Records, planned: Planned, now: str) -> Advice:
         records.facts["unsettled"] = [*records.facts.get("unsettled", ()), *map(list, sorted(new))]
     _note_ready(records, advice)
     update_events(records, calendar)
-    running = (
-        Running(build.id, machine_number(records, build) or 0, hours_of(calendar, build.end), build.contents)
-        for build in records.with_status(STARTED)
-    )
-    return replace(advice, running=tuple(running))
+    return replace(advice, running=tuple(running_builds(records, advice.backlog)))
 
 
 def _with_remarks(records: Records, planned: Planned, now: str) -> Advice:
@@ -186,14 +192,14 @@ def _ids(records: Records, advice: Advice, old: Mapping[int, KeptBuild], copies:
 
 
 def _note_ready(records: Records, advice: Advice) -> None:
-    calendar, post_days, done = advice.backlog.calendar, advice.backlog.settings.post_days, dict[int, float]()
+    calendar, done = advice.backlog.calendar, dict[int, float]()
     for build in records.with_status(STARTED) + records.with_status(PLANNED):
         hours = max(hours_of(calendar, build.done), 0.0)
         for line, _ in build.copies:
             done[line] = max(done.get(line, 0.0), hours)
     for number, hours in done.items():
-        own = records.lines[number].post_days
-        records.change(number, ready=moment_text(calendar.at(hours + 24 * (post_days if own is None else own))))
+        ready = hours + post_hours(records.lines[number], advice.backlog)
+        records.change(number, ready=moment_text(calendar.at(ready)))
 
 
 def afresh_words(current: Planned, fresh: Planned) -> str:

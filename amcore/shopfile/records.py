@@ -1,5 +1,7 @@
 """What a shop file holds. Moments are text, such as "2027-03-22 07:00", on the shop's own clock."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count, islice
@@ -13,13 +15,19 @@ PLANNED, STARTED, DONE, FAILED = "planned", "started", "done", "failed"  # a bui
 LISTED, VANISHED, UNLISTED, DROPPED = "listed", "vanished", "unlisted", "dropped"
 
 
+def key_of(order_no: str, part: str) -> str:
+    """What sheets are matched by. It outlasts retyping, and a spreadsheet that drops a number's leading zeros."""
+    texts = (" ".join(unicodedata.normalize("NFKC", text).casefold().split()) for text in (part, order_no))
+    return "\t".join(re.sub(r"^0+(?=\d+$)", "", text) for text in texts)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Line:
     """The copies of one part in one order. They are numbered from 1."""
 
     id: int = 0
     order_no: str
-    part: str  # as the sheet calls it; sheets are matched by these two
+    part: str  # as the sheet calls it
     name: str  # in plans, where no two open lines share one
     customer: str
     material: str
@@ -45,6 +53,10 @@ class Line:
     made: tuple[int, ...] = ()  # the copies
     promised: str = ""  # by an accepted quote
     ready: str = ""  # by the current plan
+
+    @property
+    def key(self) -> str:
+        return key_of(self.order_no, self.part)
 
     @property
     def unmade(self) -> int:

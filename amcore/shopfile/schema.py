@@ -15,9 +15,9 @@ _KINDS: dict[Any, Any] = {float: int | float, float | None: int | float | None, 
 
 
 def columns(table: str) -> list[str]:
-    """The key is among them. A line's last column lets an index find the open ones."""
+    """The key is among them. A line's last two columns are there for the indexes."""
     names = [each.name for each in fields(RECORDS[table])] if table in RECORDS else ["name", "value"]
-    return names + ["unmade"] * (table == "lines")
+    return names + ["unmade", "key"] * (table == "lines")
 
 
 def _create(table: str) -> str:
@@ -33,7 +33,7 @@ STATEMENTS = (
     "CREATE TABLE steps (id INTEGER PRIMARY KEY, moment TEXT, words TEXT, undo TEXT)",
     *map(_create, KEYS),
     "CREATE INDEX open_lines ON lines (unmade) WHERE unmade > 0",
-    "CREATE INDEX lines_by_name ON lines (order_no, part)",
+    "CREATE INDEX lines_by_key ON lines (key, due)",
     "CREATE INDEX builds_by_mark ON builds (marked)",
     "CREATE INDEX undoable_steps ON steps (id) WHERE undo IS NOT NULL",
 )
@@ -48,7 +48,7 @@ def row_of(table: str, key: Any, record: Any) -> list[Any]:
     if table == "facts":
         return [key, json.dumps(record)]
     row = [json.dumps(value) if is_tuple else value for value, is_tuple in zip(astuple(record), _tuples(table))]
-    return row + ([record.unmade] if table == "lines" else [])
+    return row + ([record.unmade, record.key] if table == "lines" else [])
 
 
 def record_of(table: str, row: Any) -> tuple[Any, Any]:

@@ -50,7 +50,7 @@ class ShopFile:
             records.fetch = partial(self._fetch, records)
             _load(db, records, "facts", "1")
             _load(db, records, "events", "1")
-            _load(db, records, "lines", "unmade > 0")
+            _load(db, records, "lines", "unmade > 0 ORDER BY +id")  # the plus keeps SQLite to the index of open lines
             _load(db, records, "builds", "marked = 0")
             for line in {line for build in records.builds.values() for line, _ in build.copies} - records.lines.keys():
                 _load(db, records, "lines", "id = ?", line)

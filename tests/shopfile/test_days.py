@@ -33,6 +33,7 @@ def test_lines_are_added_updated_and_reported_when_they_vanish(shop):
         "vanished": ["Base"],
         "dropped": [],
         "built": [],
+        "revised": [],
     }
     assert len(homes(result)) == 8 and homes(result)["Base"] == 2 and shop.plan()["vanished"] == ["Base"]
     assert "Base" not in homes(shop.plan("--drop", "A2")) and "Base" in homes(shop.take(SHEET))

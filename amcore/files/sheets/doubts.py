@@ -6,10 +6,11 @@ Where the file states no unit, a whole column of them is a question. Otherwise t
 from math import prod
 from statistics import median
 
+from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous
 from amcore.files.notes import ASSUMED, DETAIL, DOUBT, Offer
 from amcore.files.sheets import cells
-from amcore.files.sheets.dates import DATED
+from amcore.files.sheets.dates import DATED, NOW
 from amcore.files.sheets.headers import recognise, words_of
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.scales import ask_unit
@@ -28,6 +29,14 @@ _HINTS = {
     "quantity": {"qty", "quantity", "pieces", "copies"},
     "volume": {"volume", "vol"},
 }
+
+
+def refuse_machines(reading: Reading) -> None:
+    """Or a plan would take each machine for a part as large as its plate."""
+    notes = [note.text.casefold() for note in reading.table.notes]
+    is_sized_by_plate = any(text.startswith("plate") and " was read as " in text for text in notes)
+    if reading.answers.get(NOW) and is_sized_by_plate and not reading.columns.keys() & {*_HINTS}:
+        raise InputError("This is a table of machines, not of orders. Give it with --machines, or under Machines")
 
 
 def check_values(reading: Reading) -> None:

@@ -28,6 +28,7 @@ from amcore.model.shop import Shop
 FindMesh = Callable[[str], Sequence[Solid]]  # by the name in a `file` cell; raises InputError
 MESHES_ALONE = "meshes"  # the source of a table that stands in for a sheet
 FROM_NAME = "name"  # the answer to "copies"
+UPDATES = "updates"  # an answer that a shop file gives: to it, a sheet without an open line is news too
 # As in clip_x10, 10x clip or clip qty 10, but not in 20x10.
 _COPIES = (
     r"(?:[-_(]|(?<!\d) )[x×](\d{1,4})\)?$",
@@ -58,7 +59,10 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
     table = with_sides(table)
     columns, notes = assign(table, answers)
     reading = Reading(table, answers, columns, [*table.notes, *notes])
+    doubts.refuse_machines(reading)
     rows.gather(reading)
+    if not reading.rows and reading.set_aside and answers.get(UPDATES):
+        return Orders((), (), columns, most_doubtful_first(reading.notes), set_aside=read_set_aside(reading))
     if not reading.rows:
         left_out = [note for note in reading.notes if note.text.startswith("Left out")]
         problem = ". ".join(["The table holds no orders", *(note.text.rstrip(".") for note in left_out)])

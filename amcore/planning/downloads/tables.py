@@ -75,13 +75,15 @@ def late(advice: Advice) -> Rows:
     return [
         {
             "Order": each.name,
-            "Build": advice.ids[each.build],
+            "Build": each.build,
             "Due": at(each.due),
             "Done": at(each.done),
             "Late (h)": round(each.hours, 2),
             "Why": each.why,
-            **_whose(advice, each.parts[0]),
-            **_machine(advice, advice.builds[each.build]),
+            "Order no": each.details.order,
+            "Customer": each.details.customer,
+            "Ready": at(each.ready),
+            **({"Machine": each.machine} if each.machine else {}),
         }
         for each in advice.late
     ]

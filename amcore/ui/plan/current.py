@@ -15,14 +15,13 @@ from amcore.files.machines import MachineRow
 from amcore.files.notes import Note
 from amcore.planning.advice import Advice, advise
 from amcore.planning.backlog import Backlog, line_of
-from amcore.planning.notes import plan_notes
 from amcore.planning.pins import check_pins
 from amcore.planning.solve import best_plan
 from amcore.server.stages import needed_by
 from amcore.shopfile import planning, served
-from amcore.shopfile.backlog import history_notes
 from amcore.shopfile.changes import Snapshot, snapshot
 from amcore.shopfile.importing import add_orders
+from amcore.shopfile.notes import shop_notes
 from amcore.shopfile.planning import Planned, Task
 from amcore.shopfile.records import Records
 from amcore.shopfile.settings import change_machines, change_settings, machines_of
@@ -101,7 +100,7 @@ def _kept(file: ShopFile) -> Shown:
     advice = planning.record(records, planned, now)
     file.write(records)
     own.seen = own.seen.plus(snapshot(records))
-    own.synced, notes = texts, plan_notes(task.backlog) + history_notes(records, task.backlog)
+    own.synced, notes = texts, shop_notes(records, task.backlog)
     return Shown(planned, advice, (task.pinned, task.held), notes, now, records, task)
 
 

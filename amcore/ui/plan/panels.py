@@ -120,15 +120,15 @@ def _without_empty_columns(rows: list[dict[str, str]]) -> None:
 
 
 def troubles(advice: Advice) -> None:
-    if advice.plan.builds:
+    if advice.plan.builds or advice.late:
         late = sum(len(each.parts) for each in advice.late)
         display.heading(f"Late: {count(late, 'part')}" if late else "No order is late")
     rows = [
         {
-            "Order": advice.labels(each.parts)[0],
+            "Order": each.label,
             "Due": advice.due(each.due),
             "Late by": duration(each.hours),
-            "Build": str(advice.ids[each.build]),
+            "Build": str(each.build),
             "Why": each.why,
         }
         for each in advice.late
