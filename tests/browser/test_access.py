@@ -5,6 +5,8 @@ from tests.browser.actions import unfold
 
 # Streamlit's own sidebar is a <section> with aria-expanded. Everything inside it is ours.
 OURS = {"include": ["[data-testid=stMain]", "[data-testid=stSidebarUserContent]"]}
+THEME_IS_ON = """theme => getComputedStyle(document.querySelector('[data-testid=stApp]')).colorScheme === theme
+    && !document.getAnimations().some(each => each instanceof CSSTransition && each.playState === 'running')"""
 
 
 def serious_faults(page):
@@ -34,7 +36,7 @@ def test_axe_finds_nothing_serious_in_either_theme_and_each_chart_is_described(v
         unfold(page, "More settings", "Shop rules")
     for theme in ("light", "dark"):
         page.emulate_media(color_scheme=theme)
-        page.wait_for_timeout(700)  # for the colours' transitions
+        page.wait_for_function(THEME_IS_ON, arg=theme)
         faults = serious_faults(page)
         assert not faults, "\n".join([theme, *faults])
     names = page.locator("[data-testid=stVegaLiteChart]").evaluate_all("all => all.map(chart => chart.ariaLabel)")
