@@ -1,6 +1,7 @@
 import json
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from amcore import Shop, generate, simulate
@@ -62,3 +63,18 @@ def test_a_named_scenario_stays_on_compare(visit):
     page.get_by_role("menuitem", name="Waiting hurts").click()
     expect(page.locator(".st-key-bars")).to_contain_text("Wait 6 h after a build")
     expect(page).to_have_url(re.compile(r"/Compare\?.*lesson=Waiting\+hurts"))
+
+
+def test_a_download_that_is_clicked_while_the_page_is_redrawn_is_not_lost(visit, slow_server):
+    page = visit("Compare?horizon=36&compare=pwa,pwb&seed=5", slow_server)
+    unfold(page, "Details")
+    for seed in (6, 7):
+        page.get_by_label("Seed").fill(str(seed))
+        page.keyboard.press("Enter")
+        ranking = json.loads(download(page, "JSON").read_text())["ranking"]
+        [ours] = (row["profit"] for row in ranking if row["policy"] == "pwa")
+        assert ours == pytest.approx(simulate(generate(Shop(36), seed), "pwa").profit, abs=0.01)
+    page.locator(".st-key-lanes .mark-rect > *").first.click(
+        force=True
+    )  # which Streamlit itself answers with a drawing
+    assert download(page, "CSV").read_text(encoding="utf-8-sig").count("\n") == 3

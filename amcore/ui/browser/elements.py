@@ -13,7 +13,8 @@ import streamlit as st
 
 Width = int | Literal["stretch", "content"]
 
-_SCRIPTS = ("messages", "dom", "address", "controls", "timer", "frames", "player", "text", "start")  # in order of use
+# In order of use
+_SCRIPTS = ("messages", "dom", "address", "downloads", "controls", "timer", "frames", "player", "text", "start")
 
 
 def _source(name: str) -> str:

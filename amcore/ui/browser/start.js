@@ -2,6 +2,7 @@
 
 import { address, Reply } from "./address.js";
 import { Controls } from "./controls.js";
+import { holdDownloads } from "./downloads.js";
 import { messages } from "./messages.js";
 import { Player } from "./player.js";
 import { PlayerText } from "./text.js";
@@ -11,6 +12,7 @@ const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Playe
 
 export default function ({ data }) {
   if (customElements.get("am-reply")) return;
+  holdDownloads();
   messages.start();
   address.start(JSON.parse(new TextDecoder().decode(data)));
   for (const [name, kind] of Object.entries(ELEMENTS)) customElements.define(`am-${name}`, kind);
