@@ -14,6 +14,7 @@ from amcore.files.errors import Ambiguous, Answers, BadValues, Fault
 from amcore.files.notes import ASSUMED, DOUBT, Note, rows_named
 from amcore.files.sheets import cells, tables
 from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES, recognise, words_of
+from amcore.files.sheets.rows import TOTAL
 from amcore.files.sheets.tables import Table, column_of
 from amcore.files.sheets.text import decode
 from amcore.files.sheets.values import DECIMALS
@@ -116,7 +117,9 @@ def read_machines(table: Table, answers: Answers) -> Machines:
     columns = _columns(table, notes)
     hidden = [number for number, _ in table.rows if number in table.hidden_rows or number in table.struck]
     notes += [Note(DOUBT, f"Left out as hidden or crossed out: {rows_named(hidden)}.")] if hidden else []
-    rows = [(number, row) for number, row in table.rows if number not in hidden and not _is_remark(row)]
+    remarks = [number for number, row in table.rows if _is_remark(row)]
+    notes += [Note(ASSUMED, f"Left out as totals or remarks: {rows_named(remarks)}.")] if remarks else []
+    rows = [(number, row) for number, row in table.rows if number not in hidden + remarks]
     if not 0 < len(rows) <= limits.MAX_MACHINES:
         raise InputError(f"The table has {len(rows):,} machines; a plan takes 1 to {limits.MAX_MACHINES}")
     for number, row in rows:
@@ -146,7 +149,7 @@ def read_machines(table: Table, answers: Answers) -> Machines:
 
 def _is_remark(row: list[Any]) -> bool:
     first, *rest = (str(cell) for cell in row if cell != "")
-    return bool(re.match(r"#(?!\w*\d)|```", first)) or (not rest and len(first.split()) >= 5)
+    return bool(re.match(r"#(?!\w*\d)|```", first) or TOTAL.fullmatch(first)) or (not rest and len(first.split()) >= 5)
 
 
 def _columns(table: Table, notes: list[Note]) -> dict[str, tuple[int, str]]:
@@ -189,6 +192,8 @@ def _text(name: str, cell: Any, unit: str, decimal: Callable[[object], str], ans
     if name in _TEXTS:
         return cells.label_text(cell)
     if name in ("busy-until", "closed"):
+        if way := cells.coded_dates([cell]):  # far too many to be hours
+            cell = cells.decoded_date(cell, way)
         if isinstance(cell, date):
             is_day = name == "closed" and cells.is_whole_day(cell)
             return f"{cell:%Y-%m-%d}" if is_day or not isinstance(cell, datetime) else moment_text(cell)

@@ -37,6 +37,15 @@ def test_many_ways_of_writing_give_the_same_machine(data):
     assert read(data).rows == (RIGHT,)
 
 
+def test_totals_are_no_machine_and_dates_may_have_lost_their_format():
+    rows, [note] = read("name,setup,busy-until,closed\nA,1,46468.375,46470\nB,2,3,20270324\nTotal,3,,\n")
+    assert [(row["busy-until"], row["closed"]) for row in rows] == [
+        ("2027-03-22 09:00", "2027-03-24"),
+        ("3", "2027-03-24"),
+    ]
+    assert "row 4" in note.text
+
+
 def test_a_workbook_may_hold_the_orders_too():
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["name", "length", "width", "height", "material", "qty"])

@@ -15,7 +15,7 @@ from amcore.model.part import SIDES
 
 TAKE, ABOVE = "take", "above"  # the answers to "hidden" or "finished", and to "blanks"
 _REMARK = re.compile(r"(?i)#(?!\w*\d)|```|(grand |sub)?totals?\b|(sum|summe|gesamt|notes?)\b|合计|总计")
-_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
+TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
 _CANCELLED = re.compile(r"(?i)\W*(order )?(cancel+ed|void(ed)?|deleted|rejected|refunded|storn\w+|annul\w+|已取消)\W*")
 _NO = re.compile(r"(?i)no?|false|0|nein")
 _MEANS = {"arrival": ("hour 0", "here now"), "due": ("an estimate", "never late")}  # in a run, and in a plan
@@ -89,7 +89,7 @@ def _is_remark(reading: Reading, number: int, row: list[Any]) -> bool:
     if _has_shape(reading, number) and not (
         first == reading.cells.get("file", {}).get(number) and _REMARK.match(first)
     ):
-        return bool(_TOTAL.fullmatch(first))
+        return bool(TOTAL.fullmatch(first))
     if re.search(r"(?i)\.(stl|3mf)$", first):
         return False
     return bool(_REMARK.match(first) or (not rest and (len(first.split()) >= _SENTENCE or units_in(first[:1000]))))
