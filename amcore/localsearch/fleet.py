@@ -198,7 +198,8 @@ def _share_operators(fleet: FleetBook, schedules: FleetSchedule, times: Timetabl
             free_at = max(times.dones[m, b - 1] if b else 0.0, times.idle_at[operator])
             if b < schedules.heads[m].builds and free_at <= soonest + EPS:
                 build = schedules.builds[m, b]
-                start, slack = start_if(book_of(fleet, m), build, free_at, build.loaded), build.due - build.scan_hours
+                start = start_if(fleet.shops[m], fleet.downtime[m][: fleet.downtimes[m]], build, free_at, build.loaded)
+                slack = build.due - build.scan_hours
                 if start < soonest - EPS or (start <= soonest + EPS and slack < least_slack):
                     chosen, soonest, least_slack = m, start, slack
         if chosen == NONE:

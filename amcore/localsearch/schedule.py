@@ -119,7 +119,7 @@ def retime(orders: OrderBook, schedule: Schedule) -> None:
     shop, free_at, loaded, gain = orders.shop, 0.0, orders.loaded, 0.0
     for b in range(schedule.head.builds):
         build = schedule.builds[b]
-        build.start, build.loaded = start_if(orders, build, free_at, loaded), loaded
+        build.start, build.loaded = start_if(shop, orders.downtime, build, free_at, loaded), loaded
         free_at, loaded = done_if(shop, build, build.start, loaded), build.material
         if free_at != build.done:
             build.done, build.fines = free_at, fines_if(orders, schedule, build, free_at)
@@ -130,12 +130,9 @@ def retime(orders: OrderBook, schedule: Schedule) -> None:
 
 
 @inner
-def start_if(orders: OrderBook, build: Record, free_at: float, loaded: int) -> float:
-    start = can_start(orders.shop, max(free_at, build.ready))
-    if not len(orders.downtime):
-        return start
-    hours = batch_hours(orders.shop, build.scan_hours, build.height)
-    return clear_of(orders.shop, orders.downtime, start, loaded, build.material, hours)
+def start_if(shop: Record, downtime: Array, build: Record, free_at: float, loaded: int) -> float:
+    start, hours = can_start(shop, max(free_at, build.ready)), batch_hours(shop, build.scan_hours, build.height)
+    return clear_of(shop, downtime, start, loaded, build.material, hours)
 
 
 @inner
@@ -166,7 +163,9 @@ def cost_of_delay(orders: OrderBook, schedule: Schedule, after: int, free_at: fl
         as_long = changeover(shop, loaded, build.material) == changeover(shop, build.loaded, build.material)
         if (free_at <= build.start and as_long) or lost > most:
             break
-        start = start_if(orders, build, free_at, loaded)
+        start = can_start(shop, max(free_at, build.ready))
+        if len(orders.downtime):  # this is the search's hottest loop, and most machines have none
+            start = start_if(shop, orders.downtime, build, start, loaded)
         if too_late(shop, start):
             return math.inf
         free_at, loaded = done_if(shop, build, start, loaded), build.material
