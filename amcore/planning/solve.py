@@ -20,10 +20,10 @@ STEPS, STEPS_A_PART, MOST_STEPS, EFFORT = 600, 30, 6_000, 4_000  # of one coolin
 HEATS, DESCENT = (0.25, 0.03), 1e-9  # temperatures
 MOST_PROVEN, PROOF_SECONDS = 60, 4.0  # for more parts, the simple bound stands
 SECONDS, SECONDS_A_PART, MOST_SECONDS = 4.0, 0.03, 20.0  # a slow machine stops then, with what it has
-GATHERING = 0.4  # of that time, which bringing copies together may take on top
+GATHERING, MOST_GATHERING = 0.4, 5.0  # what bringing copies together may take on top: a share of that, and seconds
 # With several machines there are far more choices, and no proof follows. The search runs hotter, and until it stalls.
 FLEET_HEATS, STALLED = (8.0, 1.0, 8.0, 8.0), 20  # temperatures in turn, and coolings in a row that gain nothing
-FLEET_SECONDS, MOST_FLEET_SECONDS = 1.0, 16.0
+FLEET_SECONDS, FLEET_SECONDS_A_PART, MOST_FLEET_SECONDS = 1.0, 0.02, 16.0
 MANY, QUICK_EFFORT = 200, 500  # with more parts, more steps are worth more than fuller plates
 
 
@@ -33,7 +33,7 @@ def best_plan(backlog: Backlog) -> Plan:
     fleet = with_split_costs(fleet_book(backlog), backlog)
     if not split_lines(fleet, cheapest.sequences):
         return cheapest
-    with clock_for(backlog, GATHERING) as clock:
+    with Clock(min(GATHERING * _seconds_for(backlog), MOST_GATHERING), None) as clock:
         plan = search(cheapest, fleet, cheapest.sequences, clock, HEATS[1:])
     return replace(plan, together=round(max(plan.cost - cheapest.cost, 0.0), 6))
 
@@ -88,9 +88,14 @@ def replan(plan: Plan, pinned: Sequence[str] = (), held: Sequence[str] = (), bac
         return search(changed, fleet, with_pins(changed.backlog, changed.sequences, *pins), clock, HEATS[1:])
 
 
-def clock_for(backlog: Backlog, share: float = 1.0) -> Clock:
-    least, most = (SECONDS, MOST_SECONDS) if len(backlog.machines) == 1 else (FLEET_SECONDS, MOST_FLEET_SECONDS)
-    return Clock(share * min(least + SECONDS_A_PART * len(backlog.parts), most), None)
+def _seconds_for(backlog: Backlog) -> float:
+    if len(backlog.machines) == 1:
+        return min(SECONDS + SECONDS_A_PART * len(backlog.parts), MOST_SECONDS)
+    return min(FLEET_SECONDS + FLEET_SECONDS_A_PART * len(backlog.parts), MOST_FLEET_SECONDS)
+
+
+def clock_for(backlog: Backlog) -> Clock:
+    return Clock(_seconds_for(backlog), None)
 
 
 def search(start: Plan, fleet: FleetBook, sequences: Sequences, clock: Clock, heats: Sequence[float]) -> Plan:
