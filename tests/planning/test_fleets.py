@@ -102,7 +102,9 @@ def test_a_quote_uses_the_machine_that_is_free(fleet, tmp_path):
 def test_parts_in_two_materials_can_be_pinned_on_two_machines(fleet):
     result = fleet(TWINS, SMALL, "--pin", "Clip", "--pin", "Base")
     assert [batch["start"] for batch in result["batches"]] == [0, 0]
-    assert "one plate of each" in fleet(TWINS, SMALL + RUSH, "--pin", "Clip", "--pin", "Base", "--pin", "a", code=2)
+    assert "has one material" in fleet(TWINS, SMALL + RUSH, "--pin", "Clip", "--pin", "Base", "--pin", "a", code=2)
+    slabs = "Slab,150,150,10,90000,A,3,,\n"
+    assert "one plate of each" in fleet(TWINS, slabs, "--pin", "Slab", code=2)
 
 
 def test_a_held_part_waits_behind_another_even_on_an_idle_machine(fleet):
