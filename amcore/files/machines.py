@@ -14,7 +14,7 @@ from amcore.files.errors import Ambiguous, Answers, BadValues, Fault
 from amcore.files.notes import ASSUMED, DOUBT, Note, rows_named
 from amcore.files.sheets import cells, tables
 from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES, recognise, words_of
-from amcore.files.sheets.rows import TOTAL
+from amcore.files.sheets.rows import is_remark
 from amcore.files.sheets.tables import Table, column_of
 from amcore.files.sheets.text import decode
 from amcore.files.sheets.values import DECIMALS
@@ -117,7 +117,7 @@ def read_machines(table: Table, answers: Answers) -> Machines:
     columns = _columns(table, notes)
     hidden = [number for number, _ in table.rows if number in table.hidden_rows or number in table.struck]
     notes += [Note(DOUBT, f"Left out as hidden or crossed out: {rows_named(hidden)}.")] if hidden else []
-    remarks = [number for number, row in table.rows if _is_remark(row)]
+    remarks = [number for number, row in table.rows if is_remark(row)]
     notes += [Note(ASSUMED, f"Left out as totals or remarks: {rows_named(remarks)}.")] if remarks else []
     rows = [(number, row) for number, row in table.rows if number not in hidden + remarks]
     if not 0 < len(rows) <= limits.MAX_MACHINES:
@@ -145,11 +145,6 @@ def read_machines(table: Table, answers: Answers) -> Machines:
     if faults:
         raise BadValues(faults)
     return Machines(tuple(found), tuple(notes))
-
-
-def _is_remark(row: list[Any]) -> bool:
-    first, *rest = (str(cell) for cell in row if cell != "")
-    return bool(re.match(r"#(?!\w*\d)|```", first) or TOTAL.fullmatch(first)) or (not rest and len(first.split()) >= 5)
 
 
 def _columns(table: Table, notes: list[Note]) -> dict[str, tuple[int, str]]:

@@ -53,7 +53,7 @@ def with_sides(table: Table) -> Table:
             rows.append((number, [*row[:width], *[""] * (width - len(row)), *labelled, *row[width:]]))
         added = [f"{side} ({unit})" if unit in LENGTHS else side for side in order]
         note = Note(ASSUMED, f"{name} was read as {' × '.join(order)}.")
-        return replace(table, header=table.header + added, rows=rows, notes=(*table.notes, note))
+        return replace(table, header=table.header + added, rows=rows, notes=(*table.notes, note), sizes_from=position)
     return table
 
 

@@ -33,8 +33,8 @@ _HINTS = {
 
 def refuse_machines(reading: Reading) -> None:
     """Or a plan would take each machine for a part as large as its plate."""
-    notes = [note.text.casefold() for note in reading.table.notes]
-    is_sized_by_plate = any(text.startswith("plate") and " was read as " in text for text in notes)
+    at = reading.table.sizes_from
+    is_sized_by_plate = at is not None and reading.table.header[at].casefold().startswith("plate")
     if reading.answers.get(NOW) and is_sized_by_plate and not reading.columns.keys() & {*_HINTS}:
         raise InputError("This is a table of machines, not of orders. Give it with --machines, or under Machines")
 
@@ -98,7 +98,7 @@ def _check_times(reading: Reading, name: str) -> None:
 def check_spare_columns(reading: Reading) -> None:
     """A column that was not recognised may still be what the user meant."""
     unused = []
-    for at in (at for at in reading.spare() if at not in reading.consulted):
+    for at in (at for at in reading.spare() if at not in reading.consulted and at != reading.table.sizes_from):
         header, column = reading.table.header[at], list(column_of(reading.rows, at).values())
         words, dated = set(words_of(header)), bool(column) and all(map(cells.is_date, column))
         missing = [name for name in _HINTS if name not in reading.columns and f"column:{name}" not in reading.answers]

@@ -14,8 +14,9 @@ from amcore.files.units import units_in
 from amcore.model.part import SIDES
 
 TAKE, ABOVE = "take", "above"  # the answers to "hidden" or "finished", and to "blanks"
-_REMARK = re.compile(r"(?i)#(?!\w*\d)|```|(grand |sub)?totals?\b|(sum|summe|gesamt|notes?)\b|合计|总计")
-TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
+_COMMENT = re.compile(r"#(?!\w*\d)|```")
+_REMARK = re.compile(rf"(?i){_COMMENT.pattern}|(grand |sub)?totals?\b|(sum|summe|gesamt|notes?)\b|合计|总计")
+_TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
 _CANCELLED = re.compile(r"(?i)\W*(order )?(cancel+ed|void(ed)?|deleted|rejected|refunded|storn\w+|annul\w+|已取消)\W*")
 _NO = re.compile(r"(?i)no?|false|0|nein")
 _MEANS = {"arrival": ("hour 0", "here now"), "due": ("an estimate", "never late")}  # in a run, and in a plan
@@ -26,7 +27,7 @@ def gather(reading: Reading) -> None:
     """Fill in `rows`, `titles` and `cells`."""
     table = reading.table
     reading.cells = {name: column_of(table.rows, column.position) for name, column in reading.columns.items()}
-    remarks = {number: row for number, row in table.rows if _is_remark(reading, number, row)}
+    remarks = {number: row for number, row in table.rows if _is_no_order(reading, number, row)}
     reading.titles = [*table.titles, *(" ".join(map(str, row))[:1000] for row in remarks.values())]
     first_lines = _first_lines(reading, [number for number, _ in table.rows if number not in remarks])
     kept = dict.fromkeys(first_lines)
@@ -84,15 +85,21 @@ def _has_shape(reading: Reading, number: int) -> bool:
     return sized or number in reading.cells.get("file", {})
 
 
-def _is_remark(reading: Reading, number: int, row: list[Any]) -> bool:
+def is_remark(row: list[Any]) -> bool:
+    """In a table of any kind: a comment, a row of totals, or a sentence on its own."""
+    first, *rest = (str(cell) for cell in row if cell != "")
+    return bool(_COMMENT.match(first) or _TOTAL.fullmatch(first)) or (not rest and len(first.split()) >= _SENTENCE)
+
+
+def _is_no_order(reading: Reading, number: int, row: list[Any]) -> bool:
     first, *rest = (str(cell) for cell in row if cell != "")
     if _has_shape(reading, number) and not (
         first == reading.cells.get("file", {}).get(number) and _REMARK.match(first)
     ):
-        return bool(TOTAL.fullmatch(first))
+        return bool(_TOTAL.fullmatch(first))
     if re.search(r"(?i)\.(stl|3mf)$", first):
         return False
-    return bool(_REMARK.match(first) or (not rest and (len(first.split()) >= _SENTENCE or units_in(first[:1000]))))
+    return is_remark(row) or bool(_REMARK.match(first) or (not rest and units_in(first[:1000])))
 
 
 def _is_filler(row: list[Any]) -> bool:

@@ -47,6 +47,7 @@ class Table:
     hidden_columns: Collection[int] = ()
     struck: Collection[int] = ()  # rows that are crossed out
     merged: Mapping[tuple[int, int], int] = field(default_factory=dict)  # by row and column: the row that it repeats
+    sizes_from: int | None = None  # the column of "20 x 30 x 10" that was split into the three sides
 
 
 def column_of(rows: list[Row], position: int) -> dict[int, Any]:
