@@ -12,7 +12,7 @@ from amcore.model.ledger import manual_spans
 from amcore.model.part import Part
 from amcore.model.shop import Shop
 from amcore.model.state import Build, Placement
-from amcore.planning.backlog import Backlog, line_of, lines, whose
+from amcore.planning.backlog import Backlog, line_of, lines, whose, with_owner
 from amcore.planning.lateness import Late, late_orders
 from amcore.planning.plan import Plan, through_ledgers
 from amcore.planning.quote import Offer, Quote
@@ -222,10 +222,7 @@ class Advice:
         return {owner: lines(some) for owner, some in orders.items()}
 
     def labels(self, parts: Iterable[Part]) -> list[str]:
-        """As in "Bracket ×2 (A-17, Northgate)"."""
-        return [
-            f"{name} ({owner})" if owner else name for owner, some in self._by_order(parts).items() for name in some
-        ]
+        return [with_owner(name, owner) for owner, some in self._by_order(parts).items() for name in some]
 
     def contents(self, parts: Iterable[Part]) -> str:
         """As in "A-17, Northgate: Bracket ×2, Lid; A-18, Eastfield: Clip"."""

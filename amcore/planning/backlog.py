@@ -117,7 +117,7 @@ class Backlog:
 
     def post_hours(self, part: Part) -> float:
         """From its unloading until it is ready."""
-        return _post_hours(self.details_of(part), self.settings)
+        return self.settings.post_hours(self.details_of(part).post_days)
 
     def due(self, part: Part) -> float | None:
         """When it has to be ready."""
@@ -164,10 +164,6 @@ def lines(parts: Iterable[Part]) -> list[str]:
     return [name if copies == 1 else f"{name} ×{copies}" for name, copies in Counter(map(line_of, parts)).items()]
 
 
-def _post_hours(details: Details, settings: PlanSettings) -> float:
-    return 24 * (settings.post_days if details.post_days is None else details.post_days)
-
-
 def _takers(machines: Fleet, part: Part, details: Details) -> list[int]:
     allowed, _ = asked_for(details.machine, tuple(machine.name for machine in machines))
     return [m for m in allowed if machines[m].takes(part)]
@@ -189,7 +185,7 @@ def backlog_of(machines: Fleet | Shop, sources: Sequence[Source], settings: Plan
                 part = replace(part, id=f"{label[-20:]}: {part.id[-75:]}")
             all_details |= {part.id: details} if details != Details() else {}
             never = "due" in part.estimated or part.due + zero >= NEVER
-            due = NEVER if never else part.due + zero - _post_hours(details, settings)
+            due = NEVER if never else part.due + zero - settings.post_hours(details.post_days)
             if part.arrival + zero > 1e-9:
                 later.append(part)
             elif not _takers(fleet, part, details):
@@ -216,3 +212,8 @@ def _respelt(machine: FleetMachine, spelling: dict[str, str]) -> FleetMachine:
 def whose(part: Part, details: Details) -> str:
     """Its order's number and its customer, as far as they are known and not its name."""
     return ", ".join(each for each in (details.order, details.customer) if each and each != line_of(part))
+
+
+def with_owner(name: str, owner: str) -> str:
+    """As in "Bracket ×2 (A-17, Northgate)"."""
+    return f"{name} ({owner})" if owner else name

@@ -12,7 +12,7 @@ from amcore.model.ledger import plan_build
 from amcore.model.part import Part, material_code
 from amcore.model.state import Build, Placement, State
 from amcore.model.timing import can_start, clear_of
-from amcore.planning.backlog import line_of, lines, whose
+from amcore.planning.backlog import line_of, lines, whose, with_owner
 from amcore.planning.plan import Plan
 
 
@@ -32,8 +32,7 @@ class Late(NamedTuple):
 
     @property
     def label(self) -> str:
-        owner = whose(self.parts[0], self.details)
-        return f"{self.name} ({owner})" if owner else self.name
+        return with_owner(self.name, whose(self.parts[0], self.details))
 
     @property
     def hours(self) -> float:

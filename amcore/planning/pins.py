@@ -20,12 +20,9 @@ def check_pins(backlog: Backlog, to_pin: Sequence[str], to_hold: Sequence[str]) 
     chosen, is_one = [parts[i] for i in pinned], len(backlog.machines) == 1
     if both := [parts[i] for i in pinned if i in held]:
         raise InputError(f"{some_of(lines(both))} cannot be both pinned and held back")
-    if is_one and (materials := mixed_materials(chosen)):
-        raise InputError(f"The next build has one material, but the pinned parts are in {materials}")
     if len(by_material(chosen)) > len(backlog.machines):
-        raise InputError(
-            f"Each machine's next build has one material, but the pinned parts are in {mixed_materials(chosen)}"
-        )
+        which = "The next build" if is_one else "Each machine's next build"
+        raise InputError(f"{which} has one material, but the pinned parts are in {mixed_materials(chosen)}")
     if (firsts := _shared_out(backlog, pinned)) is None:
         where = "one plate" if is_one else "one plate of each machine that may take them"
         raise InputError(f"No way was found to fit the pinned parts on {where}: {some_of(lines(chosen))}")

@@ -31,16 +31,12 @@ def _details_of(line: Line) -> Details:
     return Details(line.order_no, line.customer, line.file, line.turn, line.post_days, line.machine)
 
 
-def post_hours(line: Line, backlog: Backlog) -> float:
-    return 24 * (backlog.settings.post_days if line.post_days is None else line.post_days)
-
-
 def running_builds(records: Records, backlog: Backlog) -> Iterator[Running]:
     calendar = backlog.calendar
     for build in records.with_status(STARTED):
         m, done, late = machine_number(records, build) or 0, hours_of(calendar, build.done), []
         for line in (records.lines[key] for key in dict.fromkeys(copy.line for copy in build.copies)):
-            ready = done + post_hours(line, backlog)
+            ready = done + backlog.settings.post_hours(line.post_days)
             if line.due and ready > (due := hours_of(calendar, line.due)) + 1e-6:
                 parts = tuple(part_of(line, number, calendar) for key, number in build.copies if key == line.id)
                 why = "Its build is running already."

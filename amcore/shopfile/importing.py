@@ -21,6 +21,7 @@ from amcore.shopfile.settings import calendar_of, hours_of
 # What a sheet says of a line, beside its quantity.
 _SHAPE = (*SIDES, "volume", "support", "estimated", "outline", "material")
 _DESIGN = (*SIDES, "material")
+_SAME_SIZE = 0.05  # mm: what rounding a side to one decimal can change
 _DETAILS = ("customer", "machine", "file", "turn", "post_days")
 _TOLD = (*_SHAPE, *_DETAILS, "price", "ordered", "due")
 _LASTING = ("column", "unit", "decimal", "dates", "prices", "blanks")  # answers that hold for a kind of sheet
@@ -116,11 +117,12 @@ def add_orders(records: Records, source: Source, now: str, **more: Any) -> list[
 def import_orders(records: Records, sources: Sequence[Source], now: str) -> Imported:
     calendar, report, running = calendar_of(records, now), Imported(), records.running()
     listed = [each for source in sources for each in _lines_in(source)]
-    _fetch_namesakes(records, [each.as_line(calendar, now) for each in listed])
+    as_new = [each.as_line(calendar, now) for each in listed]
+    _fetch_namesakes(records, as_new)
     matches, new = _match(records, listed, calendar), []
     for at, each in enumerate(listed):
         if (old := matches.get(at)) is None:
-            new.append(records.add(each.as_line(calendar, now)).id)
+            new.append(records.add(as_new[at]).id)
             records.touch(each.copies)
             continue
         here = len(old.made) + len(running.get(old.id, ()))
@@ -164,7 +166,7 @@ def _has_failed(records: Records, line: Line) -> bool:
 
 
 def _is_another_design(old: Line, new: Line) -> bool:
-    return any(abs(getattr(old, side) - getattr(new, side)) > 0.05 for side in SIDES) or (
+    return any(abs(getattr(old, side) - getattr(new, side)) > _SAME_SIZE for side in SIDES) or (
         alloy_key(old.material) != alloy_key(new.material)
     )
 

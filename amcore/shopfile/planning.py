@@ -18,7 +18,7 @@ from amcore.planning.plan import Plan, Split
 from amcore.planning.quote import Offer
 from amcore.planning.solve import best_plan
 from amcore.planning.steady import Earlier, continued, whole_cost
-from amcore.shopfile.backlog import backlog_at, post_hours, running_builds
+from amcore.shopfile.backlog import backlog_at, running_builds
 from amcore.shopfile.calendar import update_events
 from amcore.shopfile.importing import add_orders
 from amcore.shopfile.marks import overdue_starts
@@ -198,7 +198,7 @@ def _note_ready(records: Records, advice: Advice) -> None:
         for line, _ in build.copies:
             done[line] = max(done.get(line, 0.0), hours)
     for number, hours in done.items():
-        ready = hours + post_hours(records.lines[number], advice.backlog)
+        ready = hours + advice.backlog.settings.post_hours(records.lines[number].post_days)
         records.change(number, ready=moment_text(calendar.at(ready)))
 
 
