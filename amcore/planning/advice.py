@@ -140,8 +140,9 @@ class Advice:
     def summary(self) -> str:
         plan = self.plan
         if not plan.builds:
-            return ""
-        done = f"{count(len(self.backlog.parts), 'part')} in {count(len(plan.builds), 'build')}"
+            return self._late_words.strip()
+        done = "Still to start: " * bool(self.running)
+        done += f"{count(len(self.backlog.parts), 'part')} in {count(len(plan.builds), 'build')}"
         done += f" on {count(sum(bool(run.builds) for run in plan.runs), 'machine')}" * (len(plan.runs) > 1)
         text = (
             f"{done}, all done on {self.clock(max(build.done for build in plan.builds))}. It costs "
@@ -149,8 +150,7 @@ class Advice:
         )
         text += f", of which {self.money(plan.fines)} are fines" if plan.fines >= 0.5 else ""
         text += f", and earns {self.money(plan.profit)}." if self.backlog.priced else "."
-        if late := sum(len(each.parts) for each in self.late):
-            text += f" Late: {count(late, 'part')}."
+        text += self._late_words
         if left_out := len(self.backlog.refused + self.backlog.later):
             text += f" Left out: {count(left_out, 'part')}."
         if plan.together >= 0.5:
@@ -159,6 +159,15 @@ class Advice:
             return f"{text} No plan for these orders costs less."
         gap = f"{self.money(math.ceil(plan.gap))} ({plan.gap / plan.cost:.1%})"
         return f"{text} The best possible plan saves at most {gap}."
+
+    @property
+    def _late_words(self) -> str:
+        late = sum(len(each.parts) for each in self.late)
+        started = sum(len(each.parts) for build in self.running for each in build.late)
+        if not started:
+            return f" Late: {count(late, 'part')}." * bool(late)
+        some = f"{started} of them " * (started < late)
+        return f" Late: {count(late, 'part')}, {some}on a machine already."
 
     @property
     def staffing(self) -> str:

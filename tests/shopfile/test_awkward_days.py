@@ -75,6 +75,11 @@ def test_a_running_build_that_is_late_stays_among_the_late(shop):
     assert len(late["parts"]) == 4 and late["hours"] > 7
     said = shop.run("plan", "--now", "2027-03-22 15:45")
     assert "Clip ×4 (A1), by" in said and "No order is late" not in said
+    assert "Still to start: 1 part in 1 build" in said and "Late: 4 parts, on a machine already." in said
+    shop.take(SHEET.replace("2027-04-20", "2027-03-22"))
+    assert "Late: 5 parts, 4 of them on a machine already." in shop.run("plan", "--now", shop.now)
+    shop.take(f"{BASE},cancelled\n", header=WITH_STATUS)
+    assert "Late: 4 parts, on a machine already." in shop.run("plan", "--now", shop.now)
 
 
 def notes(shop, *flags):
