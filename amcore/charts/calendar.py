@@ -31,7 +31,7 @@ from amcore.model.shop import Shop
 from amcore.model.state import Build
 
 MOST_DAYS = 35
-MANUAL = "#5c6470"
+MANUAL, BUSY = "#5c6470", "#b4bac2"
 
 
 @template
@@ -42,6 +42,7 @@ def _spec(legend_height: float) -> Any:
     layers = alt.layer(
         frame(**axes),
         marks("closed").mark_rect(color=GREY, opacity=0.22).encode(**box),
+        marks("busy").mark_rect(color=BUSY, cornerRadius=3).encode(**box, tooltip=tip()),
         marks("waiting").mark_rule(strokeWidth=3).encode(**axes, x2="x2:Q", color=colour(), tooltip=tip()),
         marks("build")
         .mark_rect(cornerRadius=3, cursor="pointer", stroke="#444", strokeWidth=0.6)
@@ -59,7 +60,13 @@ def days_of(shop: Shop, builds: Sequence[Build]) -> int:
     return (at(builds[-1].done).date() - at(0).date()).days + 1
 
 
-def calendar(shop: Shop, builds: Mapping[int, Build]) -> Figure:
+def busy_tip(shop: Shop, running: int | None) -> str:
+    """`running` is the id of the build on the machine, if that is known."""
+    until = shop.clock(shop.rules.busy_hours)
+    return f"Build {running} runs until {until}" if running else f"Busy until {until}"
+
+
+def calendar(shop: Shop, builds: Mapping[int, Build], running: int | None = None) -> Figure:
     """They are given by their ids, which are their `pick`."""
     dates, days = shop.rules.calendar, min(days_of(shop, list(builds.values())), MOST_DAYS)
     first = datetime.combine(dates.at(0).date(), time())
@@ -73,9 +80,17 @@ def calendar(shop: Shop, builds: Mapping[int, Build]) -> Figure:
                 across = left.hour + left.minute / 60, 24 if end >= night else right.hour + right.minute / 60
                 yield {"x": across[0], "x2": across[1], "y": day - half, "y2": day + half}
 
+    def name(piece: Row, text: str, brief: str) -> list[Row]:
+        share = (piece["x2"] - piece["x"]) / 24
+        row = {"kind": "name", "x": piece["x"], "y": piece["y"] + 0.4, "share": share}
+        return [row | {"text": text if share > 0.15 else brief}] if share > 0.03 else []
+
     rows: list[Row] = [{"kind": "day", "y": day, "text": dates.day(midnights[day] + 12)} for day in range(days)]
     for start, end in shop.rules.closed_between(0, midnights[-1]):
         rows += [{"kind": "closed", **piece} for piece in pieces(start, end, 0.5)]
+    for piece in pieces(0, shop.rules.busy_hours, 0.4):
+        rows.append({"kind": "busy", **piece, "tip": busy_tip(shop, running)})
+        rows += name(piece, f"{running} · running", str(running)) if running else []
     shades = material_colours(sorted((build.parts[0] for build in builds.values()), key=lambda part: part.material))
     for number, build in builds.items():
         shade = shades.get(build.material, PART_COLOURS[0])
@@ -86,15 +101,13 @@ def calendar(shop: Shop, builds: Mapping[int, Build]) -> Figure:
             rows += [
                 {"kind": "build", **piece, **look, "colour": MANUAL, "tip": about} for piece in pieces(start, end, 0.4)
             ]
+        label = f"{number} · {short(build.material, 16)}" if build.material else str(number)
         for piece in pieces(build.printing, build.end, 0.4):
-            share = (piece["x2"] - piece["x"]) / 24
-            name = f"{number} · {short(build.material, 16)}" if build.material and share > 0.15 else str(number)
-            rows.append({"kind": "build", **piece, **look})
-            if share > 0.03:
-                rows.append({"kind": "name", "x": piece["x"], "y": piece["y"] + 0.4, "text": name, "share": share})
+            rows += [{"kind": "build", **piece, **look}, *name(piece, label, str(number))]
     entries = [Entry("manual work", MANUAL, BAR), Entry("printing", next(iter(shades.values()), PART_COLOURS[0]), BAR)]
     if shop.rules.spans:
         entries += [Entry("not unloaded", entries[1].colour, THIN), Entry("nobody is there", f"{GREY}55", BAR)]
+    entries += [Entry("busy", BUSY, BAR)] * bool(shop.rules.busy_hours)
     key, height = legend(entries)
     rows += key + extent((0, 24), (-0.5, days - 0.5))
     return Figure(_spec(height), rows, 32 + round(height * TYPE_SIZE) + max(min(52, 300 // days), 19) * days)

@@ -20,7 +20,7 @@ from amcore.charts.base import (
     tip,
     y,
 )
-from amcore.charts.calendar import MANUAL
+from amcore.charts.calendar import BUSY, MANUAL, busy_tip
 from amcore.charts.clock import backdrop, backdrop_entries, backdrop_layers, build_tip, time_axis
 from amcore.charts.colours import DARK, GREY, INK, LATE, PART_COLOURS, material_colours
 from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers, material_entries
@@ -31,7 +31,7 @@ from amcore.planning.machines import Fleet
 
 DAYS = 14  # that are drawn at a time
 LANE = 46  # pixels
-DOWN, BUSY = f"{LATE}88", f"{GREY}99"
+DOWN = f"{LATE}88"
 
 
 @template
@@ -55,8 +55,13 @@ def _spec(legend_height: float) -> Any:
     return padded(layers, left=0.4, right=1, top=legend_height + 0.2, bottom=2)
 
 
-def fleet_calendar(machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown: int) -> Figure:
-    """A lane holds a machine's builds by their ids, which are their `pick`. It draws the days of the one `shown`."""
+def fleet_calendar(
+    machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown: int, running: Mapping[int, int]
+) -> Figure:
+    """A lane holds a machine's builds by their ids, which are their `pick`. It draws the days of the one `shown`.
+
+    `running` gives the id of the build that is on each machine, by lane.
+    """
     builds = {number: build for lane in lanes for number, build in lane.items()}
     left = builds[shown].start // (24 * DAYS) * 24 * DAYS
     right = min(left + 24 * DAYS, max(build.done for build in builds.values()) + 1)
@@ -68,11 +73,17 @@ def fleet_calendar(machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown:
             box = {"x": max(start, left), "x2": min(end, right), "y": lane + 0.16 - half, "y2": lane + 0.16 + half}
             rows.append({"kind": kind, **box, **more})
 
+    def name(lane: int, start: float, end: float, text: str) -> None:
+        if (share := (min(end, right) - max(start, left)) / (right - left)) > 0.015:
+            rows.append({"kind": "inside", "x": max(start, left), "y": lane + 0.16, "text": text, "share": share})
+
     for m, (machine, lane) in enumerate(zip(machines, lanes)):
         shop = machine.shop
         rows.append({"kind": "lane", "x": left, "x2": right, "y": m + 0.5})
         rows.append({"kind": "name", "x": left, "y": m - 0.45, "text": short(machine.name, 40)})
-        bar("blocked", m, 0, shop.rules.busy_hours, colour=BUSY, tip=f"Busy until {shop.clock(shop.rules.busy_hours)}")
+        bar("blocked", m, 0, shop.rules.busy_hours, colour=BUSY, tip=busy_tip(shop, running.get(m)))
+        if m in running:
+            name(m, 0, shop.rules.busy_hours, str(running[m]))
         for start, end in machine.downtime:
             bar("blocked", m, start, end, colour=DOWN, tip=f"{machine.name} is down: {shop.span(start, end)}")
         for number, build in lane.items():
@@ -84,9 +95,7 @@ def fleet_calendar(machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown:
                 bar("build", m, start, end, colour=MANUAL, tip=about, pick=str(number))
             if number == shown:
                 bar("shown", m, build.start, build.end, tip=about)
-            if (share := (min(build.end, right) - max(build.printing, left)) / (right - left)) > 0.015:
-                at = max(build.printing, left)
-                rows.append({"kind": "inside", "x": at, "y": m + 0.16, "text": str(number), "share": share})
+            name(m, build.printing, build.end, str(number))
     shop = machines[0].shop
     entries = [
         Entry("manual work", MANUAL, BAR),

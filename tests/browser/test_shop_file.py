@@ -59,6 +59,7 @@ def test_a_week_with_the_easter_backlog(visit, tmp_path):
         before = uids(page)
         exactly(page, "Started")
         shows(page, "Build 1 runs until")
+        expect(page.locator(".st-key-calendar")).to_contain_text("1 · running")
 
         page.get_by_label("Copies").fill("2")
         page.get_by_role("button", name="Quote").click()

@@ -71,15 +71,18 @@ def builds_panel(shown: Shown) -> None:
 
 def _calendar(advice: Advice, shown: int) -> None:
     machines, builds = advice.backlog.machines, dict(zip(advice.ids, advice.builds))
+    running = {each.machine: each.id for each in advice.running}
     if machines[0].name:
         lanes = [{n: build for n, build in builds.items() if advice.machine(build) == each.name} for each in machines]
-        figure, alt = fleet_calendar(machines, lanes, shown), "Each machine has a lane, and each build a bar in it."
+        figure = fleet_calendar(machines, lanes, shown, running)
+        alt = "Each machine has a lane, and each build a bar in it."
         is_cut, cut = (
             max(build.done for build in advice.builds) > 24 * DAYS,
             "The calendar shows two weeks at a time, and follows the build that you pick.",
         )
     else:
-        figure, alt = calendar(advice.backlog.shop, builds), "Each day is a row, and each build a bar in it."
+        figure = calendar(advice.backlog.shop, builds, running.get(0))
+        alt = "Each day is a row, and each build a bar in it."
         is_cut, cut = (
             days_of(advice.backlog.shop, advice.builds) > MOST_DAYS,
             f"Only the first {MOST_DAYS} days are drawn.",
