@@ -43,6 +43,11 @@ def test_an_ambiguous_file_asks_and_takes_the_answer(data, key, field, readings)
         assert getattr(read(data, **{key: answer})[0], field) == expected
 
 
+def test_a_column_of_sizes_counts_as_used_whatever_its_name():
+    notes = [note.text for note in loaded("part,Blank,colour\nLid,20 x 30 x 10,red\n").notes]
+    assert "Blank was read as length × width × height." in notes and "Columns not used: colour." in notes
+
+
 def test_dated_orders_can_all_be_here_now():
     assert [(p.arrival, p.due) for p in read(FORMS["iso dates"], start="latest")] == [(0, 24), (0, 306), (0, 12)]
 
