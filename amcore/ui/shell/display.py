@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from amcore.charts.base import TYPE_SIZE, Figure
 from amcore.charts.colours import INK
 from amcore.ui.shell import session
-from amcore.ui.shell.downloads import forward_late_clicks
+from amcore.ui.shell.downloads import protect_downloads
 
 PRESENTER_TYPE_SIZE = 16
 _SHORT_TABLE = 15  # rows
@@ -112,5 +112,5 @@ def download(label: str, text: Any, file_name: str) -> None:
             else content.encode("utf-8-sig" if file_name.endswith(".csv") else "utf-8")
         )
 
-    forward_late_clicks()
+    protect_downloads()
     st.download_button(label, data, file_name, icon=":material/download:", on_click="ignore")

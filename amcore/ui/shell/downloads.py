@@ -1,10 +1,8 @@
-"""Keeping a download button's clicks from getting lost.
+"""Keeping downloads from getting lost in Streamlit's media file manager."""
 
-Each drawing gives the button a new file id, and Streamlit forgets the old one. A click that crosses a drawing on the
-line still names that, so it is led to the button's latest file.
-"""
-
+import math
 import threading
+import time
 from functools import cache
 from typing import Any
 
@@ -12,17 +10,24 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 KEPT = 5_000  # ids, of all visitors together
+SWEEP_SECONDS = 10.0  # so a browser has at least this long to fetch its file
 _LOCK = threading.Lock()
 
 
-def forward_late_clicks() -> None:
+def protect_downloads() -> None:
     if runtime.exists():
+        files = runtime.get_instance().media_file_mgr
         with _LOCK:
-            _forward(runtime.get_instance().media_file_mgr)
+            _forward_late_clicks(files)
+            _space_out_sweeps(files)
 
 
 @cache
-def _forward(files: Any) -> None:
+def _forward_late_clicks(files: Any) -> None:
+    """Each drawing gives a button a new file id, and Streamlit forgets the old one.
+
+    A click that crosses a drawing on the line still names that, so it is led to the button's latest file.
+    """
     add, execute = files.add_deferred, files.execute_deferred
     buttons: dict[str, tuple[str, str]] = {}  # by id, the oldest first: the session and the button
 
@@ -40,3 +45,22 @@ def _forward(files: Any) -> None:
         return execute(latest)
 
     files.add_deferred, files.execute_deferred = add_deferred, execute_deferred
+
+
+@cache
+def _space_out_sweeps(files: Any) -> None:
+    """Streamlit sweeps after any visitor's drawing, and the second sweep deletes the file that a click has made.
+
+    On a busy server, that would be before the browser has asked for it.
+    """
+    sweep, latest = files.remove_orphaned_files, -math.inf
+
+    def remove_orphaned_files() -> None:
+        nonlocal latest
+        with _LOCK:
+            if time.monotonic() < latest + SWEEP_SECONDS:
+                return
+            latest = time.monotonic()
+        sweep()
+
+    files.remove_orphaned_files = remove_orphaned_files
