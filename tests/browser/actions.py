@@ -15,8 +15,10 @@ def show_more(page):
 
 
 def unfold(page, *headings):
+    """What is inside slides into place, and a click on it would miss until then."""
     for heading in headings:
         page.get_by_text(heading, exact=True).click()
+        page.wait_for_function("[...document.querySelectorAll('details')].every(fold => !fold.style.overflow)")
 
 
 def assert_in_window(page, *keys):
