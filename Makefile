@@ -7,10 +7,10 @@ BENCHMARKS ?= search_speed offline policies textbook job_shops rules plans fleet
 run: .venv/.app
 	$(BIN)/streamlit run app.py $(FLAGS)
 
-# The browser tests need two cores to themselves. pytest exits 5 where FLAGS leave a half without tests.
+# The browser tests run apart, since a solver would starve them. pytest exits 5 where FLAGS leave a half without tests.
 test: compile
 	$(BIN)/pytest --numprocesses 2 --dist worksteal --ignore tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
-	$(BIN)/pytest tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
+	$(BIN)/pytest --numprocesses 2 --dist worksteal tests/browser $(FLAGS) || [ $$? = 5 -a -n "$(FLAGS)" ]
 
 # While editing: no browser, what failed last time first, and only up to the first failure.
 quick: compile
