@@ -88,7 +88,7 @@ class Visitor:
                 return self.errors + (self._broken_choices() or self._differences(fresh, url))
         except (Error, AssertionError) as error:
             shown = self.tab.evaluate(UNREST)
-            return [f"never at rest at {self.tab.url}, showing {shown}: {str(error)[:80]}"]
+            return [*self.errors, f"never at rest at {self.tab.url}, showing {shown}: {str(error)[:80]}"]
         return self.errors
 
     # What the visitor does
