@@ -1,12 +1,13 @@
 """The address owns the view, however quick the visitor and however slow the line."""
 
 import re
+import sys
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import button, go, option, position, press, said, show_more, shows, upload
-from tests.browser.driver import settle
+from tests.browser.driver import serve, settle
 from tests.browser.impatient import Visitor
 
 
@@ -176,6 +177,31 @@ def test_a_page_returns_after_a_late_message_from_the_last_one(context, slow_ser
     page.wait_for_timeout(3000)  # the new page may show for a moment before it is cleared
     shows(page, "The budget is spent")
     page.close()
+
+
+# A server whose thread lingers after each fragment, and so takes the next request too.
+LINGERING = """
+import time
+from streamlit.runtime.scriptrunner.script_runner import ScriptRunner
+from streamlit.web.cli import main
+
+finish = ScriptRunner._on_script_finished
+
+def linger(runner, context, *rest):
+    finish(runner, context, *rest)
+    time.sleep(2 if context.fragment_ids_this_run else 0)
+
+ScriptRunner._on_script_finished = linger
+main()
+"""
+
+
+def test_a_page_that_is_asked_for_just_as_a_fragment_ends_is_drawn(visit):
+    with serve((sys.executable, "-c", LINGERING, "run", "app.py")) as (url, _, _):
+        page = visit("?horizon=720&budget=5&epoch=0", url)
+        page.get_by_role("slider").fill("600")
+        shows(page, "600")
+        go(page, "Learn")
 
 
 def test_no_message_refers_to_one_that_the_browser_may_have_dropped(context, server):

@@ -4,10 +4,20 @@ import time
 from collections.abc import Callable
 
 import streamlit as st
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
 from amcore.ui.browser import elements
 from amcore.ui.shell import address
 from amcore.ui.shell.visit import visit
+
+
+def leave() -> None:
+    """Write from the top of the page again.
+
+    If a page is asked for just as a fragment ends, Streamlit draws it inside that fragment's container. The browser
+    has none such on a new page, and goes blank for good.
+    """
+    context_dg_stack.set(get_default_dg_stack_value())
 
 
 def draw(part: Callable[[], None]) -> None:

@@ -10,7 +10,7 @@ from amcore.base.limits import InputError
 from amcore.shopfile import served
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.browser import elements
-from amcore.ui.shell import address, background, controls, edits, navigation, session, sidebar
+from amcore.ui.shell import address, background, controls, edits, fragments, navigation, session, sidebar
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
 
@@ -27,6 +27,7 @@ def arriving() -> bool:
 @contextmanager
 def layout(name: str, question: str, beside: controls.Spec | None = None) -> Iterator[None]:
     """`beside` is a link for newcomers, next to the page's question."""
+    fragments.leave()
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
     if served.FILE and name == "Simulator" and not visit().runs and not st.query_params:
         st.switch_page("pages/Plan.py")  # a bare first load, so the browser has no request of its own under way
