@@ -1,5 +1,6 @@
 """The transition and the accounts. Online, offline and human schedules all pass through here."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -206,6 +207,12 @@ class Ledger:
         """Let no build start before this hour, as when a plan's machine is down or waits for an operator."""
         self._not_before = time
         self.state = replace(self.state, earliest=can_start(self._shop, max(self.state.earliest, time)))
+
+    def branch(self) -> "Ledger":
+        """A copy that can go on by itself."""
+        twin = copy.copy(self)
+        twin.epochs, twin._waits = list(self.epochs), self._waits.copy()
+        return twin
 
     def run(self, policy: str) -> Run:
         return Run(self.scenario, policy, tuple(self.epochs))

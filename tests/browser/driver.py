@@ -14,6 +14,17 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 PAGES = ("", "Search", "Compare", "Play", "Study", "Orders", "Plan", "Learn")
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# With Cloud's settings, Streamlit's page would send usage statistics to its makers.
+FLAGS += ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+STREAMLIT = sys.executable, "-m", "streamlit", "run", "app.py"
+STALLING = sys.executable, "-m", "tests.browser.stalling", "run", "app.py"
+# What Community Cloud sets, whatever config.toml says.
+CLOUD = {
+    "runner.fastReruns": "true",
+    "server.runOnSave": "true",
+    "client.showErrorDetails": "false",
+    "browser.gatherUsageStats": "true",
+}
 
 
 def chromium():
@@ -28,10 +39,11 @@ def free_port():
 
 
 @contextmanager
-def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py"), cwd=ROOT, env=None):
+def serve(command=STREAMLIT, cwd=ROOT, env=None, port=None, settings=CLOUD):
     """Yields the URL, the process, and a function that returns the server's log."""
-    port = free_port()
+    port = port or free_port()
     flags = ["--server.address", "127.0.0.1", "--server.port", str(port), "--server.headless", "true"]
+    flags += [f"--{name}={value}" for name, value in settings.items()]
     url, direct = f"http://127.0.0.1:{port}", urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with tempfile.NamedTemporaryFile() as log:
         process = subprocess.Popen([*command, *flags], cwd=cwd, env=os.environ | (env or {}), stdout=log, stderr=log)

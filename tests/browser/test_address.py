@@ -6,8 +6,10 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
+from amcore import Shop, generate
+from amcore.teaching.game import restore
 from tests.browser.actions import button, go, option, position, press, said, show_more, shows, upload
-from tests.browser.driver import serve, settle
+from tests.browser.driver import STALLING, serve, settle
 from tests.browser.impatient import Visitor
 
 
@@ -27,6 +29,21 @@ def test_an_impatient_visitor_gets_what_they_chose_last(context, server, slow_se
         for _ in range(2):
             visitor.play_round()
             assert not visitor.faults(fresh, server), visitor.log
+
+
+def test_an_old_run_that_stalls_never_writes_over_a_newer_one(visit):
+    with serve(STALLING) as (url, _, log):
+        page = visit("Play?horizon=36", url)
+        for last in range(20, 40, 5):
+            for seed in range(last - 4, last + 1):
+                enter(page, "Seed", str(seed))
+                page.wait_for_timeout(40)
+            settle(page)
+            button(page, "Wait 1 h").click()
+            shows(page, "Hour 1 of 36")
+            assert option(page, "seed") == str(last)
+            restore(generate(Shop(36), last), option(page, "moves"))  # which refuses a game on other orders
+        assert "Traceback" not in log()
 
 
 def test_a_link_carries_the_position_and_a_change_that_the_server_has_not_seen(visit, slow_server):

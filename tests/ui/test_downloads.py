@@ -4,7 +4,7 @@ from types import SimpleNamespace
 from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 
-from amcore.ui.shell import downloads
+from amcore.ui.hosting import downloads
 
 
 def test_a_file_outlasts_the_drawings_of_other_visitors_but_not_for_ever(monkeypatch):

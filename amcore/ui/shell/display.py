@@ -8,8 +8,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from amcore.charts.base import TYPE_SIZE, Figure
 from amcore.charts.colours import INK
+from amcore.ui.hosting.downloads import protect_downloads
 from amcore.ui.shell import session
-from amcore.ui.shell.downloads import protect_downloads
 
 PRESENTER_TYPE_SIZE = 16
 _SHORT_TABLE = 15  # rows

@@ -10,6 +10,7 @@ from amcore.base.limits import InputError
 from amcore.shopfile import served
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.browser import elements
+from amcore.ui.hosting.reruns import keep_runs_apart
 from amcore.ui.shell import address, background, controls, edits, fragments, navigation, session, sidebar
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
@@ -17,6 +18,8 @@ from amcore.ui.shell.visit import visit
 _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() for name in ("page", "presenter"))
 # An emoji would have Streamlit import its list of them, and a Material icon would be fetched from a third party.
 _ICON = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><text y="8" font-size="8">&#128424;</text></svg>'
+
+keep_runs_apart()
 
 
 def arriving() -> bool:
