@@ -40,8 +40,8 @@ def test_an_old_run_that_stalls_never_writes_over_a_newer_one(visit):
                 page.wait_for_timeout(40)
             settle(page)
             button(page, "Wait 1 h").click()
-            shows(page, "Hour 1 of 36")
-            assert option(page, "seed") == str(last)
+            settle(page)
+            assert "Hour 1 of 36" in said(page) and option(page, "seed") == str(last)
             restore(generate(Shop(36), last), option(page, "moves"))  # which refuses a game on other orders
         assert "Traceback" not in log()
 

@@ -66,3 +66,12 @@ def test_each_change_of_the_tuned_search_has_a_switch(visit):
     page.get_by_text("Enough outcomes", exact=True).click()
     shows(page, "a quick rule plays")
     expect(page).to_have_url(re.compile("(?=.*try-outcomes=5)(?=.*try-sound=no)"))
+
+
+def test_the_end_is_the_winner_after_a_link_to_a_step_and_the_buttons_stay_in_place(visit):
+    page = visit("Search?pattern=large-dominant&seed=142&epoch=31&step=95")
+    place = button(page, "Back").bounding_box()
+    page.get_by_role("slider").fill("1000")
+    settle(page)
+    shows(page, "The budget is spent")
+    assert button(page, "Back").bounding_box() == place

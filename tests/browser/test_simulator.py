@@ -4,7 +4,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from amcore import Shop, generate, simulate
 from amcore.cli import main
+from amcore.teaching.moments import decision_epochs
 from tests.browser.actions import (
     assert_in_window,
     button,
@@ -184,3 +186,14 @@ def test_stepping_back_before_the_first_decision_leaves_no_text_of_it(visit):
     page = visit(f"{link}3")
     press(page, "Back")
     assert drawn(page) == drawn(visit(f"{link}2"))
+
+
+def test_presses_are_kept_while_a_run_is_computed(visit, slow_server):
+    page = visit("?horizon=36&seed=6&epoch=0", slow_server)
+    page.get_by_label("Seed", exact=True).fill("61")
+    page.keyboard.press("Enter")
+    for name in ("More", "Reset", "Next →", "Next →", "Next decision", "Next →"):
+        page.locator(".player").get_by_role("button", name=name).dispatch_event("click")
+    settle(page)
+    decisions = decision_epochs(simulate(generate(Shop(36), 61), "mcts", 61))
+    assert position(page) == next(epoch for epoch in decisions if epoch > 2) + 1

@@ -14,7 +14,7 @@ import streamlit as st
 Width = int | Literal["stretch", "content"]
 
 # In order of use
-_SCRIPTS = ("messages", "dom", "address", "downloads", "controls", "timer", "frames", "player", "text", "start")
+_SCRIPTS = "messages dom address downloads controls steady timer frames stage player text start"
 
 
 def _source(name: str) -> str:
@@ -23,7 +23,7 @@ def _source(name: str) -> str:
 
 def _as_one_module() -> str:
     """A component is a single module, so the scripts are joined without their imports of each other."""
-    return "".join(re.sub(r"^import .*\n", "", _source(f"{name}.js"), flags=re.MULTILINE) for name in _SCRIPTS)
+    return "".join(re.sub(r"^import .*\n", "", _source(f"{name}.js"), flags=re.MULTILINE) for name in _SCRIPTS.split())
 
 
 STYLE = _source("controls.css") + _source("player.css")

@@ -1,51 +1,33 @@
 // The clock. It shows the frame at the address's position, and fetches the frames around it.
-//
-// The frame on show is `document.body.value`, and the event `frame-NAME` says that the view NAME has changed. Charts
-// bind a Vega parameter to that. The body is used because it exists before any chart does.
 
 import { address } from "./address.js";
-import { element, ServerElement } from "./dom.js";
+import { element } from "./dom.js";
 import { Frames, nearest } from "./frames.js";
 import { messages } from "./messages.js";
+import { Stage } from "./stage.js";
 
 const POLL = 600; // ms between questions about a run that is still growing
 const SPEEDS = { Slow: 1600, Normal: 700, Fast: 200 }; // ms a step
 const SLIDER_STEPS = 1000; // on a logarithmic slider
 const TYPING = "input:not([type=checkbox]), textarea, canvas, [role=tab], [role=menu], [role=listbox]";
 
-export class Player extends ServerElement {
+export class Player extends Stage {
   connect() {
-    Object.assign(this, { frames: new Frames(), shown: {}, pick: "", playing: false, timers: {}, unpacking: 0 });
+    super.connect();
+    Object.assign(this, { frames: new Frames(), pick: "", playing: false, unpacking: 0, pressed: [] });
     this.latest = { touring: false, stride: 1, backwards: true }; // the latest move; Play and the slider tour
     this.className = "player";
     this.buildControls();
-    // Vega writes its parameter back, which must not undo a later step.
-    Object.defineProperty(document.body, "value", { get: () => this.shown, set() {}, configurable: true });
     this.listen(document, "keydown", (event) => this.onKey(event), true);
     this.listen(document, "click", (event) => this.onClick(event), true);
     this.listen(address, "change", () => this.draw());
   }
 
-  disconnectedCallback() {
-    super.disconnectedCallback();
-    if (document.body.value === this.shown) delete document.body.value;
-  }
-
-  after(name, delay, action) {
-    clearTimeout(this.timers[name]);
-    this.timers[name] = setTimeout(() => this.isConnected && action(), delay);
-  }
-
-  // Whether its reel is that of the address. Until then nothing is drawn or fetched.
-  get isCurrent() {
-    return address.isAnswered(this.data);
-  }
-
   // Where the address names none, the server's choice stands. Before the server has made it, there is no position.
   get position() {
-    const { option, start, last, page } = this.data;
+    const { option, start, last, page, opensAtEnd } = this.data;
     const named = /^\d+$/.test(address.params[option]) ? Number(address.params[option]) : undefined;
-    if (this.isCurrent) return Math.min(named ?? start, last);
+    if (this.isCurrent) return Math.min(named ?? (opensAtEnd ? last : start), last);
     return page === address.page ? named : undefined;
   }
 
@@ -82,16 +64,15 @@ export class Player extends ServerElement {
   // What is on show
 
   draw() {
-    const [before, position] = [this.shown, this.position];
+    if (this.pressNext()) return;
+    const position = this.position;
     if (position !== this.drawnAt) [this.drawnAt, this.pick, this.playing] = [position, "", false]; // as by Back
     const frame = this.isCurrent && this.frames.get(position, this.pick);
     this.drawControls();
-    this.toggleAttribute("data-behind", !frame);
+    this.toggleAttribute("data-behind", !frame || this.pressed.length > 0);
     if (frame) {
-      this.shown = frame;
       this.dataset.position = position;
-      const changed = Object.keys({ ...before, ...frame }).filter((name) => frame[name] !== before[name]);
-      for (const name of changed) document.body.dispatchEvent(new Event(`frame-${name}`));
+      this.show(frame);
     }
     if (this.problem) this.dataset.loading = false;
     else if (!this.isCurrent) this.dataset.loading = true;
@@ -100,9 +81,8 @@ export class Player extends ServerElement {
   }
 
   go(wanted) {
-    const { known, last, option, also, opensAtEnd } = this.data;
-    const most = this.isCurrent ? Math.max(known, this.position) : Infinity;
-    const position = Math.max(0, Math.min(wanted, most));
+    const { last, option, also, opensAtEnd } = this.data;
+    const position = Math.max(0, Math.min(wanted, this.isCurrent ? last : Infinity));
     if (position === last) this.playing = false;
     [this.drawnAt, this.pick, this.remark.textContent] = [position, "", ""];
     const atTheEnd = opensAtEnd && this.isCurrent && position === last;
@@ -114,19 +94,32 @@ export class Player extends ServerElement {
 
   // What the visitor does
 
-  // A plain step counts even while the next reel is on its way. A jump has to know that reel.
-  canPress({ stops }) {
-    return this.isCurrent || (!stops && this.position !== undefined);
+  // It is kept until it can be carried out, unless the visitor asks for another view first.
+  press({ key }) {
+    this.pressed.push({ key, request: address.request });
+    this.draw();
   }
 
-  press(button) {
-    const [{ by, stops, missing }, { known, last }, position] = [button, this.data, this.position];
-    if (!this.canPress(button)) return;
+  // A plain step needs only a position. A jump needs the new reel, as far as its stop. Returns whether it has drawn.
+  pressNext() {
+    this.pressed = this.pressed.filter(({ request }) => request === address.request);
+    const [{ buttons, known, last }, position] = [this.data, this.position];
+    const button = buttons.find(({ key }) => key === this.pressed[0]?.key);
+    if (!button || position === undefined) return false;
+    const { by, stops } = button;
+    const found = stops && (by > 0 ? stops.find((at) => at > position) : stops.findLast((at) => at < position));
+    const unknown = known < last && (by > 0 ? found === undefined : position > known);
+    if (stops && (!this.isCurrent || unknown)) return false;
+    this.pressed.shift();
     [this.playing, this.latest] = [false, { touring: false, stride: Math.abs(by), backwards: by < 0 }];
-    if (!stops) return this.go(position + by);
-    const found = by > 0 ? stops.find((at) => at > position) : stops.findLast((at) => at < position);
-    this.go(found ?? (missing ? (stops[0] ?? position) : by > 0 ? last : position));
-    if (missing && !stops.length) this.say(known < last ? "None so far; the run is still being worked out." : missing);
+    if (stops) this.jump(button, found);
+    else this.go(position + by);
+    return true;
+  }
+
+  jump({ by, stops, missing }, found) {
+    this.go(found ?? (missing ? (stops[0] ?? this.position) : by > 0 ? this.data.last : this.position));
+    if (missing && !stops.length) this.say(missing);
     else if (missing && stops.length === 1 && found === undefined) this.say("This is the only one in this run.");
   }
 
@@ -182,7 +175,9 @@ export class Player extends ServerElement {
       element("span", { className: `st-key-${key}` }, element("button", { title, onclick }, label));
     const moves = buttons.map(({ key, label, help }, i) => button(key, label, help, () => this.press(this.data.buttons[i])));
     const play = button("play", "", "", () => this.togglePlay());
-    [this.playButton, ...this.moveButtons] = [play, ...moves].map((each) => each.firstChild);
+    this.playButton = play.firstChild;
+    // It is as wide as its longest label from the start, or the other buttons would move.
+    this.playButton.style.width = `${Math.max(5.4, 2.2 + 0.42 * this.data.replay.length)}rem`;
     const speeds = Object.keys(SPEEDS).map((name) => element("option", { selected: name === "Normal" }, name));
     this.speed = element("select", { ariaLabel: "Speed" }, ...speeds);
     this.slider = element("input", { type: "range", min: 0, ariaLabel: unit, oninput: () => this.scrub() });
@@ -210,15 +205,14 @@ export class Player extends ServerElement {
     if (!this.isCurrent) return;
     const { tour } = this.data;
     const [value, places] = [Number(this.slider.value), tour.map((at) => this.toSlider(at))];
-    [this.playing, this.latest.touring] = [false, true];
+    [this.playing, this.latest.touring, this.pressed] = [false, true, []];
     this.go(tour.length ? tour[places.indexOf(nearest(places, value))] : value);
   }
 
   drawControls() {
-    const [{ known, last, replay, unit, buttons }, position] = [this.data, this.position];
+    const [{ known, last, replay, unit }, position] = [this.data, this.position];
     this.alert.hidden = !this.problem;
     if (this.problem) this.alert.firstChild.textContent = `The player cannot draw this view. ${this.problem}.`;
-    this.moveButtons.forEach((button, i) => (button.ariaDisabled = String(!this.canPress(buttons[i]))));
     this.playButton.ariaDisabled = this.slider.ariaDisabled = String(!this.isCurrent);
     this.playButton.textContent = this.playing ? "Pause" : position === last ? replay : "Play";
     this.playButton.className = this.playing ? "playing" : "";

@@ -5,6 +5,7 @@ import { Controls } from "./controls.js";
 import { holdDownloads } from "./downloads.js";
 import { messages } from "./messages.js";
 import { Player } from "./player.js";
+import { holdStill } from "./steady.js";
 import { PlayerText } from "./text.js";
 import { Timer } from "./timer.js";
 
@@ -13,6 +14,7 @@ const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Playe
 export default function ({ data }) {
   if (customElements.get("am-reply")) return;
   holdDownloads();
+  holdStill();
   messages.start();
   address.start(JSON.parse(new TextDecoder().decode(data)));
   for (const [name, kind] of Object.entries(ELEMENTS)) customElements.define(`am-${name}`, kind);
