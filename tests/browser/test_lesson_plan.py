@@ -45,7 +45,7 @@ def game(page):
     assert_in_window(page, "bars", "score")
     earned = profits(page, "bars")
     assert earned["You"] == earned["Best on average"] < earned["Never wait"] < max(earned.values())
-    expect(page.locator(".st-key-score")).to_contain_text(re.compile("Your 0 mistakes.*worse than average", re.S))
+    expect(page.locator(".st-key-score")).to_contain_text(re.compile("Your 0 mistakes.*your decisions\\s*−", re.S))
 
 
 def race(page):

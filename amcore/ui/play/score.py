@@ -44,12 +44,15 @@ def score_tables(review: Review, currency: str) -> None:
     sums = {
         "The best policy can expect": _money(score.expected),
         f"Your {count(len(score.mistakes), 'mistake')}": _money(-score.given_up),
-        f"Luck: your orders were {'kinder' if score.luck >= 0 else 'worse'} than average": _money(score.luck, "+"),
+        "Luck: how the arrivals fell after your decisions": _money(score.luck, "+"),
         "Your score": _money(score.profit),
     }
     with st.container(key="score"):
         display.text_table([{"Skill or luck?": words, currency: money} for words, money in sums.items()])
-    st.caption("A mistake is the expected profit that a decision gave up, by what you could know at the time.")
+    st.caption(
+        "A mistake is the expected profit that a decision gave up, by what you could know at the time. "
+        "The same order can be lucky for one player and unlucky for another."
+    )
     rows = [
         {
             "Hour": f"{each.state.time:g}",
