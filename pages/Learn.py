@@ -22,7 +22,7 @@ with page.layout("Learn", ""):
                 background.compiled_model()
         with st.container(border=True, key=f"topic-{topic}"):
             TOPICS[topic][1]()
-        display.heading("Named scenarios: each opens in the Simulator and makes one point")
+        display.heading("Named scenarios: each makes one point")
         lessons = (controls.button(name, navigation.to_lesson(name), help=LESSONS[name].point) for name in LESSONS)
         controls.show("named-scenarios", *lessons)
     ours = "The deadline heuristic, lookahead, the tuned search, the exact search and this app are not theirs."

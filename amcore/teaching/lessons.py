@@ -10,6 +10,7 @@ class Lesson(NamedTuple):
     policy: str
     rivals: tuple[str, ...]  # the policies to compare it with; the first runs the race
     epoch: int  # where the point shows
+    page: str = "Simulator"  # and on which page
 
 
 OPENING = "A real trade-off"  # what a bare link shows
@@ -79,6 +80,7 @@ LESSONS = {
         "mcts",
         ("bellman",),
         14,
+        "Search",
     ),
     "Use the night": Lesson(
         "Someone is there from 08:00 to 17:00, but a build runs on alone. "

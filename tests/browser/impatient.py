@@ -180,7 +180,7 @@ class Visitor:
             kept = {name: self.chosen[name] for name in self.chosen.keys() & {"presenter"}}
             self.chosen = {name: USUAL[name] for name in USUAL.keys() - {"presenter"}} | options | kept
             self.chosen |= {"epoch": LESSONS[name].epoch, "moves": 0}
-            self.page = "Simulator" if self.page == "Play" else self.page
+            self.page = self.page if self.page in ("Search", "Compare") else LESSONS[name].page
 
     def _step(self):
         name = "step" if self.page == "Search" else "epoch"

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.shell.options import TOPICS
-from tests.browser.actions import option, press
+from tests.browser.actions import option, press, unfold
 from tests.browser.driver import marks
 
 
@@ -28,3 +28,26 @@ def test_the_best_wait_is_hidden_until_the_class_has_guessed(visit):
     page.get_by_text("Show the answer").click()
     expect(marks(page, "curve", "symbol")).to_have_count(15)
     expect(page.get_by_text("Wait 4 to 11 hours")).to_be_visible()
+
+
+def test_a_slider_and_a_switch_survive_a_reload(visit):
+    page = visit("Learn?topic=waiting")
+    page.get_by_role("slider").fill("5")
+    page.get_by_text("Show the answer").click()
+    page.reload()
+    expect(page.get_by_text("Wait 4 to 11 hours")).to_be_visible()
+    expect(page.get_by_role("slider")).to_have_value("5")
+    expect(page.get_by_text("against not waiting")).to_be_visible()
+
+
+def test_a_named_scenario_opens_at_its_point_and_a_changed_policy_ends_its_headline(visit):
+    page = visit("Learn?topic=glossary")
+    press(page, "The right answer")
+    expect(page.locator(".st-key-truth")).to_contain_text("the truth is")
+    expect(page.locator(".st-key-question")).to_contain_text("The search makes mistakes")
+    page = visit("Learn?topic=glossary")
+    press(page, "Waiting hurts")
+    unfold(page, "More settings", "Policy settings")
+    page.get_by_label("Waiting buffer (h)", exact=True).fill("0")
+    page.keyboard.press("Enter")
+    expect(page.locator(".st-key-question")).to_contain_text("Print now, or wait")

@@ -24,7 +24,7 @@ def test_a_file_joins_the_pages_and_its_edits_show(visit, tmp_path):
         expect(grades).to_contain_text(re.compile("Mine: .* place 9 of 9. It never builds.*Your rule"))
         page.get_by_label("The plate is this full").fill("")
         page.keyboard.press("Enter")
-        expect(page.locator(".st-key-rule-sentence")).to_contain_text("Start when the tightest")
+        expect(page.locator(".st-key-rule-builder")).to_contain_text("Start when the tightest")
         settle(page)
         assert option(page, "rule") == "off:2:off:due:no"
         grades.get_by_role("link").first.click()

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import button, go, option, press
+from tests.browser.actions import go, option, press
 from tests.browser.driver import marks, settle
 
 SHOP = "pattern=textbook&horizon=36&seed=9"
@@ -56,7 +56,8 @@ def test_learn_works_backwards_and_the_simulator_shows_true_values_or_the_reason
     press(page, "33")
     expect(page.locator(".st-key-working")).to_contain_text("is the result for hour 34")
     assert page.locator(".st-key-worked tbody tr").count() == 3
-    button(page, "The right answer").click()
+    press(page, "The right answer")
+    go(page, "Simulator")
     page.get_by_role("combobox", name="Policy").select_option("bellman")
     expect(page.locator(".st-key-values-heading")).to_contain_text("The true values")
     page.get_by_role("combobox", name="Horizon").select_option("144")

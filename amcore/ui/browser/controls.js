@@ -255,20 +255,59 @@ function menu(spec) {
   return { nodes: [both], draw() {} };
 }
 
-const KINDS = { select, chips, field, switch: toggle, checkbox: toggle, tick, move, pills, grid, button, link, menu };
+// A number on a scale. The request goes out when the handle is let go.
+function slider(spec) {
+  const [input, readout] = [element("input", { type: "range" }), element("b")];
+  const [head, ...help] = labelled(spec(), input);
+  head.append(readout);
+  let dragging = false;
+  input.oninput = () => ([dragging, readout.textContent] = [true, input.value]);
+  input.onchange = () => ((dragging = false), edit(spec(), input.value));
+  input.onblur = () => (dragging = false);
+  const draw = () => {
+    Object.assign(input, { min: spec().low, max: spec().high, step: spec().step });
+    if (!dragging) input.value = valueOf(spec());
+    readout.textContent = input.value;
+  };
+  return { nodes: [head, input, ...help], draw };
+}
 
-// A group of controls. One that stays keeps its nodes, and so its focus and what is being typed.
-export class Controls extends ServerElement {
-  connect() {
-    this.controls = new Map();
-    this.listen(address, "change", () => this.draw());
-    this.listen(address, "move", () => this.draw("link"));
+function note(spec) {
+  const paragraph = element("p");
+  return { nodes: [paragraph], draw: () => paragraph.replaceChildren(element(spec().bold ? "b" : "span", {}, spec().text)) };
+}
+
+// Further controls under a heading. It unfolds by itself when `open` becomes true.
+function fold(spec) {
+  const [inside, remark] = [element("div", { className: "group" }), element("small")];
+  const details = element("details", {}, element("summary", {}, element("span", {}, spec().label), remark), inside);
+  const group = new Group(inside);
+  let opened = false;
+  const draw = () => {
+    details.open ||= spec().open && !opened;
+    [opened, remark.textContent] = [spec().open, spec().remark];
+    group.update(spec().controls);
+  };
+  return { nodes: [details], draw };
+}
+
+const KINDS = {
+  ...{ select, chips, field, slider, switch: toggle, checkbox: toggle, pills, grid },
+  ...{ tick, move, button, link, menu, note, fold },
+};
+
+// Controls as the children of one element. One that stays keeps its nodes, and so its focus and what is being typed.
+class Group {
+  controls = new Map();
+
+  constructor(parent) {
+    this.parent = parent;
   }
 
-  receive() {
-    const present = this.controls;
+  update(specs) {
+    const [present, { parent }] = [this.controls, this];
     this.controls = new Map();
-    for (const spec of this.data.controls) {
+    for (const spec of specs) {
       const id = `${spec.kind} ${spec.name} ${spec.label}`;
       const control = present.get(id) ?? {};
       control.spec = spec;
@@ -280,11 +319,23 @@ export class Controls extends ServerElement {
       this.controls.set(id, control);
     }
     for (const [id, { box }] of present) if (!this.controls.has(id)) box.remove();
-    [...this.controls.values()].forEach(({ box }, i) => this.children[i] === box || this.insertBefore(box, this.children[i]));
+    [...this.controls.values()].forEach(({ box }, i) => parent.children[i] === box || parent.insertBefore(box, parent.children[i]));
     this.draw();
   }
 
   draw(only) {
     for (const { spec, draw } of this.controls.values()) if (!only || spec.kind === only) draw();
+  }
+}
+
+export class Controls extends ServerElement {
+  connect() {
+    this.group = new Group(this);
+    this.listen(address, "change", () => this.group.draw());
+    this.listen(address, "move", () => this.group.draw("link"));
+  }
+
+  receive() {
+    this.group.update(this.data.controls);
   }
 }

@@ -90,7 +90,7 @@ def _explosion(counts: tuple[int, ...]) -> None:
         )
         controls.show(
             "to-truth",
-            controls.link("See the search beside these true values", navigation.to_lesson(TEXTBOOK, "Search")),
+            controls.link("See the search beside these true values", navigation.to_lesson(TEXTBOOK)),
         )
     with right, st.container(key="explosion"):
         time = f"At {STATES_A_SECOND // 10**6} million a second"

@@ -20,11 +20,16 @@ from amcore.model.shop import Costs, Shop
 from amcore.nesting.batches import Menu
 from amcore.nesting.steps import packing_steps
 from amcore.teaching import examples
-from amcore.ui.shell import display
+from amcore.ui.shell import controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import remembered
 
 MOST_EDITED = 20
+
+
+def _slider(option: str, **more: int) -> int:
+    controls.show(option, controls.slider(option, **more))
+    return int(session.get(option))
 
 
 def batching() -> None:
@@ -36,7 +41,7 @@ def batching() -> None:
             "Only powder and laser time grow with each part. So every extra part makes the others cheaper, "
             "and the second one helps most. Move the slider to zero: what is left of the saving?"
         )
-        operator = st.slider("Operator cost per batch (CNY)", 0, 800, 300, 50, key="learn-operator")
+        operator = _slider("learn-operator", step=50)
     shop = Shop(costs=Costs(operator=operator))
     parts = part_records(shop, estimate([examples.part(1, 60, 60, 100)], shop))
     each = [(n, price_batch(shop_record(shop), parts, np.zeros(n, np.int64))[1] / n) for n in range(1, 10)]
@@ -68,13 +73,14 @@ def waiting() -> None:
             "Wait, and **one** will do. Wait too long, and fines eat the saving.\n\n"
             "**How long would you wait?** Guess first, and then try it."
         )
-        hours = st.slider("Hours to wait before the first build", 0, len(runs) - 1, 0, key="learn-wait")
+        hours = _slider("learn-wait")
         run = runs[hours]
         tried.add(hours)
         gain = f"{run.profit - runs[0].profit:+,.0f} against not waiting" if hours else None
         st.metric("Profit", f"{run.profit:,.0f} CNY", gain)
         st.markdown(f"Revenue {run.revenue:,.0f} − production {run.production_cost:,.0f} − fines {run.fines:,.0f}.")
-        if answered := st.toggle("Show the answer", key="learn-answer"):
+        controls.show("learn-answer", controls.switch("learn-answer"))
+        if answered := session.is_on("learn-answer"):
             top = max(each.profit for each in runs)
             best = [wait for wait, each in enumerate(runs) if each.profit > top - 0.5]
             st.markdown(
@@ -113,7 +119,7 @@ def decision_process() -> None:
             "so the tree search simulates thousands, grows a tree of these squares and circles, and compares the "
             "means. The Search page shows it doing so."
         )
-        hour = st.slider("Hour of the four-part example", 0, 14, 1, key="learn-hour")
+        hour = _slider("learn-hour")
     with figure:
         display.draw(
             process(run.epochs[hour], run.epochs[hour + 1].state),
@@ -159,7 +165,7 @@ def nesting() -> None:
             "It keeps only the **skyline**, the outline of what is placed, and works on its lowest segment. "
             "Red marks the one just changed."
         )
-        at = st.slider("Step", 0, max(len(steps) - 1, 1), min(2, len(steps) - 1), key=f"learn-step-{len(steps)}")
+        at = _slider("learn-step", high=max(len(steps) - 1, 1))
         step = steps[min(at, len(steps) - 1)]
         done = " All parts are placed." if step is steps[-1] and step.move != "fail" else ""
         st.info(_MOVES[step.move].format(step.part.id if step.part else "") + done)
@@ -179,7 +185,7 @@ def pruning() -> None:
         "So it keeps only the **Pareto front**: the batches that no other beats on both profit and cost per part. "
         "These are the ten parts of the paper's Appendix C, with heights of our own."
     )
-    waiting = st.slider("Parts waiting", 1, 10, 10, key="learn-queue")
+    waiting = _slider("learn-queue")
     left, right = st.columns(2)
     series = [
         Line("Batches that fit", ORANGE, [(len(menu.queue), len(menu)) for menu in menus]),

@@ -1,6 +1,7 @@
 """The topic on why the paper's search stops where it does."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 import streamlit as st
 
@@ -9,7 +10,7 @@ from amcore.charts.colours import BLUE, GREY
 from amcore.charts.ranking import Rank, ranking
 from amcore.server.stages import needed_by
 from amcore.teaching.stall import BUDGET, CHANGES, SHORT_SAMPLES, mean_profit, search_with
-from amcore.ui.shell import background, display
+from amcore.ui.shell import background, controls, display, session
 from amcore.ui.shell.visit import remembered
 
 PAPER = (False,) * len(CHANGES)
@@ -28,11 +29,9 @@ def stall() -> None:
             "helps. A search is only as good as the futures that it averages. **Which of these changes lifts it?** "
             "Try each alone, and then together."
         )
-        switches = []
-        for name, (label, why) in CHANGES.items():
-            switches.append(st.toggle(f"**{label}**", key=f"learn-{name}"))
-            st.caption(why)
-    now, tried = tuple(switches), remembered(_Tried).switches
+        pairs = ((controls.switch(f"learn-{name}"), controls.note(name, why)) for name, (_, why) in CHANGES.items())
+        controls.show("changes", *chain.from_iterable(pairs))
+    now, tried = tuple(session.is_on(f"learn-{name}") for name in CHANGES), remembered(_Tried).switches
     tried[now] = None
     with figure:
         with display.meanwhile("searching"):

@@ -24,7 +24,7 @@ from amcore.server.shared import JOBS, WARMUP
 from amcore.server.stages import STAGES, needed_by
 from amcore.ui.shell import fragments, session
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.visit import remembered
+from amcore.ui.shell.visit import give_way, remembered
 
 MODEL = ("model",)
 _WAITS = {
@@ -118,6 +118,7 @@ def wait_for(ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] =
         if waited > drawn + 0.4:
             bar.progress(job.progress, waiting_text(label, [job]))
             drawn = waited
+        give_way()
         job = ask()
     bar.empty()
     if job.error:
@@ -131,7 +132,7 @@ def done_within(job: Job, seconds: float) -> bool:
     """Wait a little for the job. A click elsewhere interrupts the wait."""
     until = time.monotonic() + seconds
     while not job.done.wait(0.02) and time.monotonic() < until:
-        _visitor()  # Streamlit looks for a newer request whenever the session's state is read
+        give_way()
     return job.done.is_set()
 
 

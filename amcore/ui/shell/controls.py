@@ -46,14 +46,14 @@ def show(key: str, *controls: Spec, width: elements.Width = "stretch", fallback:
 
 def bound(kind: str, name: str, shown: Any = None, also: Mapping[str, Any] | None = None, **more: Any) -> Spec:
     """A control of this kind for an option. `shown` stands in for its value, and `also` changes along with it."""
-    option, default = OPTIONS[name], DEFAULTS[name]
+    option, default, value = OPTIONS[name], DEFAULTS[name], session.get(name)
     return {
         "kind": kind,
         "name": name,
         "label": option.label,
         "help": option.help,
-        "value": as_text(session.get(name) if shown is None else shown),
-        "drawn": session.query().get(name),
+        "value": as_text(value if shown is None else shown),
+        "drawn": as_parameters({name: value})[name],
         "default": None if default is None else as_text(default),
         "also": as_parameters(ended_by([name]) | dict(also or {})),
         **more,
@@ -84,6 +84,22 @@ def pills(name: str, choices: Mapping[Any, str]) -> Spec:
 def switch(name: str, shown: Any = None, **more: Any) -> Spec:
     """For an option that is "yes" or "no", unless `on` and `off` give other values."""
     return {"on": "yes", "off": "no"} | bound("switch", name, shown, **more)
+
+
+def slider(name: str, step: int = 1, **more: Any) -> Spec:
+    allowed = OPTIONS[name].allowed
+    assert isinstance(allowed, Range)
+    return bound("slider", name, low=allowed.low, high=allowed.high, step=step) | more
+
+
+def note(name: str, text: str, bold: bool = False) -> Spec:
+    """Plain text among controls. `name` tells it from the other notes there."""
+    return {"kind": "note", "name": name, "text": text, "bold": bold}
+
+
+def fold(label: str, *inside: Spec, unfolded: bool = False, remark: str = "") -> Spec:
+    """Far cheaper for the server than one of Streamlit's expanders with controls in it."""
+    return {"kind": "fold", "label": label, "controls": inside, "open": unfolded, "remark": remark}
 
 
 def policy_name(spec: str) -> str:

@@ -6,7 +6,6 @@ from amcore.ui.shell.options import TOUR, lesson_options
 
 LESSON_PAGES, TOOL_PAGES = ("Learn", "Play", "Simulator", "Search", "Compare"), ("Study", "Orders", "Plan")
 PATHS = {name: "" if name == "Simulator" else name for name in (*LESSON_PAGES, *TOOL_PAGES)}
-WITH_LESSONS = ("Simulator", "Search", "Compare")  # a named scenario that is chosen on these stays there
 
 
 def links(current: str) -> None:
@@ -23,10 +22,14 @@ def to_game() -> controls.Spec:
     return controls.target(PATHS["Play"], GAME, keep=["presenter"])
 
 
-def to_lesson(name: str, page: str = "") -> controls.Spec:
-    """The visitor's own orders are set aside, not lost: the Orders page still holds them."""
-    stay = [] if page else [PATHS[each] for each in WITH_LESSONS]
-    return controls.target(PATHS[page or "Simulator"], lesson_options(name), keep=["presenter"]) | {"stay": stay}
+def to_lesson(name: str) -> controls.Spec:
+    """To the page that shows its point, unless it is chosen on Search or Compare, which it then stays on.
+
+    The visitor's own orders are set aside, not lost: the Orders page still holds them.
+    """
+    page = LESSONS[name].page
+    stay = [PATHS[each] for each in ("Search", "Compare")]
+    return controls.target(PATHS[page], lesson_options(name), keep=["presenter"]) | {"stay": stay}
 
 
 def lesson_menu() -> controls.Spec:

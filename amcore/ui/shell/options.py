@@ -101,6 +101,13 @@ OPTIONS: dict[str, Setting] = {
     "back-to": Setting(
         "Work back to hour", LAST_HOUR, Range("The hour to work back to", FIRST_HOUR, LAST_HOUR, whole=True)
     ),
+    "learn-operator": number(Range("Operator cost per batch (CNY)", 0, 800, whole=True), 300),
+    "learn-wait": number(Range("Hours to wait before the first build", 0, 14, whole=True), 0),
+    "learn-answer": Setting("Show the answer", "no", ("no", "yes")),
+    "learn-hour": number(Range("Hour of the four-part example", 0, 14, whole=True), 1),
+    "learn-step": number(Range("Step", 0, 999, whole=True), 2),
+    "learn-queue": number(Range("Parts waiting", 1, 10, whole=True), 10),
+    **{f"learn-{name}": Setting(label, "no", ("no", "yes")) for name, (label, _) in CHANGES.items()},
     "lesson": Setting("Lesson", "", ("", *LESSONS)),
 }
 DEFAULTS = {name: option.default for name, option in OPTIONS.items()}
@@ -119,8 +126,8 @@ def ended_by(names: Iterable[str]) -> dict[str, Any]:
         ended += ["epoch", "step", "lesson", "moves"]
     if "epoch" in changed:
         ended += ["step"]
-    if changed & {"policy", "compare"}:
-        ended += ["lesson"]  # its headline speaks of its own policies
+    if changed & {"policy", "compare", "rule", *PARAMETERS} or any(name.startswith("try-") for name in changed):
+        ended += ["lesson"]  # its headline speaks of its own policies, as they are set there
     return {name: DEFAULTS[name] for name in ended}
 
 

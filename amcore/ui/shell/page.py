@@ -46,8 +46,9 @@ def layout(name: str, question: str, beside: controls.Spec | None = None) -> Ite
         if presenting:
             controls.show("presenter-lessons", navigation.lesson_menu(), width="content")
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="question"):
-        lesson = session.get("lesson") if name in ("Simulator", "Compare") else ""
-        if text := f":violet-badge[{lesson}] {LESSONS[lesson].point}" if lesson else question:
+        lesson = session.get("lesson")
+        shows_its_point = lesson and name in (LESSONS[lesson].page, "Compare")
+        if text := f":violet-badge[{lesson}] {LESSONS[lesson].point}" if shows_its_point else question:
             st.markdown(text)
         if beside and not presenting:
             controls.show("beside-question", beside, width="content")

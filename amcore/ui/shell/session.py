@@ -33,9 +33,10 @@ def is_on(name: str) -> bool:
 
 def shown(name: str) -> Any:
     """The value in force: a sample brings its own horizon and pattern, a file its dates, and a set-up its slot."""
-    fixed = SAMPLES[get("sample")][0] if get("sample") and own().parts is None else {}
-    from_file = {"start": own().start} if own().parts is not None and own().start else {}
-    return (fixed | from_file | {"slot": slot_in_force(values())}).get(name, get(name))
+    options, uploads = visit().options, own()
+    fixed = SAMPLES[options["sample"]][0] if options["sample"] and uploads.parts is None else {}
+    from_file = {"start": uploads.start} if uploads.parts is not None and uploads.start else {}
+    return (fixed | from_file | {"slot": slot_in_force(options)}).get(name, options[name])
 
 
 def own() -> Own:

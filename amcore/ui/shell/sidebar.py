@@ -1,4 +1,6 @@
-"""The scenario's controls."""
+"""The scenario's controls. They are one element, since a server pays for each element of each page that it draws."""
+
+from collections.abc import Iterator
 
 import streamlit as st
 
@@ -11,8 +13,8 @@ from amcore.planning.settings import PlanSettings
 from amcore.policies import summary_of
 from amcore.shopfile import served
 from amcore.ui.shell import controls, session
-from amcore.ui.shell.builder import rule_builder
-from amcore.ui.shell.controls import HALF, WORDS, control
+from amcore.ui.shell.builder import rule_controls
+from amcore.ui.shell.controls import HALF, WORDS, Spec, control, fold, note
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import lesson_menu
 from amcore.ui.shell.options import parameters_of
@@ -28,97 +30,85 @@ PLAN_MACHINE, PLAN_COSTS = MACHINE[:-1], tuple(name for name in COSTS if name !=
 def draw(page_name: str) -> None:
     if page_name == "Plan":
         if not served.FILE:  # which has settings of its own
-            _for_a_plan()
+            controls.show("settings", *_for_a_plan())
         return
-    _scenario(page_name)
-    controls.show("lessons", lesson_menu())
-    with st.expander("More settings", expanded=session.get("policy") == "rule"):
-        _more_settings(page_name)
-    st.caption("To share this view, copy the address bar.")
-
-
-def _more_settings(page_name: str) -> None:
-    if page_name != "Study" and session.own().parts is None:
-        controls.show("sample", control("sample", words=lambda name: name or "Random, from the seed"))
-    if page_name in ("Simulator", "Search"):
-        _policy_settings(session.get("policy"))
-    if page_name != "Orders":
-        _sections({"Demand": DEMAND, "Machine": MACHINE, "Costs": COSTS})
-    in_force = len(session.shop().rules.in_force)
-    _sections({"Shop rules": tuple(RULES)}, ":material/schedule:" if in_force else None)
-
-
-def _scenario(page_name: str) -> None:
     uploads = session.own()
-    fixed = bool(session.get("sample")) and uploads.parts is None
-    if page_name == "Study":
-        st.caption(
-            "A study draws its own orders and horizons. It takes the paper's three patterns, unless you pick another."
-        )
-    elif fixed:
-        st.caption(f"These orders are the sample {session.get('sample')}. Choose others under *More settings*.")
-    elif uploads.parts is not None:
+    if uploads.parts is not None and page_name != "Study":
         st.caption(
             f"These are your {count(len(uploads.parts), 'order')} from {plain(uploads.name)}. "
             "Uploads do not travel in a link."
         )
         st.button("Use generated orders", on_click=session.on_click({}, uploads._replace(parts=None)))
+    controls.show(
+        "settings",
+        *_scenario(page_name),
+        lesson_menu(),
+        fold("More settings", *_more_settings(page_name), unfolded=session.get("policy") == "rule"),
+        note("sharing", "To share this view, copy the address bar."),
+    )
+
+
+def _more_settings(page_name: str) -> Iterator[Spec]:
+    if page_name != "Study" and session.own().parts is None:
+        yield control("sample", words=lambda name: name or "Random, from the seed")
+    if page_name in ("Simulator", "Search"):
+        policy = session.get("policy")
+        yield fold("Policy settings", *_policy_settings(policy), unfolded=policy == "rule")
+    if page_name != "Orders":
+        yield from (_section("Demand", DEMAND), _section("Machine", MACHINE), _section("Costs", COSTS))
+    in_force = len(session.shop().rules.in_force)
+    yield _section("Shop rules", tuple(RULES), f"{in_force} on" if in_force else "")
+
+
+def _scenario(page_name: str) -> Iterator[Spec]:
+    uploads = session.own()
+    fixed = bool(session.get("sample")) and uploads.parts is None
+    if page_name == "Study":
+        own = "A study draws its own orders and horizons."
+        yield note("orders", f"{own} It takes the paper's three patterns, unless you pick another.")
+    elif fixed:
+        yield note("orders", f"These orders are the sample {session.get('sample')}. Choose others under More settings.")
     hours = session.shown("horizon")
     horizons = {each: as_text(each) for each in sorted({*PAPER_HORIZONS, hours})}
-    shown = [
-        control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates"))),
-        controls.select(
-            "horizon",
-            horizons,
-            hours,
-            other="Other",
-            placeholder="hours",
-            disabled=fixed or page_name == "Study",
-            width=HALF,
-        ),
-        control("seed", width=HALF),
-    ]
+    yield control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))
+    given = fixed or page_name == "Study"
+    yield controls.select("horizon", horizons, hours, other="Other", placeholder="hours", disabled=given, width=HALF)
+    yield control("seed", width=HALF)
     if page_name in ("Simulator", "Search"):
-        shown.append(control("policy", words=controls.policy_name))
-    controls.show("scenario", *shown)
+        yield control("policy", words=controls.policy_name)
 
 
-def _policy_settings(policy: str) -> None:
-    with st.expander("Policy settings", expanded=policy == "rule"):
-        if names := ["time-limit"] if policy in METHODS else parameters_of(policy):
-            controls.show("policy-settings", *map(control, names))
-        if policy == "rule":
-            rule_builder()
-        else:
-            st.caption("It sees every order in advance." if policy in METHODS else plain(summary_of(policy)))
+def _policy_settings(policy: str) -> list[Spec]:
+    if policy == "rule":
+        return rule_controls()
+    if policy in METHODS:
+        return [control("time-limit"), note("policy", "It sees every order in advance.")]
+    return [*map(control, parameters_of(policy)), note("policy", summary_of(policy))]
 
 
-def _sections(sections: dict[str, tuple[str, ...]], icon: str | None = None, manual_work: str = UNATTENDED) -> None:
+def _section(label: str, names: tuple[str, ...], remark: str = "", manual_work: str = UNATTENDED) -> Spec:
     """`manual_work` is this page's default."""
 
-    def setting(name: str) -> controls.Spec:
+    def setting(name: str) -> Spec:
         if name == "manual-work":
             return controls.select(name, {each: WORDS[each] for each in MANUAL_WORK}, session.get(name) or manual_work)
-        return control(name, session.shown(name), disabled=name != "slot" and session.shown(name) != session.get(name))
+        shown = session.shown(name)
+        return control(name, shown, disabled=name != "slot" and shown != session.get(name))
 
-    for label, names in sections.items():
-        with st.expander(label, icon=icon, key=f"open-{label}"):
-            controls.show(label, *map(setting, names))
+    return fold(label, *map(setting, names), remark=remark)
 
 
-def _for_a_plan() -> None:
+def _for_a_plan() -> Iterator[Spec]:
     history = bool((demand := session.own().demand) and demand.history)
     expect = control("expect", words=lambda name: "From your history" if history else WORDS.get(name, "None"))
-    controls.show("expect", expect | {"disabled": history})
+    yield expect | {"disabled": history}
     if history or session.get("expect"):
-        _sections({"Demand": DEMAND[:2]})
-    _sections({"Shop rules": PLAN_RULES}, manual_work=STAFFED)
-    with st.expander("Reserves and splitting", key="open-Reserves"):
-        own, shop = PlanSettings.of(session.values()), session.shop()
-        savings = {"split-saving": own.least_saving(shop), "move-saving": own.least_move_saving(shop)}
-        controls.show(
-            "reserves", *map(control, RESERVES), *(control(name, round(least, 6)) for name, least in savings.items())
-        )
-    _sections({"Machine": PLAN_MACHINE, "Costs": PLAN_COSTS})
-    controls.show("operators", control("operators", placeholder="one for each machine"))
-    st.caption("The address bar holds these settings, but not your orders or your table of machines.")
+        yield _section("Demand", DEMAND[:2])
+    yield _section("Shop rules", PLAN_RULES, manual_work=STAFFED)
+    own, shop = PlanSettings.of(session.values()), session.shop()
+    savings = {"split-saving": own.least_saving(shop), "move-saving": own.least_move_saving(shop)}
+    least = (control(name, round(saving, 6)) for name, saving in savings.items())
+    yield fold("Reserves and splitting", *map(control, RESERVES), *least)
+    yield from (_section("Machine", PLAN_MACHINE), _section("Costs", PLAN_COSTS))
+    yield control("operators", placeholder="one for each machine")
+    yield note("sharing", "The address bar holds these settings, but not your orders or your table of machines.")

@@ -1,5 +1,6 @@
 """The typed home of session state. Only widgets keep anything else in `st.session_state`."""
 
+import threading
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,15 +12,29 @@ from amcore.ui.shell.options import SCENARIO
 
 Query = dict[str, str]  # an address's parameters
 _State = TypeVar("_State")
+_THREAD = threading.local()
 
 
 def remembered(kind: type[_State]) -> _State:
     """This visitor's one instance of a dataclass, which starts from its defaults."""
     key = f"{kind.__module__}.{kind.__name__}"
-    if key not in st.session_state:
-        st.session_state[key] = kind()
-    state: _State = st.session_state[key]
+    if key not in (states := _states()):
+        states[key] = kind()
+    state: _State = states[key]
     return state
+
+
+def _states() -> dict[str, Any]:
+    """A page asks hundreds of times, and `st.session_state` is slow. So each run's thread looks there once."""
+    if not hasattr(_THREAD, "states"):
+        _THREAD.states = st.session_state.setdefault("remembered", {})
+    states: dict[str, Any] = _THREAD.states
+    return states
+
+
+def give_way() -> None:
+    """End this run here if a newer request has come. Streamlit looks for one whenever the session's state is read."""
+    st.session_state.get("remembered")
 
 
 class Own(NamedTuple):
