@@ -4,10 +4,10 @@ import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.offline.result import Solution
+from amcore.ui.player.reel import Reel
 from amcore.ui.player.stage import play
 from amcore.ui.shell import background, controls, display, navigation, options, page, session
-from amcore.ui.simulator import frames, reel
-from amcore.ui.simulator.details import details
+from amcore.ui.simulator import details, frames, reel
 
 with page.layout(
     "Simulator",
@@ -20,10 +20,12 @@ with page.layout(
         run, epoch, load, job = reel.open_run(policy)
 
     # A browser that is still loading the app gets the first screen alone, and the rest once the player runs.
-    arriving = page.arriving()
-    stage = play(
-        "simulator", "epoch", epoch, load, lambda now: arriving or (now.known == now.last and not run.finished)
-    )
+    arriving, spared = page.arriving(), details.are_spared()
+
+    def again(now: Reel) -> bool:
+        return not spared and (arriving or (now.known == now.last and not run.finished))
+
+    stage = play("simulator", "epoch", epoch, load, again)
     stage.text("decision")
     strip, status = st.columns([2.1, 1])
     with strip:
@@ -58,5 +60,7 @@ with page.layout(
         stage.chart("pareto", "Pareto front. Each batch is a dot, placed by its profit and its cost per part.")
         stage.text("pareto-caption")
 
-    if not arriving:
-        details(stage, run)
+    if spared:
+        details.offer()
+    elif not arriving:
+        details.show(stage, run)

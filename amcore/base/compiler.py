@@ -21,7 +21,9 @@ if IS_SHIPPED:  # it was compiled for any processor of this family
 
 
 def dispatcher(function: Callable[..., Any], more: dict[str, bool]) -> Any:
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **more)(function)
+    # The model's formulas take microseconds. On a busy server, getting Python's lock back takes milliseconds.
+    is_long = not function.__module__.startswith("amcore.model.")
+    compiled = numba.njit(nogil=is_long, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **more)(function)
     compiled._cache = _Cache(function)  # what `cache=True` does, with our own folder
     return compiled
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 
 from amcore.base.limits import InputError
 from amcore.base.pacing import Cancelled
+from amcore.server.hall import Hall
 from amcore.server.jobs import PATIENCE, Job, Visitor
 from amcore.server.memory import deep_size
 from amcore.server.scheduler import FairScheduler
@@ -17,6 +18,8 @@ CACHE_BYTES = 40_000_000
 MOST_WAITING = 300  # jobs of one visitor
 OVERHEAD = 4_000  # bytes of a job without its result
 DRAWING = 0.5  # seconds that a page takes to draw
+IN_A_CROWD = 4  # jobs that may be under way there without being urgent, apart from the long ones
+LONG = 1.0  # seconds of work, after which a job no longer keeps others from starting
 TOO_LARGE = (
     "These results outgrow the memory of a shared server. "
     "Take fewer policies or seeds or a shorter horizon, or use the command line"
@@ -25,14 +28,19 @@ TOO_LARGE = (
 
 class JobQueue:
     def __init__(
-        self, cores: int, cache_bytes: int = CACHE_BYTES, ready: Callable[[Job], bool] = lambda _: True
+        self,
+        cores: int,
+        cache_bytes: int = CACHE_BYTES,
+        ready: Callable[[Job], bool] = lambda _: True,
+        hall: Hall | None = None,
     ) -> None:
-        """`ready` says whether a job's code is compiled."""
-        self.scheduler, self._cache_bytes, self._ready = FairScheduler(cores), cache_bytes, ready
+        """`ready` says whether a job's code is compiled. While the `hall` is crowded, urgent jobs go first."""
+        self.scheduler, self._cache_bytes, self._ready = FairScheduler(cores, hall), cache_bytes, ready
         self._lock = self.scheduler.lock
         self._jobs: OrderedDict[Hashable, Job] = OrderedDict()  # the least recently used first
         self._open: dict[Job, Hashable] = {}  # wanted or still running, with their keys, in order of request
         self._ticking = False
+        self._most_bytes = 0  # `bytes` when last added up, which takes long, and all that has come since
 
     def request(self, key: Hashable, new: Job, visitor: Visitor) -> Job:
         """The job for this key, which is `new` if there is none. Ask again within its patience to keep it going."""
@@ -50,18 +58,30 @@ class JobQueue:
             self._jobs[filed] = job
             self._jobs.move_to_end(filed)
             if not job.done.is_set() and job not in self._open:
-                if sum(visitor in other.watchers for other in self._open) >= MOST_WAITING:
+                if len(self._open) >= MOST_WAITING <= sum(visitor in other.watchers for other in self._open):
                     raise InputError(f"That is more than {MOST_WAITING} runs at once")
                 self._open[job] = key
                 self._manage()
             return job
+
+    def hurry(self, job: Job, progress: float) -> None:
+        """Make the job urgent until it has got this far."""
+        with self._lock:
+            was_urgent, job.wanted = job.urgent, progress
+            if job.urgent and not was_urgent and job in self._open:
+                self._manage()
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether a crowd wants more runs than the server can work on."""
+        return self.scheduler.hall.is_crowded() and len(self._open) > 2 * IN_A_CROWD
 
     def new_page(self, visitor: Visitor) -> None:
         """Pause what the visitor was waiting for, until the new page asks for it again."""
         with self._lock:
             for job in self._open:
                 if visitor in job.watchers and job.patience <= PATIENCE and not job.stop.is_set():
-                    job.watchers[visitor] -= job.patience
+                    job.watchers[visitor] -= job.patience + visitor.pace
             visitor.drawing_until = time.monotonic() + DRAWING
             self.scheduler.drawing.add(visitor)
 
@@ -99,7 +119,11 @@ class JobQueue:
         """Count bytes of a growing result. Raises for the visitor who holds most, if nothing can make room."""
         with self._lock:
             job.bytes += more
-            if self._evict() > 2 * self._cache_bytes:
+            if 0 < job.wanted <= job.progress:
+                job.wanted = 0.0
+                job.unwinding |= self.is_behind  # the rest waits for its turn, without holding a thread
+                self.scheduler.reschedule()
+            if self._evict(more) > 2 * self._cache_bytes:
                 held = Counter[Visitor]()
                 for other in self._jobs.values():
                     held.update(dict.fromkeys(other.audience(), other.bytes))
@@ -111,28 +135,35 @@ class JobQueue:
         with self._lock:
             return sum(job.bytes + OVERHEAD for job in self._jobs.values())
 
-    def _evict(self) -> int:
-        """Drop what nobody is looking at, down to the limit. Returns the bytes that are left."""
+    def _evict(self, more: int) -> int:
+        """Drop what nobody is looking at, down to the limit. Returns the bytes that are left, now that `more` came."""
+        self._most_bytes += more
+        if self._most_bytes <= self._cache_bytes:
+            return self._most_bytes
         total = self.bytes
         for key, job in list(self._jobs.items()) if total > self._cache_bytes else ():
             if total > self._cache_bytes and job not in self._open and not job.audience():
                 total -= self._jobs.pop(key).bytes + OVERHEAD
+        self._most_bytes = total
         return total
 
     def _manage(self) -> None:
         """Start what is wanted, unwind what is not, and give out the turns."""
-        audiences = {job: job.audience() for job in self._open}
-        load = Counter(visitor for job in audiences if job.running and not job.quick for visitor in audiences[job])
-        for job, audience in audiences.items():
-            if job.running:
-                # After `new_page`, a job has one more patience in which to be asked for again.
-                since = time.monotonic() - job.patience - PATIENCE
-                job.unwinding |= not any(asked > since and each.connected() for each, asked in job.watchers.items())
-            elif not audience:
+        running = [job for job in self._open if job.running]
+        load = Counter(visitor for job in running if not job.quick for visitor in job.audience())
+        for job in running:
+            # After `new_page`, a job has one more patience in which to be asked for again.
+            job.unwinding |= not job.audience(PATIENCE)
+        places = IN_A_CROWD - sum(not job.urgent and job.seconds < LONG for job in running)
+        places = places if self.scheduler.hall.is_crowded() else len(self._open)
+        for job in [job for job in self._open if not job.running]:
+            if places <= 0 and not job.urgent:
+                continue
+            if not (audience := job.audience()):
                 del self._open[job]
             elif self._ready(job) and (job.quick or min(load[each] for each in audience) < self.scheduler.cores + 1):
                 load.update(() if job.quick else audience)
-                job.running, job.unwinding = True, False
+                job.running, job.unwinding, places = True, False, places - (not job.urgent)
                 threading.Thread(target=self._run, args=(job,), daemon=True).start()
         self.scheduler.reschedule()
         if self._open and not self._ticking:
@@ -167,7 +198,7 @@ class JobQueue:
                 del self._open[job]
                 job.work = _nothing  # it may hold more than the result does
                 job.done.set()
-            self._evict()
+            self._evict(job.bytes + OVERHEAD)
             self._manage()
 
 

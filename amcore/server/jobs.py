@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 PATIENCE = 4.0  # seconds after a visitor last asked, for which the work goes on
+MANY = 5  # visitors
 
 
 @dataclass(eq=False)
@@ -14,6 +15,7 @@ class Visitor:
     connected: Callable[[], bool] = lambda: True
     usage: float = 0.0  # seconds of work lately; old ones fade
     charged: float = 0.0  # when `usage` was last brought up to date
+    pace: float = 0.0  # seconds by which a busy server has told their page to ask less often
     drawing_until: float = 0.0  # their page is being drawn, which heavier visitors should not slow
 
 
@@ -29,6 +31,7 @@ class Job:
         self.token = object()  # names this job's result in a cache key, without keeping it alive
         self.result: Any = None
         self.progress = 0.0
+        self.wanted = 0.0  # the progress that a page is waiting for
         self.bytes = 0
         self.error: str | None = None
         self.done = threading.Event()
@@ -40,10 +43,17 @@ class Job:
         self.seconds = 0.0  # of work so far
 
     @property
+    def urgent(self) -> bool:
+        """Whether a visitor has nothing to look at until it gets further, or many are watching it."""
+        return self.quick or self.progress < self.wanted or len(self.watchers) >= MANY
+
+    @property
     def cut_short(self) -> bool:
         """Then its result is only for those who were waiting."""
         return bool(self.error) or self.stop.is_set() or self.gave_way
 
-    def audience(self) -> list[Visitor]:
-        since = time.monotonic() - self.patience
-        return [visitor for visitor, asked in self.watchers.items() if asked > since and visitor.connected()]
+    def audience(self, grace: float = 0.0) -> list[Visitor]:
+        since = time.monotonic() - self.patience - grace
+        return [
+            visitor for visitor, asked in self.watchers.items() if asked + visitor.pace > since and visitor.connected()
+        ]

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from amcore.base.pacing import CLOSED, Cancelled, Pacer, Resource, paced
+from amcore.server.hall import Hall
 from amcore.server.jobs import Job, Visitor
 
 FADE = 10.0  # seconds in which a visitor's usage falls to 1/e
@@ -85,8 +86,8 @@ class Worker(Pacer):
 
 
 class FairScheduler:
-    def __init__(self, cores: int) -> None:
-        self.cores, self.lock = cores, threading.RLock()
+    def __init__(self, cores: int, hall: Hall | None = None) -> None:
+        self.cores, self.hall, self.lock = cores, hall or Hall(), threading.RLock()
         self.workers: list[Worker] = []
         self.drawing: set[Visitor] = set()
         self._rescheduled = time.monotonic()
@@ -128,11 +129,14 @@ class FairScheduler:
             for worker in ready
             if payers[worker].usage <= least + LEAD or worker.job.stop.is_set() or worker.pushed
         ]
-        chosen, given = list[Worker](), Counter[Visitor]()
+        chosen, given, crowded = list[Worker](), Counter[Visitor](), self.hall.is_crowded()
+        # The turns that a crowd leaves for work that is not urgent
+        spare = 0 if self.hall.is_busy() else max(self.cores - 1, 1)
 
-        def order(worker: Worker) -> tuple[int, float, float]:
+        def order(worker: Worker) -> tuple[bool, int, float, float]:
             payer = payers[worker]
             return (
+                crowded and not worker.job.urgent,
                 given[payer],
                 payer.usage - (SLICE if payer in working else 0),
                 worker.job.seconds - (SLICE if worker.granted else 0),
@@ -140,7 +144,10 @@ class FairScheduler:
 
         working = {payers[worker] for worker in ready if worker.granted}
         while ready and len(chosen) < self.cores:
-            chosen.append(worker := min(ready, key=order))
+            worker = min(ready, key=order)
+            if crowded and not worker.job.urgent and len(chosen) >= spare:
+                break
+            chosen.append(worker)
             ready.remove(worker)
             given[payers[worker]] += 1
         for worker in self.workers:

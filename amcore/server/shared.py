@@ -1,8 +1,10 @@
-"""The one job queue and warm-up of this server. Importing it also tunes the process for many threads."""
+"""What all visitors of this server share. Importing it also tunes the process for many threads."""
 
+import gc
 import sys
 
 from amcore.base.machine import cores
+from amcore.server.hall import Hall
 from amcore.server.job_queue import JobQueue
 from amcore.server.jobs import Job
 from amcore.server.memory import return_freed_memory
@@ -11,8 +13,9 @@ from amcore.server.warmup import Warmup
 # A thread that comes back from compiled code waits this long for Python's lock, and a decision does so many times.
 sys.setswitchinterval(0.001)
 return_freed_memory()
+gc.set_threshold(20_000)  # new objects between two collections; a page makes thousands
 
-WARMUP = Warmup()
+HALL, WARMUP = Hall(), Warmup()
 
 
 def _ready(job: Job) -> bool:
@@ -21,4 +24,4 @@ def _ready(job: Job) -> bool:
     return not missing
 
 
-JOBS = JobQueue(cores(), ready=_ready)
+JOBS = JobQueue(cores(), ready=_ready, hall=HALL)

@@ -6,6 +6,7 @@ and the compiler's memory would stay for good. The server then loads the code fr
 
 import atexit
 import contextlib
+import gc
 import importlib
 import logging
 import os
@@ -121,6 +122,8 @@ def _load_ahead() -> None:
         generate(Shop())
     for library in ("pandas", "pyarrow"):
         importlib.import_module(library)
+    gc.collect()
+    gc.freeze()  # or each full collection would walk the libraries' objects, and every visitor would wait for it
 
 
 def _solver_in_demand(scheduler: FairScheduler, own: Job) -> bool:

@@ -32,37 +32,43 @@ class Game:
 
     @cached_property
     def _ledger(self) -> Ledger:
-        return self._replayed()
-
-    def _replayed(self) -> Ledger:
         ledger = Ledger(self.scenario)
         _to_next_choice(ledger)
         for layout in (layout for move in self.moves for layout in move):
-            ledger.apply(Decision(layout))
-            _to_next_choice(ledger)
+            _apply(ledger, layout)
         return ledger
+
+    @cached_property
+    def _mark(self) -> str:
+        return hashlib.sha256(f"{self.scenario!r}{self.scenario.shop.rules.mark}".encode()).hexdigest()[:6]
 
     @property
     def state(self) -> State:
         return self._ledger.state
 
-    @property
+    @cached_property
     def run(self) -> Run:
         return self._ledger.run(PLAYER)
 
     def play(self, layout: Layout) -> "Game":
         """An empty layout waits one epoch."""
-        return Game(self.scenario, (*self.moves, (layout,)))
+        _apply(ledger := self._ledger.branch(), layout)
+        return self._then([(layout,)], ledger)
 
     def skip(self) -> "Game":
         """Wait for the next arrival, but not past the final epoch, which is the last chance to build."""
-        ledger, waits, last = self._replayed(), 0, self.scenario.shop.final_epoch
+        ledger, waits, last = self._ledger.branch(), 0, self.scenario.shop.final_epoch
         last = self.scenario.shop.epochs if last is None else last
         while not waits or (ledger.state.queue == self.state.queue and ledger.state.epoch < last):
-            ledger.apply(Decision())
-            _to_next_choice(ledger)
+            _apply(ledger, ())
             waits += 1
-        return Game(self.scenario, (*self.moves, ((),) * waits))
+        return self._then([((),) * waits], ledger)
+
+    def _then(self, moves: Sequence[tuple[Layout, ...]], ledger: Ledger) -> "Game":
+        """This game with further moves. It is handed their ledger, so that a click need not replay the whole game."""
+        game = Game(self.scenario, (*self.moves, *moves))
+        vars(game).update(_ledger=ledger, _mark=self._mark)
+        return game
 
     def undo(self) -> "Game":
         return Game(self.scenario, self.moves[:-1])
@@ -75,17 +81,16 @@ class Game:
             state, *_ = islice(choices, len(move))
             mask = sum(1 << state.queue.index(spot.part) for spot in move[0])
             words.append(f"b{mask:x}" if mask else f"w{len(move)}")
-        return ".".join([_mark(self.scenario), *words]) if words else ""
+        return ".".join([self._mark, *words]) if words else ""
 
 
 def restore(scenario: Scenario, code: str) -> Game:
     """The game that has this code."""
-    mark, *words = code.split(".")
-    if code and mark != _mark(scenario):
+    (mark, *words), new = code.split("."), Game(scenario)
+    if code and mark != new._mark:
         raise InputError("The game in this link was played on other orders or settings")
-    ledger, moves, damaged = Ledger(scenario), [], InputError("The game in this link is damaged")
+    ledger, moves, damaged = new._ledger.branch(), [], InputError("The game in this link is damaged")
     for word in words:
-        _to_next_choice(ledger)
         queue = ledger.state.queue
         if re.fullmatch(r"w[1-9][0-9]{0,3}", word):
             move: tuple[Layout, ...] = ((),) * int(word[1:])
@@ -94,16 +99,16 @@ def restore(scenario: Scenario, code: str) -> Game:
         else:
             raise damaged
         for layout in move:
-            _to_next_choice(ledger)
             if ledger.finished or (not layout and (word[0] == "b" or ledger.state.must_build)):
                 raise damaged
-            ledger.apply(Decision(layout))
+            _apply(ledger, layout)
         moves.append(move)
-    return Game(scenario, tuple(moves))
+    return new._then(moves, ledger)
 
 
-def _mark(scenario: Scenario) -> str:
-    return hashlib.sha256(f"{scenario!r}{scenario.shop.rules.mark}".encode()).hexdigest()[:6]
+def _apply(ledger: Ledger, layout: Layout) -> None:
+    ledger.apply(Decision(layout))
+    _to_next_choice(ledger)
 
 
 def _to_next_choice(ledger: Ledger) -> None:

@@ -72,6 +72,7 @@ def settle(page, seconds=180):
             && document.querySelector('.st-key-links a[href*=Learn]') && document.body.dataset.waiting !== 'reply'
             && !document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton], [data-testid=stSpinner]')
             && !document.querySelector('.st-key-controls:not(:has(.player[data-loading=false]))')
+            && !document.querySelector('am-game[data-behind]')
             && ![...document.querySelectorAll('[data-testid=stVegaLiteChart]:not(:has(svg))')]
                 .some(chart => chart.checkVisibility());
         window.quietSince = quiet ? window.quietSince || performance.now() : 0;

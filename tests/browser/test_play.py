@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.actions import button, option, press, said, shows
@@ -35,8 +36,45 @@ def test_a_whole_game(visit):
 def test_on_a_phone_the_batchs_profit_stands_by_the_buttons(visit):
     page = visit("Play?horizon=36&moves=abc.w1", size=(390, 844))
     expect(page.get_by_text("played on other orders")).to_be_visible()
+    press(page, "Wait 1 h")
     line, build = page.get_by_text("now earns").bounding_box(), button(page, "Build").bounding_box()
-    assert 0 < build["y"] - line["y"] < 80
+    assert 0 < line["y"] - build["y"] < 180
+
+
+@pytest.mark.parametrize("size", [(390, 720), (1366, 768)])
+def test_whole_games_are_played_by_tapping_fixed_places(visit, size):
+    page = visit("Play?pattern=textbook&horizon=36&seed=2&fine=x", size=size)  # a notice stands above the buttons
+
+    def places():
+        return {each.inner_text(): each.bounding_box() for each in page.locator(".st-key-moves button").all()}
+
+    def tap(*names):
+        for name in names:
+            box = at_first[name]
+            page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+            expect(page.locator("am-game[data-behind]")).to_have_count(0)
+            assert places() == at_first
+
+    at_first = places()
+    tap("Hint", *["Wait 1 h"] * 40)
+    shows(page, "You earned −3,840 CNY")
+    ended = option(page, "moves")
+    tap("Start again", "Build", "Undo", "Undo")
+    shows(page, "You earned −3,840 CNY")
+    assert option(page, "moves") == ended
+    tap("Start again", *["Build", "Skip to next arrival"] * 12)
+    shows(page, "You earned")
+    assert option(page, "moves").count(".b") > 3
+
+
+def test_a_tick_moves_no_other_on_a_phone(visit):
+    page = visit("Play?horizon=36&rate-scale=2&moves=skip" + ".wait" * 16, size=(390, 720))
+    boxes = page.get_by_role("checkbox").all()[:3]
+    places = [box.bounding_box() for box in boxes]
+    for box in boxes:
+        box.click()
+        settle(page)
+        assert [box.bounding_box() for box in boxes] == places
 
 
 def test_quick_clicks_add_up_and_what_is_late_or_left_behind_is_named(visit, slow_server):

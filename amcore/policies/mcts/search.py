@@ -30,7 +30,7 @@ from amcore.policies.spread import CLOSE_CALL
 MOST_BYTES = 120_000_000  # a search that has passed this stops early
 SMALL_BYTES = 6_000_000  # a server runs one search above this at a time
 STEP_BYTES = 1_000_000
-STRIDE = 250  # iterations between two chances for Python to notice Ctrl-C
+STRIDE = 1000  # iterations between two chances for Python to notice Ctrl-C
 _GROWING = ("choices", "members", "parts")
 
 

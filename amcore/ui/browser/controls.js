@@ -27,10 +27,7 @@ function edit(spec, text) {
   address.open({ changes: { ...spec.also, [spec.name]: text } });
 }
 
-// For a parameter that is a list of clicks.
-function append(spec, word) {
-  address.open({ changes: { [spec.name]: [address.params[spec.name], word].filter(Boolean).join(".") } });
-}
+const game = () => document.querySelector("am-game");
 
 // It is rebuilt only when the choices differ, so that an open list stays open.
 function fill(select, choices, value) {
@@ -159,24 +156,24 @@ function toggle(spec) {
   return { nodes, draw: () => (input.checked = valueOf(spec()) === spec().on) };
 }
 
-// A checkbox that adds a word to the list of clicks. Until the server has read it, it stays as it was clicked.
+// A checkbox that adds a word to the game. Until the server has read it, it stays as it was clicked.
 function tick(spec) {
-  const { input, head, nodes } = checkable(spec, () => append(spec(), input.checked ? spec().on : spec().off));
+  const { input, head, nodes } = checkable(spec, () => game().add(input.checked ? spec().on : spec().off));
   const [note, warning] = [element("span"), element("span", { className: "warning" })];
   head.querySelector("label").replaceChildren(element("b", {}, spec().label), " ", note, " ", warning);
   input.checked = spec().checked;
   const draw = () => {
     [note.textContent, warning.textContent] = [spec().note, spec().warning];
-    if (isDrawn(spec())) input.checked = spec().checked;
+    if (!game()?.isBehind) input.checked = spec().checked;
   };
   return { nodes, draw };
 }
 
-// A button that adds a word to the list of clicks. While the server is behind, nobody knows what is possible.
+// A button that adds a word to the game. While the server is behind, nobody knows what is possible.
 function move(spec) {
-  const button = element("button", { className: spec().primary ? "primary" : "" }, spec().label);
-  button.onclick = () => append(spec(), spec().word);
-  return { nodes: [button], draw: () => (button.disabled = spec().disabled && isDrawn(spec())) };
+  const button = element("button", { className: spec().word === "build" ? "primary" : "" }, spec().label);
+  button.onclick = () => game().add(spec().word);
+  return { nodes: [button], draw: () => (button.disabled = spec().disabled && !game()?.isBehind) };
 }
 
 function pills(spec) {
@@ -328,14 +325,17 @@ class Group {
   }
 }
 
+// Without `controls` of its own, it takes them from the frame on show: see stage.js.
 export class Controls extends ServerElement {
   connect() {
     this.group = new Group(this);
     this.listen(address, "change", () => this.group.draw());
     this.listen(address, "move", () => this.group.draw("link"));
+    this.listen(document.body, `frame-${this.data.key}`, () => this.receive());
+    this.listen(document.body, "game-clicked", () => this.group.draw("move"));
   }
 
   receive() {
-    this.group.update(this.data.controls);
+    this.group.update(this.data.controls ?? document.body.value?.[this.data.key] ?? []);
   }
 }

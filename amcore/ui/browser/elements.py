@@ -14,7 +14,7 @@ import streamlit as st
 Width = int | Literal["stretch", "content"]
 
 # In order of use
-_SCRIPTS = "messages dom address downloads controls steady timer frames stage player text start"
+_SCRIPTS = "messages dom address downloads controls steady timer frames stage player text room game start"
 
 
 def _source(name: str) -> str:
@@ -26,7 +26,7 @@ def _as_one_module() -> str:
     return "".join(re.sub(r"^import .*\n", "", _source(f"{name}.js"), flags=re.MULTILINE) for name in _SCRIPTS.split())
 
 
-STYLE = _source("controls.css") + _source("player.css")
+STYLE = _source("controls.css") + _source("player.css") + _source("game.css")
 _DEFINE = st.components.v2.component("define", js=_as_one_module(), isolate_styles=False)
 _PLACE = st.components.v2.component("place", js=_source("place.js"), isolate_styles=False)
 

@@ -2,7 +2,7 @@
 
 const SHORT_REEL = 12; // blocks; a reel up to this long is fetched whole
 
-const range = (from, to) => Array.from({ length: Math.max(to - from + 1, 0) }, (_, i) => from + i);
+export const range = (from, to) => Array.from({ length: Math.max(to - from + 1, 0) }, (_, i) => from + i);
 export const nearest = (list, to) => list.reduce((a, b) => (Math.abs(b - to) < Math.abs(a - to) ? b : a));
 
 let serial = 0; // numbers the rows, so that a chart keeps the marks of those that stay
@@ -41,8 +41,16 @@ export class Frames {
   // The most urgent block of positions that is missing. `latest` is the visitor's latest move.
   missing(data, position, latest) {
     const lacking = (positions) => positions.filter((at) => at <= data.known && !this.get(at));
-    return [...blocks(data, position, latest), [position]].map(lacking).find((positions) => positions.length);
+    const worthHaving = data.sparing && !latest.touring ? ahead(data, position, latest, lacking) : blocks(data, position, latest);
+    return [...worthHaving, [position]].map(lacking).find((positions) => positions.length);
   }
+}
+
+// On a crowded server: one block in the direction of the latest move, once half of the last one is used up.
+function ahead({ block }, position, { stride, backwards }, lacking) {
+  if (backwards === undefined) return []; // no move yet
+  const positions = range(0, block - 1).map((i) => position + i * (backwards ? -stride : stride)).filter((at) => at >= 0);
+  return lacking(positions.slice(0, block / 2)).length ? [positions] : [];
 }
 
 // The blocks of positions that are worth having, the most urgent first.
@@ -57,5 +65,5 @@ function blocks({ block, last, tour }, position, { touring, stride, backwards })
   // Off the tour, the visitor will most likely go on by the same stride.
   const offset = position % stride;
   const strides = around(Math.floor((last - offset) / stride) + 1, Math.floor(position / stride), 1);
-  return [...strides.slice(0, backwards ? 3 : 2).map((indices) => indices.map((i) => i * stride + offset)), ...stops(0, 0)];
+  return [...strides.slice(0, backwards === false ? 2 : 3).map((indices) => indices.map((i) => i * stride + offset)), ...stops(0, 0)];
 }

@@ -2,11 +2,11 @@
 
 import { address } from "./address.js";
 import { element } from "./dom.js";
-import { Frames, nearest } from "./frames.js";
+import { Frames, nearest, range } from "./frames.js";
 import { messages } from "./messages.js";
 import { Stage } from "./stage.js";
 
-const POLL = 600; // ms between questions about a run that is still growing
+const SOON = 150; // ms until the next question, while frames are wanted of a run that is still growing
 const SPEEDS = { Slow: 1600, Normal: 700, Fast: 200 }; // ms a step
 const SLIDER_STEPS = 1000; // on a logarithmic slider
 const TYPING = "input:not([type=checkbox]), textarea, canvas, [role=tab], [role=menu], [role=listbox]";
@@ -15,7 +15,7 @@ export class Player extends Stage {
   connect() {
     super.connect();
     Object.assign(this, { frames: new Frames(), pick: "", playing: false, unpacking: 0, pressed: [] });
-    this.latest = { touring: false, stride: 1, backwards: true }; // the latest move; Play and the slider tour
+    this.latest = { touring: false, stride: 1 }; // the latest move; Play and the slider tour
     this.className = "player";
     this.buildControls();
     this.listen(document, "keydown", (event) => this.onKey(event), true);
@@ -49,15 +49,17 @@ export class Player extends Stage {
   }
 
   fetch() {
-    const { known, last, again, reel } = this.data;
+    const { known, last, again, reel, poll, block } = this.data;
     const frame = this.frames.get(this.position, this.pick);
     const want = this.frames.missing(this.data, this.position, this.latest);
     this.dataset.loading = Boolean(want || !frame || known < last || again);
     if (messages.sender === this || this.unpacking) return;
-    const ask = (delay, message) => this.after("poll", delay, () => messages.post(this, { ...message, reel }));
+    const ask = (delay, message) => this.after("poll", delay, () => messages.post(this, { at: this.position, ...message, reel }));
     if (this.pick && !frame) ask(0, { want: [this.position], pick: this.pick });
-    else if (want) ask(known < last && frame ? POLL / 4 : 0, { want });
-    else if (known < last || again) ask(again ? POLL / 4 : POLL, {});
+    else if (want) ask(known < last && frame ? SOON : 0, { want });
+    else if (this.position > known) ask(0, { want: range(this.position, this.position + block - 1) });
+    else if (this.pressed.length) ask(0, { at: known + 1 }); // a jump, whose stop is not known yet
+    else if (known < last || again) ask(1000 * poll, {});
     else clearTimeout(this.timers.poll);
   }
 

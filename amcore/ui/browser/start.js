@@ -3,13 +3,14 @@
 import { address, Reply } from "./address.js";
 import { Controls } from "./controls.js";
 import { holdDownloads } from "./downloads.js";
+import { Game } from "./game.js";
 import { messages } from "./messages.js";
 import { Player } from "./player.js";
 import { holdStill } from "./steady.js";
 import { PlayerText } from "./text.js";
 import { Timer } from "./timer.js";
 
-const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Player, text: PlayerText };
+const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Player, text: PlayerText, game: Game };
 
 export default function ({ data }) {
   if (customElements.get("am-reply")) return;

@@ -1,6 +1,6 @@
-"""One run at a time for each visitor, whatever `runner.fastReruns` says.
+"""The order of Streamlit's runs: one at a time for each visitor, and all visitors' through the turnstile.
 
-Community Cloud turns that setting on. Streamlit then starts a new run's thread before the old one has stopped, and the
+Community Cloud turns `runner.fastReruns` on. Streamlit then starts a new run's thread before the old one has stopped, and the
 old one may write an earlier request into the session that they share.
 """
 
@@ -9,6 +9,11 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from streamlit.runtime.scriptrunner.script_runner import ScriptRunner
+from streamlit.runtime.scriptrunner_utils.script_requests import RerunData
+
+from amcore.server.shared import HALL
+
+PAGE_MAY_WAIT = 1.0  # seconds for which clicks go before a whole page
 
 
 def keep_runs_apart() -> None:
@@ -22,3 +27,13 @@ def keep_runs_apart() -> None:
             run_thread(runner)
 
     ScriptRunner._run_script_thread = alone  # type: ignore[method-assign, assignment]
+
+
+def take_turns() -> None:
+    run_script = ScriptRunner._run_script
+
+    def in_turn(runner: ScriptRunner, request: RerunData) -> None:
+        with HALL.turnstile.turn(0.0 if request.fragment_id_queue else PAGE_MAY_WAIT):
+            run_script(runner, request)
+
+    ScriptRunner._run_script = in_turn  # type: ignore[method-assign, assignment]

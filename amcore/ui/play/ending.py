@@ -17,9 +17,8 @@ from amcore.study.names import plain_names
 from amcore.teaching.game import PLAYER, Game, Regret, regret
 from amcore.teaching.moments import hour_of
 from amcore.ui.compare.ranking import bars
-from amcore.ui.play.buttons import restarts
 from amcore.ui.play.score import score_tables
-from amcore.ui.shell import background, controls, display, exact, session
+from amcore.ui.shell import background, display, exact, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.options import DEFAULTS, full_spec
 from amcore.ui.shell.parts import schedule_downloads
@@ -45,7 +44,7 @@ def end_screen(game: Game) -> None:
 
     def ask() -> list[Job]:
         rivals = [background.run_job(scenario, rival, seed) for rival in entered]
-        return [*rivals, background.each_job(regret, choices, needed_by("lookahead"))]
+        return [*rivals, background.each_job(regret, choices, needed_by("lookahead"), quick=False)]
 
     *jobs, regrets = every = ask()
     finished = [job for job in every if job.done.is_set()]
@@ -63,7 +62,6 @@ def end_screen(game: Game) -> None:
         text += f". With {'perfect ' if proven else ''}foresight: {best} ({background.meaning(jobs[-1])})"
     with st.container(key="decision"):
         st.info(f"{text}.")
-    controls.show("moves", *restarts(game))
     with display.meanwhile("rivals"):
         if len(finished) < len(every):
             background.keep_watching(ask, len(finished), "Running the policies on your orders")

@@ -46,6 +46,7 @@ class Reel:
     replay: str = "Replay"  # Play's label at the end
     opens_at_end: bool = False  # then the address names no position there, and follows a longer reel to its end
     needs: Sequence[str] = ("model",)  # the stages of compiled code that drawing calls
+    catch_up: Callable[[int], None] | None = None  # waits a little until this position is known
 
 
 class Packed(NamedTuple):

@@ -5,22 +5,25 @@ reruns the player's fragment alone.
 """
 
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from amcore.charts.base import Figure
 from amcore.charts.live import following
 from amcore.server.jobs import Job
+from amcore.server.shared import HALL
 from amcore.ui.browser import elements
 from amcore.ui.player.reel import Packed, Reel, pack
 from amcore.ui.shell import address, background, display, fragments
 from amcore.ui.shell.options import as_parameters, ended_by
 from amcore.ui.shell.visit import remembered
 
-BLOCK = 25  # frames that are sent together
+BLOCK, SMALL_BLOCK = 25, 8  # frames that are sent together; the second in a crowd, where none are fetched far ahead
+POLL = 0.6  # seconds between questions about a run that is still growing
 PATIENCE = 0.5  # seconds that a reply waits for its frames; the browser asks again if it has none
 _SENT_AS_THEY_ARE = ("last", "known", "unit", "tour", "pauses", "replay")
 
@@ -32,8 +35,9 @@ class _OnShow:
 
 
 class Stage:
-    def __init__(self, first: Packed) -> None:
-        self._charts = first.charts
+    def __init__(self, views: Mapping[str, object]) -> None:
+        """The views of any one frame, for their charts' specs."""
+        self._charts = {name: view for name, view in views.items() if isinstance(view, Figure)}
 
     def chart(self, name: str, alt: str) -> None:
         """Its height is set in player.css, where it can follow the window's."""
@@ -63,26 +67,32 @@ def play(
             now, answer = unsent.pop()
         else:
             now, message = load(), elements.message(key)
+            if now.catch_up and type(at := message.get("at")) is int and now.known < at <= now.last:
+                now.catch_up(at)
+                now = load()
             if now.key != reel.key or (again and again(now) and "want" not in message):
                 st.rerun()
             answer = _answer(now, message if message.get("reel") == shown.id else {})
             answer["answered"] = message.get("id")  # or Streamlit would not pass on a reply that equals the last
+        is_due = bool(again and again(now))
         data = {
             **{name: getattr(now, name) for name in _SENT_AS_THEY_ARE},
             "opensAtEnd": now.opens_at_end,
             "buttons": [button._asdict() for button in now.buttons],
-            "again": bool(again and again(now)),
+            "again": is_due,
             "reel": shown.id,
             "option": option,
             "also": as_parameters(ended_by([option])),
             "start": start,
-            "block": BLOCK,
+            "block": SMALL_BLOCK if HALL.is_crowded() else BLOCK,
+            "sparing": HALL.is_crowded(),
+            "poll": fragments.paced(POLL / 4 if is_due else POLL) if is_due or now.known < now.last else 0,
         }
         elements.place("am-player", key, data | address.stamp() | answer)
 
     with st.container(key="controls"):
         fragments.draw(controls)
-    return Stage(first)
+    return Stage(first.charts)
 
 
 def _answer(reel: Reel, message: dict[str, Any]) -> dict[str, Any]:

@@ -14,6 +14,11 @@ def line(*children: Text, style: str = "") -> Text:
     return tag("div", *children, style=style)
 
 
+def sentence(*children: Text, style: str = "") -> Text:
+    """The page's main statement, in a tinted box."""
+    return line(line(*children), style=f"sentence {style}")
+
+
 def bold(*children: Text) -> Text:
     return tag("b", *children)
 

@@ -3,13 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar, cast
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from amcore.base.pacing import checkpoint
 from amcore.base.words import money
@@ -19,12 +16,12 @@ from amcore.offline import METHODS
 from amcore.offline.result import MEANINGS
 from amcore.policies import kind_of, source_of
 from amcore.server import work
-from amcore.server.jobs import Job, Visitor
-from amcore.server.shared import JOBS, WARMUP
+from amcore.server.jobs import Job
+from amcore.server.shared import HALL, JOBS, WARMUP
 from amcore.server.stages import STAGES, needed_by
 from amcore.ui.shell import fragments, session
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.visit import give_way, remembered
+from amcore.ui.shell.visit import give_way, visitor
 
 MODEL = ("model",)
 _WAITS = {
@@ -35,24 +32,8 @@ _WAITS = {
 _Result = TypeVar("_Result")
 
 
-def _new_visitor() -> Visitor:
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
-        return Visitor()
-    return Visitor(partial(runtime.get_instance().is_active_session, context.session_id))
-
-
-@dataclass
-class _Self:
-    visitor: Visitor = field(default_factory=_new_visitor)
-
-
-def _visitor() -> Visitor:
-    return remembered(_Self).visitor
-
-
 def begin_page() -> None:
-    JOBS.new_page(_visitor())
+    JOBS.new_page(visitor())
 
 
 def end_page() -> None:
@@ -60,15 +41,15 @@ def end_page() -> None:
 
 
 def request(key: Hashable, job: Job) -> Job:
-    return JOBS.request(key, job, _visitor())
+    return JOBS.request(key, job, visitor())
 
 
 def cancel(job: Job) -> None:
-    JOBS.cancel(job, _visitor())
+    JOBS.cancel(job, visitor())
 
 
 def forget(job: Job) -> None:
-    JOBS.forget(job, _visitor())
+    JOBS.forget(job, visitor())
 
 
 def run_job(scenario: Scenario, policy: str, seed: int) -> Job:
@@ -110,17 +91,24 @@ def waiting_text(label: str, jobs: Sequence[Job]) -> str:
     return f"{label}… {_WAITS[reasons.pop()]}" if len(reasons) == 1 and reasons <= _WAITS.keys() else f"{label}…"
 
 
-def wait_for(ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] = lambda _: False) -> Job:
-    """Show progress until the job is done, or has `enough`. A click elsewhere interrupts the wait."""
-    job, bar, began, drawn = ask(), st.empty(), time.monotonic(), 0.0
-    while not job.done.wait(0.02 if drawn < 1 else 0.2) and not enough(job):
-        waited = time.monotonic() - began
-        if waited > drawn + 0.4:
+def wait_for(
+    ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] = lambda _: False, as_far_as: float = math.inf
+) -> Job:
+    """Show progress until the job is done, or has `enough`. A click elsewhere interrupts the wait.
+
+    `as_far_as` is the progress at which it will have enough, if that is known.
+    """
+    job, bar, drawn = ask(), st.empty(), False
+    while not (job.done.is_set() or enough(job)):
+        JOBS.hurry(job, as_far_as)
+        _wait(job, 2.0 if HALL.is_crowded() else 0.4, enough)
+        if not (job.done.is_set() or enough(job)):
             bar.progress(job.progress, waiting_text(label, [job]))
-            drawn = waited
-        give_way()
-        job = ask()
-    bar.empty()
+            job, drawn = ask(), True
+    if drawn:
+        bar.empty()
+    if job.wanted == math.inf and not job.done.is_set():
+        JOBS.hurry(job, 0.0)
     if job.error:
         st.error(plain(f"{job.error}."))
         forget(job)
@@ -128,12 +116,20 @@ def wait_for(ask: Callable[[], Job], label: str, enough: Callable[[Job], bool] =
     return job
 
 
-def done_within(job: Job, seconds: float) -> bool:
-    """Wait a little for the job. A click elsewhere interrupts the wait."""
-    until = time.monotonic() + seconds
-    while not job.done.wait(0.02) and time.monotonic() < until:
-        give_way()
+def done_within(job: Job, seconds: float, as_far_as: float = math.inf) -> bool:
+    """Wait a little for the job, or for so much of its progress. A click elsewhere interrupts the wait."""
+    _wait(job, seconds, lambda job: job.progress >= as_far_as)
     return job.done.is_set()
+
+
+def _wait(job: Job, seconds: float, enough: Callable[[Job], bool]) -> None:
+    until = time.monotonic() + seconds
+    if seconds > 0 and not job.done.is_set():
+        with HALL.turnstile.aside():
+            while (
+                not job.done.wait(0.05 if HALL.is_crowded() else 0.02) and not enough(job) and time.monotonic() < until
+            ):
+                give_way()
 
 
 def all_done_within(jobs: Sequence[Job], seconds: float) -> bool:
@@ -168,7 +164,8 @@ def each_job(
 
 def compiled_model() -> None:
     """Wait for the kernels that a page calls itself."""
-    computed_each("Starting", int, [])
+    if WARMUP.missing(MODEL):
+        computed_each("Starting", int, [])
 
 
 def scenario() -> Scenario:

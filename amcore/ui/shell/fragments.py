@@ -6,9 +6,10 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
+from amcore.server.shared import HALL
 from amcore.ui.browser import elements
 from amcore.ui.shell import address
-from amcore.ui.shell.visit import visit
+from amcore.ui.shell.visit import visit, visitor
 
 
 def leave() -> None:
@@ -20,6 +21,11 @@ def leave() -> None:
     context_dg_stack.set(get_default_dg_stack_value())
 
 
+def paced(seconds: float) -> float:
+    """The wait before a page's next question about its progress, which is longer on a busy server."""
+    return HALL.pace(visitor(), seconds)
+
+
 def draw(part: Callable[[], None]) -> None:
     """Draw it now, and again whenever an element within it sends a message."""
     run = visit().runs
@@ -27,6 +33,7 @@ def draw(part: Callable[[], None]) -> None:
     @st.fragment
     def fragment() -> None:
         if visit().runs == run:  # a message may still be queued from a page that has since been replaced
+            HALL.active.see(visitor())
             part()
 
     fragment()
@@ -37,6 +44,7 @@ def repeat(key: str, seconds: float, part: Callable[[], None]) -> None:
 
     def timed() -> None:
         part()
-        elements.place("am-timer", f"unseen-{key}", address.stamp() | {"seconds": seconds, "drawn": time.monotonic()})
+        data = {"seconds": paced(seconds), "drawn": time.monotonic()}
+        elements.place("am-timer", f"unseen-{key}", address.stamp() | data)
 
     draw(timed)

@@ -7,10 +7,12 @@ from pathlib import Path
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.server.shared import HALL
 from amcore.shopfile import served
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.browser import elements
-from amcore.ui.hosting.reruns import keep_runs_apart
+from amcore.ui.hosting.assets import keep_assets_in_memory
+from amcore.ui.hosting.reruns import keep_runs_apart, take_turns
 from amcore.ui.shell import address, background, controls, edits, fragments, navigation, session, sidebar
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
@@ -20,6 +22,8 @@ _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() 
 _ICON = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><text y="8" font-size="8">&#128424;</text></svg>'
 
 keep_runs_apart()
+take_turns()
+keep_assets_in_memory()
 
 
 def arriving() -> bool:
@@ -35,6 +39,7 @@ def layout(name: str, question: str, beside: controls.Spec | None = None) -> Ite
     if served.FILE and name == "Simulator" and not visit().runs and not st.query_params:
         st.switch_page("pages/Plan.py")  # a bare first load, so the browser has no request of its own under way
     background.begin_page()
+    HALL.active.see(visit().visitor)
     address.read(navigation.PATHS[name])
     presenting = session.is_on("presenter")
     st.html(f"<style>{elements.STYLE}{_STYLE}{_PRESENTER_STYLE if presenting else ''}</style>")

@@ -11,10 +11,10 @@ from amcore.model.state import Layout
 from amcore.ui.shell import display
 
 
-def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "", now: float = 0.0) -> None:
+def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "") -> None:
     """`caption` is Markdown."""
     display.draw(
-        plate(shop, layout, colours, now),
+        plate(shop, layout, colours),
         "plate",
         "Build plate. Each part of the batch is a rectangle, seen from above.",
     )

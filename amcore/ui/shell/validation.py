@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from amcore.base import limits
@@ -38,12 +39,18 @@ def shop_of(options: Mapping[str, Any], uploads: Own) -> Shop:
     if options["sample"] and uploads.parts is None:
         settings |= SAMPLES[options["sample"]][0]
     if uploads.demand is None:
-        return make_shop(settings)
+        return _made(tuple(settings.items()))
     del settings["pattern"], settings["rates"]
     if settings["profile"] == DEFAULTS["profile"]:
         del settings["profile"]
     base = make_shop(settings | {"rate-scale": 0})
     return make_shop(settings, replace(base, demand=uploads.demand))
+
+
+@lru_cache(maxsize=64)
+def _made(settings: tuple[tuple[str, Any], ...]) -> Shop:
+    """Each page asks for its shop several times, and a whole class asks for the same."""
+    return make_shop(dict(settings))
 
 
 def problem_with(options: Mapping[str, Any], uploads: Own) -> str | None:

@@ -1,13 +1,18 @@
 """The typed home of session state. Only widgets keep anything else in `st.session_state`."""
 
+import secrets
 import threading
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from amcore.model.demand import Demand
 from amcore.model.part import Part
+from amcore.server.jobs import Visitor
 from amcore.ui.shell.options import SCENARIO
 
 Query = dict[str, str]  # an address's parameters
@@ -46,10 +51,19 @@ class Own(NamedTuple):
     start: str = ""  # the date of the parts' hour 0, if their file had dates
 
 
+def _new_visitor() -> Visitor:
+    context = get_script_run_ctx()
+    if context is None or not runtime.exists():
+        return Visitor()
+    return Visitor(partial(runtime.get_instance().is_active_session, context.session_id))
+
+
 @dataclass
 class Visit:
     """What all pages share. A page's own state is a dataclass in its module."""
 
+    id: str = field(default_factory=lambda: secrets.token_hex(16))
+    visitor: Visitor = field(default_factory=_new_visitor)  # as the job queue knows them
     options: dict[str, Any] = field(default_factory=dict)  # as read from the address
     own: Own = field(default_factory=Own)
     set_aside: tuple[dict[str, Any], Own] | None = None  # uploads and their settings, while others are in use
@@ -71,3 +85,7 @@ class Visit:
 
 def visit() -> Visit:
     return remembered(Visit)
+
+
+def visitor() -> Visitor:
+    return visit().visitor

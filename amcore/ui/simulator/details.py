@@ -1,15 +1,35 @@
 """The Simulator's views below the first screen."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
 from amcore.charts.timeline import MOST_ROWS
 from amcore.model.ledger import Run
+from amcore.server.shared import HALL
 from amcore.ui.player.stage import Stage
 from amcore.ui.shell import controls, display, parts
+from amcore.ui.shell.visit import remembered
 from amcore.ui.simulator import frames
 
 
-def details(stage: Stage, run: Run) -> None:
+@dataclass
+class _Wanted:
+    always: bool = False  # once they have been on show, or asked for
+
+
+def are_spared() -> bool:
+    """They cost as much as the first screen, so a crowded server draws them only on request."""
+    return HALL.is_crowded() and not remembered(_Wanted).always
+
+
+def offer() -> None:
+    label = "Show the orders, the tree and the accounts"
+    st.button(label, on_click=setattr, args=(remembered(_Wanted), "always", True), type="tertiary")
+
+
+def show(stage: Stage, run: Run) -> None:
+    remembered(_Wanted).always = True
     st.space("small")
     left, right = st.columns(2, gap="medium")
     with left:

@@ -1,7 +1,7 @@
 """The Simulator's run as a reel for the player."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -69,7 +69,8 @@ def _load(scenario: Scenario, policy: str) -> Reel:
     run = background.run_of(job)
     if run is None or job.error:
         st.rerun()
-    return _reel(job.token, run, _trade_offs(job.token, run))
+    reel = _reel(job.token, run, _trade_offs(job.token, run))
+    return replace(reel, catch_up=partial(runs.catch_up, job, scenario.shop))
 
 
 def _reel(token: object, run: Run, trade_offs: list[int], recorded: dict[int, Batches] | None = None) -> Reel:

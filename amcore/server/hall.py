@@ -1,0 +1,50 @@
+"""How many visitors are using the server, and how often their pages may ask about work in progress."""
+
+import threading
+import time
+
+from amcore.server.jobs import Visitor
+from amcore.server.turnstile import Turnstile
+
+CROWD = 25  # active visitors, from which on the server does first what somebody is looking at
+QUESTIONS = 25  # a second, of all waiting pages together
+BUSY = 0.5  # of the time spent on drawing, beyond which no work is done ahead
+RECOUNT = 0.5  # seconds after which those who have gone are no longer counted
+
+
+class Recent:
+    """The visitors who were seen within so many seconds, and are still connected."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._lock, self._counted = seconds, threading.Lock(), 0.0
+        self._seen: dict[Visitor, float] = {}
+
+    def see(self, visitor: Visitor) -> None:
+        with self._lock:
+            self._seen[visitor] = time.monotonic()
+
+    def __len__(self) -> int:
+        if (now := time.monotonic()) > self._counted + RECOUNT:
+            with self._lock:
+                since, self._counted = now - self._seconds, now
+                self._seen = {each: seen for each, seen in self._seen.items() if seen > since and each.connected()}
+        return len(self._seen)
+
+
+class Hall:
+    def __init__(self) -> None:
+        self.active, self._waiting = Recent(60), Recent(15)
+        self.turnstile = Turnstile()
+
+    def is_crowded(self) -> bool:
+        return len(self.active) >= CROWD
+
+    def is_busy(self) -> bool:
+        """Whether a crowd's pages and clicks need all the time that there is."""
+        return self.is_crowded() and self.turnstile.busy > BUSY
+
+    def pace(self, visitor: Visitor, seconds: float) -> float:
+        """The wait before a page's next question, which is longer than these seconds if many pages are waiting."""
+        self._waiting.see(visitor)
+        visitor.pace = len(self._waiting) / QUESTIONS
+        return max(seconds, visitor.pace)
