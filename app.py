@@ -9,12 +9,13 @@ from amcore.ui.player.stage import play
 from amcore.ui.shell import background, controls, display, navigation, options, page, session
 from amcore.ui.simulator import details, frames, reel
 
-with page.layout(
-    "Simulator",
+QUESTION = (
     "Orders for a metal 3D printer arrive at random. **Print now, or wait for a fuller plate?** "
-    "Waiting lets more parts share the cost of a set-up, but late parts are fined.",
-    controls.link("New here? Take the five-minute tour", navigation.to_tour()),
-):
+    "Waiting lets more parts share the cost of a set-up, but late parts are fined."
+)
+TO_TOUR = controls.link("New here? Take the five-minute tour", navigation.to_tour())
+
+with page.layout("Simulator", lambda: page.Heading(QUESTION, None if session.is_on("presenter") else TO_TOUR)):
     policy = options.full_spec(session.get("policy"), session.values())
     with display.meanwhile("loading"):
         run, epoch, load, job = reel.open_run(policy)

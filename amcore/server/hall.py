@@ -1,11 +1,14 @@
-"""How many visitors are using the server, and how often their pages may ask about work in progress."""
+"""How many visitors the server has, whether it has room for more, and how often their pages may ask for news."""
 
+import os
 import threading
 import time
 
 from amcore.server.jobs import Visitor
 from amcore.server.turnstile import Turnstile
 
+PLACES = 300  # for active visitors
+LONGEST_DELAY = 4.0  # seconds by which pages may be overdue before newcomers have to wait
 CROWD = 25  # active visitors, from which on the server does first what somebody is looking at
 QUESTIONS = 25  # a second, of all waiting pages together
 BUSY = 0.5  # of the time spent on drawing, beyond which no work is done ahead
@@ -33,8 +36,13 @@ class Recent:
 
 class Hall:
     def __init__(self) -> None:
+        self.places = int(os.environ.get("AMCORE_VISITORS", PLACES))
         self.active, self._waiting = Recent(60), Recent(15)
         self.turnstile = Turnstile()
+
+    def has_room(self) -> bool:
+        """Whether a newcomer may come in."""
+        return len(self.active) < self.places and self.turnstile.delay < LONGEST_DELAY
 
     def is_crowded(self) -> bool:
         return len(self.active) >= CROWD

@@ -9,13 +9,14 @@ from amcore.server.job_queue import JobQueue
 from amcore.server.jobs import Job
 from amcore.server.memory import return_freed_memory
 from amcore.server.warmup import Warmup
+from amcore.teaching.rooms import Rooms
 
 # A thread that comes back from compiled code waits this long for Python's lock, and a decision does so many times.
 sys.setswitchinterval(0.001)
 return_freed_memory()
 gc.set_threshold(20_000)  # new objects between two collections; a page makes thousands
 
-HALL, WARMUP = Hall(), Warmup()
+HALL, ROOMS, WARMUP = Hall(), Rooms(), Warmup()
 
 
 def _ready(job: Job) -> bool:

@@ -14,7 +14,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from amcore.base import kernel_cache
@@ -36,6 +36,7 @@ class Warmup:
         self._asked: dict[str, float] = {}  # when last, in order of first asking
         self._lock, self._started = threading.Lock(), False
         self.current: str | None = None
+        self.afterwards: list[Callable[[], None]] = []  # what else to load, once everything is compiled
 
     def missing(self, stages: Sequence[str]) -> list[str]:
         """Those that are not compiled yet. Asking moves them to the front."""
@@ -55,7 +56,7 @@ class Warmup:
         if self._left:
             self._compile_all(scheduler, began + HEAD_START)
         time.sleep(max(0.0, began + LOAD_AFTER - time.monotonic()))
-        _load_ahead()
+        _load_ahead(self.afterwards)
 
     def _wanted(self) -> list[str]:
         with self._lock:
@@ -116,12 +117,14 @@ class Warmup:
         return True
 
 
-def _load_ahead() -> None:
+def _load_ahead(more: Sequence[Callable[[], None]]) -> None:
     """Spare the next pages the two seconds that their first use of these would take."""
     if marker("model").exists():
         generate(Shop())
     for library in ("pandas", "pyarrow"):
         importlib.import_module(library)
+    for load in more:
+        load()
     gc.collect()
     gc.freeze()  # or each full collection would walk the libraries' objects, and every visitor would wait for it
 

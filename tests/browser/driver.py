@@ -26,6 +26,28 @@ CLOUD = {
     "browser.gatherUsageStats": "true",
 }
 
+IN_A_FRAME = CLOUD | {"server.baseUrlPath": "/~/+"}
+# Like Cloud's own page: it frames the app, and copies the address that the app reports to the address bar.
+HOST_PAGE = """<style>* { margin: 0; border: 0; width: 100%; height: 100%; } iframe { display: block; }</style>
+<iframe allow="clipboard-write" sandbox="allow-forms allow-popups allow-same-origin allow-scripts allow-downloads">
+</iframe><script>
+const frame = document.querySelector("iframe");
+frame.src = `/~/+${location.pathname}${location.search}`;
+addEventListener("message", ({ data }) => {
+    const page = frame.contentWindow.location.pathname.replace("/~/+", "");
+    if (data.type === "SET_QUERY_PARAM") history.replaceState({}, "", page + data.queryParams);
+});
+</script>"""
+
+
+def framed(context, link):
+    """Opens a link as Cloud does, for a server that is `IN_A_FRAME`. Returns the app's frame."""
+    page = context.new_page()
+    page.route(lambda url: "/~/+" not in url, lambda route: route.fulfill(body=HOST_PAGE, content_type="text/html"))
+    page.goto(link)
+    settle(page.frames[1])
+    return page.frames[1]
+
 
 def chromium():
     names = (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
@@ -50,7 +72,7 @@ def serve(command=STREAMLIT, cwd=ROOT, env=None, port=None, settings=CLOUD):
         try:
             for _ in range(600):
                 try:
-                    direct.open(f"{url}/_stcore/health", timeout=1).close()
+                    direct.open(f"{url}{settings.get('server.baseUrlPath', '')}/_stcore/health", timeout=1).close()
                     break
                 except OSError:
                     assert process.poll() is None, Path(log.name).read_text()

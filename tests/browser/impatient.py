@@ -100,8 +100,8 @@ class Visitor:
             actions += [self._choose] * 4 + [self._type_seed] * 2
         elif "presenter" in self.chosen:
             actions += [self._presenter] * 2
-        own = {"Search": [self._step, self._switch], "Play": [self._wait] * 2}
-        return actions + own.get(self.page, [self._step] * 2) * 2
+        own = {"Search": [self._step, self._switch, self._halfway_then_end], "Play": [self._wait] * 2}
+        return actions + own.get(self.page, [self._step] * 3 + [self._halfway_then_end]) * (1 + (self.page in own))
 
     @contextmanager
     def _doing(self, what, *names):
@@ -200,6 +200,23 @@ class Visitor:
                     self.chosen[name] = position
                 elif known is not None and key == "previous":
                     self.chosen[name] = max(known - 1, 0)
+
+    def _halfway_then_end(self):
+        """With a reload between. The end must then stay on show."""
+        name = "step" if self.page == "Search" else "epoch"
+        with self._doing("halfway, reload and the end", name, "step"):
+            self._slide_to(0.5)
+            self._reload()
+            last = self._slide_to(1)
+            self._forget("step")
+            self.chosen[name] = last
+
+    def _slide_to(self, share):
+        """Returns the reel's last position."""
+        self.tab.locator(".player[data-loading=false]").wait_for(timeout=5 * REACH)
+        slider = self.tab.locator(".player").get_by_role("slider")
+        slider.fill(str(int(share * int(slider.get_attribute("max")))))
+        return self.tab.locator(".player").evaluate("player => player.data.last")
 
     def _wait(self):
         for _ in range(self.rng.randint(1, 4)):

@@ -64,7 +64,7 @@ def test_whole_games_are_played_by_tapping_fixed_places(visit, size):
     assert option(page, "moves") == ended
     tap("Start again", *["Build", "Skip to next arrival"] * 12)
     shows(page, "You earned")
-    assert option(page, "moves").count(".b") > 3
+    assert option(page, "moves").split("again")[1].count(".b") == 2
 
 
 def test_a_tick_moves_no_other_on_a_phone(visit):

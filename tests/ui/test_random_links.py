@@ -48,6 +48,7 @@ TEXTS = {
     "map-policies": ["pwa,pwa", "bellman,rule", "exact", ","],
     "map-cell": ["1,0", "x", "99,99"],
     "moves": ["x", ".", "abc.w1"],
+    "room": ["", "ABC234", "<b>"],
     "study-policies": ["pwa", "pcr:1,deadline"],
     "sweep-values": ["1", "1 2"],
 }

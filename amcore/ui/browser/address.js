@@ -4,13 +4,15 @@
 // not matter if Streamlit skips or merges some. A reply names its request, and only one to the latest counts.
 // shell/address.py is the server's side.
 
-import { ServerElement } from "./dom.js";
+import { ServerElement, Stored } from "./dom.js";
 import { isIdle, messages, watchApp } from "./messages.js";
 
 const STREAMLITS_OWN = ["embed", "embed_options"]; // parameters that the server never sees
 // Browsers refuse more than 100 changes of the address bar in ten seconds. Steps may use up a part of that.
 const BAR = { period: 10_000, steps: 30, retry: 300 };
 const MOUNTING = 1000; // ms that a reply's element may need to appear once its run has ended
+
+const lastVisit = new Stored("sessionStorage", "visit"); // this tab's: see shell/returning.py
 
 const inBar = () => location.pathname + location.search;
 const same = (a, b) => Object.keys({ ...a, ...b }).every((name) => a[name] === b[name]);
@@ -26,7 +28,8 @@ class Address extends EventTarget {
   start(pages) {
     this.pages = pages;
     this.read();
-    this.asked = this.agreed = this.params;
+    this.asked = this.agreed = this.opening = this.params;
+    this.visit = lastVisit.read();
     // Streamlit would put back the page of an older reply.
     this.pushState = history.pushState.bind(history);
     history.pushState = () => {};
@@ -87,13 +90,13 @@ class Address extends EventTarget {
     return `${this.root}${page}${query && `?${query}`}`;
   }
 
-  // Go there, with an entry in the browser's history.
-  open(where) {
+  // Go there, with an entry in the browser's history unless it is to `replace` the present one.
+  open(where, replace = false) {
     const [left, before, target] = [this.href(), this.params, this.target(where)];
     const isEdit = target.page === this.page;
     if (this.retry) this.write(); // the entry that is left should hold its last position
     Object.assign(this, target);
-    this.newEntry ||= this.href() !== left;
+    this.newEntry ||= !replace && this.href() !== left;
     this.ask(isEdit ? before : undefined);
   }
 
@@ -111,7 +114,7 @@ class Address extends EventTarget {
     this.request = Math.random().toString(36).slice(2);
     this.insisted = false;
     this.asked = this.agreed = this.params;
-    this.note = JSON.stringify({ id: this.request, heard: this.heard, before });
+    this.note = JSON.stringify({ id: this.request, heard: this.heard, before, ...this.visit });
     document.body.dataset.waiting = "reply";
     this.send();
     this.dispatchEvent(new Event("change"));
@@ -170,6 +173,9 @@ class Address extends EventTarget {
       if (!reply.last) this.askAgain();
       return;
     }
+    // A page's first load names no earlier visit. That matters if it held something, or if newcomers have to wait.
+    if (!this.request && this.visit.visit && this.visit.visit !== reply.visit && (this.visit.held || !reply.visit)) return this.ask();
+    if (reply.visit) lastVisit.write((this.visit = { visit: reply.visit, held: reply.held }));
     if (!reply.last) messages.done();
     this.insisted = false;
     const [mine, theirs] = [this.params, reply.params];

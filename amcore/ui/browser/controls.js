@@ -176,6 +176,13 @@ function move(spec) {
   return { nodes: [button], draw: () => (button.disabled = spec().disabled && !game()?.isBehind) };
 }
 
+function nickname(spec) {
+  const input = element("input", { maxLength: spec().longest, autocomplete: "off", required: true });
+  const onsubmit = (event) => (event.preventDefault(), game().join(input.value));
+  const form = element("form", { onsubmit }, element("div", { className: "box" }, input), element("button", {}, "Join"));
+  return { nodes: [...labelled(spec(), input), form], draw() {} };
+}
+
 function pills(spec) {
   const { choices, label } = spec();
   const buttons = choices.map(([value, label]) => element("button", { value, onclick: () => edit(spec(), value) }, label));
@@ -223,8 +230,9 @@ function button(spec) {
 function link(spec) {
   const { label, current, aside } = spec();
   const anchor = element("a", { ariaCurrent: current ? "page" : null, className: aside ? "aside" : "" }, label);
+  if (spec().newTab) anchor.target = "_blank";
   anchor.onclick = (event) => {
-    if (event.ctrlKey || event.metaKey || event.shiftKey) return; // for a new tab
+    if (anchor.target || event.ctrlKey || event.metaKey || event.shiftKey) return; // for a new tab
     event.preventDefault();
     address.open(spec().to);
   };
@@ -290,7 +298,7 @@ function fold(spec) {
 
 const KINDS = {
   ...{ select, chips, field, slider, switch: toggle, checkbox: toggle, pills, grid },
-  ...{ tick, move, button, link, menu, note, fold },
+  ...{ tick, move, nickname, button, link, menu, note, fold },
 };
 
 // Controls as the children of one element. One that stays keeps its nodes, and so its focus and what is being typed.

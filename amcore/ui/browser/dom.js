@@ -29,3 +29,36 @@ export class ServerElement extends HTMLElement {
     target.addEventListener(type, handler, { capture, signal: this.listeners.signal });
   }
 }
+
+// One object in the browser's storage. Where that is refused or full, the page goes on without.
+export class Stored {
+  static PREFIX = "print-or-wait ";
+
+  constructor(storage, name) {
+    [this.storage, this.name] = [storage, Stored.PREFIX + name];
+  }
+
+  read() {
+    return quietly(() => JSON.parse(window[this.storage].getItem(this.name))) ?? {};
+  }
+
+  write(value) {
+    quietly(() => window[this.storage].setItem(this.name, JSON.stringify(value)));
+  }
+
+  static forget(storage, isOld) {
+    quietly(() => {
+      for (const [name, text] of Object.entries(window[storage])) {
+        if (name.startsWith(Stored.PREFIX) && isOld(JSON.parse(text))) window[storage].removeItem(name);
+      }
+    });
+  }
+}
+
+function quietly(action) {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}

@@ -50,7 +50,8 @@ export class Game extends Stage {
     this.seat = seat && (this.seat?.room === seat.room ? this.seat : new Seat(seat.room));
     if (this.isCurrent && !takenOver.has(`${request} ${answered}`) && (answered || !seat)) {
       takenOver.add(`${request} ${answered}`);
-      if (seat && seat.round !== this.seat.held.round) this.seat.keep({ round: seat.round, moves });
+      if (seat?.name) this.seat.keep({ name: seat.name });
+      if (seat?.round && seat.round !== this.seat.held.round) this.seat.keep({ round: seat.round, moves });
       else if (!asked || `${this.moves}.`.startsWith(`${asked}.`)) {
         this.moves = joined(moves, this.moves.slice(asked && asked.length + 1)); // and the clicks made meanwhile
       }
@@ -60,9 +61,12 @@ export class Game extends Stage {
     const frames = new Frames();
     await frames.add(data.frames, "");
     if (data !== this.data || !this.isConnected) return;
+    const page = this.closest(".st-key-page");
+    const hasEnded = this.shown.parts && !frames.get(0).parts;
+    if (hasEnded && page.getBoundingClientRect().top < this.getBoundingClientRect().top - 1) page.scrollIntoView(); // to the result
     this.show(frames.get(0));
     document.body.style.setProperty("--game-timeline", `${data.height / 16}rem`);
-    this.dataset.phase = seat?.phase ?? "";
+    this.dataset.playing = !seat || Boolean(seat.playing);
   }
 
   ask(anyway = false) {

@@ -6,11 +6,12 @@ import { holdDownloads } from "./downloads.js";
 import { Game } from "./game.js";
 import { messages } from "./messages.js";
 import { Player } from "./player.js";
+import { Projector } from "./room.js";
 import { holdStill } from "./steady.js";
 import { PlayerText } from "./text.js";
 import { Timer } from "./timer.js";
 
-const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Player, text: PlayerText, game: Game };
+const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Player, text: PlayerText, game: Game, projector: Projector };
 
 export default function ({ data }) {
   if (customElements.get("am-reply")) return;

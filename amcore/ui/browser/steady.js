@@ -11,7 +11,7 @@ export function holdStill() {
 
   function hold({ target }) {
     const group = target.closest?.(`${MAIN} am-controls`);
-    held = group && !target.closest(".control:is(.link, .button, .menu)") ? { group, top: top(group) } : null;
+    held = group && !target.closest(".control:is(.link, .button, .menu, .nickname)") ? { group, top: top(group) } : null;
     resizes.disconnect();
     if (held) resizes.observe(group.closest("[data-testid=stMainBlockContainer]"));
   }

@@ -21,8 +21,7 @@ def keep_assets_in_memory() -> None:
     async def serve_from_memory(app: Starlette, scope: Scope, receive: Receive, send: Send) -> None:
         if not _asks_for_a_whole_asset(scope):
             return await serve(app, scope, receive, send)
-        if not (answer := kept.get(scope["path"])):
-            answer = []
+        if not (answer := kept.get(scope["path"], [])):
 
             async def record(message: Message) -> None:
                 answer.append(message)

@@ -1,7 +1,7 @@
 """The order of Streamlit's runs: one at a time for each visitor, and all visitors' through the turnstile.
 
-Community Cloud turns `runner.fastReruns` on. Streamlit then starts a new run's thread before the old one has stopped, and the
-old one may write an earlier request into the session that they share.
+Community Cloud turns `runner.fastReruns` on. Streamlit then starts a new run's thread before the old one has stopped,
+and the old one may write an earlier request into the session that they share.
 """
 
 import threading

@@ -46,6 +46,10 @@ class _Chosen:
     kept_example: bool = False
     zone: str = ""  # the served shop file's
 
+    @property
+    def is_own(self) -> bool:
+        return bool(self.file or self.machines or self.kept)
+
 
 class Planned(NamedTuple):
     backlog: Backlog

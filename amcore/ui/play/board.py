@@ -11,7 +11,7 @@ import streamlit as st
 from amcore.ui.browser import elements
 from amcore.ui.player.reel import Frame, Views, pack
 from amcore.ui.player.stage import Stage
-from amcore.ui.shell import address, fragments
+from amcore.ui.shell import address, display, fragments
 from amcore.ui.shell.visit import visit
 
 KEY = "game"
@@ -46,12 +46,13 @@ def show(answer: Callable[[Message], Answer]) -> tuple[Answer, Stage]:
         return answer(message), message
 
     buttons = st.container(key="board")
-    with st.container(key="while-replaying"):
+    with display.meanwhile("replaying"):
         unsent = [answered()]
     first = unsent[0][0]
 
     def reply() -> None:
-        now, message = unsent.pop() if unsent else answered()
+        with display.meanwhile("answering"):
+            now, message = unsent.pop() if unsent else answered()
         if now.screen != first.screen:
             st.rerun()
         data = {"asked": now.asked, "moves": now.moves, "seat": now.seat, "answered": message.fields.get("id")}
@@ -62,6 +63,11 @@ def show(answer: Callable[[Message], Answer]) -> tuple[Answer, Stage]:
     with buttons:
         fragments.draw(reply)
     return first, Stage(first.views)
+
+
+def further_controls() -> None:
+    """A place below the board for the controls of the view "further"."""
+    elements.place("am-controls", "further", {})
 
 
 def lay_out(stage: Stage) -> None:

@@ -11,7 +11,7 @@ from amcore.files.typed import as_iso
 from amcore.policies import OWN
 from amcore.teaching.lessons import OPENING
 from amcore.ui.browser import elements
-from amcore.ui.shell import session
+from amcore.ui.shell import returning, session
 from amcore.ui.shell.options import DEFAULTS, OPTIONS, TOUR, lesson_options
 from amcore.ui.shell.validation import problem_with
 from amcore.ui.shell.visit import Own, Query, Visit, visit
@@ -26,6 +26,8 @@ class _Request(NamedTuple):
     id: str = ""
     heard: int = 0  # how many of the session's updates the address holds
     before: Query | None = None  # the address before a control changed it
+    visit: str = ""  # the id of the one that this tab last had
+    held: bool = False  # whether that held uploads or marks
 
 
 def read(page: str) -> None:
@@ -36,6 +38,7 @@ def read(page: str) -> None:
         return
     query = dict(sent)
     request = _request(query.pop("request", ""))
+    lost = _return(state, request)
     query = _with_updates(query, state.updates[request.heard :])
     uploads = _uploads(state, query)
     wanted, faults = _parse(query)
@@ -50,8 +53,18 @@ def read(page: str) -> None:
         else:
             options, notices = DEFAULTS | before, [f"{problem}. Nothing was changed."]
     state.use(options, uploads)
-    state.notices = [NO_UPLOADS, *notices] if query.get("orders") == "own" and uploads == Own() else notices
+    if lost or (query.get("orders") == "own" and uploads == Own()):
+        notices.insert(0, returning.GONE if lost else NO_UPLOADS)
+    state.notices = notices
     state.page, state.sent, state.request, state.from_link = page, sent, request.id, request.before is None
+
+
+def _return(state: Visit, request: _Request) -> bool:
+    """Go on with the tab's earlier visit, if it had one. Returns whether uploads or marks were lost with it."""
+    if request.visit in ("", state.id, state.earlier):
+        return False
+    state.earlier, state.admitted = request.visit, True
+    return request.held and not returning.take_over(request.visit)
 
 
 def stamp() -> dict[str, Any]:
@@ -63,7 +76,8 @@ def stamp() -> dict[str, Any]:
 def reply(last: bool) -> None:
     """Tell the browser the options in force, at the page's start or at its end."""
     state = visit()
-    data = {"asked": state.sent, "params": session.query(), "updates": len(state.updates), "last": last}
+    data: dict[str, Any] = {"asked": state.sent, "params": session.query(), "updates": len(state.updates), "last": last}
+    data |= {"visit": state.id if state.admitted else None, "held": returning.keep()}
     elements.place("am-reply", "unseen-end" if last else "unseen-start", stamp() | data)
 
 
@@ -71,7 +85,7 @@ def _request(text: str) -> _Request:
     try:
         note = json.loads(text)
         before = {name: str(value) for name, value in note["before"].items()} if "before" in note else None
-        return _Request(str(note["id"]), int(note["heard"]), before)
+        return _Request(str(note["id"]), int(note["heard"]), before, str(note.get("visit", "")), bool(note.get("held")))
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
         return _Request()
 

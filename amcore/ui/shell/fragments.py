@@ -33,7 +33,8 @@ def draw(part: Callable[[], None]) -> None:
     @st.fragment
     def fragment() -> None:
         if visit().runs == run:  # a message may still be queued from a page that has since been replaced
-            HALL.active.see(visitor())
+            if visit().admitted:
+                HALL.active.see(visitor())
             part()
 
     fragment()

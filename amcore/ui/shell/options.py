@@ -71,6 +71,8 @@ OPTIONS: dict[str, Setting] = {
     "map-cell": Setting("Cell", ""),
     # Play
     "moves": Setting("Moves", ""),
+    "room": Setting("Room", ""),
+    "projector": Setting("Projector", "no", ("no", "yes")),
     # Study
     "study": Setting("Study", "quick", tuple(PRESETS)),
     "view": Setting("View", "study", ("study", "leaderboard")),

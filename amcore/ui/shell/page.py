@@ -1,8 +1,9 @@
 """What surrounds every page: links, notices and the sidebar. Each page stands alone."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -12,18 +13,32 @@ from amcore.shopfile import served
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.browser import elements
 from amcore.ui.hosting.assets import keep_assets_in_memory
+from amcore.ui.hosting.release import keep_this_release
 from amcore.ui.hosting.reruns import keep_runs_apart, take_turns
 from amcore.ui.shell import address, background, controls, edits, fragments, navigation, session, sidebar
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
 
 _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() for name in ("page", "presenter"))
+_NO_SIDEBAR = '[data-testid="stSidebar"] { display: none; }'  # Streamlit would keep it, empty, until the next run
+FULL = (
+    "**This server is full.** It lets no one else in for now, so that those inside can go on. "
+    "Keep this page open: it tries again by itself, and opens as soon as there is room."
+)
+TRY_AGAIN = 10.0  # seconds
 # An emoji would have Streamlit import its list of them, and a Material icon would be fetched from a third party.
 _ICON = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><text y="8" font-size="8">&#128424;</text></svg>'
 
 keep_runs_apart()
 take_turns()
 keep_assets_in_memory()
+keep_this_release()
+
+
+class Heading(NamedTuple):
+    question: str
+    beside: controls.Spec | None = None  # a link or a button next to it
+    sidebar: bool = True
 
 
 def arriving() -> bool:
@@ -32,19 +47,25 @@ def arriving() -> bool:
 
 
 @contextmanager
-def layout(name: str, question: str, beside: controls.Spec | None = None) -> Iterator[None]:
-    """`beside` is a link for newcomers, next to the page's question."""
+def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
+    """`heading` is the page's question, or gives more than that once the address has been read."""
     fragments.leave()
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
     if served.FILE and name == "Simulator" and not visit().runs and not st.query_params:
         st.switch_page("pages/Plan.py")  # a bare first load, so the browser has no request of its own under way
     background.begin_page()
-    HALL.active.see(visit().visitor)
     address.read(navigation.PATHS[name])
+    visit().admitted = visit().admitted or HALL.has_room()
+    question, beside, has_sidebar = Heading(heading) if isinstance(heading, str) else heading()
     presenting = session.is_on("presenter")
-    st.html(f"<style>{elements.STYLE}{_STYLE}{_PRESENTER_STYLE if presenting else ''}</style>")
+    has_sidebar = has_sidebar and not presenting
+    hidden = "" if has_sidebar else _NO_SIDEBAR
+    st.html(f"<style>{elements.STYLE}{_STYLE}{_PRESENTER_STYLE if presenting else ''}{hidden}</style>")
     elements.define(list(navigation.PATHS.values()))
     address.reply(last=False)
+    if not visit().admitted:
+        _keep_waiting()
+    HALL.active.see(visit().visitor)
     with st.container(horizontal=True, vertical_alignment="center", key="top"):
         navigation.links(name)
         controls.show("presenter", controls.switch("presenter"), width="content")
@@ -55,9 +76,9 @@ def layout(name: str, question: str, beside: controls.Spec | None = None) -> Ite
         shows_its_point = lesson and name in (LESSONS[lesson].page, "Compare")
         if text := f":violet-badge[{lesson}] {LESSONS[lesson].point}" if shows_its_point else question:
             st.markdown(text)
-        if beside and not presenting:
+        if beside:
             controls.show("beside-question", beside, width="content")
-    if not presenting:
+    if has_sidebar:
         with st.sidebar:
             st.subheader(":material/print: Print or Wait", anchor=False)
             sidebar.draw(name)
@@ -72,3 +93,15 @@ def layout(name: str, question: str, beside: controls.Spec | None = None) -> Ite
         st.error(plain(f"{error}."))
     address.reply(last=True)
     background.end_page()
+
+
+def _keep_waiting() -> None:
+    def try_again() -> None:
+        if HALL.has_room():
+            st.rerun()
+
+    with st.container(key="full"):
+        st.warning(FULL)
+    fragments.repeat("full", TRY_AGAIN, try_again)
+    address.reply(last=True)
+    st.stop()

@@ -23,13 +23,13 @@ _THREAD = threading.local()
 def remembered(kind: type[_State]) -> _State:
     """This visitor's one instance of a dataclass, which starts from its defaults."""
     key = f"{kind.__module__}.{kind.__name__}"
-    if key not in (states := _states()):
+    if key not in (states := all_remembered()):
         states[key] = kind()
     state: _State = states[key]
     return state
 
 
-def _states() -> dict[str, Any]:
+def all_remembered() -> dict[str, Any]:
     """A page asks hundreds of times, and `st.session_state` is slow. So each run's thread looks there once."""
     if not hasattr(_THREAD, "states"):
         _THREAD.states = st.session_state.setdefault("remembered", {})
@@ -69,12 +69,18 @@ class Visit:
     set_aside: tuple[dict[str, Any], Own] | None = None  # uploads and their settings, while others are in use
     updates: list[tuple[Query, Query]] = field(default_factory=list)  # the address before and after each upload
     notices: list[str] = field(default_factory=list)
+    admitted: bool = False  # a full server keeps newcomers waiting
+    earlier: str = ""  # the id of this tab's visit before, if it had one
     runs: int = 0  # of a whole page
     # The latest request
     page: str = ""  # its path
     sent: Query | None = None
     request: str = ""  # its id
     from_link: bool = False  # and not from a control
+
+    @property
+    def is_own(self) -> bool:
+        return self.own != Own() or self.set_aside is not None
 
     def use(self, options: dict[str, Any], own: Own) -> None:
         """Uploads that go out of use are set aside, not lost."""

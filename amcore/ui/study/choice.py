@@ -31,6 +31,10 @@ class _Files:
     scenarios: list[tuple[str, Scenario]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def is_own(self) -> bool:
+        return bool(self.uploaded)
+
 
 def choose() -> Study:
     """Draw the controls, and return the study that they describe."""

@@ -58,6 +58,10 @@ class _Zones:
     uploads: dict[str, Upload] = field(default_factory=dict)
     drops: Counter[str] = field(default_factory=Counter)  # a new count gives a new, empty uploader
 
+    @property
+    def is_own(self) -> bool:
+        return bool(self.uploads)
+
 
 def zone(key: str, label: str) -> Upload | None:
     """Further drops add to the upload: a sheet may come first, and its meshes later."""
