@@ -7,12 +7,12 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import fairness, impatience, other_browsers, start, steps
+from benchmarks.browser import fairness, hall, impatience, other_browsers, start, steps
 from benchmarks.browser.visitors import Setup
 from benchmarks.report import Report
 from tests.browser.driver import FLAGS, ROOT, chromium
 
-PARTS = ("start", "steps", "fairness", "browsers", "impatience", "impatience-slow", "crowd", "cloud")
+PARTS = ("start", "steps", "fairness", "browsers", "impatience", "impatience-slow", "crowd", "cloud", "hall", "full")
 
 
 def main() -> None:
@@ -35,6 +35,10 @@ def main() -> None:
                 start.cold(setup, f"{scratch}/cache")
             elif part == "cloud":
                 start.cloud(setup, Path(scratch))
+            elif part == "hall":
+                hall.of_200(setup, Path(scratch))
+            elif part == "full":
+                hall.beyond(setup, Path(scratch))
             elif part == "crowd":
                 fairness.crowd(setup, f"{scratch}/empty")
             elif part == "steps":

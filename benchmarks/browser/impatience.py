@@ -10,7 +10,7 @@ from typing import NamedTuple
 from playwright.sync_api import sync_playwright
 
 from benchmarks.browser.visitors import WINDOW, Setup
-from tests.browser.driver import FLAGS, chromium
+from tests.browser.driver import FLAGS, STALLING, chromium
 from tests.browser.impatient import CLICKS, Visitor
 from tests.browser.latency import delayed
 
@@ -36,8 +36,12 @@ def _busy_core() -> Iterator[None]:
 
 
 def _visit(setup: Setup, cache: str, slow: bool, seed: int, most: int) -> Tally:
-    """On a server of its own, or its solves would give way to another's. A round with a fault ends the visit."""
-    with setup.server(cache) as (url, _), delayed(url, LATENCY) as slow_line, sync_playwright() as playwright:
+    """On a stalling server of its own, or its solves would give way to another's. A fault ends the visit."""
+    with (
+        setup.server(cache, run=STALLING) as (url, _),
+        delayed(url, LATENCY) as slow_line,
+        sync_playwright() as playwright,
+    ):
         context = playwright.chromium.launch(executable_path=chromium(), args=FLAGS).new_context(viewport=WINDOW)
         visitor, fresh = Visitor(context.new_page(), slow_line if slow else url, seed), context.new_page()
         for played in range(1, most + 1):

@@ -14,7 +14,7 @@ from glob import glob
 from typing import Any
 
 from benchmarks.browser.visitors import Setup
-from tests.browser.driver import free_port, marks_selector
+from tests.browser.driver import CLOUD, free_port, marks_selector
 
 PATIENCE = 60  # seconds
 
@@ -146,7 +146,8 @@ def _webkit() -> Iterator[Tab]:
 
 def short_runs(setup: Setup, cache: str) -> None:
     setup.compile(cache)
-    with setup.server(cache) as (url, _):
+    # Only Chromium is kept from sending usage statistics by its flags.
+    with setup.server(cache, settings=CLOUD | {"browser.gatherUsageStats": "false"}) as (url, _):
         for name, program, start in (("Firefox", "firefox-esr", _firefox), ("WebKit", "WebKitWebDriver", _webkit)):
             passed = []
             if shutil.which(program):

@@ -1,6 +1,5 @@
 """A server's first visitor: with no compile cache, and with the one from `make cloud`."""
 
-import subprocess
 import time
 from pathlib import Path
 
@@ -54,8 +53,7 @@ def _without_children(server: psutil.Process) -> float:
 
 def cloud(setup: Setup, scratch: Path) -> None:
     """A new server and browser load each page in turn. Then the worst case: both are new for each page."""
-    subprocess.run([setup.python, "-B", setup.app / "scripts" / "make_cloud.py", scratch / "made"], check=True)
-    moved = (scratch / "made").rename(scratch / "moved")
+    moved = setup.cloud_build(scratch)
     setup, cache, before = setup._replace(app=moved), scratch / "unused", set(moved.rglob("*"))
     with setup.server(str(cache)) as (url, _):
         page = new_visitor(setup.browser)

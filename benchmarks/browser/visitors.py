@@ -3,7 +3,7 @@
 import os
 import subprocess
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.memory import PeakMemory
 from benchmarks.report import Report
-from tests.browser.driver import serve, settle
+from tests.browser.driver import CLOUD, STREAMLIT, serve, settle
 
 MEMORY = 690  # MB, the least that Community Cloud gives
 WINDOW = {"width": 1366, "height": 768}
@@ -26,10 +26,16 @@ class Setup(NamedTuple):
     report: Report
 
     @contextmanager
-    def server(self, cache: str, limit_memory: bool = False) -> Iterator[tuple[str, psutil.Process]]:
+    def server(
+        self,
+        cache: str,
+        limit_memory: bool = False,
+        run: Sequence[str] = STREAMLIT,
+        settings: Mapping[str, str] = CLOUD,
+    ) -> Iterator[tuple[str, psutil.Process]]:
         """Its URL and process. It writes no bytecode, as in a read-only checkout."""
-        command = self.python, "-m", "streamlit", "run", "app.py"
-        with serve(command, self.app, self._settings(cache)) as (url, process, log), PeakMemory(process.pid) as memory:
+        server = serve((self.python, *run[1:]), self.app, self._settings(cache), settings=settings)
+        with server as (url, process, log), PeakMemory(process.pid) as memory:
             yield url, psutil.Process(process.pid)
             if limit_memory:
                 self.report.check("The server's peak memory, with child processes (MB)", memory.megabytes, high=MEMORY)
@@ -40,6 +46,15 @@ class Setup(NamedTuple):
     def compile(self, cache: str) -> None:
         command = self.python, "-m", "amcore.server.stages"
         subprocess.run(command, cwd=self.app, env=os.environ | self._settings(cache), check=True)
+
+    def cloud_build(self, scratch: Path) -> Path:
+        """The folder of `make cloud`, moved as a deployment would be. An app that already is one serves as it is."""
+        if (self.app / "amcore" / "compiled").is_dir():
+            return self.app
+        if not (scratch / "moved").exists():
+            subprocess.run([self.python, "-B", self.app / "scripts" / "make_cloud.py", scratch / "made"], check=True)
+            (scratch / "made").rename(scratch / "moved")
+        return scratch / "moved"
 
     def _settings(self, cache: str) -> dict[str, str]:
         return {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(self.app), "PYTHONDONTWRITEBYTECODE": "1"}
