@@ -8,10 +8,11 @@ from amcore.server.jobs import Visitor
 from amcore.server.turnstile import Turnstile
 
 PLACES = 300  # for active visitors
-LONGEST_DELAY = 4.0  # seconds by which pages may be overdue before newcomers have to wait
+LONGEST_DELAY = 2.0  # seconds by which pages may be overdue before newcomers have to wait
 CROWD = 25  # active visitors, from which on the server does first what somebody is looking at
+RUSH = 6  # newcomers within three seconds, which is how a crowd begins
 QUESTIONS = 25  # a second, of all waiting pages together
-BUSY = 0.5  # of the time spent on drawing, beyond which no work is done ahead
+BUSY = 0.4  # of the time spent on drawing, beyond which no work is done ahead
 RECOUNT = 0.5  # seconds after which those who have gone are no longer counted
 
 
@@ -37,7 +38,7 @@ class Recent:
 class Hall:
     def __init__(self) -> None:
         self.places = int(os.environ.get("AMCORE_VISITORS", PLACES))
-        self.active, self._waiting = Recent(60), Recent(15)
+        self.active, self.arrived, self._waiting = Recent(60), Recent(3), Recent(15)
         self.turnstile = Turnstile()
 
     def has_room(self) -> bool:
@@ -45,7 +46,7 @@ class Hall:
         return len(self.active) < self.places and self.turnstile.delay < LONGEST_DELAY
 
     def is_crowded(self) -> bool:
-        return len(self.active) >= CROWD
+        return len(self.active) >= CROWD or len(self.arrived) >= RUSH
 
     def is_busy(self) -> bool:
         """Whether a crowd's pages and clicks need all the time that there is."""

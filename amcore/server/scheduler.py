@@ -133,10 +133,11 @@ class FairScheduler:
         # The turns that a crowd leaves for work that is not urgent
         spare = 0 if self.hall.is_busy() else max(self.cores - 1, 1)
 
-        def order(worker: Worker) -> tuple[bool, int, float, float]:
+        def order(worker: Worker) -> tuple[bool, bool, int, float, float]:
             payer = payers[worker]
             return (
                 crowded and not worker.job.urgent,
+                crowded and not worker.job.quick,
                 given[payer],
                 payer.usage - (SLICE if payer in working else 0),
                 worker.job.seconds - (SLICE if worker.granted else 0),

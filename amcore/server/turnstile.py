@@ -55,6 +55,13 @@ class Turnstile:
         yield
         self._enter()
 
+    def stand_back(self, may_wait: float) -> None:
+        """Within a turn: go on as one who may wait so much longer."""
+        if getattr(self._own, "due", None) is not None:
+            self._own.due += may_wait
+            self._leave()
+            self._enter()
+
     def _enter(self) -> None:
         signal = threading.Event()
         with self._lock:

@@ -123,6 +123,9 @@ def _load_ahead(more: Sequence[Callable[[], None]]) -> None:
         generate(Shop())
     for library in ("pandas", "pyarrow"):
         importlib.import_module(library)
+    if kernel_cache.IS_SHIPPED:  # a shared server, where loading these holds up a whole class at the first end screen
+        for stage in STAGES.values():
+            stage.compile()
     for load in more:
         load()
     gc.collect()

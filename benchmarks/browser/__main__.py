@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("--cache", help="a compile cache to keep, for the parts that need a compiled server")
     parser.add_argument("--rounds", type=int, default=100, help="of the impatient visitor, in each of its two parts")
     parser.add_argument("--seed", type=int, default=100, help="that visitor's first")
+    parser.add_argument("--halls", nargs="+", default=[], metavar="WORDS", help="only the halls whose names hold these")
     parser.add_argument("--write", action="store_true", help="put the figures into docs/results.md")
     args = parser.parse_args()
     reports = {part: Report(f"browser {part}") for part in args.only}
@@ -36,7 +37,7 @@ def main() -> None:
             elif part == "cloud":
                 start.cloud(setup, Path(scratch))
             elif part == "hall":
-                hall.of_200(setup, Path(scratch))
+                hall.of_200(setup, Path(scratch), args.halls)
             elif part == "full":
                 hall.beyond(setup, Path(scratch))
             elif part == "crowd":

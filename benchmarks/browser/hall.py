@@ -51,9 +51,11 @@ class Outcome(NamedTuple):
     reveal: float = 0.0
 
 
-def of_200(setup: Setup, scratch: Path) -> None:
+def of_200(setup: Setup, scratch: Path, only: Sequence[str]) -> None:
     setup, report, rows = setup._replace(app=setup.cloud_build(scratch)), setup.report, []
     for name, (link, seconds) in HALLS.items():
+        if only and not any(words in name for words in only):
+            continue
         found = _attend(setup, scratch, link, STUDENTS, seconds)
         rows.append({f"{STUDENTS} students": name} | _figures(found))
         print(rows[-1], flush=True)
@@ -115,7 +117,7 @@ def _attend(setup: Setup, scratch: Path, link: str, size: int, seconds: float) -
             lecturer.locator("am-projector img").wait_for()
             room = option(lecturer, "room")
         files = _files(setup, url, link.format(number=999, room=room))
-        lecturer.wait_for_timeout(5000)
+        lecturer.wait_for_timeout(10_000)
         links = [link.format(number=1000 + number, room=room) for number in range(size)]
         pool.apply(students.hall, (url, [], files, 0))  # so that its imports are over
         playing = pool.apply_async(students.hall, (url, links, files, seconds))

@@ -4,7 +4,7 @@ import os
 import subprocess
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class Setup(NamedTuple):
     ) -> Iterator[tuple[str, psutil.Process]]:
         """Its URL and process. It writes no bytecode, as in a read-only checkout."""
         server = serve((self.python, *run[1:]), self.app, self._settings(cache), settings=settings)
-        with server as (url, process, log), PeakMemory(process.pid) as memory:
+        with server as (url, process, log), PeakMemory(process.pid) if limit_memory else nullcontext() as memory:
             yield url, psutil.Process(process.pid)
             if limit_memory:
                 self.report.check("The server's peak memory, with child processes (MB)", memory.megabytes, high=MEMORY)

@@ -59,6 +59,7 @@ export class Player extends Stage {
     else if (want) ask(known < last && frame ? SOON : 0, { want });
     else if (this.position > known) ask(0, { want: range(this.position, this.position + block - 1) });
     else if (this.pressed.length) ask(0, { at: known + 1 }); // a jump, whose stop is not known yet
+    else if (this.playing && this.position === known) ask(0, { at: known + 1, want: range(known + 1, known + block) });
     else if (known < last || again) ask(1000 * poll, {});
     else clearTimeout(this.timers.poll);
   }

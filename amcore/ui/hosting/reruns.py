@@ -13,7 +13,7 @@ from streamlit.runtime.scriptrunner_utils.script_requests import RerunData
 
 from amcore.server.shared import HALL
 
-PAGE_MAY_WAIT = 1.0  # seconds for which clicks go before a whole page
+PAGE_MAY_WAIT, NEWCOMER_MAY_WAIT = 1.0, 5.0  # seconds for which clicks go before a whole page, and before a first one
 
 
 def keep_runs_apart() -> None:
@@ -33,7 +33,8 @@ def take_turns() -> None:
     run_script = ScriptRunner._run_script
 
     def in_turn(runner: ScriptRunner, request: RerunData) -> None:
-        with HALL.turnstile.turn(0.0 if request.fragment_id_queue else PAGE_MAY_WAIT):
+        may_wait = PAGE_MAY_WAIT if request.page_script_hash else NEWCOMER_MAY_WAIT  # a first load has no hash yet
+        with HALL.turnstile.turn(0.0 if request.fragment_id_queue else may_wait):
             run_script(runner, request)
 
     ScriptRunner._run_script = in_turn  # type: ignore[method-assign, assignment]

@@ -23,7 +23,7 @@ from amcore.ui.shell.options import as_parameters, ended_by
 from amcore.ui.shell.visit import remembered
 
 BLOCK, SMALL_BLOCK = 25, 8  # frames that are sent together; the second in a crowd, where none are fetched far ahead
-POLL = 0.6  # seconds between questions about a run that is still growing
+POLL, RARE_POLL = 0.6, 20.0  # seconds between questions about a run that is still growing; the second in a crowd
 PATIENCE = 0.5  # seconds that a reply waits for its frames; the browser asks again if it has none
 _SENT_AS_THEY_ARE = ("last", "known", "unit", "tour", "pauses", "replay")
 
@@ -86,13 +86,20 @@ def play(
             "start": start,
             "block": SMALL_BLOCK if HALL.is_crowded() else BLOCK,
             "sparing": HALL.is_crowded(),
-            "poll": fragments.paced(POLL / 4 if is_due else POLL) if is_due or now.known < now.last else 0,
+            "poll": _poll(now, is_due),
         }
         elements.place("am-player", key, data | address.stamp() | answer)
 
     with st.container(key="controls"):
         fragments.draw(controls)
     return Stage(first.charts)
+
+
+def _poll(reel: Reel, is_due: bool) -> float:
+    """The seconds until the browser's next question, if the visitor does nothing."""
+    if is_due:
+        return fragments.paced(POLL / 4)
+    return RARE_POLL if reel.known == reel.last or HALL.is_crowded() else POLL
 
 
 def _answer(reel: Reel, message: dict[str, Any]) -> dict[str, Any]:

@@ -127,7 +127,7 @@ def _wait(job: Job, seconds: float, enough: Callable[[Job], bool]) -> None:
     if seconds > 0 and not job.done.is_set():
         with HALL.turnstile.aside():
             while (
-                not job.done.wait(0.05 if HALL.is_crowded() else 0.02) and not enough(job) and time.monotonic() < until
+                not job.done.wait(0.1 if HALL.is_crowded() else 0.02) and not enough(job) and time.monotonic() < until
             ):
                 give_way()
 

@@ -13,6 +13,7 @@ from amcore.shopfile import served
 from amcore.teaching.lessons import LESSONS
 from amcore.ui.browser import elements
 from amcore.ui.hosting.assets import keep_assets_in_memory
+from amcore.ui.hosting.overheads import skip_overheads
 from amcore.ui.hosting.release import keep_this_release
 from amcore.ui.hosting.reruns import keep_runs_apart, take_turns
 from amcore.ui.shell import address, background, controls, edits, fragments, navigation, session, sidebar
@@ -33,6 +34,7 @@ keep_runs_apart()
 take_turns()
 keep_assets_in_memory()
 keep_this_release()
+skip_overheads()
 
 
 class Heading(NamedTuple):
@@ -66,6 +68,8 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
     if not visit().admitted:
         _keep_waiting()
     HALL.active.see(visit().visitor)
+    if visit().runs == 1:
+        HALL.arrived.see(visit().visitor)
     with st.container(horizontal=True, vertical_alignment="center", key="top"):
         navigation.links(name)
         controls.show("presenter", controls.switch("presenter"), width="content")

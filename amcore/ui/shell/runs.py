@@ -9,7 +9,7 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.offline import METHODS
 from amcore.server.jobs import Job
-from amcore.server.shared import JOBS
+from amcore.server.shared import HALL, JOBS
 from amcore.teaching.moments import last_epoch, opening
 from amcore.ui.shell import background, session
 from amcore.ui.shell.options import DEFAULTS
@@ -18,6 +18,7 @@ from amcore.ui.shell.visit import visit
 # How many real decisions the page waits for, to open on a good one. All visitors share the default run. A change
 # in the sidebar waits least; a link must keep opening where it always did.
 WITHIN_CHANGE, WITHIN_LINK, WITHIN_DEFAULT = 5, 10, 24
+STEP_MAY_WAIT = 20.0  # seconds
 CATCHING_UP = 1.0  # seconds that a reply waits for a run; the browser then asks again
 
 
@@ -58,7 +59,11 @@ def _progress_at(shop: Shop, epoch: int) -> float:
 
 
 def catch_up(job: Job, shop: Shop, epoch: int) -> None:
-    """Wait a little for a run to get past the epoch that its visitor has stepped to."""
+    """Wait a little for a run to get past the epoch that its visitor has stepped to.
+
+    That takes a search, so on a busy server those who have seen no decision yet go first.
+    """
+    HALL.turnstile.stand_back(STEP_MAY_WAIT)
     JOBS.hurry(job, _progress_at(shop, epoch))
     background.done_within(job, CATCHING_UP, _progress_at(shop, epoch))
 

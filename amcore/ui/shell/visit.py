@@ -43,7 +43,7 @@ def give_way() -> None:
 
 
 class Own(NamedTuple):
-    """What the visitor uploaded. It lives in their session only."""
+    """What the visitor uploaded. It stays with their tab."""
 
     parts: tuple[Part, ...] | None = None
     name: str = ""
