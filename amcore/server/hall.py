@@ -4,6 +4,7 @@ import os
 import threading
 import time
 
+from amcore.base.limits import Range
 from amcore.server.jobs import Visitor
 from amcore.server.turnstile import Turnstile
 
@@ -37,7 +38,9 @@ class Recent:
 
 class Hall:
     def __init__(self) -> None:
-        self.places = int(os.environ.get("AMCORE_VISITORS", PLACES))
+        self.places = Range("AMCORE_VISITORS", 1, 100_000, whole=True).parse(
+            os.environ.get("AMCORE_VISITORS", str(PLACES))
+        )
         self.active, self.arrived, self._waiting = Recent(60), Recent(3), Recent(15)
         self.turnstile = Turnstile()
 

@@ -133,10 +133,16 @@ class FairScheduler:
         # The turns that a crowd leaves for work that is not urgent
         spare = 0 if self.hall.is_busy() else max(self.cores - 1, 1)
 
+        awaited = {worker.wants for worker in payers if worker.job.urgent}
+
+        def can_wait(worker: Worker) -> bool:
+            """One that holds what an urgent job needs cannot."""
+            return crowded and not worker.job.urgent and awaited.isdisjoint(worker.resources)
+
         def order(worker: Worker) -> tuple[bool, bool, int, float, float]:
             payer = payers[worker]
             return (
-                crowded and not worker.job.urgent,
+                can_wait(worker),
                 crowded and not worker.job.quick,
                 given[payer],
                 payer.usage - (SLICE if payer in working else 0),
@@ -146,7 +152,7 @@ class FairScheduler:
         working = {payers[worker] for worker in ready if worker.granted}
         while ready and len(chosen) < self.cores:
             worker = min(ready, key=order)
-            if crowded and not worker.job.urgent and len(chosen) >= spare:
+            if can_wait(worker) and len(chosen) >= spare:
                 break
             chosen.append(worker)
             ready.remove(worker)

@@ -3,10 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from amcore.base import pacing
 from amcore.server import hall, job_queue, turnstile
 from amcore.server.hall import Hall
 from amcore.server.job_queue import JobQueue
-from amcore.server.jobs import Visitor
+from amcore.server.jobs import Job, Visitor
 from amcore.server.turnstile import Turnstile
 from tests.server.test_job_queue import Tab, gate, gated, opened, until  # noqa: F401
 
@@ -67,3 +68,20 @@ def test_in_a_crowd_few_jobs_start_ahead_and_one_that_is_looked_at_goes_first(cr
     assert last.done.wait(60)
     gate.set()
     assert all(job.done.wait(60) for job in ahead)
+
+
+def test_a_busy_server_still_runs_the_job_that_holds_what_an_urgent_one_needs(crowd, gate):  # noqa: F811
+    def solve(job):
+        pacing.current().acquire("induction")
+        job.progress = 0.5
+        while not gate.wait(0.002):
+            pacing.checkpoint()
+        pacing.checkpoint()
+
+    jobs = JobQueue(2, hall=crowd)
+    ahead = jobs.request("ahead", Job(solve, patience=600), Visitor())
+    until(lambda: ahead.progress)
+    crowd.is_busy = lambda: True
+    until(lambda: ahead.waits_for == "turn")
+    gate.set()
+    assert jobs.request("urgent", Job(solve, quick=True, patience=600), Visitor()).done.wait(60)

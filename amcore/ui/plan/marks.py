@@ -18,7 +18,7 @@ from amcore.ui.shell.display import plain
 
 Mark = Callable[[Records, int, str], str]
 NOT_KEPT = (
-    "This server forgets your orders and marks soon after you close the tab. To keep them from day to day, install this app "
+    "Your orders and marks are lost when you close this tab. To keep them from day to day, install this app "
     "and run `amcore app --shop shop.db`."
 )
 

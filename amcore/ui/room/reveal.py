@@ -1,5 +1,6 @@
 """What the projector shows when a round is revealed, and the same as a file."""
 
+import math
 from collections.abc import Sequence
 
 import streamlit as st
@@ -12,6 +13,8 @@ from amcore.charts.ranking import Rank
 from amcore.files.export import csv_lines
 from amcore.model.scenario import Scenario
 from amcore.policies.bellman.values import StateValues
+from amcore.server.jobs import Job
+from amcore.server.shared import JOBS
 from amcore.study.names import plain_name
 from amcore.teaching.moments import hour_of
 from amcore.teaching.room import Room
@@ -51,8 +54,11 @@ def show(room: Room) -> None:
 def _beside_the_policies(scenario: Scenario, seed: int, now: Standings) -> None:
     entered = (*(["bellman"] if now.has_mistakes else []), *RIVALS)
 
-    def ask() -> list[background.Job]:
-        return [background.run_job(scenario, policy, seed) for policy in entered]
+    def ask() -> list[Job]:
+        jobs = [background.run_job(scenario, policy, seed) for policy in entered]
+        for job in jobs:
+            JOBS.hurry(job, math.inf)  # the whole class is waiting
+        return jobs
 
     jobs = dict(zip(entered, ask()))
     finished = {policy: job for policy, job in jobs.items() if job.done.is_set()}
