@@ -1,11 +1,14 @@
 """What a shared server does when it is full, when a tab comes back, and after a push."""
 
 import shutil
+import sys
 
 from playwright.sync_api import expect
 
+from amcore import Shop, generate, simulate
 from amcore.base.kernel_cache import FOLDER
-from tests.browser.actions import button, go, option, press, shows, upload
+from amcore.teaching.moments import decision_epochs
+from tests.browser.actions import button, go, option, position, press, shows, upload
 from tests.browser.driver import ROOT, free_port, serve, settle
 from tests.server.test_job_queue import until
 
@@ -33,6 +36,33 @@ def test_a_full_server_keeps_newcomers_waiting_and_a_restart_says_what_is_gone(v
         expect(owner.get_by_text("Your uploads and marks are gone")).to_be_visible(timeout=90_000)
         settle(owner)
         assert option(owner, "orders") is None
+
+
+# A server that is always behind with a crowd, and so works out only what is looked at.
+CROWDED = """
+from streamlit.web.cli import main
+from amcore.server import hall, job_queue
+hall.CROWD, hall.BUSY, job_queue.IN_A_CROWD = 0, -1, 0
+main()
+"""
+
+
+def test_in_a_crowd_the_simulator_opens_at_its_first_decision_and_every_control_still_works(context):
+    decisions = decision_epochs(simulate(generate(Shop(36), 3), "mcts", 3))
+    with serve((sys.executable, "-c", CROWDED, "run", "app.py")) as (url, _, log), context.new_page() as page:
+        page.goto(f"{url}/?horizon=36&seed=3")
+        shows(page, "Hour 0.")
+        button(page, "Next →").click()
+        button(page, "Next decision").click()
+        shows(page, f"Hour {(second := next(epoch for epoch in decisions if epoch > 1))}.")
+        button(page, "Play").click()
+        page.wait_for_function("least => document.querySelector('.player').dataset.position > least", arg=second + 3)
+        page.get_by_role("slider").fill("36")
+        shows(page, "The end")
+        assert not page.locator(".st-key-timeline").count()
+        press(page, "Show the orders")
+        expect(page.locator(".st-key-timeline")).to_contain_text("P1")
+        assert position(page) == 36 and "Traceback" not in log()
 
 
 def test_marks_survive_a_reload(visit):
