@@ -260,7 +260,8 @@ class Visitor:
                 self.tab.locator(".player").get_attribute("data-position")
             )
         if not self.tab.get_by_text("You earned").count():  # changing a setting back may bring earlier moves back too
-            found["moves"] = min(query.get("moves", "").count("."), self.chosen.get("moves", 0))
+            waits = re.findall(r"\b(?:w1|wait)\b", query.get("moves", ""))  # played, or left for the return to Play
+            found["moves"] = min(len(waits), self.chosen.get("moves", 0))
         faults = [
             f"lost choice: {name} is {found[name]}, not {value}"
             for name, value in self.chosen.items()
