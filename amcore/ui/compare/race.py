@@ -19,7 +19,7 @@ from amcore.ui.compare.results import Results
 from amcore.ui.player.epochs import BACK, NEXT, RESET, chips, machine_plate
 from amcore.ui.player.reel import Button, Frame, Reel, Views
 from amcore.ui.player.stage import play
-from amcore.ui.player.text import Text, bold, key, line, tag
+from amcore.ui.player.text import Text, bold, key, line, sentence, tag
 from amcore.ui.shell import controls, options, runs, session
 from amcore.ui.shell.navigation import PATHS
 
@@ -75,8 +75,8 @@ def _frames(
     profits = [Totals.of(run).profit for run in pair]
     for k in epochs:
         now, earned = [epoch_at(run, k) for run in pair], [so_far(each, k) for each in profits]
-        sentence = _sentence([names[run.policy] for run in pair], now, earned, splits, pair)
-        views: Views = {"clock": shop.when(now[0].state.time, "g"), "decision": sentence}
+        decision = _sentence([names[run.policy] for run in pair], now, earned, splits, pair)
+        views: Views = {"clock": shop.when(now[0].state.time, "g"), "decision": decision}
         for side, (run, epoch) in enumerate(zip(pair, now)):
             state = epoch.state
             views[f"status-{side}"] = line(
@@ -119,4 +119,4 @@ def _sentence(
         rest = "" if ended else "A batch earns when it starts, so whoever is waiting may yet catch up."
     else:
         lead, rest = "Level,", "though by different schedules."
-    return line(line(bold(f"{hour_of(shop, state)}. {lead}"), f" {rest}"), style=f"sentence {style}")
+    return sentence(bold(f"{hour_of(shop, state)}. {lead}"), f" {rest}", style=style)

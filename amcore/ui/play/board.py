@@ -12,7 +12,6 @@ from amcore.ui.browser import elements
 from amcore.ui.player.reel import Frame, Views, pack
 from amcore.ui.player.stage import Stage
 from amcore.ui.shell import address, display, fragments
-from amcore.ui.shell.visit import visit
 
 KEY = "game"
 LONGEST_TEXT = 60_000  # letters; a game of the most epochs has fewer
@@ -41,8 +40,7 @@ def show(answer: Callable[[Message], Answer]) -> tuple[Answer, Stage]:
     """Put the buttons on the page. They come first, so that no text can push them from under a finger."""
 
     def answered() -> tuple[Answer, Message]:
-        sent = elements.message(KEY)
-        message = Message(sent if sent.get("request") == visit().request else {})
+        message = Message(address.message(KEY))
         return answer(message), message
 
     buttons = st.container(key="board")

@@ -19,7 +19,7 @@ from amcore.ui.room import reveal
 from amcore.ui.shell import address, background, controls, display, fragments, session
 from amcore.ui.shell.options import DEFAULTS, OPTIONS
 from amcore.ui.shell.validation import shop_of
-from amcore.ui.shell.visit import Own, remembered, visit
+from amcore.ui.shell.visit import Own, remembered
 
 KEY = "projector"
 POLL = 1.5  # seconds between two counts of the players, and between two backups
@@ -69,8 +69,7 @@ def _leave() -> controls.Spec:
 
 def _answer() -> tuple[Room | None, dict[str, Any]]:
     """The room of the key that the browser has sent, and the reply to its message."""
-    sent, lecturer = elements.message(KEY), remembered(_Lecturer)
-    sent = sent if sent.get("request") == visit().request else {}
+    sent, lecturer = address.message(KEY), remembered(_Lecturer)
     lecturer.key = str(sent.get("key", lecturer.key))
     data: dict[str, Any] = {"answered": sent.get("id"), "poll": POLL}
     room = ROOMS.of_lecturer(lecturer.key)

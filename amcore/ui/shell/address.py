@@ -73,6 +73,12 @@ def stamp() -> dict[str, Any]:
     return {"request": state.request, "page": state.page, "run": state.runs}
 
 
+def message(key: str) -> dict[str, Any]:
+    """What an element has sent for the latest request. Streamlit also keeps a message that was for an earlier one."""
+    sent = elements.message(key)
+    return sent if sent.get("request") == visit().request else {}
+
+
 def reply(last: bool) -> None:
     """Tell the browser the options in force, at the page's start or at its end."""
     state = visit()

@@ -21,7 +21,7 @@ from amcore.teaching.lessons import LESSONS, OPENING
 from amcore.teaching.moments import epoch_at, hour_of, latest_decision, why_no_start
 from amcore.ui.player.epochs import chips, machine_plate
 from amcore.ui.player.reel import Frame, Views
-from amcore.ui.player.text import Text, bold, caption, heading, key, line, table, tag
+from amcore.ui.player.text import Text, bold, caption, heading, key, line, sentence, table, tag
 from amcore.ui.simulator import evidence
 from amcore.ui.simulator.batches import Batches, batches_at
 
@@ -68,7 +68,7 @@ def frames(
         )
         views: Views = {
             "clock": shop.when(state.time, "g"),
-            "decision": sentence(run, epoch),
+            "decision": _decision(run, epoch),
             "strip": strip(run, k, totals.profit, colours),
             "status": line(
                 line("Profit so far ", tag("b", money(so_far(totals.profit, k), shop.currency), style="big")),
@@ -158,7 +158,7 @@ def _plate(run: Run, epoch: Epoch, weighed: _Weighed, colours: Colours) -> Views
     }
 
 
-def sentence(run: Run, epoch: Epoch) -> Text:
+def _decision(run: Run, epoch: Epoch) -> Text:
     shop, state, build = run.scenario.shop, epoch.state, epoch.build
     waiting, style = count(len(state.queue), "part"), "quiet"
     if state.epoch >= len(run.epochs):
@@ -178,7 +178,7 @@ def sentence(run: Run, epoch: Epoch) -> Text:
         rest = f"{material} until {shop.when(build.end)}: {epoch.decision.reason}."
         if build.end > shop.horizon and not shop.rules.finishes:
             rest += " It ends past the horizon, yet earns in full."
-    return line(line(bold(f"{hour_of(shop, state)}. {lead}"), rest), style=f"sentence {style}")
+    return sentence(bold(f"{hour_of(shop, state)}. {lead}"), rest, style=style)
 
 
 def _queue(state: State) -> Text:
