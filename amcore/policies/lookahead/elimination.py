@@ -17,7 +17,9 @@ from amcore.policies.lookahead.candidates import Candidates
 from amcore.policies.spread import Histograms, histograms
 
 FIRST_ROUND = 24  # futures; each later round doubles the total
-SCORE_ERROR = 0.015  # how far the learned score is trusted, as a standard deviation in `outlook.money`
+# In `outlook.money`: what one more future might show. A wait pays only if an order comes, so in the first few futures
+# it can lose the same small sum every time, and look certain to be worse.
+SURPRISE = 1.0
 DROP_AT = 2.5  # standard errors behind the leader
 OPTIMISM = 1.5  # standard errors by which a candidate may still turn out better than it looks
 # By how many standard errors the default must be beaten. One that waits is tested again every hour, which gives luck
@@ -66,14 +68,17 @@ class Proposal(NamedTuple):
     default: int | None = None  # the one that stands unless it is beaten
 
 
-def paired(profits: list[Array], row: int, over: int) -> tuple[float, float]:
-    """The mean gain and its standard error, on the futures that both were played on."""
+def paired(profits: list[Array], row: int, over: int, money: float = 0.0) -> tuple[float, float]:
+    """The mean gain and its standard error, on the futures that both were played on.
+
+    With the outlook's `money`, the error allows for a SURPRISE.
+    """
     shared = min(len(profits[row]), len(profits[over]))
-    if not shared:
+    if not shared or row == over:
         return 0.0, 0.0
     gains = profits[row][:shared] - profits[over][:shared]
     mean = gains.sum() / shared
-    return float(mean), math.sqrt(((gains - mean) ** 2).sum() / (shared - 1) / shared)
+    return float(mean), math.sqrt((((gains - mean) ** 2).sum() + (SURPRISE * money) ** 2) / (shared - 1) / shared)
 
 
 @dataclass
@@ -81,13 +86,14 @@ class PrecisionWeighted:
     """The score and the futures each give an estimate, and are weighted by their precision."""
 
     gains: Array
-    money: float
+    money: float  # the outlook's
+    score_error: float  # how far the score is trusted, as a standard deviation in `money`
 
     def __post_init__(self) -> None:
         self._leader = int(self.gains.argmax())
 
     def _blend(self, profits: list[Array], row: int, over: int) -> tuple[float, float]:
-        (mean, error), doubt = paired(profits, row, over), (SCORE_ERROR * self.money) ** 2
+        (mean, error), doubt = paired(profits, row, over, self.money), (self.score_error * self.money) ** 2
         weight = doubt / (doubt + error**2)
         return weight * mean + (1 - weight) * float(self.gains[row] - self.gains[over]), math.sqrt(weight) * error
 
@@ -95,9 +101,10 @@ class PrecisionWeighted:
         return self._blend(profits, row, over)[0]
 
     def select(self, profits: list[Array], alive: Array, most: int) -> tuple[int, Array]:
+        self._leader = max(alive.tolist(), key=lambda row: self.lead(profits, row, self._leader))
+        # Each is held against the new leader, so that the old one, too, is dropped only once it is clearly behind.
         blended, error = np.transpose([self._blend(profits, row, self._leader) for row in alive.tolist()])
-        self._leader = int(alive[blended.argmax()])
-        return self._leader, alive[(blended + DROP_AT * error > blended.max()) | (alive == self._leader)]
+        return self._leader, alive[(blended + DROP_AT * error > 0) | (alive == self._leader)]
 
 
 @dataclass

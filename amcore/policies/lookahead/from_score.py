@@ -22,6 +22,10 @@ ALL_SUBSETS = 11  # the longest queue whose every subset is scored
 EXACT_TRIES = 6  # batches that may stay undecided before only the quick packers are asked
 BATCHES = 3  # that it proposes
 LONG_QUEUE = 8
+# In `outlook.money`: the score's standard error on parts like those that it was fitted on, and among larger ones. There
+# it still plays the futures well, but their mean has to decide.
+SCORE_ERROR, ERROR_IF_LARGE = 0.015, 0.15
+LARGE = 0.3  # of the plate
 
 
 def new_candidates(shop: Shop, state: State, key: Key) -> Candidates:
@@ -30,8 +34,10 @@ def new_candidates(shop: Shop, state: State, key: Key) -> Candidates:
 
 
 def propose(_shop: Shop, candidates: Candidates) -> Proposal:
-    scores = add_best(candidates, BATCHES)
-    return Proposal(PrecisionWeighted(scores, float(candidates.scorer.outlook["money"])), {}, scores)
+    scores, money = add_best(candidates, BATCHES), float(candidates.scorer.outlook["money"])
+    areas = np.append(candidates.parts["area"][: len(candidates.state.queue)], candidates.source.history["area"])
+    error = ERROR_IF_LARGE if areas.max() > LARGE * candidates.shop["room"] else SCORE_ERROR
+    return Proposal(PrecisionWeighted(scores, money, error), {}, scores)
 
 
 def add_best(candidates: Candidates, batches: int) -> Array:

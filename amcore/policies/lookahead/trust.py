@@ -17,8 +17,8 @@ from amcore.model.state import State
 from amcore.policies.lookahead.from_schedule import new_candidates
 from amcore.policies.outlook import outlook_of
 
-# What the shops of scripts/fit_lookahead.py hold, with a margin.
-SHARES = 0.003, 0.3  # of the plate
+# What the shops of scripts/fit_lookahead.py hold, with a margin. Parts may be larger still: see `from_score.LARGE`.
+SHARES = 0.003, 0.55  # of the plate
 LEADS = 1.0, 7.0  # from arrival to due date, in lone builds
 HEIGHTS = 0.45, 1.6  # in typical heights
 MOST_SCAN = 4.0  # in typical scanning times
