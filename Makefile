@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS ?= search_speed offline policies textbook job_shops rules plans fleets shop_file own scale meshes
+BENCHMARKS ?= search_speed offline policies textbook review job_shops rules plans fleets shop_file own scale meshes
 
 .PHONY: run test quick compile lint samples recording animation cloud bench bench-browser results
 

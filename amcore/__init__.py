@@ -19,6 +19,8 @@ from amcore.offline import solve_offline
 from amcore.offline.result import Solution
 from amcore.policies.own.adapter import PolicyError
 from amcore.policies.own.toolkit import Batch, as_batch, feasible_batches, fill_plate, pareto_front, sample_future
+from amcore.reviewing import review
+from amcore.reviewing.record import Review
 from amcore.simulation import simulate
 
 # Imported only when a run is shown, since Altair is slow to load.
@@ -32,6 +34,7 @@ __all__ = [
     "Machine",
     "Part",
     "PolicyError",
+    "Review",
     "Rules",
     "Run",
     "Scenario",
@@ -44,6 +47,7 @@ __all__ = [
     "generate",
     "pareto_front",
     "read_scenario",
+    "review",
     "sample_future",
     "simulate",
     "solve_offline",

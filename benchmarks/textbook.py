@@ -10,7 +10,8 @@ from amcore import generate, simulate, solve_offline
 from amcore.base.machine import cores
 from amcore.base.stats import mean_and_margin
 from amcore.policies.bellman.solving import tables_of
-from amcore.policies.bellman.values import review
+from amcore.policies.bellman.values import best_expected
+from amcore.reviewing.expected import exact_costs
 from amcore.simulation import compile_policy
 from benchmarks.report import Report
 from tests.helpers import textbook_shop
@@ -51,9 +52,9 @@ def best_profit(seed: int) -> float:
 def play(seed: int) -> list[dict[str, object]]:
     scenario, rows = generate(SHOP, seed), []
     for policy in POLICIES:
-        judged = review(simulate(scenario, policy, seed))
-        least = min(each.mistake for each in judged.decisions)
-        rows.append({"policy": policy, "profit": judged.profit, "mistakes": judged.mistakes, "least": least})
+        run = simulate(scenario, policy, seed)
+        costs = [each.gain for each in exact_costs(run)]
+        rows.append({"policy": policy, "profit": run.profit, "mistakes": sum(costs), "least": min(costs)})
     rows.append({"policy": "exact", "profit": solve_offline(scenario, "exact").run.profit})
     return [row | {"seed": seed} for row in rows]
 
@@ -61,7 +62,7 @@ def play(seed: int) -> list[dict[str, object]]:
 def main() -> None:
     report = Report("textbook")
     solving(report)
-    expected = review(simulate(generate(SHOP), "bellman")).expected
+    expected = best_expected(simulate(generate(SHOP), "bellman"))
     with ProcessPoolExecutor(cores()) as pool:
         mean, margin = mean_and_margin(list(pool.map(best_profit, range(OWN_RUNS), chunksize=200)))
         runs = pd.DataFrame(row for rows in pool.map(play, range(SHARED_RUNS), chunksize=20) for row in rows)
@@ -69,6 +70,7 @@ def main() -> None:
     report.check(f"The mean of {OWN_RUNS:,} runs less that", mean - expected, -round(margin, 1), round(margin, 1))
     report.check("The smallest mistake of any decision", runs["least"].min(), low=0)
     profits, mistakes = (runs.pivot(index="seed", columns="policy", values=name) for name in ("profit", "mistakes"))
+    report.check("lookahead, mistakes in a run", mistakes["lookahead"].mean(), high=20, listed=False)
     rows = []
     for policy in profits.mean().sort_values(ascending=False).index:
         gain, margin = mean_and_margin((profits[policy] - profits["bellman"]).tolist())

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from amcore.base.limits import InputError
-from amcore.cli import commands, grade, plan, shop_file, study
+from amcore.cli import commands, grade, plan, review, shop_file, study
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,6 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         commands.add_generate,
         commands.add_run,
         commands.add_offline,
+        review.add_review,
         study.add_study,
         grade.add_grade,
         plan.add_plan,

@@ -4,6 +4,7 @@ import json
 import os
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -89,33 +90,40 @@ def _add_file_command(subparsers: Any, name: str, help: str) -> Any:
     return parser
 
 
-def add_run(subparsers: Any) -> None:
-    parser = _add_file_command(subparsers, "run", "run online policies on order files")
+def add_policy_command(subparsers: Any, name: str, help: str) -> Any:
+    parser = _add_file_command(subparsers, name, help)
     parser.add_argument(
         "--policy", action="append", help=f"{', '.join(POLICIES)}, or FILE.py:NAME; may be repeated [mcts]"
     )
     parser.add_argument("--seed", help="for random policies [1, or a saved scenario's own]")
-    parser.set_defaults(action=_run)
+    return parser
 
 
-def _run(args: Namespace) -> None:
-    policies, given = (
-        args.policy or ["mcts"],
-        None if args.seed is None else int(limits.SEED.parse(args.seed)),
-    )
+def runs(args: Namespace) -> Iterator[tuple[Path, int, Run]]:
+    """Each policy's run on each file, with its seed."""
+    policies, given = args.policy or ["mcts"], None if args.seed is None else int(limits.SEED.parse(args.seed))
     options.load_policies(policies)
     for path, loaded in zip(args.files, options.load_files(args, args.files)):
         seed = next(seed for seed in (given, loaded.seed, 1) if seed is not None)
         for policy in policies:
             with redirect_stdout(sys.stderr):  # a policy's own prints must not spoil the results
                 run = simulate(loaded.scenario, policy, seed)
-            bounded = sum(epoch.decision.bounded for epoch in run.epochs)
             if short := sum(epoch.decision.cut_short for epoch in run.epochs):
                 note = f"{count(short, 'search')} stopped short of the budget, as the tree filled its memory"
                 print(f"{path}: {policy}: {note}", file=sys.stderr)
-            extra = {"seed": seed, "ms_per_decision": run.ms_per_decision, "bounded_decisions": bounded}
-            shortlisted = f", {bounded} decisions on a shortlist of batches" if bounded else ""
-            _report(args, path, run, extra, f"{run.ms_per_decision:.1f} ms per decision{shortlisted}")
+            yield path, seed, run
+
+
+def add_run(subparsers: Any) -> None:
+    add_policy_command(subparsers, "run", "run online policies on order files").set_defaults(action=_run)
+
+
+def _run(args: Namespace) -> None:
+    for path, seed, run in runs(args):
+        bounded = sum(epoch.decision.bounded for epoch in run.epochs)
+        extra = {"seed": seed, "ms_per_decision": run.ms_per_decision, "bounded_decisions": bounded}
+        shortlisted = f", {bounded} decisions on a shortlist of batches" if bounded else ""
+        _report(args, path, run, extra, f"{run.ms_per_decision:.1f} ms per decision{shortlisted}")
 
 
 def add_offline(subparsers: Any) -> None:

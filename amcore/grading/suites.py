@@ -17,7 +17,7 @@ from amcore.model.part import NUMBERS
 from amcore.model.scenario import Scenario
 from amcore.model.settings import make_shop
 from amcore.offline import solve_offline
-from amcore.policies.bellman.values import review
+from amcore.policies.bellman.values import best_expected, mistakes
 from amcore.simulation import simulate
 
 FOLDER = Path(__file__).parent
@@ -72,8 +72,7 @@ class Case(NamedTuple):
     def score(self, run: Run) -> float:
         if not self.by_mistakes:
             return round(run.profit, 2)
-        judged = review(run)
-        return round(judged.expected - judged.mistakes, 2)
+        return round(best_expected(run) - mistakes(run), 2)
 
     def scenario(self) -> Scenario:
         scenario = generate(make_shop(self.options), self.seed)

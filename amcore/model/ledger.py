@@ -61,6 +61,11 @@ class Run:
     def builds(self) -> tuple[Build, ...]:
         return tuple(epoch.build for epoch in self.epochs if epoch.build)
 
+    @property
+    def choices(self) -> list[Epoch]:
+        """The epochs at which there was something to decide."""
+        return [epoch for epoch in self.epochs if epoch.state.has_choice]
+
     @cached_property
     def finished(self) -> bool:
         all_built = sum(len(build.layout) for build in self.builds) == len(self.scenario.arriving)
@@ -107,7 +112,7 @@ class Run:
 
     @property
     def ms_per_decision(self) -> float:
-        seconds = [epoch.seconds for epoch in self.epochs if epoch.state.has_choice]
+        seconds = [epoch.seconds for epoch in self.choices]
         return 1000 * sum(seconds) / len(seconds) if seconds else 0.0
 
     def to_frame(self) -> "pandas.DataFrame":

@@ -94,7 +94,7 @@ class Incumbent:
             self._replay((epoch, self._layouts[batch]) for epoch, batch in batches)
 
     def _replay(self, batches: Iterable[tuple[int, Layout]]) -> None:
-        self.adopt(replay(self.scenario, batches, self.method))
+        self.adopt(replay(Ledger(self.scenario), batches, self.method))
 
     def adopt(self, run: Run) -> None:
         if run.profit >= self.profit - 1e-9:

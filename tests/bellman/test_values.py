@@ -10,7 +10,8 @@ from amcore.base.stats import mean_and_margin
 from amcore.model.settings import make_shop
 from amcore.model.textbook import KINDS
 from amcore.policies.bellman import solving
-from amcore.policies.bellman.values import StateValues, review
+from amcore.policies.bellman.values import StateValues, best_expected, mistakes
+from amcore.reviewing.expected import exact_costs
 from tests.bellman.expectimax import LARGE, SMALL, expectimax
 from tests.helpers import closed_form, part, textbook_shop
 
@@ -58,10 +59,9 @@ def test_every_decisions_value_equals_a_plain_expectimax(hours_left, most, setti
 def test_bellman_makes_no_mistake_and_earns_what_it_expects(settings):
     shop = textbook_shop(settings)
     runs = [simulate(generate(shop, seed), "bellman") for seed in range(400)]
-    reviews = [review(run) for run in runs]
     mean, margin = mean_and_margin([run.profit for run in runs])
-    assert abs(mean - reviews[0].expected) < 1.5 * margin and not any(each.mistakes for each in reviews)
-    assert settings or reviews[0].expected == pytest.approx(907, rel=0.01)
+    assert abs(mean - best_expected(runs[0])) < 1.5 * margin and not any(map(mistakes, runs))
+    assert settings or best_expected(runs[0]) == pytest.approx(907, rel=0.01)
     for run in runs[:20]:
         assert run.profit == pytest.approx(closed_form(run.scenario, [(b.epoch, b.parts) for b in run.builds]))
 
@@ -72,16 +72,16 @@ def newest_first(shop, state):
 
 @pytest.mark.parametrize("policy", ["pwa", "pcr:0.8", newest_first, lambda shop, state: []])
 def test_mistakes_are_never_negative_and_explain_all_but_luck(policy):
-    reviews = [review(simulate(generate(textbook_shop(), seed), policy)) for seed in range(250)]
-    luck, margin = mean_and_margin([each.luck for each in reviews])
-    assert min(judged.mistake for each in reviews for judged in each.decisions) >= 0
-    assert abs(luck) < 1.5 * margin < sum(each.mistakes for each in reviews) / len(reviews)
+    runs = [simulate(generate(textbook_shop(), seed), policy) for seed in range(250)]
+    luck, margin = mean_and_margin([run.profit - best_expected(run) + mistakes(run) for run in runs])
+    assert min(cost.gain for run in runs[:50] for cost in exact_costs(run)) >= 0
+    assert abs(luck) < 1.5 * margin < sum(map(mistakes, runs)) / len(runs)
 
 
 def test_a_queue_beyond_the_cap_still_gets_a_decision():
     scenario = Scenario(textbook_shop(), tuple(order(i, i % 2, 0) for i in range(40)))
     run = simulate(scenario, "bellman")
-    assert run.builds and run.profit >= simulate(scenario, "pwa").profit and review(run).mistakes == 0
+    assert run.builds and run.profit >= simulate(scenario, "pwa").profit and mistakes(run) == 0
 
 
 def test_the_caps_grow_until_they_are_reached_in_under_one_run_in_a_thousand():

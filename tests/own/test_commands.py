@@ -12,7 +12,7 @@ from amcore.files.samples import SAMPLE_FOLDER, sample
 from amcore.grading import suites
 from amcore.grading.grades import grade, rival_scores
 from amcore.policies import OWN
-from amcore.policies.bellman.values import review
+from amcore.policies.bellman.values import best_expected, mistakes
 from tests.browser.driver import ROOT
 
 FIRST = ROOT / "examples" / "first.py"
@@ -123,7 +123,7 @@ def test_the_textbook_suite_grades_by_mistakes_and_only_when_it_is_named(monkeyp
     assert main(["grade", "bellman", "pwa", "--suite", "textbook-1", "--json"]) == 0
     best, never = map(json.loads, capsys.readouterr().out.splitlines())
     assert (best["share"], best["margin"], best["place"]) == (1, 0, 1) and "compare=pwa,bellman" in never["link"]
-    reviews = [review(simulate(case.scenario(), "pwa")) for case in few["textbook-1"]]
-    assert never["share"] == pytest.approx(1 - sum(r.mistakes for r in reviews) / 4 / reviews[0].expected, abs=1e-4)
+    runs = [simulate(case.scenario(), "pwa") for case in few["textbook-1"]]
+    assert never["share"] == pytest.approx(1 - sum(map(mistakes, runs)) / 4 / best_expected(runs[0]), abs=1e-4)
     assert main(["grade", "pwa", "--json"]) == 0
     assert [json.loads(row)["suite"] for row in capsys.readouterr().out.splitlines()] == ["paper-1", "job-shop-1"]

@@ -6,10 +6,10 @@ import pytest
 
 from amcore import Costs, Demand, InputError, Machine, Scenario, Shop, generate, simulate
 from amcore.model.ledger import Ledger
-from amcore.nesting.skyline import nest
 from amcore.policies import make_policy
-from amcore.policies.lookahead.review import expected_gain
-from tests.helpers import ANY_SHOP, SHOPS, assert_valid, closed_form, part, random_parts
+from amcore.policies.bellman.values import mistakes
+from amcore.policies.lookahead.elimination import PrecisionWeighted
+from tests.helpers import ANY_SHOP, SHOPS, assert_valid, closed_form, part, random_parts, textbook_shop
 
 QUICK = {name: f"{name}:{24 if name == 'lookahead' else 200}" for name, kind in ANY_SHOP.items() if kind.random}
 NO_DEMAND = Demand.named(scale=0)
@@ -97,13 +97,19 @@ def test_the_shipped_weights_beat_the_deadline_rule_on_fresh_orders():
     assert ours > rule > 1.4 * never
 
 
-def test_a_review_gives_the_known_gain_where_nothing_is_random():
-    shop = Shop(30, demand=NO_DEMAND)
-    state = Ledger(Scenario(shop, (part("a", due=0), part("b", due=0)))).state
-    assert expected_gain(shop, state, nest(shop, state.queue), (), 1, 9) == pytest.approx((2 * 30, 0), abs=1e-6)
-
-
 @pytest.mark.parametrize("spec", ["nope", "pwb:x", "pcr:2", "pwa:1", "mcts:0", "mcts:1e9", "lookahead:nan"])
 def test_a_bad_policy_is_refused(spec):
     with pytest.raises(InputError):
         make_policy(spec)
+
+
+def test_the_candidate_that_led_is_not_dropped_for_a_run_of_luck():
+    selector = PrecisionWeighted(np.array([0.0, -1.0]), 400.0, 0.15)
+    rarely_pays = [np.zeros(24), np.full(24, 30.0)]  # no order has come yet in any future
+    leader, alive = selector.select(rarely_pays, np.arange(2), 600)
+    assert (leader, alive.tolist()) == (1, [0, 1])
+    assert selector.select([np.zeros(600), np.full(600, 30.0)], alive, 600)[1].tolist() == [1]
+
+
+def test_lookahead_makes_few_mistakes_in_the_textbook_shop():
+    assert fmean(mistakes(simulate(generate(textbook_shop(), seed), "lookahead", seed)) for seed in range(30)) < 15

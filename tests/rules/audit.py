@@ -144,8 +144,11 @@ def audit(mix, run):
     assert run.profit == pytest.approx(mix.profit(run.scenario, done, [b.parts for b in run.builds]), abs=1e-4)
 
 
-def brute_force(mix, scenario):
-    """The best of all sequences of batches. A later start never helps, so each starts as soon as it can."""
+def brute_force(mix, scenario, builds=(), since=0.0):
+    """The best of all sequences of batches. A later start never helps, so each starts as soon as it can.
+
+    They follow the `builds` that were made, and none starts before the hour `since`.
+    """
     shop, parts = scenario.shop, [p for p in scenario.parts if p.arrival <= scenario.shop.horizon]
     subsets = (subset for size in range(1, len(parts) + 1) for subset in combinations(parts, size))
     allowed = [s for s in subsets if len({p.material for p in s}) == 1 and can_pack(shop.machine, s)]
@@ -159,4 +162,8 @@ def brute_force(mix, scenario):
                 profits.append(best([*batches, batch], done | {p.id: end for p in batch}, end, batch[0].material))
         return max(profits)
 
-    return best([], {}, 0.0, mix.loaded or None)
+    done, loaded = (
+        {p.id: b.done for b in builds for p in b.parts},
+        builds[-1].material if builds else mix.loaded or None,
+    )
+    return best([b.parts for b in builds], done, max([since, *done.values()]), loaded)

@@ -122,23 +122,12 @@ def judge(shop: Shop, state: State, parts: Collection[str]) -> Judged:
     return Judged(state, values.of([i for i, part in enumerate(state.queue) if part.id in parts]), values.best())
 
 
-class Review(NamedTuple):
-    """A run's profit is the best expected profit, less its mistakes, plus luck. Luck is zero on average."""
-
-    expected: float
-    decisions: tuple[Judged, ...]
-    profit: float
-
-    @property
-    def mistakes(self) -> float:
-        return sum(each.mistake for each in self.decisions)
-
-    @property
-    def luck(self) -> float:
-        return self.profit - self.expected + self.mistakes
+def mistakes(run: Run) -> float:
+    """The expected profit that its decisions gave up. On average, a policy earns `best_expected` less this."""
+    shop, choices = run.scenario.shop, run.choices
+    return sum(judge(shop, each.state, [spot.part.id for spot in each.decision.layout]).mistake for each in choices)
 
 
-def review(run: Run) -> Review:
-    shop, choices = run.scenario.shop, (epoch for epoch in run.epochs if epoch.state.has_choice)
-    judged = tuple(judge(shop, each.state, [spot.part.id for spot in each.decision.layout]) for each in choices)
-    return Review(StateValues(shop, run.epochs[0].state).best().value, judged, run.profit)
+def best_expected(run: Run) -> float:
+    """What the best policy can expect to earn, with only the orders of hour 0 known."""
+    return StateValues(run.scenario.shop, run.epochs[0].state).best().value
