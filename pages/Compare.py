@@ -1,4 +1,4 @@
-"""Compare: which policy earns most on these orders, and how far is it from perfect foresight?"""
+"""Compare: which policy earns most on these orders, and why?"""
 
 import streamlit as st
 
@@ -9,7 +9,7 @@ from amcore.ui.shell import background, controls, display, page, session
 
 PANELS = {"overview": "Overview", "race": "Race", "tuning": "Tuning", "maps": "Policy maps"}
 
-with page.layout("Compare", "**Which policy earns most on these orders,** and how far is it from perfect foresight?"):
+with page.layout("Compare", "**Which policy earns most on these orders,** and why?"):
     row = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
     with row:
         controls.show("compare-view", controls.pills("panel", PANELS), width="content")
@@ -18,4 +18,4 @@ with page.layout("Compare", "**Which policy earns most on these orders,** and ho
             scenario = background.scenario()
         map_view(scenario, row)
     else:
-        compared_runs(session.get("panel"))
+        compared_runs(session.get("panel"), row)

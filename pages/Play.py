@@ -17,6 +17,8 @@ def heading() -> page.Heading:
         return page.Heading("", sidebar=False)
     if session.get("room"):
         return page.Heading(QUESTION, sidebar=False)
+    if session.get("branch"):
+        return page.Heading("")  # the branch says where it begins
     return page.Heading(QUESTION, controls.button("Open a room", projector.to_new(), help=FOR_A_CLASS))
 
 

@@ -73,5 +73,5 @@ with page.layout("Search", ""):
 
     if not run.finished:
         background.keep_watching(
-            lambda: [background.run_job(scenario, spec, session.get("seed"))], 0, "Working out later decisions"
+            lambda: [background.run_job(scenario, spec, session.policy_seed())], 0, "Working out later decisions"
         )

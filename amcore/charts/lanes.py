@@ -1,6 +1,6 @@
 """Several runs on one time axis, a lane each: their builds, or their status and queue."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -15,13 +15,12 @@ from amcore.charts.base import (
     labels,
     marks,
     padded,
-    picker,
     tip,
     x,
     y,
 )
 from amcore.charts.clock import backdrop, backdrop_entries, backdrop_layers, build_label, build_tip, has_days, time_axis
-from amcore.charts.colours import BLUE, DARK, GREEN, GREY, INK, ORANGE, material_colours, policy_colour
+from amcore.charts.colours import BLUE, DARK, GREEN, GREY, ORANGE, material_colours, policy_colour
 from amcore.charts.legend import BAR, Entry, legend, legend_layers, material_entries
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import Run
@@ -40,11 +39,9 @@ def _spec(by_days: bool, legend_height: float) -> Any:
         *backdrop_layers(axes["x"]),
         marks("status").mark_rect().encode(**box, fill=alt.Fill("status:N", scale=shades, legend=None)),
         marks("build")
-        .mark_rect(cornerRadius=3, cursor="pointer", stroke="#444", strokeWidth=0.6)
-        .encode(**box, color=colour())
-        .add_params(picker()),
+        .mark_rect(cornerRadius=3, cursor=expr("datum.opens ? 'pointer' : null"), stroke="#444", strokeWidth=0.6)
+        .encode(**box, color=colour()),
         marks("material").mark_rect().encode(**box, color=colour()),
-        marks("shown").mark_rect(filled=False, stroke=INK, strokeWidth=2.5, cornerRadius=3).encode(**box),
         labels("inside", axes, color=DARK, fontWeight="bold"),
         labels("name", axes, align="left", baseline="top", limit=expr("width")),
         *legend_layers(),
@@ -66,21 +63,21 @@ def _figure(
     )
 
 
-def machine_lanes(runs: Sequence[Run], names: Mapping[str, str], shown: str = "") -> Figure:
-    """A build's `pick` is "policy|epoch", and its label the number of parts."""
+def machine_lanes(
+    runs: Sequence[Run], names: Mapping[str, str], opens: Callable[[str, int], str] = lambda _policy, _epoch: ""
+) -> Figure:
+    """A build's label is its number of parts. `opens` says where a click on a policy's build at an epoch leads."""
     shop, rows = runs[0].scenario.shop, list[Row]()
     right = max([shop.horizon, *(build.end for run in runs for build in run.builds)])
     shades = material_colours(runs[0].scenario.parts)
     for i, run in enumerate(runs):
         for build in run.builds:
-            pick, end = f"{run.policy}|{build.epoch}", build.end
+            link, end = opens(run.policy, build.epoch), build.end
             about = f"{names[run.policy]}: {', '.join(p.id for p in build.parts)}; {build_tip(shop, build)}"
             box = {"x": build.start, "x2": end, "y": i - 0.12, "y2": i + 0.38, "tip": about}
-            rows.append({"kind": "build", **box, "colour": policy_colour(run.policy), "pick": pick})
+            rows.append({"kind": "build", **box, "colour": policy_colour(run.policy), "opens": link})
             if build.material:
                 rows.append({"kind": "material", **box, "y": i + 0.4, "y2": i + 0.5, "colour": shades[build.material]})
-            if pick == shown:
-                rows.append({"kind": "shown", **box})
             if end - build.start > right / 35:
                 rows.append(
                     {

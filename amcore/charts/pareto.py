@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from amcore.base.words import amount, money
 from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
 from amcore.charts.colours import BLUE, GREY, INK, ORANGE
 from amcore.charts.legend import LINE, Entry, legend, legend_layers
@@ -50,6 +51,9 @@ def pareto(
     def row(kind: str, point: Point) -> Row:
         return {"kind": kind, "x": point.net, "y": point.cost_per_part}
 
+    if len(points) == 1:  # a lone dot on its axes would say nothing
+        sums = f"It earns {money(points[0].net, currency)} now,\nand costs {amount(points[0].cost_per_part)} a part."
+        return Figure(_spec(currency), [{"kind": "notice", "text": f"Only one batch is possible.\n{sums}"}], 320)
     rows = extent((p.net for p in points), (p.cost_per_part for p in points), 0.12, 0.16)
     for point in sorted(points, key=lambda point: point.on_front):
         about = f"{point.name}: earns {point.net:,.0f}, and costs {point.cost_per_part:,.0f} a part"

@@ -38,6 +38,8 @@ def so_far(totals: Sequence[float], epoch: int) -> float:
 
 def _steps(totals: Sequence[float], slot: float, stride: int = 1, sign: int = 1) -> list[tuple[float, float]]:
     """Only the epochs at which the total changes, and the last."""
+    if not totals:
+        return [(0.0, 0.0)]
     changes = (k for k in range(0, len(totals), stride) if k == 0 or totals[k] != totals[k - stride])
     return [*((k * slot, round(sign * totals[k], 2)) for k in changes), (len(totals) * slot, sign * totals[-1])]
 
@@ -47,19 +49,17 @@ def accounts(run: Run, totals: Totals, epoch: int) -> Figure:
     shop = run.scenario.shop
     stride = 1 + max(shop.epochs, len(run.epochs)) // MOST_STEPS
     series = [
-        Line(
-            name, shade, _steps(total[:epoch], shop.slot, stride, sign) if epoch else [(0, 0)], dashed=name != "Profit"
-        )
+        Line(name, shade, _steps(total[:epoch], shop.slot, stride, sign), dashed=name != "Profit")
         for (name, shade, sign), total in zip(ACCOUNTS, totals)
     ]
     return lines(series, Style("Time (h)", f"So far ({shop.currency})", steps=True, legend=False), span=(0, run.end))
 
 
-def profit_curves(runs: Sequence[Run], names: Mapping[str, str], height: int) -> Figure:
+def profit_curves(runs: Sequence[Run], names: Mapping[str, str], height: int, legend: bool = False) -> Figure:
     """A policy that appears twice, with other parameters, is dashed the second time."""
     shop, shades = runs[0].scenario.shop, [policy_colour(run.policy) for run in runs]
     series = [
         Line(names[run.policy], shade, _steps(Totals.of(run).profit, shop.slot), dashed=shade in shades[:i])
         for i, (run, shade) in enumerate(zip(runs, shades))
     ]
-    return lines(series, Style("Time (h)", f"Profit so far ({shop.currency})", steps=True, legend=False), height)
+    return lines(series, Style("Time (h)", f"Profit so far ({shop.currency})", steps=True, legend=legend), height)

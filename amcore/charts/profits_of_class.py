@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from amcore.base.words import amount
+from amcore.charts.bars import Bar
 from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
 from amcore.charts.colours import INK, policy_colour
-from amcore.charts.ranking import Rank
 from amcore.charts.templates import alt, template
 
 PILES = 45  # across the axis
@@ -35,9 +35,9 @@ def _spec(currency: str) -> Any:
     return padded(layers, left=0.6, right=0.6, bottom=3)
 
 
-def profits_of_class(players: Sequence[tuple[str, float]], policies: Sequence[Rank], currency: str) -> Figure:
+def profits_of_class(players: Sequence[tuple[str, float]], policies: Sequence[Bar], currency: str) -> Figure:
     """`players` are names with their profits. A dot stands in the nearest pile, and its tooltip is exact."""
-    profits = [*(profit for _, profit in players), *(policy.profit for policy in policies)]
+    profits = [*(profit for _, profit in players), *(policy.value for policy in policies)]
     low, high = min(profits, default=0.0), max(profits, default=0.0)
     width = (high - low) / PILES or 1.0
     piles = [round((profit - low) / width) for _, profit in players]
@@ -48,10 +48,10 @@ def profits_of_class(players: Sequence[tuple[str, float]], policies: Sequence[Ra
         rows.append({"kind": "player", **place, "colour": policy_colour("you"), "tip": f"{name}: {amount(profit)}"})
         heights[pile] += 1
     top = max(rise * max(heights.values(), default=0), 2)
-    for row, policy in enumerate(sorted(policies, key=lambda policy: -policy.profit), 1):
-        place, text = {"x": policy.profit, "y": -0.3 - row}, f"{policy.name}: {amount(policy.profit)}"
-        rows.append({"kind": "guide", "x": policy.profit, "y": -0.5, "y2": top, "colour": policy.colour})
+    for row, policy in enumerate(sorted(policies, key=lambda policy: -policy.value), 1):
+        place, text = {"x": policy.value, "y": -0.3 - row}, f"{policy.name}: {amount(policy.value)}"
+        rows.append({"kind": "guide", "x": policy.value, "y": -0.5, "y2": top, "colour": policy.colour})
         rows.append({"kind": "policy", **place, "colour": policy.colour, "tip": text})
-        rows.append({"kind": "left" if policy.profit > (low + high) / 2 else "right", **place, "text": text})
+        rows.append({"kind": "left" if policy.value > (low + high) / 2 else "right", **place, "text": text})
     rows += extent((low, high), (-len(policies) - 0.9, top), 0.02)
     return Figure(_spec(currency), rows, round(45 + ROW * (top + len(policies) + 1)))

@@ -107,6 +107,14 @@ class JobQueue:
             elif not any("solver" in worker.resources for worker in self.scheduler.workers if worker.job is job):
                 job.unwinding = True  # a solve ends by itself, with its best schedule
 
+    def leave(self, key: Hashable, visitor: Visitor) -> Job | None:
+        """Stop waiting for a job, if there is one. It keeps what it has, and goes on from there if asked for again."""
+        with self._lock:
+            if (job := self._jobs.get(_Key(key))) is None or job.error:
+                return None
+            job.watchers.pop(visitor, None)
+            return job
+
     def forget(self, job: Job, visitor: Visitor) -> None:
         """The visitor's next request for a job that was cut short starts afresh."""
         with self._lock:

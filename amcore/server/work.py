@@ -1,5 +1,6 @@
 """Runs, solves and studies as the work of a job."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -12,8 +13,9 @@ from amcore.server.jobs import Job
 from amcore.server.memory import deep_size
 from amcore.server.shared import JOBS
 from amcore.simulation import advance, ready
-from amcore.study.design import Study, is_random
+from amcore.study.design import Study, Task, is_random
 from amcore.study.execute import Pace, Row, execute
+from amcore.study.losses import losses_of
 
 
 def run(scenario: Scenario, policy: str, source: PolicyFile | None, seed: int, job: Job) -> None:
@@ -59,3 +61,9 @@ def study(design: Study, job: Job) -> None:
             pace.finish(task)
             job.result, job.progress = Progress(rows, pace.remaining), len(rows) / len(design.tasks)
             JOBS.grew(job, deep_size(row, shared=(str,)))
+
+
+def losses(tasks: Sequence[Task], job: Job) -> None:
+    for task in tasks[len(job.result or ()) :]:
+        job.result = [*(job.result or ()), losses_of(task)]
+        job.progress = len(job.result) / len(tasks)

@@ -1,6 +1,7 @@
 """A study's rows as means with confidence intervals, paired by instance."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -13,14 +14,17 @@ from amcore.study.execute import Row
 KEYS = ["value", "instance"]
 
 
+def complete(study: Study, rows: Sequence[Row]) -> list[Row]:
+    """The rows of the instances that all policies have finished, which alone can be compared."""
+    done, whole = Counter((row["value"], row["instance"]) for row in rows), sum(map(study.seeds_of, study.policies))
+    return [row for row in rows if done[row["value"], row["instance"]] == whole]
+
+
 def by_instance(study: Study, rows: Sequence[Row]) -> pd.DataFrame:
     """Each policy's mean over seeds on every instance that all policies have finished, with RDI and ratio."""
-    if not rows:
+    if not (rows := complete(study, rows)):
         return pd.DataFrame()
     runs = pd.DataFrame(rows).astype({"value": float, "ms_per_decision": float}).fillna({"value": 0.0})
-    runs = runs[runs.groupby(KEYS)["profit"].transform("size") == sum(map(study.seeds_of, study.policies))]
-    if runs.empty:
-        return runs
     table = runs.groupby([*KEYS, "policy"], as_index=False).agg(
         profit=("profit", "mean"), ms=("ms_per_decision", "mean"), status=("status", "first")
     )

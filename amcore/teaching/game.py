@@ -3,10 +3,9 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
-from typing import NamedTuple
+from itertools import chain, islice
 
 from amcore.base.limits import InputError
 from amcore.model.ledger import Ledger, Run
@@ -15,12 +14,13 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, Layout, State
 from amcore.nesting.exact import NO, YES, nest_exactly
-from amcore.policies.lookahead.policy import Lookahead
-from amcore.policies.lookahead.review import expected_gain
+from amcore.offline import METHODS
+from amcore.policies.own.source import PolicyFile
+from amcore.reviewing.hindsight import best_ending
+from amcore.simulation import advance, ready
 
 PLAYER = "you"
 PACKING_EFFORT = 10_000_000
-REVIEW_FUTURES = 300
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,34 @@ class Game:
 
     scenario: Scenario
     moves: tuple[tuple[Layout, ...], ...] = ()
+    opening: tuple[Layout, ...] = ()  # choices that were made before the player took over, and cannot be undone
+
+    @classmethod
+    def branching(cls, run: Run, epoch: int) -> "Game":
+        """The game that takes over from a run at this epoch."""
+        return cls(run.scenario, (), tuple(each.decision.layout for each in run.choices if each.state.epoch < epoch))
+
+    @classmethod
+    def of(cls, run: Run) -> "Game":
+        """The game in which a player made all of this run's choices."""
+        return cls(run.scenario, tuple((each.decision.layout,) for each in run.choices))
+
+    @property
+    def start(self) -> "Game":
+        return replace(self, moves=()) if self.moves else self
 
     @cached_property
     def _ledger(self) -> Ledger:
         ledger = Ledger(self.scenario)
         _to_next_choice(ledger)
-        for layout in (layout for move in self.moves for layout in move):
+        for layout in chain(self.opening, *self.moves):
             _apply(ledger, layout)
         return ledger
 
     @cached_property
     def _mark(self) -> str:
-        return hashlib.sha256(f"{self.scenario!r}{self.scenario.shop.rules.mark}".encode()).hexdigest()[:6]
+        opening = [[spot.part.id for spot in layout] for layout in self.opening] or ""
+        return hashlib.sha256(f"{self.scenario!r}{self.scenario.shop.rules.mark}{opening}".encode()).hexdigest()[:6]
 
     @property
     def state(self) -> State:
@@ -66,17 +82,17 @@ class Game:
 
     def _then(self, moves: Sequence[tuple[Layout, ...]], ledger: Ledger) -> "Game":
         """This game with further moves. It is handed their ledger, so that a click need not replay the whole game."""
-        game = Game(self.scenario, (*self.moves, *moves))
+        game = replace(self, moves=(*self.moves, *moves))
         vars(game).update(_ledger=ledger, _mark=self._mark)
         return game
 
     def undo(self) -> "Game":
-        return Game(self.scenario, self.moves[:-1])
+        return replace(self, moves=self.moves[:-1])
 
     @cached_property
     def code(self) -> str:
         """For a URL: the scenario's mark, then "w3" for three waits, or "b" and a mask of the queue for a build."""
-        choices, words = (epoch.state for epoch in self.run.epochs if epoch.state.has_choice), []
+        choices, words = (epoch.state for epoch in self.run.choices[len(self.opening) :]), []
         for move in self.moves:
             state, *_ = islice(choices, len(move))
             mask = sum(1 << state.queue.index(spot.part) for spot in move[0])
@@ -84,9 +100,19 @@ class Game:
         return ".".join([self._mark, *words]) if words else ""
 
 
-def restore(scenario: Scenario, code: str) -> Game:
-    """The game that has this code."""
-    (mark, *words), new = code.split("."), Game(scenario)
+def played_on(game: Game, policy: str, source: PolicyFile | None, seed: int, time_limit: float) -> Run:
+    """The game's run, if this policy or offline method makes all further choices."""
+    ledger = game._ledger.branch()
+    if policy in METHODS and not ledger.finished:
+        return replace(best_ending(ledger, time_limit)[0], policy=PLAYER)
+    for _ in () if ledger.finished else advance(ledger, ready(policy, source), seed):
+        pass
+    return ledger.run(PLAYER)
+
+
+def restore(new: Game, code: str) -> Game:
+    """The game that has this code, given its start."""
+    mark, *words = code.split(".")
     if code and mark != new._mark:
         raise InputError("The game in this link was played on other orders or settings")
     ledger, moves, damaged = new._ledger.branch(), [], InputError("The game in this link is damaged")
@@ -95,7 +121,7 @@ def restore(scenario: Scenario, code: str) -> Game:
         if re.fullmatch(r"w[1-9][0-9]{0,3}", word):
             move: tuple[Layout, ...] = ((),) * int(word[1:])
         elif re.fullmatch("b[0-9a-f]+", word) and 0 < (mask := int(word[1:], 16)) < 1 << len(queue):
-            move = (try_batch(scenario.shop, [part for i, part in enumerate(queue) if mask >> i & 1])[0],)
+            move = (try_batch(new.scenario.shop, [part for i, part in enumerate(queue) if mask >> i & 1])[0],)
         else:
             raise damaged
         for layout in move:
@@ -133,19 +159,3 @@ def try_batch(shop: Shop, parts: Sequence[Part]) -> tuple[Layout, str]:
         else "no layout was found in time"
     )
     return (), f"These parts cover {share:.0%} of the plate, but {cause}. Untick one."
-
-
-class Regret(NamedTuple):
-    state: State
-    played: Layout
-    better: Layout
-    loss: float
-    margin: float
-
-
-def regret(shop: Shop, state: State, played: Layout, seed: int) -> Regret:
-    """What a decision was expected to lose against lookahead's, by what could be known at the time."""
-    better = Lookahead().decide(shop, state, seed).layout
-    if {spot.part for spot in better} == {spot.part for spot in played}:
-        return Regret(state, played, better, 0.0, 0.0)
-    return Regret(state, played, better, *expected_gain(shop, state, better, played, seed, REVIEW_FUTURES))

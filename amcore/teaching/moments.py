@@ -1,7 +1,5 @@
 """Moments of a run that are worth a look."""
 
-from itertools import islice
-
 from amcore.model.ledger import Epoch, Run
 from amcore.model.shop import Shop
 from amcore.model.state import Decision, State
@@ -41,7 +39,7 @@ def why_no_start(shop: Shop, state: State) -> str:
 
 
 def decision_epochs(run: Run) -> list[int]:
-    return [epoch.state.epoch for epoch in run.epochs if epoch.state.has_choice]
+    return [epoch.state.epoch for epoch in run.choices]
 
 
 def latest_decision(run: Run, epoch: int) -> Epoch | None:
@@ -51,7 +49,7 @@ def latest_decision(run: Run, epoch: int) -> Epoch | None:
 
 def opening(run: Run, within: int) -> int | None:
     """Of the first decisions, the first real batch, or else the longest queue. None while that is unknown."""
-    choices = list(islice((epoch for epoch in run.epochs if epoch.state.has_choice), within))
+    choices = run.choices[:within]
     if rich := next((epoch for epoch in choices if epoch.build and len(epoch.state.queue) >= RICH_QUEUE), None):
         return rich.state.epoch
     if not run.finished and len(choices) < within:

@@ -17,6 +17,7 @@ from amcore.model.arrivals import generate
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.teaching import turns
+from amcore.teaching.game import Game
 from amcore.teaching.turns import Turn
 
 MOST_PLAYERS = 300
@@ -107,7 +108,7 @@ class Room:
                 raise InputError(f"This room is full: it takes {MOST_PLAYERS} players")
             self.players.setdefault(token, Player(name)).name = name
 
-    def play(self, token: str, number: int, text: str, read: Callable[[Scenario, str], Turn]) -> Turn:
+    def play(self, token: str, number: int, text: str, read: Callable[[Game, str], Turn]) -> Turn:
         """The player's turn, after the clicks that `text` adds to their game in round `number`.
 
         A move is recorded before the player sees what follows it, and any other text changes nothing. So nobody can
@@ -116,14 +117,14 @@ class Room:
         """
         player, current = self.players[token], self.round
         scenario, held = self.scenario(current), player.games.get(current, "")
-        turn, is_first = read(scenario, held), token not in self._heard
+        turn, is_first = read(Game(scenario), held), token not in self._heard
         self._heard.add(token)
         if number != current or self.revealed or current in player.finished:
             return turn
         if (clicks := turns.clicks_after(held, text[:LONGEST_GAME])) is not None:
             later = turns.played(turn, [click for click in clicks if click not in self.barred])
         elif is_first and len(text) <= LONGEST_GAME:
-            later = read(scenario, ".".join(word for word in text.split(".") if word not in self.barred))
+            later = read(Game(scenario), ".".join(word for word in text.split(".") if word not in self.barred))
             later = later if self.undo or later.game.moves[: len(turn.game.moves)] == turn.game.moves else turn
         else:
             return turn

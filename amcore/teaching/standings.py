@@ -7,8 +7,9 @@ from typing import NamedTuple
 from amcore.base.limits import InputError
 from amcore.model.scenario import Scenario
 from amcore.model.state import Layout, State
-from amcore.policies.bellman.values import review, why_unsolved
+from amcore.policies.bellman.values import mistakes, why_unsolved
 from amcore.teaching import turns
+from amcore.teaching.game import Game
 
 Batch = frozenset[str]  # the parts' ids; none to wait
 
@@ -45,14 +46,14 @@ def standings(scenario: Scenario, games: Sequence[tuple[str, str]]) -> Standings
     states, layouts = dict[object, State](), dict[Batch, Layout]()
     for name, text in games:
         try:
-            game = turns.read(scenario, text).game
+            game = turns.read(Game(scenario), text).game
         except InputError:
             continue
         if not game.run.finished:
             continue
-        mistakes = round(review(game.run).mistakes, 2) if is_exact else None
-        rows.append(Standing(name, round(game.run.profit, 2), mistakes, game.code))
-        for epoch in (epoch for epoch in game.run.epochs if epoch.state.has_choice):
+        given_up = round(mistakes(game.run), 2) if is_exact else None
+        rows.append(Standing(name, round(game.run.profit, 2), given_up, game.code))
+        for epoch in game.run.choices:
             state, batch = epoch.state, frozenset(spot.part.id for spot in epoch.decision.layout)
             same = state.epoch, tuple(part.id for part in state.queue), round(state.free_at, 6), state.loaded
             votes[same][batch] += 1

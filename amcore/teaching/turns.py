@@ -10,7 +10,6 @@ from functools import cached_property
 from itertools import groupby
 
 from amcore.model.part import Part, by_material
-from amcore.model.scenario import Scenario
 from amcore.model.state import Layout
 from amcore.nesting.batches import Menu
 from amcore.teaching.game import Game, restore, try_batch
@@ -61,7 +60,7 @@ class Turn:
         """The turn after one click. A click that cannot be played here, such as a wait at the end, changes nothing."""
         game = self.game
         if click == "again":
-            return Turn(Game(game.scenario), (), game if game.moves else self.discarded)
+            return Turn(game.start, (), game if game.moves else self.discarded)
         if click == "undo":
             return self._with(game.undo()) if game.moves else Turn(self.discarded or game)
         if game.run.finished:
@@ -84,15 +83,15 @@ def clicks_after(earlier: str, text: str) -> list[str] | None:
     return added if words[: len(before)] == before and all(map(_CLICK.fullmatch, added)) else None
 
 
-def read(scenario: Scenario, text: str) -> Turn:
-    """Raises InputError for a code that is damaged, or that belongs to other orders."""
-    turn, code_may_follow = Turn(Game(scenario)), True
+def read(new: Game, text: str) -> Turn:
+    """`new` is the game at its start. Raises InputError for a code that is damaged, or belongs to other orders."""
+    turn, code_may_follow = Turn(new), True
     for are_clicks, group in groupby(_words(text), lambda word: bool(_CLICK.fullmatch(word))):
         words = list(group)
         if are_clicks:
             turn, code_may_follow = played(turn, words), words[-1] == "again"
         elif code_may_follow:
-            turn = Turn(restore(scenario, ".".join(words)), (), turn.discarded)
+            turn = Turn(restore(new, ".".join(words)), (), turn.discarded)
     return turn
 
 

@@ -2,8 +2,9 @@ import pytest
 
 from amcore import Demand, Rules, Shop, generate, simulate
 from amcore.model import textbook
-from amcore.policies.bellman.values import review
+from amcore.policies.bellman.values import best_expected, judge, mistakes
 from amcore.policies.mcts.search import TreeSearch
+from amcore.reviewing.expected import exact_costs
 from amcore.teaching import backwards, policy_map
 from amcore.teaching.policy_map import Grid
 from amcore.ui.play.score import Score
@@ -52,9 +53,9 @@ def test_in_any_shop_a_maps_slack_is_the_one_that_a_rule_sees(shop):
 def test_a_score_adds_up_to_the_cent(policy):
     for seed in range(20):
         run = simulate(generate(textbook_shop({"fine": 33.333}), seed), policy)
-        score = Score.of(judged := review(run))
-        assert score.expected - sum(cents for _, cents in score.mistakes) + score.luck == round(100 * run.profit)
-        assert score.luck / 100 == pytest.approx(judged.luck, abs=0.2)
+        score = Score.of(run, best_expected(run), exact_costs(run))
+        assert score.yardstick - sum(cents for _, cents in score.mistakes) + score.rest == round(100 * run.profit)
+        assert score.given_up / 100 == pytest.approx(mistakes(run), abs=0.2)
 
 
 def test_the_worked_equation_gives_the_solvers_values_and_both_decisions():
@@ -70,7 +71,8 @@ def test_the_worked_equation_gives_the_solvers_values_and_both_decisions():
 
 def test_a_search_is_judged_as_its_run_is_and_the_two_changes_bring_it_nearer():
     run = simulate(generate(shop := textbook_shop(), 9), "mcts", 9)
-    for judged in review(run).decisions:
+    for epoch in run.choices:
+        judged = judge(shop, epoch.state, [spot.part.id for spot in epoch.decision.layout])
         truth = truth_of(TreeSearch(), shop, judged.state, 9)
         assert truth.right == (judged.mistake == 0) and max(truth.values.values()) == pytest.approx(judged.best.value)
     state, gaps = run.epochs[14].state, []

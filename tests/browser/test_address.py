@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from amcore import Shop, generate
-from amcore.teaching.game import restore
+from amcore.teaching.game import Game, restore
 from tests.browser.actions import button, go, option, position, press, said, show_more, shows, upload
 from tests.browser.driver import STALLING, serve, settle
 from tests.browser.impatient import Visitor
@@ -42,7 +42,7 @@ def test_an_old_run_that_stalls_never_writes_over_a_newer_one(visit):
             button(page, "Wait 1 h").click()
             settle(page)
             assert "Hour 1 of 36" in said(page) and option(page, "seed") == str(last)
-            restore(generate(Shop(36), last), option(page, "moves"))  # which refuses a game on other orders
+            restore(Game(generate(Shop(36), last)), option(page, "moves"))  # which refuses a game on other orders
         assert "Traceback" not in log()
 
 

@@ -5,18 +5,32 @@ import pytest
 from playwright.sync_api import expect
 
 from amcore import Shop, generate, simulate
-from tests.browser.actions import button, download, drawn, position, press, said, show_more, shows, unfold
-from tests.browser.driver import marks
+from tests.browser.actions import (
+    assert_in_window,
+    button,
+    download,
+    drawn,
+    option,
+    position,
+    press,
+    said,
+    show_more,
+    shows,
+    unfold,
+)
+from tests.browser.driver import marks, settle
 
 
 def test_compare_ranks_draws_a_clicked_batch_and_links_to_the_simulator(visit):
     page = visit("Compare?horizon=36&compare=pwa,cbc,mcts")
     expect(page.get_by_text("The schedule with foresight is proven optimal")).to_be_visible()
+    page.locator(".st-key-lanes [aria-label*='(CBC): P']").last.click(force=True)
+    expect(page.locator(".st-key-priced")).to_contain_text(re.compile(r"Perfect foresight \(CBC\).*It cost nothing"))
+    settle(page)
+    assert_in_window(page, "answer")
+    unfold(page, "Details")
     for chart, shape in (("curves", "line"), ("status", "rect")):
         expect(marks(page, chart, shape).nth(1)).to_be_attached()
-    page.locator(".st-key-lanes [aria-label*='(CBC): P']").last.click(force=True)
-    expect(page.get_by_text("(CBC), hour")).to_be_visible()
-    unfold(page, "Details")
     result = json.loads(download(page, "JSON").read_text())
     assert [row["policy"] for row in result["ranking"]] == ["cbc", "mcts", "pwa"] and result["ranking"][1]["seeds"] == 3
     assert [row["unbuilt"] for row in result["ranking"] if row["policy"] == "pwa"] == [
@@ -57,6 +71,49 @@ def test_the_race_stops_where_two_policies_part_ways(visit):
     assert drawn(page) == drawn(visit(f"Compare?{page.url.split('?')[1]}"))
 
 
+def numbers(text):
+    return [int(found.replace("−", "-").replace(",", "")) for found in re.findall(r"[−+]?\d[\d,]*", text)]
+
+
+def test_compare_opens_on_why_and_a_decision_can_be_tried_again(visit):
+    page = visit("Compare?sample=H72-small-dominant-S1&compare=mcts,deadline&repeats=1")
+    [gap, hour, cost] = numbers(page.locator(".st-key-answer").inner_text())
+    assert (hour, cost) == (59, 813) and "blocked the last batch" in page.locator(".st-key-priced").inner_text()
+    assert_in_window(page, "answer", "reach", "taken", "better")
+    causes = page.locator(".st-key-causes .mark-text.role-mark text").all_text_contents()
+    short = [numbers(page.locator(f".st-key-losses-{side} b").inner_text())[0] for side in (0, 1)]
+    assert sum(numbers(" ".join(causes))) == gap == short[0] - short[1]
+    page.locator(".st-key-reach [aria-label^='Tree search, hour 1:']").click(force=True)
+    expect(page.locator(".st-key-priced")).to_contain_text("could have joined the plate")
+    settle(page)
+    page.go_back()
+    expect(page.locator(".st-key-priced")).to_contain_text("Hour 59")
+    page.get_by_role("link", name="Try it yourself").click()
+    outcome = page.locator(".st-key-branch")
+    expect(outcome).to_contain_text("ends at 3,293 CNY: the same as “Tree search”")
+    press(page, "Wait 1 h")
+    page.get_by_role("combobox", name="Who plays on").select_option("exact")
+    expect(outcome).to_contain_text("813 CNY more than “Tree search”")
+    assert marks(page, "branch-lines", "line").count() == 2
+    expect(visit(f"Play?{page.url.split('?')[1]}").locator(".st-key-branch")).to_contain_text("813 CNY more")
+    page.get_by_role("link", name="See its review").click()
+    expect(page.locator(".st-key-priced")).to_contain_text("Hour 59, Tree search: a mistake")
+
+
+def test_the_race_stops_at_costly_decisions_and_names_a_different_winner_on_average(visit):
+    page = visit("Compare?sample=H72-uniform-S2&compare=mcts,pcr:0.4&epoch=72")
+    for place in ("answer", "decision"):
+        expect(page.locator(f".st-key-{place}")).to_contain_text(re.compile("by 199 CNY.*is ahead by 36 CNY"))
+    page.get_by_role("slider").fill("50")
+    button(page, "Next that matters").click()
+    shows(page, "This choice by “Tree search” costs 205 CNY in hindsight, and is a mistake")
+    page.get_by_role("link", name=f"Why “Tree search” chose so at hour {(at := position(page))}").click()
+    settle(page)
+    assert option(page, "epoch") == str(at) == "68" and "Hour 68. Build" in said(page)
+    page.get_by_role("link", name="Take over at this hour").click()
+    shows(page, "Hour 68 of 72")
+
+
 def test_a_named_scenario_stays_on_compare(visit):
     page = visit("Compare?compare=pwa")
     page.get_by_role("button", name="Named scenarios").click()
@@ -74,7 +131,5 @@ def test_a_download_that_is_clicked_while_the_page_is_redrawn_is_not_lost(visit,
         ranking = json.loads(download(page, "JSON").read_text())["ranking"]
         [ours] = (row["profit"] for row in ranking if row["policy"] == "pwa")
         assert ours == pytest.approx(simulate(generate(Shop(36), seed), "pwa").profit, abs=0.01)
-    page.locator(".st-key-lanes .mark-rect > *").first.click(
-        force=True
-    )  # which Streamlit itself answers with a drawing
+    page.locator(".st-key-lanes [aria-label*=': P']").first.click(force=True)
     assert download(page, "CSV").read_text(encoding="utf-8-sig").count("\n") == 3

@@ -30,7 +30,7 @@ def test_a_whole_game(visit):
         press(page, "Build" if button(page, "Build").is_enabled() else "Wait 1 h")
     assert "With perfect foresight" in said(page)
     expect(page.locator(".st-key-bars")).to_contain_text("You:")
-    expect(page.get_by_text("was worth about").first).to_be_visible()
+    expect(page.get_by_text("Your worst mistake was at").first).to_be_visible()
 
 
 def test_on_a_phone_the_batchs_profit_stands_by_the_buttons(visit):

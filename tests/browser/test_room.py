@@ -6,6 +6,7 @@ import re
 from playwright.sync_api import expect
 
 from amcore import generate
+from amcore.teaching.game import Game
 from amcore.teaching.turns import read
 from tests.browser.actions import button, option, press, shows
 from tests.browser.driver import IN_A_FRAME, framed, free_port, marks, serve, settle
@@ -85,7 +86,9 @@ def test_a_lecturer_and_three_students(browser):
         rows = {row["name"]: row for row in csv.DictReader(caught.value.path().read_text("utf-8-sig").splitlines())}
         scenario = generate(textbook_shop(), int(rows["Ada"]["seed"]))
         for name, clicks in GAMES.items():
-            assert float(rows[name.replace("=", "'=")]["profit"]) == round(read(scenario, clicks).game.run.profit, 2)
+            assert float(rows[name.replace("=", "'=")]["profit"]) == round(
+                read(Game(scenario), clicks).game.run.profit, 2
+            )
         for ranking in ("profit", "mistakes"):
             assert "<i>Bo</i> :x:" in projector.locator(f".st-key-places-top-{ranking}").inner_text().replace(
                 "\u2060", ""

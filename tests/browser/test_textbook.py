@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.actions import go, option, press
+from tests.browser.actions import go, option, press, shows, unfold
 from tests.browser.driver import marks, settle
 
 SHOP = "pattern=textbook&horizon=36&seed=9"
@@ -13,12 +13,10 @@ def cents(table):
     return [int(re.sub("[^-0-9]", "", text.replace("−", "-"))) for text in texts]
 
 
-def test_compare_leads_to_the_textbook_shop_where_the_search_meets_the_truth(visit):
-    page = visit("Compare?horizon=36&compare=pwa")
-    page.get_by_role("link", name="See what is possible").click()
-    settle(page)
-    assert option(page, "pattern") == "textbook" and marks(page, "shortfall", "rule").count() == 4
-    expect(page.locator(".st-key-shortfall")).to_contain_text("324 + 0 = 324")
+def test_compare_and_search_put_the_same_true_price_on_a_decision(visit):
+    page = visit(f"Compare?{SHOP}&compare=mcts,bellman&epoch=14&decision=mcts@14")
+    expect(page.locator(".st-key-priced")).to_contain_text(re.compile("a mistake.*earns 112 CNY more", re.S))
+    expect(page.locator(".st-key-why")).to_contain_text("Best on average is 324 short of foresight")
     go(page, "Search")
     expect(page.locator(".st-key-truth")).to_contain_text("chose wrong, which costs 112 CNY")
     assert marks(page, "convergence", "line").count() == 4
@@ -43,11 +41,17 @@ def test_a_map_shades_mistakes_and_a_click_shows_the_values(visit):
     assert page.locator(".control.grid button").count() > 40 and page.locator(".control.grid button b").count() == 0
 
 
-def test_a_games_score_is_split_to_the_cent(visit):
+def test_a_games_score_is_split_to_the_cent_and_its_worst_mistake_can_be_tried_again(visit):
     page = visit(f"Play?{SHOP}&moves=build{'.skip.build' * 12}{'.skip' * 3}")
+    unfold(page, "Details")
     expected, mistakes, luck, score = cents(page.locator(".st-key-score"))
     assert expected + mistakes + luck == score and sum(cents(page.locator(".st-key-mistakes"))) == mistakes < 0
-    assert expected == 90772
+    assert expected == 90772 and not page.locator(".st-key-priced").count()
+    [hour] = re.findall(r"at hours? (\d+)", page.locator(".st-key-worst").inner_text())
+    press(page, "Try it again")
+    shows(page, f"Hour {hour} of 36")
+    page.get_by_role("link", name="Show the answer").click()
+    expect(page.locator(".st-key-priced")).to_contain_text(re.compile(f"Hours? {hour}.*a mistake"))
 
 
 def test_learn_works_backwards_and_the_simulator_shows_true_values_or_the_reason(visit):

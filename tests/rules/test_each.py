@@ -164,9 +164,9 @@ def test_saved_studies_and_games_tell_rules_apart_and_keep_their_marks_without()
     game = Game(ruled)
     while not game.state.must_build:
         game = game.skip()
-    assert restore(ruled, game.code).state == game.state
+    assert restore(Game(ruled), game.code).state == game.state
     with pytest.raises(InputError, match="damaged"):
-        restore(ruled, f"{game.code}.w1")
+        restore(Game(ruled), f"{game.code}.w1")
 
 
 @pytest.mark.parametrize("method", ["exact", "cbc"])

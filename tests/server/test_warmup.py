@@ -28,6 +28,7 @@ from amcore.planning.quote import quote
 from amcore.planning.solve import best_plan
 from tests.rules.audit import Mix
 from amcore.policies.mcts.search import TreeSearch
+from amcore.reviewing import review
 from amcore.server.stages import STAGES, needed_by
 from amcore.teaching import examples, game, hints
 from amcore.ui.search.frames import Watched, convergence
@@ -53,13 +54,15 @@ for stage, (_, compile) in STAGES.items():
                 quick = f"{policy}:9" if policy.startswith(("mcts", "lookahead")) else policy
                 run = solve_offline(scenario, policy, 0.5).run if policy in METHODS else simulate(scenario, quick)
                 list(frames(run, True, range(shop.epochs + 1)))
+        if stage == "offline":
+            review(simulate(scenario, "pwa"), 0.3)
         if stage == "model":
             packing_steps(shop, scenario.parts[:9]), game.try_batch(shop, scenario.parts[:9])
         if stage == "search":
             curves = convergence(TreeSearch(30), shop, state, 1)
             list(Watched(scenario, state, TreeSearch(30), 1).frames(curves, range(150), ""))
         if stage == "lookahead":
-            hints.hint(shop, state, 1), game.regret(shop, state, (), 1)
+            hints.hint(shop, state, 1)
             hints.why_wait(shop, state), hints.why_build(shop, state, game.try_batch(shop, state.queue[:1])[0])
     if stage == "offline":
         sources = [Source("", tuple(replace(part, arrival=0) for part in ruled.parts), "")]

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from amcore import Demand, InputError, Scenario, Shop, generate
-from amcore.teaching.game import Game, regret, restore, try_batch
+from amcore import Demand, InputError, Scenario, Shop, generate, simulate
+from amcore.teaching.game import Game, played_on, restore, try_batch
 from tests.helpers import part
 
 SCENARIO = Scenario(Shop(20, demand=Demand.named(scale=0)), (part("a", due=0), part("b", arrival=6.5)))
@@ -25,10 +25,17 @@ def test_a_refused_batch_says_why():
     assert "shapes do not fit" in try_batch(Shop(), [part(i, 110, 110) for i in range(2)])[1]
 
 
-def test_waiting_with_a_late_part_costs_an_hour_of_fine():
-    state = Game(SCENARIO).state
-    waited = regret(SCENARIO.shop, state, (), 1)
-    assert waited.loss == pytest.approx(30) and regret(SCENARIO.shop, state, waited.better, 1).loss == 0
+def test_a_branch_begins_where_its_run_stood_and_goes_no_further_back():
+    run = simulate(generate(Shop(48), 3), "pwb")
+    at = run.builds[1].epoch
+    start = Game.branching(run, at)
+    assert start.state == run.epochs[at].state and played_on(start, "pwb", None, 1, 5).profit == run.profit
+    game = start.play(()).skip()
+    assert restore(start, game.code) == game and game.undo().undo().undo() == game.start == start
+    assert played_on(game, "pwa", None, 1, 5).profit <= played_on(game, "exact", None, 1, 5).profit
+    assert restore(Game(run.scenario), Game.of(run).code).run.profit == run.profit
+    with pytest.raises(InputError, match="other orders"):
+        restore(Game.branching(run, 0), game.code)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -37,11 +44,11 @@ def test_a_game_is_restored_from_its_code_at_every_move(seed):
     while not game.run.finished:
         layout = try_batch(game.scenario.shop, [p for p in game.state.queue if rng.random() < 0.6])[0]
         game = rng.choice([game.play(layout), game.play(()), game.skip()])
-        assert restore(game.scenario, game.code) == game
+        assert restore(game.start, game.code) == game
 
 
 @pytest.mark.parametrize("moves", ["w0", "w9999", "b0", "b2", "bz", "", "b1.b1.b1"])
 def test_a_damaged_code_is_refused(moves):
     mark = Game(SCENARIO).skip().code.split(".")[0]
     with pytest.raises(InputError, match="damaged"):
-        restore(SCENARIO, f"{mark}.{moves}")
+        restore(Game(SCENARIO), f"{mark}.{moves}")

@@ -1,7 +1,7 @@
 from amcore import Shop, generate, simulate, solve_offline
 from amcore.model.settings import make_shop
 from amcore.nesting.layouts import layout_of
-from amcore.policies.bellman.values import review
+from amcore.reviewing import review
 from amcore.study.comparison import partings
 from amcore.teaching.lessons import LESSONS, OPENING, TEXTBOOK
 from amcore.teaching.moments import is_trade_off
@@ -64,6 +64,6 @@ def test_lesson_use_the_night():
 
 def test_lesson_the_right_answer():
     search, best = lesson_runs(TEXTBOOK)
-    worst = max(review(search).decisions, key=lambda judged: judged.mistake)
+    worst = review(search).worst_mistake
     assert worst.state.epoch == LESSONS[TEXTBOOK].epoch and worst.mistake > 100
     assert search.profit < best.profit < 0.9 * solve_offline(best.scenario, "exact").run.profit

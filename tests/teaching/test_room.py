@@ -6,6 +6,7 @@ import pytest
 from amcore import InputError, Shop
 from amcore.teaching import room as limits
 from amcore.teaching import rooms
+from amcore.teaching.game import Game
 from amcore.teaching.room import Room
 from amcore.teaching.rooms import Rooms, backup, restored
 from amcore.teaching.standings import Standing, Standings, only_lucky, standings
@@ -64,7 +65,7 @@ def test_after_a_restart_a_browser_may_add_to_the_backup_but_not_change_it(room)
         room.scenario(1),
         room.players[CY],
     )
-    other = read(room.scenario(1), "build.skip.build").text
+    other = read(Game(room.scenario(1)), "build.skip.build").text
     assert back.play(ADA, 1, ahead.text, read) == ahead
     assert [back.play(token, 1, other, read).text for token in (BO, CY)] == [
         room.players[each].games[1] for each in (BO, CY)
@@ -124,7 +125,7 @@ def test_standings_come_from_the_moves_and_name_the_state_that_split_the_class(r
         room.scenario(1),
         {"a": "wait.build", "b": "wait.build", "c": "wait.wait", "d": "wait.wait.wait", "e": "build"},
     )
-    games = {name: read(scenario, start + TO_THE_END) for name, start in starts.items()}
+    games = {name: read(Game(scenario), start + TO_THE_END) for name, start in starts.items()}
     found = standings(
         scenario, [*((name, turn.text) for name, turn in games.items()), ("early", "wait"), ("bad", "x.b1")]
     )

@@ -15,13 +15,13 @@ def test_a_text_stands_for_the_same_turn_as_the_clicks_that_made_it(seed):
     turn, clicks = Turn(Game(SCENARIO)), random.Random(seed).choices(CLICKS, k=40)
     for done, click in enumerate(clicks, 1):
         turn = turn.after(click)
-        assert read(SCENARIO, turn.text) == turn == read(SCENARIO, ".".join(clicks[:done]))
+        assert read(Game(SCENARIO), turn.text) == turn == read(Game(SCENARIO), ".".join(clicks[:done]))
         assert turn.game.run == Game(SCENARIO, turn.game.moves).run
 
 
 def test_undo_takes_back_a_new_start_even_after_further_moves():
-    played = read(SCENARIO, "wait.build")
-    assert read(SCENARIO, f"{played.text}.again.again.wait.undo.undo") == played
+    played = read(Game(SCENARIO), "wait.build")
+    assert read(Game(SCENARIO), f"{played.text}.again.again.wait.undo.undo") == played
 
 
 def test_only_clicks_go_on_from_a_text():

@@ -48,6 +48,12 @@ TEXTS = {
     "map-policies": ["pwa,pwa", "bellman,rule", "exact", ","],
     "map-cell": ["1,0", "x", "99,99"],
     "moves": ["x", ".", "abc.w1"],
+    "decision": ["mcts@3", "pwa@99999", "@", "x@²"],
+    "branch": ["", "pwa", "exact", "nope", ",", "abcdef.w1"],
+    "play-on": ["nobody", "exact", "bellman", ",", "x.py"],
+    "study-file": ["", "<b>.csv"],
+    "study-run": ["started-x"],
+    "losses": ["pwa", "exact"],
     "room": ["", "ABC234", "<b>"],
     "study-policies": ["pwa", "pcr:1,deadline"],
     "sweep-values": ["1", "1 2"],
@@ -130,6 +136,13 @@ def test_a_policy_in_a_file_gets_a_map(tmp_path):
         )
     rows = dict(sent_to(app, "map-0")["controls"][0]["rows"])
     assert [rows[length][0]["text"] for length in "124"] == ["Wait", "Build 2", "Build 2"] and rows["4"][0]["note"]
+
+
+def test_a_map_explains_a_rule_that_never_waits_blank_columns_and_a_missing_policy():
+    link = {"pattern": "textbook", "panel": "maps", "map-hour": "0", "gap": "2", "map-policies": "pwb,bellman"}
+    [app] = open_pages(link | {"budget": "20"}, ["Compare"])
+    said = " ".join(each.value for each in (*app.info, *app.markdown))
+    assert all(words in said for words in ("has no map here", "never waits here", "A column is blank"))
 
 
 def test_a_map_says_when_nobody_is_there():

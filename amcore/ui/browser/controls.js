@@ -184,10 +184,15 @@ function nickname(spec) {
 }
 
 function pills(spec) {
-  const { choices, label } = spec();
-  const buttons = choices.map(([value, label]) => element("button", { value, onclick: () => edit(spec(), value) }, label));
-  const draw = () => buttons.forEach((button) => (button.ariaPressed = String(button.value === valueOf(spec()))));
-  return { nodes: [element("div", { role: "group", ariaLabel: label }, ...buttons)], draw };
+  const group = element("div", { role: "group", ariaLabel: spec().label });
+  const pill = ([value, label]) => element("button", { value, onclick: () => edit(spec(), value) }, label);
+  const draw = () => {
+    const text = JSON.stringify(spec().choices);
+    if (group.filled !== text) group.replaceChildren(...spec().choices.map(pill));
+    group.filled = text;
+    for (const button of group.children) button.ariaPressed = String(button.value === valueOf(spec()));
+  };
+  return { nodes: [group], draw };
 }
 
 // A table whose cells are choices. A cell without a value is not one yet.
@@ -217,13 +222,15 @@ function grid(spec) {
   return { nodes: [table], draw };
 }
 
-// With `reveals`, a selector, it brings that element's top into view: on a phone the button may be far below it.
+// With `reveals`, a selector, it brings that element's top into view: the click may have been far below it.
+export function follow({ to, reveals }) {
+  if (reveals) document.querySelector(reveals)?.scrollIntoView();
+  address.open(to);
+}
+
 function button(spec) {
-  const { label, help = "", primary, reveals } = spec();
-  const onclick = () => {
-    if (reveals) document.querySelector(reveals)?.scrollIntoView();
-    address.open(spec().to);
-  };
+  const { label, help = "", primary } = spec();
+  const onclick = () => follow(spec());
   return { nodes: [element("button", { title: help, className: primary ? "primary" : "", onclick }, label)], draw() {} };
 }
 

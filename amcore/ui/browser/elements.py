@@ -14,7 +14,7 @@ import streamlit as st
 Width = int | Literal["stretch", "content"]
 
 # In order of use
-_SCRIPTS = "messages dom address downloads controls steady timer frames stage player text room game start"
+_SCRIPTS = "messages dom address downloads controls marks steady timer frames stage player text room game start"
 
 
 def _source(name: str) -> str:

@@ -4,6 +4,7 @@ import { address, Reply } from "./address.js";
 import { Controls } from "./controls.js";
 import { holdDownloads } from "./downloads.js";
 import { Game } from "./game.js";
+import { followMarks } from "./marks.js";
 import { messages } from "./messages.js";
 import { Player } from "./player.js";
 import { Projector } from "./room.js";
@@ -15,6 +16,7 @@ const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Playe
 
 export default function ({ data }) {
   if (customElements.get("am-reply")) return;
+  followMarks();
   holdDownloads();
   holdStill();
   messages.start();

@@ -12,12 +12,13 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.state import State
 from amcore.offline import METHODS
-from amcore.policies import OWN, POLICIES, source_of
+from amcore.policies import OWN, POLICIES, built_in, source_of
+from amcore.policies.baselines import WaitingBuffer
 from amcore.policies.bellman.values import Valued, decisions_in
 from amcore.server.jobs import Job
 from amcore.server.stages import needed_by
 from amcore.study.design import is_random
-from amcore.study.names import plain_names
+from amcore.study.names import plain_name, plain_names
 from amcore.teaching import policy_map
 from amcore.teaching.moments import why_no_start
 from amcore.teaching.policy_map import Cell, Grid
@@ -33,13 +34,16 @@ Map = dict[Place, Cell]
 def map_view(scenario: Scenario, row: DeltaGenerator) -> None:
     """Its controls go into `row`."""
     shop = scenario.shop
-    solved = not exact.unsolved(Scenario(shop, ()))
+    unsolved = exact.unsolved(Scenario(shop, ()))
+    solved = not unsolved
     with row:
         pair = _pick_two(solved)
         grid = _pick_grid(shop)
         if "rule" in pair:
             with st.popover("Your rule"):
                 builder.rule_builder()
+    if unsolved and (shop.demand.textbook or "bellman" in session.get("map-policies").split(",")):
+        st.info(plain(f"“{plain_name('bellman')}” has no map here, and no mistakes are marked. {unsolved}."))
     if (idle := grid.empty_state()).busy:
         st.info(plain(f"No build can start at this hour: {why_no_start(shop, idle)}. Choose another hour."))
         return
@@ -52,6 +56,9 @@ def map_view(scenario: Scenario, row: DeltaGenerator) -> None:
     for side, (column, spec) in enumerate(zip(st.columns(2, gap="medium"), specs)):
         with column:
             controls.show(f"map-{side}", _grid_control(grid, names[spec], maps[spec], states, chosen))
+    if remarks := _remarks(grid, states, names):
+        with st.container(key="map-remarks"):
+            st.markdown(plain(remarks))
     if chosen:
         _explain(shop, chosen, states[chosen], {names[spec]: maps[spec].get(chosen) for spec in names}, solved)
     st.caption(plain(_key(grid, solved)))
@@ -164,6 +171,19 @@ def _grid_control(
         columns=[amount(slack) for slack in grid.slacks],
         rows=[[str(n), [described((n, slack)) for slack in grid.slacks]] for n in reversed(grid.lengths)],
     )
+
+
+def _remarks(grid: Grid, states: Mapping[Place, State], names: Mapping[str, str]) -> str:
+    """On what would look like a fault of the map."""
+    remarks = [
+        f"“{name}” never waits here: it waits only after a build, and in a map nothing has been built yet."
+        for spec, name in names.items()
+        if isinstance(built_in(spec), WaitingBuffer)
+    ]
+    if len(states) < len(grid.lengths) * len(grid.slacks):
+        when = grid.shop.when(grid.epoch * grid.shop.slot, "g")
+        remarks.append(f"A column is blank where no part can have waited so long by {when}. A later hour fills it.")
+    return " ".join(remarks)
 
 
 def _key(grid: Grid, solved: bool) -> str:

@@ -1,50 +1,37 @@
 """The compared runs over time, and the rules' tuning curves."""
 
+from functools import partial
+
 import streamlit as st
 
-from amcore.charts.colours import part_colours, policy_colour
+from amcore.charts.colours import policy_colour
 from amcore.charts.lanes import machine_lanes, status_lanes
 from amcore.charts.lines import Line, Style, lines
 from amcore.charts.profit import profit_curves
-from amcore.charts.ranking import ranking_height
 from amcore.model.scenario import Scenario
 from amcore.policies import make_policy
 from amcore.study import comparison
 from amcore.ui.compare.results import Results
+from amcore.ui.review import picture
 from amcore.ui.shell import background, display
-from amcore.ui.shell.display import plain
-from amcore.ui.shell.parts import plate_panel
 
 
-def curves(results: Results) -> None:
-    """The ranked bars beside it are its legend."""
-    figure = profit_curves(results.drawn, results.names, ranking_height(len(results.drawn)))
+def lanes(results: Results) -> None:
+    """In the order of the ranking beside it."""
+    runs = {run.policy: run for run in results.drawn}
+    opens = partial(picture.opens, from_afar=True)
+    figure = machine_lanes([runs[row["policy"]] for row in results.ranking], results.names, opens)
+    display.draw(figure, "lanes", "Schedules. Each policy has a lane, in which each build is a bar.")
+    text = "Each bar is a build, with its number of parts. Click one to see its plate and its price."
+    if not results.drawn[0].scenario.shop.rules.finishes:
+        text += " A batch that starts before the horizon earns in full, so good schedules start one at the end."
+    st.caption(text)
+
+
+def over_time(results: Results) -> None:
+    display.heading("Profit over time")
+    figure = profit_curves(results.drawn, results.names, 320, legend=True)
     display.draw(figure, "curves", "Profit over time. Each policy is a line that steps up when a batch starts.")
-
-
-def lanes(scenario: Scenario, results: Results) -> None:
-    builds = {f"{run.policy}|{build.epoch}": build for run in results.drawn for build in run.builds}
-    fullest = max(builds, key=lambda name: len(builds[name].layout), default="")
-    pick = display.picked("lanes") if display.picked("lanes") in builds else fullest
-    left, right = st.columns([2, 1])
-    with left:
-        display.heading("The machine under each policy")
-        figure = machine_lanes(results.drawn, results.names, pick)
-        display.draw(
-            figure, "lanes", "Schedules. Each policy has a lane, in which each build is a bar.", clickable=True
-        )
-        text = "Each bar is a build, with its number of parts. Click one to see its plate."
-        if not scenario.shop.rules.finishes:
-            text += " A batch that starts before the horizon earns in full, so good schedules start one at the end."
-        st.caption(text)
-    with right:
-        build, caption = builds.get(pick), "Nothing was built."
-        if build:
-            caption = f"**{plain(results.names[pick.split('|')[0]])}**, {scenario.shop.when(build.start)}:"
-        plate_panel(scenario.shop, build.layout if build else (), part_colours(scenario), caption)
-
-
-def statuses(results: Results) -> None:
     display.heading("What each policy does, hour by hour")
     figure = status_lanes(results.drawn, results.names)
     display.draw(figure, "status", "Status. Each policy has a lane that shows its queue and what it does each hour.")

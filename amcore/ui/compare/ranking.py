@@ -7,13 +7,13 @@ from typing import Any
 import streamlit as st
 
 from amcore.base.words import amount
+from amcore.charts.bars import Bar, bars
 from amcore.charts.colours import policy_colour
-from amcore.charts.ranking import Rank, ranking
 from amcore.files import export
 from amcore.offline.milp.runner import model_text
 from amcore.study import comparison
-from amcore.ui.compare.results import Results
-from amcore.ui.shell import background, controls, display
+from amcore.ui.compare.results import Results, runnable_names
+from amcore.ui.shell import background, controls, display, options, session
 from amcore.ui.shell.display import plain
 
 _SHARES = {"Plate use": "plate_use", "On time": "on_time_share", "RDI": "rdi"}
@@ -26,13 +26,15 @@ _RATIO_NOTES = {
 
 def verdict(results: Results, currency: str) -> None:
     text = comparison.verdict(results.ranking, results.names, currency)
+    seeds = max(row["seeds"] for row in results.ranking)
+    mean = f" Random policies count by their mean over {seeds} runs; other views show the first." if seeds > 1 else ""
     with st.container(key="verdict"):
-        st.info(f"{'So far: ' if results.pending else ''}**{plain(text)}**")
+        st.markdown(f"{'So far: ' if results.pending else ''}**{plain(text)}**{mean}")
 
 
-def bars(rows: Sequence[Mapping[str, Any]], names: Mapping[str, str], currency: str) -> None:
+def profit_bars(rows: Sequence[Mapping[str, Any]], names: Mapping[str, str], currency: str) -> None:
     ranks = [
-        Rank(
+        Bar(
             f"{names[row['policy']]}: {amount(row['profit'])}",
             row["profit"],
             policy_colour(row["policy"]),
@@ -41,16 +43,16 @@ def bars(rows: Sequence[Mapping[str, Any]], names: Mapping[str, str], currency: 
         )
         for row in rows
     ]
-    display.draw(
-        ranking(ranks, currency), "bars", "Ranking. Each policy is a bar as long as its profit, the best first."
-    )
+    alt = "Ranking. Each policy is a bar as long as its profit, the best first."
+    display.draw(bars(ranks, f"Profit ({currency})"), "bars", alt)
 
 
 def anecdote(results: Results) -> None:
     text = "**One scenario is an anecdote.** Other orders may rank them otherwise."
     if any(row["seeds"] > 1 for row in results.ranking):
-        text += " A thin line spans a policy's runs with other random numbers."
-    link = controls.link("Test it on Study", controls.target("Study", {"study-policies": ",".join(results.names)}))
+        text += " A thin line spans a policy's runs."
+    listed = ",".join(runnable_names(options.policy_list(session.get("compare"))))  # so "rule" stays the current rule
+    link = controls.link("Test it on Study", controls.target("Study", {"study-policies": listed, "view": "study"}))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.caption(text, width="content")
         controls.show("to-study", link, width="content")
@@ -87,8 +89,6 @@ def table(results: Results, currency: str) -> None:
         "and the worst 0%. The ratio is the profit with perfect foresight, divided by the policy's. "
         "The code names a policy on the command line and in links.",
     ]
-    if any(row["seeds"] > 1 for row in rows):
-        notes.append("A policy that draws random numbers shows its mean in the ranking, and its first run elsewhere.")
     for reason, words in _RATIO_NOTES.items():
         if named := [names[row["policy"]] for row in rows if row["ratio_note"] == reason]:
             notes.append(words.format(", ".join(named)))

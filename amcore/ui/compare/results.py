@@ -8,7 +8,7 @@ from typing import Any
 
 import streamlit as st
 
-from amcore.base.words import some_of
+from amcore.base.words import money, some_of
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS
@@ -46,6 +46,18 @@ class Results:
         """The run that the Simulator shows of each policy."""
         return [runs[0] for runs in self.runs.values()] + [solution.run for solution in self.solutions]
 
+    def other_seeds(self, pair: Sequence[Run]) -> str:
+        """Why the ranking, which takes means, has another winner than these two runs. Empty if it has the same."""
+        rows = {row["policy"]: row for row in self.ranking}
+        if len(pair) < 2 or (seeds := max(rows[run.policy]["seeds"] for run in pair)) == 1:
+            return ""
+        ahead, behind = sorted(pair, key=lambda run: -rows[run.policy]["profit"])
+        lead = round(rows[ahead.policy]["profit"]) - round(rows[behind.policy]["profit"])
+        if round(ahead.profit) > round(behind.profit) or not lead:
+            return ""
+        mean = f"“{self.names[ahead.policy]}” is ahead by {money(lead, ahead.scenario.shop.currency)}"
+        return f"But that is one run, and a search draws random numbers: on average over {seeds} runs, {mean}."
+
     @cached_property
     def ranking(self) -> list[dict[str, Any]]:
         return comparison.ranking(self.runs, self.solutions)
@@ -56,18 +68,21 @@ def _ask(scenario: Scenario, policies: Sequence[str]) -> dict[str, list[Job]]:
     random = list(filter(is_random, policies))
     asked: dict[str, list[Job]] = {policy: [] for policy in policies}
     for policy in sorted(policies, key=lambda policy: (policy in METHODS, policy in random)):
-        asked[policy].append(background.run_job(scenario, policy, session.get("seed")))
+        asked[policy].append(background.run_job(scenario, policy, session.policy_seed()))
     for repeat, policy in product(range(1, session.get("repeats")), random):
-        asked[policy].append(background.run_job(scenario, policy, (session.get("seed") + repeat) % 2**32))
+        asked[policy].append(background.run_job(scenario, policy, (session.policy_seed() + repeat) % 2**32))
     return asked
 
 
-def runnable(policies: Sequence[str]) -> list[str]:
+def runnable_names(policies: Sequence[str]) -> list[str]:
     """Where there is no CBC, the exact search takes its place."""
-    if not any(policy.startswith("cbc") for policy in policies) or find_cbc():
-        return list(policies)
-    st.info(f"The exact search stands in for CBC. {NO_CBC}.")
-    return list(dict.fromkeys("exact" if policy.startswith("cbc") else policy for policy in policies))
+    return list(dict.fromkeys("exact" if name.startswith("cbc") and not find_cbc() else name for name in policies))
+
+
+def runnable(policies: Sequence[str]) -> list[str]:
+    if (names := runnable_names(policies)) != list(policies):
+        st.info(f"The exact search stands in for CBC. {NO_CBC}.")
+    return names
 
 
 def collect(scenario: Scenario, policies: Sequence[str]) -> Results:

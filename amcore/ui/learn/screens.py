@@ -8,11 +8,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from amcore.base.words import amount, count
 from amcore.charts import uct
+from amcore.charts.bars import Bar, bars
 from amcore.charts.colours import BLUE, GREY, ORANGE, PART_COLOURS, Colours
 from amcore.charts.one_future import Lane, one_future
 from amcore.charts.pareto import Point, pareto
 from amcore.charts.plate import plate
-from amcore.charts.ranking import Rank, ranking
 from amcore.charts.small_tree import small_tree
 from amcore.charts.values import Option, values
 from amcore.teaching.tour import FIRST_VISITS, FUTURES, LAST_VISIT, MOST_THETA, QUEUE, SHOP, Outcome, Tour
@@ -248,13 +248,13 @@ def truth(tour: Tour) -> None:
                 "price of not knowing the future."
             )
     with figure:
-        ranks = [Rank(f"Perfect foresight: {amount(tour.foresight)}", tour.foresight, GREY, "out of reach")] * foresight
+        ranks = [Bar(f"Perfect foresight: {amount(tour.foresight)}", tour.foresight, GREY, "out of reach")] * foresight
         for i in (best, 1 - best):
             remark = "the best policy" if i == best else ""
-            ranks.append(Rank(f"{DECISIONS[i]}: {amount(tour.true_values[i])}", tour.true_values[i], SHADES[i], remark))
+            ranks.append(Bar(f"{DECISIONS[i]}: {amount(tour.true_values[i])}", tour.true_values[i], SHADES[i], remark))
         display.heading("The day's profit, on average over all futures")
         alt = "Expected profits. Each decision is a bar, and so is perfect foresight."
-        display.draw(ranking(ranks, SHOP.currency)._replace(height=70 + 60 * len(ranks)), "figure", alt)
+        display.draw(bars(ranks, f"Profit ({SHOP.currency})")._replace(height=70 + 60 * len(ranks)), "figure", alt)
 
 
 SCREENS = (

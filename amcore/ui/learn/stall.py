@@ -6,8 +6,8 @@ from itertools import chain
 import streamlit as st
 
 from amcore.base.words import amount
+from amcore.charts.bars import Bar, bars
 from amcore.charts.colours import BLUE, GREY
-from amcore.charts.ranking import Rank, ranking
 from amcore.server.stages import needed_by
 from amcore.teaching.stall import BUDGET, CHANGES, SHORT_SAMPLES, mean_profit, search_with
 from amcore.ui.shell import background, controls, display, session
@@ -44,9 +44,9 @@ def stall() -> None:
             name = " + ".join(label.split()[-1] for (label, _), on in zip(CHANGES.values(), each) if on).capitalize()
             gain = f"{profit - profits[PAPER]:+,.0f}".replace("-", "−") if any(each) else ""
             name = name or "The paper's search"
-            ranks.append(Rank(f"{name}: {amount(profit)}", profit, BLUE if each == now else GREY, gain, None))
+            ranks.append(Bar(f"{name}: {amount(profit)}", profit, BLUE if each == now else GREY, gain, None))
         display.draw(
-            ranking(ranks, "CNY"),
+            bars(ranks, "Profit (CNY)"),
             "figure",
             "Changes tried. Each set of changes is a bar as long as the search's mean profit.",
         )

@@ -11,7 +11,7 @@ import streamlit as st
 from amcore.ui.browser import elements
 from amcore.ui.player.reel import Frame, Views, pack
 from amcore.ui.player.stage import Stage
-from amcore.ui.shell import address, display, fragments
+from amcore.ui.shell import address, controls, display, fragments
 
 KEY = "game"
 LONGEST_TEXT = 60_000  # letters; a game of the most epochs has fewer
@@ -63,20 +63,16 @@ def show(answer: Callable[[Message], Answer]) -> tuple[Answer, Stage]:
     return first, Stage(first.views)
 
 
-def further_controls() -> None:
-    """A place below the board for the controls of the view "further"."""
-    elements.place("am-controls", "further", {})
-
-
-def lay_out(stage: Stage) -> None:
+def lay_out(stage: Stage, below_the_turn: Callable[[], None] = lambda: None) -> None:
     """The places for the views of views.py."""
     stage.text("decision")
     queue, plate, batch = st.container(key="turn").columns([1.3, 1.05, 0.9])
     with queue:
-        elements.place("am-controls", "parts", {})
+        controls.from_frames("parts")
     with plate:
         stage.chart("plate", "Build plate. Each part of the batch is a rectangle, seen from above.")
     with batch:
         stage.text("batch")
+    below_the_turn()
     stage.chart("timeline", "Your orders and builds. Each order is a line from its arrival to its completion.")
     stage.text("facts")

@@ -1,30 +1,33 @@
-"""The end of a game: the score beside the policies', and what cost most."""
+"""The end of a game: the score beside the policies', and its review."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
-from amcore.base.words import count, money
-from amcore.charts.base import batch_name
+from amcore.base.words import money
+from amcore.charts.base import Figure
 from amcore.charts.lanes import machine_lanes
-from amcore.model.shop import Shop
+from amcore.model.ledger import Run
 from amcore.offline import METHODS
 from amcore.policies import OWN
+from amcore.policies.bellman.values import best_expected
+from amcore.reviewing.record import Review
 from amcore.server.jobs import Job
-from amcore.server.stages import needed_by
 from amcore.study.comparison import ranking
 from amcore.study.names import plain_names
-from amcore.teaching.game import PLAYER, Game, Regret, regret
-from amcore.teaching.moments import hour_of
-from amcore.ui.compare.ranking import bars
-from amcore.ui.play.score import score_tables
-from amcore.ui.shell import background, display, exact, session
+from amcore.teaching.game import Game
+from amcore.ui.compare.ranking import profit_bars
+from amcore.ui.play import score
+from amcore.ui.play.branch import player_of
+from amcore.ui.play.score import Score
+from amcore.ui.review import decision, picture
+from amcore.ui.review.jobs import reviews_of, true_costs
+from amcore.ui.shell import background, controls, display, exact, navigation, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.options import DEFAULTS, full_spec
 from amcore.ui.shell.parts import schedule_downloads
 
 RIVALS = ("pwa", "pwb:3", "pcr:0.2", "deadline", "mcts", "lookahead", "exact")
-WORST_SHOWN = 3
 
 
 def _yours() -> list[str]:
@@ -35,65 +38,94 @@ def _yours() -> list[str]:
 
 def end_screen(game: Game) -> None:
     """The player's own score stands at once, and the rivals and the review join it as they finish."""
-    scenario, shop, seed, own = game.scenario, game.scenario.shop, session.get("seed"), game.run
+    scenario, currency = game.scenario, game.scenario.shop.currency
+    game_code = (Game.of(game.run) if game.opening else game).code
+    own = replace(game.run, policy=player_of(game_code))
     with display.meanwhile("solving"):
-        review = None if exact.unsolved(scenario) else exact.reviews([own])[0]
-    # Without exact values, each choice is judged on sampled futures.
-    choices = [] if review else [(shop, e.state, e.decision.layout, seed) for e in own.epochs if e.state.has_choice]
-    entered = (*_yours(), *(["bellman"] if review else []), *RIVALS)
-
-    def ask() -> list[Job]:
-        rivals = [background.run_job(scenario, rival, seed) for rival in entered]
-        return [*rivals, background.each_job(regret, choices, needed_by("lookahead"), quick=False)]
-
-    *jobs, regrets = every = ask()
-    finished = [job for job in every if job.done.is_set()]
-    rivals = [run for job in jobs if job in finished and not job.error and (run := background.run_of(job))]
-    online = [run for run in rivals if run.policy not in METHODS]
-    text = f"**You earned {plain(money(own.profit, shop.currency))}**"
-    if online:
-        beaten = sum(own.profit > run.profit + 0.005 for run in online)
-        text += (
-            f" and beat {beaten} of the {len(online)} policies{'' if len(online) == len(entered) - 1 else ' so far'}"
-        )
-    proven = len(rivals) > len(online) and jobs[-1].result.status == "optimal"
-    if len(rivals) > len(online):
-        best = plain(money(rivals[-1].profit, shop.currency))
-        text += f". With {'perfect ' if proven else ''}foresight: {best} ({background.meaning(jobs[-1])})"
-    with st.container(key="decision"):
-        st.info(f"{text}.")
+        is_exact = not exact.unsolved(scenario)
+        split = Score.of(own, best_expected(own), true_costs(own)) if is_exact else None
+    entered = (*_yours(), *(["bellman"] if is_exact else []), *RIVALS)
+    headline = st.container(key="decision")
     with display.meanwhile("rivals"):
-        if len(finished) < len(every):
-            background.keep_watching(ask, len(finished), "Running the policies on your orders")
-        for error in dict.fromkeys(job.error for job in finished if job.error):
-            st.warning(plain(f"{error}."))
+        rivals, foresight = _rivals(own, entered)
+        review = reviews_of([own]).get(own.policy)
+    headline.info(_headline(own, rivals, len(entered) - 1, foresight))
+    if review and review.expected and not split:
+        split = Score.of(own, review.optimum, review.expected)
     runs = sorted([own, *rivals], key=lambda run: (-round(run.profit, 2), run.policy not in METHODS))
-    names = plain_names(entered, METHODS if proven else ()) | {PLAYER: "You"}
+    proven = foresight and foresight.result.status == "optimal"
+    names = plain_names(entered, METHODS if proven else ()) | {own.policy: "You"}
     left, right = st.columns(2, gap="medium")
     with left:
-        bars(ranking({run.policy: [run] for run in runs}, ()), names, shop.currency)
+        profit_bars(ranking({run.policy: [run] for run in runs}, ()), names, currency)
     with right:
-        with st.container():
-            if review:
-                score_tables(review, shop.currency)
-            elif regrets in finished and not regrets.error:
-                _costliest(shop, regrets.result)
-        lanes = machine_lanes([run for run in runs if run.policy in (PLAYER, "lookahead", "exact")], names)
-        display.draw(
-            lanes, "lanes", "Schedules. Your builds lie on one time axis with those of lookahead and perfect foresight."
-        )
+        if split:
+            score.split_table(split, score.BY_BELLMAN if is_exact else score.BY_FORESIGHT, currency)
+        if review and review.expected:
+            _offer(review, game_code)
+    lanes = machine_lanes([run for run in runs if run.policy in (own.policy, "lookahead", "exact")], names)
+    _review([review] if review else [], game_code, lanes)
     with display.details():
+        if split:
+            score.mistakes_table(split, currency)
         schedule_downloads(own)
 
 
-def _costliest(shop: Shop, choices: Sequence[Regret]) -> None:
-    display.heading("The decisions that cost you most")
-    clear = [each for each in choices if each.loss > max(each.margin, 0.5)]
-    for each in sorted(clear, key=lambda each: -each.loss)[:WORST_SHOWN]:
-        played, better = (plain(batch_name((s.part for s in layout), 40)) for layout in (each.played, each.better))
-        st.markdown(
-            f"**{hour_of(shop, each.state)}:** you chose “{played}”. "
-            f"“{better}” was worth about **{plain(money(each.loss, shop.currency))}** more (±\u00a0{each.margin:,.0f})."
+def _rivals(own: Run, entered: tuple[str, ...]) -> tuple[list[Run], Job | None]:
+    """The runs that have finished, and the solve if that is among them."""
+
+    def ask() -> list[Job]:
+        return [background.run_job(own.scenario, rival, session.policy_seed()) for rival in entered]
+
+    jobs = ask()
+    finished = [job for job in jobs if job.done.is_set()]
+    if len(finished) < len(jobs):
+        background.keep_watching(ask, len(finished), "Running the policies on your orders")
+    for error in dict.fromkeys(job.error for job in finished if job.error):
+        st.warning(plain(f"{error}."))
+    runs = {job: run for job in finished if not job.error and (run := background.run_of(job))}
+    return list(runs.values()), jobs[-1] if jobs[-1] in runs else None
+
+
+def _headline(own: Run, rivals: list[Run], entered: int, foresight: Job | None) -> str:
+    currency, online = own.scenario.shop.currency, [run for run in rivals if run.policy not in METHODS]
+    text = f"**You earned {plain(money(own.profit, currency))}**"
+    if online:
+        beaten = sum(own.profit > run.profit + 0.005 for run in online)
+        text += f" and beat {beaten} of the {len(online)} policies{'' if len(online) == entered else ' so far'}"
+    if foresight:
+        perfect, best = "perfect " if foresight.result.status == "optimal" else "", foresight.result.run.profit
+        text += f". With {perfect}foresight: {plain(money(best, currency))} ({background.meaning(foresight)})"
+    return f"{text}."
+
+
+def _review(reviews: list[Review], game_code: str, lanes: Figure) -> None:
+    """`reviews` holds the game's, once there is one. No decision is opened unasked, since it shows the answer."""
+    names, shown = {each.run.policy: "You" for each in reviews}, picture.chosen(reviews)
+    with st.container(key="why"):
+        left, right = st.columns(2, gap="medium")
+        with left:
+            picture.graph(reviews, names, shown)
+        with right:
+            alt = "Schedules. Your builds lie on one time axis with those of lookahead and perfect foresight."
+            display.draw(lanes, "lanes", alt)
+        for review in reviews:
+            picture.losses_row(review, "You", "losses-0", shown)
+        picture.caveats(reviews, names)
+        if shown:
+            decision.panel(shown, reviews, names, game_code)
+
+
+def _offer(review: Review, game_code: str) -> None:
+    if (worst := review.worst_mistake) is None:
+        st.markdown("**No clear mistake.** By what you could know, each of your choices was about as good as any.")
+        return
+    when, cost = worst.when, money(worst.mistake, worst.shop.currency)
+    with display.row("worst"):
+        text = f"**Your worst mistake was at {plain(when)}.** It gave up {plain(cost)} on average. Can you do better?"
+        st.markdown(text, width="content")
+        again = controls.button("Try it again", navigation.to_branch(game_code, worst.epoch), primary=True)
+        answer = controls.button(
+            "Show the answer", picture.to_decision(review.run.policy, worst.epoch), reveals=".st-key-losses-0"
         )
-    found = f"{len(clear)} of your {count(len(choices), 'hourly choice')} clearly lost money."
-    st.caption(f"{found} They are judged on simulated futures, by what you could know at the time.")
+        controls.show("retry", again, answer, width="content")

@@ -1,66 +1,66 @@
-"""A game's score in the textbook shop, split to the cent into what could be expected, each mistake, and luck."""
+"""A game's score, split to the cent into a yardstick, each mistake, and what nobody could have known."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import streamlit as st
 
 from amcore.base.words import count
 from amcore.charts.base import batch_name
-from amcore.policies.bellman.values import Judged, Review, Valued
+from amcore.model.ledger import Epoch, Run
+from amcore.reviewing.expected import Expected
 from amcore.ui.shell import display
+
+# The yardstick's name and that of the rest: where Bellman's equation gives the one, and where foresight has to.
+BY_BELLMAN = "The best policy can expect", "Luck: how the arrivals fell after your decisions"
+BY_FORESIGHT = "With foresight", "Not knowing the future, and luck"
 
 
 class Score(NamedTuple):
-    """In cents. The parts add up to the profit, since luck takes up the rounding."""
+    """In cents. The parts add up to the profit, since the rest takes up the rounding."""
 
-    expected: int
-    mistakes: list[tuple[Judged, int]]
+    yardstick: int
+    mistakes: list[tuple[Epoch, int]]
     profit: int
 
     @classmethod
-    def of(cls, review: Review) -> "Score":
-        mistakes = [(each, cents) for each in review.decisions if (cents := round(100 * each.mistake))]
-        return cls(round(100 * review.expected), mistakes, round(100 * review.profit))
+    def of(cls, run: Run, yardstick: float, costs: Sequence[Expected]) -> "Score":
+        mistakes = [(epoch, cents) for epoch, cost in zip(run.choices, costs) if (cents := round(100 * cost.mistake))]
+        return cls(round(100 * yardstick), mistakes, round(100 * run.profit))
 
     @property
     def given_up(self) -> int:
         return sum(cents for _, cents in self.mistakes)
 
     @property
-    def luck(self) -> int:
-        return self.profit - self.expected + self.given_up
+    def rest(self) -> int:
+        return self.profit - self.yardstick + self.given_up
 
 
 def _money(cents: int, sign: str = "") -> str:
     return f"{cents / 100:{sign},.2f}".replace("-", "−")
 
 
-def _name(judged: Judged, decision: Valued) -> str:
-    return batch_name((judged.state.queue[i] for i in decision.members), 24)
-
-
-def score_tables(review: Review, currency: str) -> None:
-    score = Score.of(review)
+def split_table(score: Score, names: tuple[str, str], currency: str) -> None:
     sums = {
-        "The best policy can expect": _money(score.expected),
+        names[0]: _money(score.yardstick),
         f"Your {count(len(score.mistakes), 'mistake')}": _money(-score.given_up),
-        "Luck: how the arrivals fell after your decisions": _money(score.luck, "+"),
+        names[1]: _money(score.rest, "+"),
         "Your score": _money(score.profit),
     }
     with st.container(key="score"):
         display.text_table([{"Skill or luck?": words, currency: money} for words, money in sums.items()])
-    st.caption(
-        "A mistake is the expected profit that a decision gave up, by what you could know at the time. "
-        "The same order can be lucky for one player and unlucky for another."
-    )
+    st.caption("A mistake counts by what it gave up on average, judged by what you could know at the time.")
+
+
+def mistakes_table(score: Score, currency: str) -> None:
     rows = [
         {
-            "Hour": f"{each.state.time:g}",
-            "You chose": _name(each, each.taken),
-            "The best was": _name(each, each.best),
+            "Hour": f"{epoch.state.time:g}",
+            "Your mistake": batch_name((spot.part for spot in epoch.decision.layout), 40),
             currency: _money(-cents),
         }
-        for each, cents in score.mistakes
+        for epoch, cents in score.mistakes
     ]
     if rows:
         with st.container(key="mistakes"):

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from amcore.base.words import amount, count, money, some_of
+from amcore.charts.bars import Bar
 from amcore.charts.base import batch_name
 from amcore.charts.colours import part_colours, policy_colour
 from amcore.charts.profits_of_class import profits_of_class
-from amcore.charts.ranking import Rank
 from amcore.files.export import csv_lines
 from amcore.model.scenario import Scenario
 from amcore.policies.bellman.values import StateValues
@@ -63,7 +63,7 @@ def _beside_the_policies(scenario: Scenario, seed: int, now: Standings) -> None:
     jobs = dict(zip(entered, ask()))
     finished = {policy: job for policy, job in jobs.items() if job.done.is_set()}
     policies = [
-        Rank(plain_name(policy, getattr(job.result, "status", "") == "optimal"), run.profit, policy_colour(policy), "")
+        Bar(plain_name(policy, getattr(job.result, "status", "") == "optimal"), run.profit, policy_colour(policy), "")
         for policy, job in finished.items()
         if not job.error and (run := background.run_of(job))
     ]

@@ -40,7 +40,7 @@ def take_a_seat() -> None:
         board.lay_out(Stage(views.charts(Turn(Game(first.screen)))))
     else:
         stage.text("decision")
-    board.further_controls()
+    controls.from_frames("further")
 
 
 def _answer(message: Message) -> Answer:
@@ -70,8 +70,8 @@ def _answer(message: Message) -> Answer:
     return Answer(scenario, shown, asked, turn.text, poll, seat | {"name": room.players[token].name})
 
 
-def _read(scenario: Scenario, text: str) -> Turn:
-    return replayed(scenario, text, remembered(_Seat).known)[0]
+def _read(new: Game, text: str) -> Turn:
+    return replayed(new, text, remembered(_Seat).known)[0]
 
 
 def _leave() -> controls.Spec:

@@ -48,7 +48,7 @@ def what_if(policy: TreeSearch) -> tuple[TreeSearch, int]:
     chosen = {name: value for name in TRIALS if (value := session.get(f"try-{name}")) is not None}
     chosen |= {name: value == "yes" for name in SWITCHES if (value := session.get(f"try-{name}"))}
     changed, own_seed = replace(policy, **chosen), session.get("try-seed") is None
-    seed = session.get("seed" if own_seed else "try-seed")
+    seed = session.policy_seed() if own_seed else session.get("try-seed")
     with st.popover("What if?" if own_seed and changed == policy else "What if? (changed)", key="what-if"):
         st.caption("These change this one search, not the run that led here.")
         many, few, half = ENOUGH_OUTCOMES, TreeSearch.outcomes, controls.HALF

@@ -48,6 +48,10 @@ def cancel(job: Job) -> None:
     JOBS.cancel(job, visitor())
 
 
+def leave(key: Hashable) -> Job | None:
+    return JOBS.leave(key, visitor())
+
+
 def forget(job: Job) -> None:
     JOBS.forget(job, visitor())
 
@@ -174,7 +178,7 @@ def scenario() -> Scenario:
     return session.scenario()
 
 
-def keep_watching(ask: Callable[[], Sequence[Job]], finished: int, label: str) -> None:
+def keep_watching(ask: Callable[[], Sequence[Job]], finished: int, label: str, key: str = "progress") -> None:
     """Show the jobs' progress, and redraw the page once more of them are done than the `finished` that it shows."""
 
     def watch() -> None:
@@ -184,4 +188,4 @@ def keep_watching(ask: Callable[[], Sequence[Job]], finished: int, label: str) -
         share = sum(1.0 if job.done.is_set() else job.progress for job in every) / len(every)
         st.progress(share, waiting_text(label, every))
 
-    fragments.repeat("progress", 0.5, watch)
+    fragments.repeat(key, 0.5, watch)

@@ -44,6 +44,11 @@ def show(key: str, *controls: Spec, width: elements.Width = "stretch", fallback:
     elements.place("am-controls", key, {"controls": controls, "fallback": fallback}, width)
 
 
+def from_frames(key: str) -> None:
+    """A place for the controls that the view with this name holds, in the frame on show."""
+    elements.place("am-controls", key, {})
+
+
 def bound(kind: str, name: str, shown: Any = None, also: Mapping[str, Any] | None = None, **more: Any) -> Spec:
     """A control of this kind for an option. `shown` stands in for its value, and `also` changes along with it."""
     option, default, value = OPTIONS[name], DEFAULTS[name], session.get(name)
@@ -102,25 +107,34 @@ def fold(label: str, *inside: Spec, unfolded: bool = False, remark: str = "") ->
     return {"kind": "fold", "label": label, "controls": inside, "open": unfolded, "remark": remark}
 
 
-def policy_name(spec: str) -> str:
-    """As the charts name it, with the visitor's parameters."""
-    return plain_name(full_spec(spec, session.values()), proven=True)
+def policy_name(spec: str, values: Mapping[str, Any] | None = None) -> str:
+    """As the charts name it, with the visitor's parameters unless other `values` are given."""
+    return plain_name(full_spec(spec, values or session.values()), proven=True)
 
 
-def policy_picker(name: str, shown: Sequence[str] | None = None, **more: Any) -> Spec:
+def policy_picker(
+    name: str, shown: Sequence[str] | None = None, values: Mapping[str, Any] | None = None, **more: Any
+) -> Spec:
     chosen = policy_list(session.get(name)) if shown is None else shown
-    offered = {spec: policy_name(spec) for spec in (*OWN, *POLICIES, *METHODS, *chosen)}
+    offered = {spec: policy_name(spec, values) for spec in (*OWN, *POLICIES, *METHODS, *chosen)}
     words = {"add": "Add a policy", "other": "Type one with a parameter", "placeholder": "such as pwb:9"}
     return select(name, offered, ",".join(chosen), "chips", **words, **more)
 
 
 def show_pair(
-    name: str, choices: Mapping[str, str], pair: Sequence[str], labels: tuple[str, str], width: int, **more: Any
+    name: str,
+    choices: Mapping[str, str],
+    pair: Sequence[str],
+    labels: tuple[str, str],
+    width: int,
+    key: str = "",
+    **more: Any,
 ) -> None:
     """Two lists for an option that holds two different choices. Picking the other list's choice swaps them."""
     for side, label in enumerate(labels):
         field = {"separator": ",", "index": side, "swap": True}
-        show(f"{name}-{side}", select(name, choices, ",".join(pair), label=label, field=field, **more), width=width)
+        one = select(name, choices, ",".join(pair), label=label, field=field, **more)
+        show(f"{key or name}-{side}", one, width=width)
 
 
 def target(page: str | None, changes: Mapping[str, Any] | None = None, keep: Iterable[str] | None = None) -> Spec:

@@ -1,6 +1,8 @@
 """Putting text and charts on the page."""
 
+import json
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -48,6 +50,11 @@ def draw(figure: Figure, key: str, alt: str, clickable: bool = False) -> None:
     marks = pa.table({name: [row.get(name) for row in figure.rows] for name in columns})  # quicker than pandas
     with st.container(key=key):
         st.vega_lite_chart(marks, typeset(figure.spec), key=f"{key}-chart", alt=alt, height=height, **events)
+
+
+def opens(to: Mapping[str, Any], reveals: str = "") -> str:
+    """For the column `opens` of a chart's row, which makes its mark a link to this `controls.target`."""
+    return json.dumps({"to": to, "reveals": reveals})
 
 
 def picked(key: str) -> str:

@@ -22,6 +22,15 @@ def to_game() -> controls.Spec:
     return controls.target(PATHS["Play"], GAME, keep=["presenter"])
 
 
+def to_branch(origin: str, epoch: int | None = None, moves: str = "") -> controls.Spec:
+    """To a game that takes over from a policy's run, or from the game with this code.
+
+    Without an epoch, it takes over at the one that the address then has.
+    """
+    changes = {"branch": origin, "branch-at": epoch, "moves": moves, "play-on": "", "room": "", "projector": "no"}
+    return controls.target(PATHS["Play"], changes)
+
+
 def to_lesson(name: str) -> controls.Spec:
     """To the page that shows its point, unless it is chosen on Search or Compare, which it then stays on.
 

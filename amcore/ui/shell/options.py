@@ -44,6 +44,8 @@ OPTIONS: dict[str, Setting] = {
     "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
     "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made samples."),
     "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS)),
+    "policy-seed": Setting("The policies' seed", None, limits.SEED, "For their random numbers, in place of the seed."),
+    "study-file": Setting("A file of the study", ""),
     **PARAMETERS,
     "rule": Setting("Your rule", VisitorRule().code),
     "time-limit": number(Range("Solver's time limit (s)", 1, 300), 60.0),
@@ -64,6 +66,7 @@ OPTIONS: dict[str, Setting] = {
     ),
     "repeats": number(Range(limits.REPEATS.label, 1, 20, whole=True), 3),
     "race": Setting("Race", ""),
+    "decision": Setting("Decision", ""),
     "panel": Setting("View", "overview", ("overview", "race", "tuning", "maps")),
     "map-policies": Setting("Mapped policies", ""),
     "map-hour": Setting("Hour", None, Range("The map's hour", 0, limits.HORIZON.high)),
@@ -71,6 +74,11 @@ OPTIONS: dict[str, Setting] = {
     "map-cell": Setting("Cell", ""),
     # Play
     "moves": Setting("Moves", ""),
+    "branch": Setting("The run to take over", ""),
+    "branch-at": Setting(
+        "The epoch to take over at", None, Range("The branch's epoch", 0, limits.MAX_RUN_EPOCHS, whole=True)
+    ),
+    "play-on": Setting("Who plays on after your moves", ""),
     "room": Setting("Room", ""),
     "projector": Setting("Projector", "no", ("no", "yes")),
     # Study
@@ -81,6 +89,8 @@ OPTIONS: dict[str, Setting] = {
     "count": number(Range(limits.INSTANCES.label, 1, 450, whole=True), 27),
     "study-policies": Setting("Policies", "", help="The first is the one that the others are compared with."),
     "study-repeats": Setting(limits.REPEATS.label, None, Range(limits.REPEATS.label, 1, 20, whole=True)),
+    "study-run": Setting("Started or stopped", ""),
+    "losses": Setting("Where does it lose its money?", ""),
     "sweep": Setting("Setting to sweep", "fine", tuple(SWEEPS)),
     "sweep-values": Setting("Values", "", help="Numbers, separated by spaces."),
     # Plan
@@ -125,7 +135,7 @@ def ended_by(names: Iterable[str]) -> dict[str, Any]:
     """The options that lose their meaning when these change, each with its default. "orders" are the uploads."""
     changed, ended = set(names), list[str]()
     if changed & {*SCENARIO, "orders"}:
-        ended += ["epoch", "step", "lesson", "moves"]
+        ended += ["epoch", "step", "lesson", "moves", "decision", "branch", "branch-at", "policy-seed", "study-file"]
     if "epoch" in changed:
         ended += ["step"]
     if changed & {"policy", "compare", "rule", *PARAMETERS} or any(name.startswith("try-") for name in changed):

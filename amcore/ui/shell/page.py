@@ -87,7 +87,7 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
             st.subheader(":material/print: Print or Wait", anchor=False)
             sidebar.draw(name)
     with st.container(key="notices"):
-        for notice in visit().notices + (session.rule_notices() if name not in ("Plan", "Learn") else []):
+        for notice in visit().notices + (session.scenario_notices() if name not in ("Plan", "Learn") else []):
             st.warning(plain(notice), icon=":material/warning:")
         edits.follow_edits()
     try:

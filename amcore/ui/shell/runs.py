@@ -70,7 +70,7 @@ def catch_up(job: Job, shop: Shop, epoch: int) -> None:
 
 def current_run(scenario: Scenario, policy: str) -> tuple[Job, Run, int]:
     """The run, at least as far as the epoch to show, and that epoch."""
-    wanted, seed = wanted_epoch(scenario.shop), session.get("seed")
+    wanted, seed = wanted_epoch(scenario.shop), session.policy_seed()
 
     def enough(job: Job) -> bool:
         run = background.run_of(job)

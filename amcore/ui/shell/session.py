@@ -39,6 +39,11 @@ def shown(name: str) -> Any:
     return (fixed | from_file | {"slot": slot_in_force(options)}).get(name, options[name])
 
 
+def policy_seed() -> int:
+    """A study draws its orders from many seeds, but gives its policies the same ones each time."""
+    return int(get("seed" if get("policy-seed") is None else "policy-seed"))
+
+
 def own() -> Own:
     return visit().own
 
@@ -103,6 +108,8 @@ class _OwnScenario:
 
 def scenario() -> Scenario:
     uploads = own()
+    if from_study := visit().study_files.get(get("study-file")):
+        return from_study
     if uploads.parts is not None:
         latest, source = remembered(_OwnScenario), (shop(), uploads.parts)
         if latest.scenario is None or latest.source != source:
@@ -114,8 +121,12 @@ def scenario() -> Scenario:
 _generated = lru_cache(maxsize=8)(generate)
 
 
-def rule_notices() -> list[str]:
-    """On the rules that are set, but have no effect on the orders in use."""
+def scenario_notices() -> list[str]:
+    """On the settings that have no effect on the orders in use."""
+    if (name := get("study-file")) in visit().study_files:
+        return [f"This is the study's file {name}, with its own settings. Change one in the sidebar to leave it."]
+    if name:
+        return ["A study's files do not travel in a link, so these are other orders. Upload the files on Study."]
     if all(get(name) == DEFAULTS[name] for name in RULES):
         return []
     in_force, parts = dated(values(), own()), own().parts or shop().demand.history

@@ -12,6 +12,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from amcore.model.demand import Demand
 from amcore.model.part import Part
+from amcore.model.scenario import Scenario
 from amcore.server.jobs import Visitor
 from amcore.ui.shell.options import SCENARIO
 
@@ -67,6 +68,7 @@ class Visit:
     options: dict[str, Any] = field(default_factory=dict)  # as read from the address
     own: Own = field(default_factory=Own)
     set_aside: tuple[dict[str, Any], Own] | None = None  # uploads and their settings, while others are in use
+    study_files: dict[str, Scenario] = field(default_factory=dict)  # by name, so that other pages can open one
     updates: list[tuple[Query, Query]] = field(default_factory=list)  # the address before and after each upload
     notices: list[str] = field(default_factory=list)
     admitted: bool = False  # a full server keeps newcomers waiting

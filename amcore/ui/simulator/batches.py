@@ -61,7 +61,7 @@ def batches_at(shop: Shop, epoch: Epoch, letters: Mapping[Members, str]) -> Batc
 def _caption(menu: Menu, shown: int) -> str:
     front = np.flatnonzero(menu.batches["on_front"])
     if len(menu.queue) == 1:
-        return "With one part waiting, there is only one batch."
+        return "With one part waiting, there is no front to draw."
     fit = f"{'At least ' if menu.bounded else ''}{count(len(menu), 'batch')} would fit"
     fit += f" ({shown} are drawn)." if shown < len(menu) else "."
     if len(front) > 1:

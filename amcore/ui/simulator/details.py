@@ -8,7 +8,7 @@ from amcore.charts.timeline import MOST_ROWS
 from amcore.model.ledger import Run
 from amcore.server.shared import HALL
 from amcore.ui.player.stage import Stage
-from amcore.ui.shell import controls, display, parts
+from amcore.ui.shell import controls, display, navigation, parts
 from amcore.ui.shell.visit import remembered
 from amcore.ui.simulator import frames
 
@@ -36,6 +36,8 @@ def show(stage: Stage, run: Run) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             display.heading("Orders and builds")
             controls.show("future", controls.switch("future"), width="content")
+            take_over = controls.link("Take over at this hour", navigation.to_branch(run.policy))
+            controls.show("take-over", take_over, width="content")
         stage.chart("timeline", "Orders and builds. Each order is a line from its arrival to its completion.")
         if len(run.scenario.parts) > MOST_ROWS:
             st.caption(f"The chart shows the {MOST_ROWS} most recent orders at most.")

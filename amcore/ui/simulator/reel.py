@@ -54,7 +54,8 @@ class Opened(NamedTuple):
 def open_run(policy: str) -> Opened:
     """The visitor's run, at least as far as the epoch to show. The opening scenario comes from its recording."""
     asked = session.shop(), session.get("seed"), policy
-    generated = not session.get("sample") and session.own().parts is None
+    changed = session.get("sample") or session.get("study-file") or session.policy_seed() != session.get("seed")
+    generated = not changed and session.own().parts is None
     if generated and asked == (recording.SHOP, recording.LESSON.seed, recording.LESSON.policy):
         run, batches, trade_offs = recording.recorded()
         epoch = runs.settle_epoch(run, runs.wanted_epoch(recording.SHOP))
@@ -65,7 +66,7 @@ def open_run(policy: str) -> Opened:
 
 
 def _load(scenario: Scenario, policy: str) -> Reel:
-    job = background.run_job(scenario, policy, session.get("seed"))
+    job = background.run_job(scenario, policy, session.policy_seed())
     run = background.run_of(job)
     if run is None or job.error:
         st.rerun()

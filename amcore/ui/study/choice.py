@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from amcore.base.limits import InputError
+from amcore.base.words import some_of
 from amcore.files.bundle import unpack
 from amcore.files.reader import load
 from amcore.model.demand import PATTERNS
@@ -14,13 +15,15 @@ from amcore.model.settings import DATED_SETTINGS, as_text
 from amcore.policies import OWN
 from amcore.study import design
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
-from amcore.ui.shell import controls, session
+from amcore.ui.shell import controls, display, session
 from amcore.ui.shell.builder import rule_builder
 from amcore.ui.shell.controls import control
-from amcore.ui.shell.options import full_spec, policy_list
-from amcore.ui.shell.visit import remembered
+from amcore.ui.shell.display import plain
+from amcore.ui.shell.options import DEFAULTS, full_spec, policy_list
+from amcore.ui.shell.visit import remembered, visit
 
 MOST_UPLOADS = 100
+UPLOADER = "study-files"
 SOURCES = {"samples": "The 27 samples", "fresh": "Freshly generated", "upload": "Upload files"}
 
 
@@ -34,6 +37,12 @@ class _Files:
     @property
     def is_own(self) -> bool:
         return bool(self.uploaded)
+
+    def take(self) -> None:
+        """The uploader's files, or none if it has none."""
+        uploads = st.session_state.get(UPLOADER) or []
+        self.uploaded = [(file.name, file.getvalue()) for file in uploads[: MOST_UPLOADS + 1]]
+        visit().study_files = {}
 
 
 def choose() -> Study:
@@ -57,11 +66,15 @@ def choose() -> Study:
             control("sweep-values", width="240px", placeholder=usual),
         ]
     policies = policy_list(session.get("study-policies")) or [*preset.policies, *OWN]
-    controls.show("study", *shown, controls.policy_picker("study-policies", policies))
+    # The chips are named from the same values as the policies are made from. A sweep sets the budget itself.
+    values = session.values() | (
+        {"budget": DEFAULTS["budget"]} if sweeping and session.get("sweep") == "budget" else {}
+    )
+    controls.show("study", *shown, controls.policy_picker("study-policies", policies, values))
     if "rule" in policies:
         with st.popover("Your rule"):
             rule_builder()
-    policies = [full_spec(name, session.values()) if name == "rule" else name for name in policies]
+    policies = [full_spec(name, values) for name in policies]
     sweep = design.parse_sweep(f"{session.get('sweep')}={session.get('sweep-values')}") if sweeping else ("", ())
     return Study(_instances(source), tuple(policies), repeats, *sweep, time_limit=session.get("time-limit"))
 
@@ -75,9 +88,13 @@ def _instances(source: str) -> tuple[Instance, ...]:
     if source == "fresh":
         return design.fresh_instances(session.get("count"), settings, design.FIRST_FRESH_SEED + session.get("seed") - 1)
     state = remembered(_Files)
-    if uploads := st.file_uploader("Order files or saved scenarios", accept_multiple_files=True, max_upload_size=5):
-        state.uploaded = [(file.name, file.getvalue()) for file in uploads[: MOST_UPLOADS + 1]]
+    label = "Order files or saved scenarios"
+    on_show = st.file_uploader(label, accept_multiple_files=True, max_upload_size=5, key=UPLOADER, on_change=state.take)
     files = state.uploaded
+    if files and not on_show:  # the uploader forgets its files when the page is left
+        with display.row("kept-files"):
+            st.caption(plain(f"Uploaded earlier: {some_of([name for name, _ in files], 5, 40)}."), width="content")
+            st.button("Remove them", on_click=state.take, type="tertiary")
     if not files and session.own().parts:
         st.caption("Until you upload files here, the study runs on your orders from the Orders page.")
         return design.given_instances([(session.own().name, session.scenario())])
@@ -95,6 +112,7 @@ def _instances(source: str) -> tuple[Instance, ...]:
                 notes.append(f"{name} is LEFT OUT: {error}. Settle it on the Orders page and save it as a scenario.")
         state.read_with, state.scenarios, state.notes = (files, settings), scenarios, notes
     scenarios, notes = state.scenarios, state.notes
+    visit().study_files = dict(scenarios)
     if notes:
         with st.expander(f"{len(scenarios)} of {len(files)} files read, with notes", len(scenarios) < len(files)):
             st.text("\n".join(notes))

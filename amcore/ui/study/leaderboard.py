@@ -18,6 +18,8 @@ from amcore.ui.shell import background, controls, display, options, session
 from amcore.ui.shell.builder import rule_builder
 from amcore.ui.shell.display import plain
 
+KEPT = ("presenter", "view", "suite", "study-policies", "rule", *options.PARAMETERS)  # for the way back
+
 
 def _graded(suite: str, spec: str, source: PolicyFile | None) -> Grade:
     return grade(scores_of(lambda: ready(spec, source), stored(suite)), stored(suite))
@@ -71,6 +73,10 @@ def leaderboard() -> None:
 def _verdict(spec: str, name: str, result: Grade, measure: str, place: str) -> None:
     share = f"{result.share:.1%} ± {100 * result.margin:.1f} of {measure}"
     st.info(f"**{plain(name)}: {share},** which is {place}. {result.hint}")
-    changes = result.worst.options | options.options_for(spec) | {"compare": f"{spec},{result.worst.yardstick}"}
+    # The current rule goes by its bare name, so that it stays one rule when it is edited.
+    listed = "rule" if spec == options.full_spec("rule", session.values()) else spec
+    is_other_rule = listed.startswith("rule:")
+    changes = result.worst.options | ({} if is_other_rule else options.options_for(spec))
+    changes |= {"compare": f"{listed},{result.worst.yardstick}"}
     label = f"It lost most on {result.worst.name}: {money(result.loss, Costs.currency)}. See it beside the best"
-    controls.show(f"worst-{spec}", controls.link(label, controls.target("Compare", changes, ["presenter"])))
+    controls.show(f"worst-{spec}", controls.link(label, controls.target("Compare", changes, KEPT)))

@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from amcore.charts.boxes import rdi_boxes
+from amcore.base.words import amount
+from amcore.charts.boxes import Dot, rdi_boxes
 from amcore.charts.colours import SERIES, policy_colour
 from amcore.charts.estimates import Estimate, estimates
 from amcore.charts.lines import Line, Style, lines
@@ -14,45 +15,73 @@ from amcore.study.design import SWEEPS, Study
 from amcore.study.execute import Row
 from amcore.study.journal import study_csv
 from amcore.study.names import plain_names
-from amcore.ui.shell import display
+from amcore.ui.shell import controls, display
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.options import OPTIONS
+from amcore.ui.study.links import to_compare
+from amcore.ui.study.losses import losses_panel
+
+RDI = (
+    "RDI is the relative deviation index: on each scenario, the best policy without foresight scores 100%, "
+    "and the worst 0%."
+)
+MOST_DOTS = 100  # scenarios that get a dot and a row; the boxes count all
 
 
-def results_panel(study: Study, rows: list[Row]) -> None:
+def results_panel(study: Study, rows: list[Row], finished: bool) -> None:
+    if not (rows := summary.complete(study, rows)):
+        return
     table = summary.by_instance(study, rows)
-    if len(table):
-        means, currency = summary.summarise(study, table), study.instances[0].shop.currency
-        if study.setting:
-            _sweep_charts(study, means, currency)
-        else:
-            _policy_charts(study, table, means, currency)
-            label, figures = published.beside(study, table)
-            if len(figures):
-                display.heading("Beside the paper (Wu and Yu, 2026)")
-                st.caption(label)
-                figures["Policy"] = figures["Policy"].map(plain_names(study.policies))
-                display.table(figures, {"Published": "%,d", "Ours": "%,d"}, "content")
-    if rows:
-        with display.details():
-            if len(table):
-                _numbers(study, table, means)
-            display.download("Every run (CSV)", lambda: study_csv(study, rows), "study.csv")
+    means, currency = summary.summarise(study, table), study.instances[0].shop.currency
+    if study.setting:
+        _sweep_charts(study, means, currency)
+    else:
+        _policy_charts(study, table, means, currency)
+        _boxes(study, table)
+        if finished:
+            losses_panel(study)
+        label, figures = published.beside(study, table)
+        if len(figures):
+            display.heading("Beside the paper (Wu and Yu, 2026)")
+            st.caption(label)
+            figures["Policy"] = figures["Policy"].map(plain_names(study.policies))
+            display.table(figures, {"Published": "%,d", "Ours": "%,d"}, "content")
+    with display.details():
+        with st.container(key="summary"):
+            numbers = summary.readable(study, means, plain_names(study.policies))
+            display.table(numbers, height="content" if len(means) < 13 else 390)
+        st.caption(f"± is a 95% confidence interval. {RDI}")
+        display.download("Every run (CSV)", lambda: study_csv(study, rows), "study.csv")
 
 
-def _numbers(study: Study, table: pd.DataFrame, means: pd.DataFrame) -> None:
-    names = plain_names(study.policies)
-    with st.container(key="summary"):
-        display.table(summary.readable(study, means, names), height="content" if len(means) < 13 else 390)
-    st.caption(
-        "± is a 95% confidence interval. RDI is the relative deviation index: on each scenario, the best policy "
-        "without foresight scores 100%, and the worst 0%."
-    )
-    rdis = {policy: table[table["policy"] == policy]["rdi"].dropna().tolist() for policy in study.policies}
-    if not study.setting:
-        display.heading("RDI on each scenario")
-        figure = rdi_boxes({policy: some for policy, some in rdis.items() if some}, names, _height(means))
-        display.draw(figure, "rdi", "RDI. Each policy is a box that spans its scores on the scenarios.")
+def _boxes(study: Study, table: pd.DataFrame) -> None:
+    names, ranked = plain_names(study.policies), table.dropna(subset="rdi")
+    targets = {each.name: to_compare(study, each) for each in study.instances[:MOST_DOTS]}
+    dots = {
+        policy: [
+            Dot(
+                row["instance"],
+                row["rdi"],
+                row["profit"],
+                display.opens(to) if (to := targets.get(row["instance"])) else "",
+            )
+            for row in ranked[ranked["policy"] == policy].to_dict("records")
+        ]
+        for policy in study.policies
+    }
+    if len(dots := {policy: some for policy, some in dots.items() if some}) < 2:
+        return
+    display.heading("Each policy's rank on each scenario")
+    alt = "RDI. Each policy is a box that spans its scores, with a dot for each scenario."
+    display.draw(rdi_boxes(dots, names), "rdi", alt)
+    st.caption(f"{RDI} Click a dot, or a row below, to open that scenario on Compare.")
+    best = ranked.loc[ranked.groupby("instance")["profit"].idxmax()].set_index("instance")
+    rows = [
+        controls.link(f"{name}: “{names[best.policy[name]]}” earns most, {amount(best.profit[name])}", to, width="100%")
+        for name, to in targets.items()
+        if name in best.index
+    ]
+    controls.show("scenarios", controls.fold("The scenarios, one by one", *rows))
 
 
 def _height(means: pd.DataFrame) -> int:

@@ -1,0 +1,1 @@
+"""The review of a run, as Compare and Play show it."""

@@ -1,0 +1,27 @@
+"""Opening one scenario of a study on Compare, with the same runs."""
+
+from typing import Any
+
+from amcore.files.samples import SAMPLES
+from amcore.study.design import Instance, Study
+from amcore.ui.shell import controls, options
+from amcore.ui.shell.visit import visit
+
+
+def to_compare(study: Study, instance: Instance, decision: str = "") -> controls.Spec:
+    """The sidebar's other settings go along, since the study has used them."""
+    changes: dict[str, Any] = options.ended_by(["seed"]) | {"panel": "overview", "race": "", "decision": decision}
+    # A bare name would take the pages' parameters, which the study's policies already have or do without.
+    changes |= {"compare": ",".join(study.policies), "repeats": study.seeds, "policy-seed": 1}
+    changes |= {name: options.DEFAULTS[name] for name in options.PARAMETERS}
+    if visit().study_files.get(instance.name, ...) is instance.scenario:
+        return controls.target("Compare", changes | {"study-file": instance.name})
+    if instance.scenario is None:
+        pattern = instance.name.partition("-")[2].rpartition("-")[0]  # as `fresh_instances` names them
+        changes |= {"sample": "", "horizon": instance.shop.horizon, "pattern": pattern, "seed": instance.seed}
+    elif visit().options["instances"] == "samples" and instance.name in SAMPLES:
+        changes |= {"sample": instance.name}
+    else:
+        return controls.target("Compare", changes)  # the visitor's own orders
+    to = controls.target("Compare", changes)
+    return to | {"changes": to["changes"] | {"orders": None}}  # which sets any uploads aside
