@@ -114,6 +114,29 @@ def test_the_race_stops_at_costly_decisions_and_names_a_different_winner_on_aver
     shows(page, "Hour 68 of 72")
 
 
+LOSE_A_MESSAGE = """
+    // As if the timer's first message had gone out together with one of the player's, and only that had been run.
+    const sends = new WeakMap();
+    Object.defineProperty(HTMLElement.prototype, "send", {
+        set(send) { sends.set(this, send); },
+        get() {
+            const player = document.querySelector("am-player");
+            if (window.lost || this.tagName !== "AM-TIMER" || !player) return sends.get(this);
+            window.lost = true;
+            return sends.get(player);
+        },
+    });
+"""
+
+
+def test_a_message_that_is_lost_to_another_is_sent_again(visit, server):
+    page = visit("Learn")
+    page.add_init_script(LOSE_A_MESSAGE)
+    page.goto(f"{server}/Compare?panel=race&compare=pwa,pwb&seed=407")
+    settle(page, 60)
+    assert page.evaluate("window.lost")
+
+
 def test_a_named_scenario_stays_on_compare(visit):
     page = visit("Compare?compare=pwa")
     page.get_by_role("button", name="Named scenarios").click()

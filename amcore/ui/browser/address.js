@@ -5,12 +5,11 @@
 // shell/address.py is the server's side.
 
 import { ServerElement, Stored } from "./dom.js";
-import { isIdle, messages, watchApp } from "./messages.js";
+import { isIdle, messages, MOUNTING, watchApp } from "./messages.js";
 
 const STREAMLITS_OWN = ["embed", "embed_options"]; // parameters that the server never sees
 // Browsers refuse more than 100 changes of the address bar in ten seconds. Steps may use up a part of that.
 const BAR = { period: 10_000, steps: 30, retry: 300 };
-const MOUNTING = 1000; // ms that a reply's element may need to appear once its run has ended
 
 const lastVisit = new Stored("sessionStorage", "visit"); // this tab's: see shell/returning.py
 

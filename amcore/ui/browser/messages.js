@@ -3,6 +3,9 @@
 // Streamlit runs only one fragment for messages that are sent together. And a message that arrives just as a run ends
 // makes it drop the rest of that run's output.
 
+export const MOUNTING = 1000; // ms that a reply's element may need to appear once its run has ended
+const STARTING = 8000; // ms that a crowded server may need to begin a run
+
 const app = () => document.querySelector("[data-testid=stApp]");
 export const isIdle = () => app().dataset.testScriptState === "notRunning";
 
@@ -14,9 +17,19 @@ export function watchApp(attribute, handler) {
 export const messages = {
   queued: new Map(), // each element's latest
   sender: null, // whose reply is awaited
+  sent: null, // the latest message, and its element
 
   start() {
-    watchApp("data-test-script-state", () => this.sendNext());
+    watchApp("data-test-script-state", () => (this.insist(MOUNTING), this.sendNext()));
+  },
+
+  // If the server stays idle so long without a reply, Streamlit has dropped the message. An element that is drawn late
+  // can take its data for a reply, and so let a second message go out along with the first.
+  insist(patience) {
+    clearTimeout(this.check);
+    const { sent } = this;
+    const again = () => sent === this.sent && sent.element === this.sender && this.send(sent.element, sent.message);
+    if (sent && isIdle()) this.check = setTimeout(again, patience);
   },
 
   // It is dropped if the element goes or falls behind the address meanwhile, since new data then follows anyway.
@@ -36,9 +49,13 @@ export const messages = {
     for (const [element, message] of this.queued) {
       if (this.sender || !isIdle()) return;
       this.queued.delete(element);
-      if (!element.isConnected || !element.isCurrent) continue;
-      this.sender = element;
-      element.send({ ...message, id: Math.random() });
+      if (element.isConnected && element.isCurrent) this.send(element, message);
     }
+  },
+
+  send(element, message) {
+    [this.sender, this.sent] = [element, { element, message }];
+    element.send({ ...message, id: Math.random() });
+    this.insist(STARTING);
   },
 };
