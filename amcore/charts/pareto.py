@@ -24,9 +24,10 @@ class Point(NamedTuple):
 
 @template
 def _spec(currency: str) -> Any:
+    shown = expr("isValid(domain('x')[0]) ? 1 : 0")  # a notice stands without the axes' titles
     axes = {
-        "x": x(f"The batch's profit now ({currency}) →", tickCount=expr("width / 70")),
-        "y": y(f"← Cost per part ({currency})", tickCount=5, format="~s"),
+        "x": x(f"The batch's profit now ({currency}) →", tickCount=expr("width / 70"), titleOpacity=shown),
+        "y": y(f"← Cost per part ({currency})", tickCount=5, format="~s", titleOpacity=shown),
     }
     layers = alt.layer(
         frame(**axes),

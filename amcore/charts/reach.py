@@ -17,7 +17,7 @@ NEAR_THE_EDGE = 0.75  # of its width, from where they stand on the left
 
 @template
 def _spec(currency: str, legend_height: float) -> Any:
-    axes = {"x": x("Time (h)", tickCount=6, grid=False), "y": y(f"Still reachable ({currency})", tickCount=4)}
+    axes = {"x": x("Time (h)", tickCount=6, grid=False), "y": y(f"Best possible ({currency})", tickCount=4)}
     look = {**axes, "color": colour(), "tooltip": tip()}
     words = {"color": INK, "align": expr("datum.side > 0 ? 'left' : 'right'"), "dx": expr("datum.side * 1.2 * em")}
     layers = alt.layer(

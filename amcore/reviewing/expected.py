@@ -7,12 +7,13 @@ lookahead's rollout policy plays on. So a gain that only a stronger policy would
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from amcore.base.jit import Array
 from amcore.base.stats import mean_and_margin
-from amcore.model.ledger import Run, plan_build
+from amcore.model.ledger import Run
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, State
+from amcore.model.timing import can_start
 from amcore.nesting.exact import nest_exactly
 from amcore.policies.bellman.values import judge, why_unsolved
 from amcore.policies.lookahead.candidates import PACKING_EFFORT, Candidates
@@ -70,19 +71,17 @@ def _sampled(shop: Shop, state: State, taken: Layout, in_hindsight: Layout, futu
     proposer, position = proposer_for(shop, state), {part.id: i for i, part in enumerate(state.queue)}
     candidates = proposer.new_candidates(shop, state, ("review", state.epoch))
     proposer.propose(shop, candidates)
-    if in_hindsight and _can_wait(shop, state, in_hindsight):
-        in_hindsight = ()
     foreseen, own = (candidates.add([position[name] for name in ids(each)]) for each in (in_hindsight, taken))
     rows = [row for row in range(int(state.must_build), len(candidates.sizes)) if row != own]
     slight = SLIGHT * float(candidates.scorer.outlook["money"])
     if not rows:
         return Expected(0.0, 0.0, slight, taken)
     batch = max(futures * proposer.LONG_QUEUE // max(len(state.queue), proposer.LONG_QUEUE) // ROUNDS, 4)
-    rival, gains = _best_of(candidates, np.array(rows), batch), list[float]()
+    rival, gains = _best_of(candidates, np.array(rows), batch), list[NDArray[np.float64]]()
     # New futures measure the gain, so that an alternative which was picked by luck does not flatter itself.
     for _ in range(ROUNDS):
-        gains += np.subtract(*candidates.simulate(np.array([rival, own]), batch)).tolist()
-        gain, margin = mean_and_margin(gains)
+        gains.append(_gains(shop, candidates, rival, own, batch))
+        gain, margin = min(mean_and_margin(each) for each in np.hstack(gains).tolist())
         if abs(gain) >= CLEAR * margin:
             break
     parts = [state.queue[i] for i in candidates.members(rival)]
@@ -90,12 +89,22 @@ def _sampled(shop: Shop, state: State, taken: Layout, in_hindsight: Layout, futu
     return Expected(gain, margin, slight, layout)
 
 
-def _can_wait(shop: Shop, state: State, layout: Layout) -> bool:
-    """A batch that runs past the horizon earns as much in the final hour, though a quick rollout may not pack it."""
-    return state.epoch < (shop.final_epoch or 0) and plan_build(shop, state, layout).done >= shop.horizon
+def _gains(shop: Shop, candidates: Candidates, rival: int, own: int, futures: int) -> NDArray[np.float64]:
+    """The rival's gain in each future: a row for each way in which the decision may go on.
+
+    A wait may go on with the rival's batch in the next slot. Without that second row, a rollout policy that waits too
+    long would charge every wait in a row for the same missed batch.
+    """
+    setup, rng = candidates.setup, candidates.source.rng.copy()
+    profits = candidates.simulate(np.array([rival, own]), futures)
+    if not own and setup.epoch != shop.final_epoch:
+        candidates.source.rng[:] = rng  # for the same futures
+        candidates.setup = setup._replace(start=can_start(candidates.shop, float(candidates.state.slot_end)))
+        profits, candidates.setup = np.vstack([profits, candidates.simulate(np.array([rival]), futures)]), setup
+    return profits[0] - profits[1:]
 
 
-def _best_of(candidates: Candidates, rows: Array, futures: int) -> int:
+def _best_of(candidates: Candidates, rows: NDArray[np.int64], futures: int) -> int:
     """By successive halving: each round shares its futures among the better half of the round before."""
     totals = np.zeros(len(rows))
     while len(rows) > 1:

@@ -31,7 +31,7 @@ def deed(decision: Priced) -> str:
         return "waited instead of building" if decision.until is None else "kept waiting"
     if _blocks(decision):
         return "started a build that blocked the last batch"
-    return "chose the wrong batch" if best else "built instead of waiting"
+    return "built another batch than the best" if best else "built instead of waiting"
 
 
 def _blocks(decision: Priced) -> bool:
@@ -52,9 +52,8 @@ def in_hindsight(decision: Priced) -> str:
     less = _listed(f"{amount(-value)} less {cause}" for value, cause in parts if value < 0)
     split = f": {more}{f', against {less}' if less else ''}" if cost else ""
     total = money(cost, currency) if cost else f"under 1 {currency}"
-    return (
-        f"{_what_happened(decision)} Even with the best play afterwards, that cost {total}{split}.{_unproven(decision)}"
-    )
+    price = f"Even with the best play afterwards, this decision cost {total}{split}."
+    return f"{_what_happened(decision)} {price}{_unproven(decision)}"
 
 
 def _what_happened(decision: Priced) -> str:

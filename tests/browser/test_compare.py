@@ -82,7 +82,9 @@ def test_compare_opens_on_why_and_a_decision_can_be_tried_again(visit):
     assert_in_window(page, "answer", "reach", "taken", "better")
     causes = page.locator(".st-key-causes .mark-text.role-mark text").all_text_contents()
     short = [numbers(page.locator(f".st-key-losses-{side} b").inner_text())[0] for side in (0, 1)]
-    assert sum(numbers(" ".join(causes))) == gap == short[0] - short[1]
+    assert (
+        sum(n * (-1 if "less" in text else 1) for text in causes for n in numbers(text)) == gap == short[0] - short[1]
+    )
     page.locator(".st-key-reach [aria-label^='Tree search, hour 1:']").click(force=True)
     expect(page.locator(".st-key-priced")).to_contain_text("could have joined the plate")
     settle(page)

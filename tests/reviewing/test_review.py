@@ -3,7 +3,20 @@ from dataclasses import replace
 
 import pytest
 
-from amcore import Costs, Demand, InputError, Review, Scenario, Shop, generate, review, simulate, solve_offline
+from amcore import (
+    Costs,
+    Demand,
+    InputError,
+    Machine,
+    Review,
+    Scenario,
+    Shop,
+    generate,
+    read_scenario,
+    review,
+    simulate,
+    solve_offline,
+)
 from amcore.cli import main
 from amcore.files.samples import sample
 from amcore.model.ledger import Ledger
@@ -12,7 +25,7 @@ from amcore.reviewing.causes import Causes
 from amcore.reviewing.expected import exact_costs, sampled_costs
 from amcore.reviewing.hindsight import hindsight_of
 from amcore.reviewing.record import ENDING, LATE, with_one_optimum
-from tests.helpers import part, textbook_shop, tiny
+from tests.helpers import CASES, part, textbook_shop, tiny
 from tests.rules.audit import Mix, brute_force, random_mix
 from tests.rules.test_mixes import TINY
 
@@ -67,6 +80,13 @@ def test_waits_with_late_parts_cost_their_fines_and_are_told_as_one():
     [wait] = found.notable
     assert (wait.when, wait.verdict, wait.mistake) == ("hours 0 to 2", "mistake", pytest.approx(180))
     assert found.decisions[3].verdict == "fine" and len(wait.better) == 2
+
+
+def test_waits_in_a_row_are_not_each_charged_for_the_same_batch():
+    shop = Shop(240, Machine(300, 300, 300), Costs(currency="EUR"), NO_DEMAND)
+    run = simulate(read_scenario(CASES / "december-backlog.csv", shop), "deadline")
+    found = Review(run, hindsight := hindsight_of(run, 60), sampled_costs(run, hindsight, 32))
+    assert len(found.decisions) > 100 and found.mistakes <= 2 * (found.optimum - found.profit)
 
 
 def test_an_order_that_nobody_could_expect_is_bad_luck():

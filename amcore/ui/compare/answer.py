@@ -35,18 +35,19 @@ def pair_of(results: Results) -> list[Run]:
 
 
 def answer(results: Results, pair: Sequence[Run], found: Mapping[str, Review]) -> None:
-    names, currency = results.names, pair[0].scenario.shop.currency
+    names = results.names
     reviews = with_one_optimum([found[run.policy] for run in pair]) if all(r.policy in found for r in pair) else []
     shown = picture.chosen(reviews) or _dearest(reviews)
     with st.container(key="why"):
         with display.row("answer"):
-            so_far = "" if results.settled else "So far: "
-            st.info(f"{so_far}{_sentence(pair, names, reviews)} {plain(results.other_seeds(pair))}")
+            on_average = results.other_seeds(pair)
+            lead = "So far: " if not results.settled else "In this run, " if on_average else ""
+            st.info(f"{lead}{_sentence(pair, names, reviews)} {plain(on_average)}")
         left, right = st.columns([1.5, 1], gap="medium")
         with left:
             picture.graph(reviews, names, shown)
         with right:
-            _by_cause(pair, names, reviews, currency)
+            _by_cause(pair, names, reviews)
         for side, review in enumerate(reversed(reviews)):
             picture.losses_row(review, names[review.run.policy], f"losses-{side}", shown)
         picture.caveats(reviews, names)
@@ -58,6 +59,7 @@ def pick_pair(results: Results, pair: Sequence[Run]) -> None:
     if len(results.names) > 2 and len(pair) == 2:
         policies = [run.policy for run in pair]
         labels = "Explain the gap between", "and"
+        st.caption("Explain:", width="content")
         controls.show_pair("race", results.names, policies, labels, 220, "pair", also={"decision": ""}, hideLabel=True)
 
 
@@ -94,16 +96,19 @@ def _sentence(pair: Sequence[Run], names: Mapping[str, str], reviews: Sequence[R
         when, cost = worst.when, amount(worst.hindsight_cost)
         verdict = f", and was {words.VERDICTS[worst.verdict]}" if worst.verdict else ""
         why = f"{last} lost most at {when}, where it {words.deed(worst)}. That cost {cost}{verdict}."
+        if len(pair) == 2 and round(worst.hindsight_cost) > sum(gap):  # or the figures would seem not to add up
+            why += f" {first} lost {amount(round(reviews[0].optimum) - round(pair[0].profit))} too."
     return f"**{plain(head)}** {plain(why)}"
 
 
-def _by_cause(pair: Sequence[Run], names: Mapping[str, str], reviews: Sequence[Review], currency: str) -> None:
+def _more_or_less(value: int) -> str:
+    return f"{amount(abs(value))} {'more' if value > 0 else 'less'}" if value else "the same"
+
+
+def _by_cause(pair: Sequence[Run], names: Mapping[str, str], reviews: Sequence[Review]) -> None:
     if (gap := _gap(pair, reviews)) is None:
         return
     loser = policy_colour(pair[-1].policy)
-    every = [
-        Bar(cause, value, loser if value > 0 else GREY, f"{value:+,}".replace("-", "−") if value else "the same")
-        for cause, value in zip(CAUSES, gap)
-    ]
-    figure = bars(every, f"Extra loss of “{short(names[pair[-1].policy], 26)}”: {money(sum(gap), currency)} in all")
+    every = [Bar(cause, value, loser if value > 0 else GREY, _more_or_less(value)) for cause, value in zip(CAUSES, gap)]
+    figure = bars(every, f"Over the whole run, “{short(names[pair[-1].policy], 26)}” loses {amount(sum(gap))} more")
     display.draw(figure._replace(height=HEIGHT), "causes", "The gap by cause. Each of four causes is a bar.")

@@ -56,7 +56,7 @@ class Results:
         if round(ahead.profit) > round(behind.profit) or not lead:
             return ""
         mean = f"“{self.names[ahead.policy]}” is ahead by {money(lead, ahead.scenario.shop.currency)}"
-        return f"But that is one run, and a search draws random numbers: on average over {seeds} runs, {mean}."
+        return f"But a search draws random numbers, and on average over {seeds} runs, {mean}."
 
     @cached_property
     def ranking(self) -> list[dict[str, Any]]:

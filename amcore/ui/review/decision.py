@@ -53,7 +53,7 @@ def _plate(key: str, title: str, run: Run, decision: Priced, layout: Layout, bui
     """A wait shows the next of the `builds` that it leads to."""
     shop, name = run.scenario.shop, batch_name((spot.part for spot in layout), 26, decision.state.queue)
     if not layout and (later := next((build for build in builds if build.epoch > decision.epoch), None)):
-        layout, name = later.layout, f"Wait for this plate, {shop.when(later.start, '.0f')}"
+        layout, name = later.layout, f"Wait, and build this at {shop.when(later.start, '.0f')}"
     figure = plate(shop, layout, part_colours(run.scenario))._replace(height=PLATE_HEIGHT)
     display.draw(figure, key, f"{title}. Each part of the batch is a rectangle on the build plate.")
     st.caption(f"**{title}:** {plain(name)}", text_alignment="center")
@@ -63,15 +63,18 @@ def _links(run: Run, decision: Priced, origin: str) -> list[controls.Spec]:
     links = [controls.link("Try it yourself", navigation.to_branch(origin, decision.epoch))]
     if ids(decision.better) != ids(decision.taken):
         moves = Game.branching(run, decision.epoch).play(decision.better).code
-        links.append(controls.link("Play the better move", navigation.to_branch(origin, decision.epoch, moves)))
+        label = "Play the better move" if decision.mistake else "Play hindsight's move"
+        links.append(controls.link(label, navigation.to_branch(origin, decision.epoch, moves)))
     return links
 
 
 def _picker(reviews: Sequence[Review], names: Mapping[str, str], shown: Chosen) -> controls.Spec:
     choices = {
-        code(review.run.policy, each.epoch): (f"{names[review.run.policy]}, {each.when}: {amount(each.hindsight_cost)}")
+        code(review.run.policy, each.epoch): (
+            f"{names[review.run.policy]}, {amount(-each.hindsight_cost)} at {each.when}"
+        )
         for review in reviews
         for each in review.steps
     }
     now = code(shown.review.run.policy, shown.decision.epoch)
-    return controls.select("decision", choices, now, label="Any decision", hideLabel=True, width="15rem")
+    return controls.select("decision", choices, now, label="Any decision", hideLabel=True, width="16rem")

@@ -57,20 +57,23 @@ def graph(reviews: Sequence[Review], names: Mapping[str, str], shown: Chosen | N
 def losses_row(review: Review, name: str, key: str, shown: Chosen | None) -> None:
     """The run's loss against foresight, split into its notable decisions and the rest. Each is a button."""
     notable, loss = review.notable, round(review.optimum) - round(review.profit)
-    costs = [round(each.hindsight_cost) for each in notable]
-    rest = loss - sum(costs)
-    choices = {
-        code(review.run.policy, each.epoch): ", ".join(filter(None, (f"{each.when}: {amount(cost)}", each.verdict)))
-        for each, cost in zip(notable, costs)
-    }
-    lead = f"{short(name, 30)} {'are' if name == 'You' else 'is'} {amount(loss)} short of foresight"
+    rest = loss - sum(round(each.hindsight_cost) for each in notable)
+    choices = {code(review.run.policy, each.epoch): _label(each) for each in notable}
+    subject = "You are" if name == "You" else f"{short(name, 30)} is"
+    lead = f"{subject} {amount(loss)} short of foresight's {amount(review.optimum)}"
     row = [controls.note("lead", lead + (":" if notable else "."), bold=True) | {"width": "auto"}]
     if notable:
         now = code(shown.review.run.policy, shown.decision.epoch) if shown else ""
         row.append(controls.select("decision", choices, now, "pills", label=f"{name}: decisions", width="auto"))
     if notable and rest:
-        row.append(controls.note("rest", f"and {amount(rest)} elsewhere") | {"width": "auto"})
+        row.append(controls.note("rest", f"{amount(-rest)} at other times") | {"width": "auto"})
     controls.show(key, *row)
+
+
+def _label(decision: Priced) -> str:
+    if decision.mistake and not round(decision.hindsight_cost):
+        return f"a mistake at {decision.when} did no harm"
+    return ", ".join(filter(None, (f"{amount(-decision.hindsight_cost)} at {decision.when}", decision.verdict)))
 
 
 def caveats(reviews: Sequence[Review], names: Mapping[str, str]) -> None:

@@ -76,7 +76,7 @@ def frames(
                 caption(OPENS_HERE if recorded and k == LESSONS[OPENING].epoch else ""),
             ),
             "values-heading": heading(weighed.title, dated, past),
-            "pareto-heading": heading("Pareto front", dated or "click a point", past),
+            "pareto-heading": heading("Pareto front", dated or ("click a point" if weighed.has_front else ""), past),
             **weighed.views,
             **_plate(run, epoch, weighed, colours),
             "timeline": timeline(run, k, colours, show_future),
@@ -110,6 +110,7 @@ class _Weighed:
             title = "Perfect foresight" if run.policy in METHODS else plain_name(run.policy)
             self.title, self.views = title, {"rule": _rule(run, epoch)}
         points, chosen = self.batches.points, self.batches.chosen
+        self.has_front = len(points) > 1
         self.views["pareto"] = pareto(points, shop.currency, chosen, None)
         self.views["pareto-caption"] = caption(self.batches.caption)
         for point in points:
