@@ -24,7 +24,7 @@ class Point(NamedTuple):
 
 @template
 def _spec(currency: str) -> Any:
-    shown = expr("isValid(domain('x')[0]) ? 1 : 0")  # a notice stands without the axes' titles
+    shown = expr("span(domain('x')) > 0 ? 1 : 0")  # a notice stands without the axes' titles
     axes = {
         "x": x(f"The batch's profit now ({currency}) →", tickCount=expr("width / 70"), titleOpacity=shown),
         "y": y(f"← Cost per part ({currency})", tickCount=5, format="~s", titleOpacity=shown),

@@ -101,11 +101,11 @@ class Game:
 
 
 def played_on(game: Game, policy: str, source: PolicyFile | None, seed: int, time_limit: float) -> Run:
-    """The game's run, if this policy or offline method makes all further choices."""
+    """The run of an unfinished game, if this policy or offline method makes all further choices."""
     ledger = game._ledger.branch()
-    if policy in METHODS and not ledger.finished:
+    if policy in METHODS:
         return replace(best_ending(ledger, time_limit)[0], policy=PLAYER)
-    for _ in () if ledger.finished else advance(ledger, ready(policy, source), seed):
+    for _ in advance(ledger, ready(policy, source), seed):
         pass
     return ledger.run(PLAYER)
 

@@ -15,9 +15,8 @@ from amcore.ui.shell import background, builder, controls, display, options, ses
 
 def compared_runs(panel: str, row: DeltaGenerator) -> None:
     """The choice of the two to explain goes into `row`."""
-    first, picker = st.container(), st.container()
-    with picker:
-        policies = _pick_policies()
+    first = st.container()
+    policies = _pick_policies()
     with display.meanwhile("loading"):
         scenario = background.scenario()
         results = collect(scenario, runnable(policies))

@@ -26,6 +26,8 @@ GLOSSARY = {
     "Perfect foresight": "Knowing every order in advance. Its best schedule is also called the offline optimum.",
     "Textbook shop": "A shop with only two kinds of part, in which the true value of every decision can be worked out.",
     "Mistake": "The expected profit that a decision gives up against the best one, by what was known at the time.",
+    "Cost in hindsight": "How much a decision lowers the best profit still possible, with every order known.",
+    "Bad luck": "A decision that costs something in hindsight, though no other was better by what was known.",
     "Slack": "How long a part can still wait, and be on time if it is then built alone.",
     "Competitive ratio": "The profit with perfect foresight, divided by a policy's. 1 is perfect.",
     "RDI": "Relative deviation index: where a policy lies between the worst (0%) and the best (100%) on one scenario.",

@@ -48,7 +48,7 @@ def opens(policy: str, epoch: int, from_afar: bool = False) -> str:
 def graph(reviews: Sequence[Review], names: Mapping[str, str], shown: Chosen | None) -> None:
     if not reviews:
         with st.container(height=HEIGHT, border=False, horizontal_alignment="center", vertical_alignment="center"):
-            st.caption("The price of each decision will stand here.", width="content")
+            st.caption("Each decision is being priced…", width="content")
         return
     alt = "The best profit that is still reachable. It is a line for each run, and falls at each costly decision."
     display.draw(reach(reviews, names, shown.decision if shown else None, opens), "reach", alt)

@@ -87,7 +87,9 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
             st.subheader(":material/print: Print or Wait", anchor=False)
             sidebar.draw(name)
     with st.container(key="notices"):
-        for notice in visit().notices + (session.scenario_notices() if name not in ("Plan", "Learn") else []):
+        on_rules = session.rule_notices() if name not in ("Plan", "Learn") else []
+        on_file = session.study_file_notices() if name not in ("Plan", "Learn", "Study") else []
+        for notice in visit().notices + on_rules + on_file:
             st.warning(plain(notice), icon=":material/warning:")
         edits.follow_edits()
     try:

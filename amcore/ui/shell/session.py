@@ -121,12 +121,14 @@ def scenario() -> Scenario:
 _generated = lru_cache(maxsize=8)(generate)
 
 
-def scenario_notices() -> list[str]:
-    """On the settings that have no effect on the orders in use."""
+def study_file_notices() -> list[str]:
     if (name := get("study-file")) in visit().study_files:
         return [f"This is the study's file {name}, with its own settings. Change one in the sidebar to leave it."]
-    if name:
-        return ["A study's files do not travel in a link, so these are other orders. Upload the files on Study."]
+    return ["A study's files do not travel in a link, so these are other orders. Upload them on Study."] if name else []
+
+
+def rule_notices() -> list[str]:
+    """On the rules that are set, but have no effect on the orders in use."""
     if all(get(name) == DEFAULTS[name] for name in RULES):
         return []
     in_force, parts = dated(values(), own()), own().parts or shop().demand.history

@@ -11,9 +11,7 @@ from amcore.ui.shell.visit import visit
 def to_compare(study: Study, instance: Instance, decision: str = "") -> controls.Spec:
     """The sidebar's other settings go along, since the study has used them."""
     changes: dict[str, Any] = options.ended_by(["seed"]) | {"panel": "overview", "race": "", "decision": decision}
-    # A bare name would take the pages' parameters, which the study's policies already have or do without.
     changes |= {"compare": ",".join(study.policies), "repeats": study.seeds, "policy-seed": 1}
-    changes |= {name: options.DEFAULTS[name] for name in options.PARAMETERS}
     if visit().study_files.get(instance.name, ...) is instance.scenario:
         return controls.target("Compare", changes | {"study-file": instance.name})
     if instance.scenario is None:
