@@ -47,8 +47,8 @@ def end_screen(game: Game) -> None:
     entered = (*_yours(), *(["bellman"] if is_exact else []), *RIVALS)
     headline = st.container(key="decision")
     with display.meanwhile("rivals"):
-        rivals, foresight = _rivals(own, entered)
-        review = reviews_of([own]).get(own.policy)
+        rivals, foresight, pending = _rivals(own, entered)
+        review = None if pending else reviews_of([own]).get(own.policy)  # in turn, so that one timer polls at a time
     headline.info(_headline(own, rivals, len(entered) - 1, foresight))
     if review and review.expected and not split:
         split = Score.of(own, review.optimum, review.expected)
@@ -71,8 +71,8 @@ def end_screen(game: Game) -> None:
         schedule_downloads(own)
 
 
-def _rivals(own: Run, entered: tuple[str, ...]) -> tuple[list[Run], Job | None]:
-    """The runs that have finished, and the solve if that is among them."""
+def _rivals(own: Run, entered: tuple[str, ...]) -> tuple[list[Run], Job | None, bool]:
+    """The runs that have finished, the solve if that is among them, and whether more are to come."""
 
     def ask() -> list[Job]:
         return [background.run_job(own.scenario, rival, session.policy_seed()) for rival in entered]
@@ -84,7 +84,7 @@ def _rivals(own: Run, entered: tuple[str, ...]) -> tuple[list[Run], Job | None]:
     for error in dict.fromkeys(job.error for job in finished if job.error):
         st.warning(plain(f"{error}."))
     runs = {job: run for job in finished if not job.error and (run := background.run_of(job))}
-    return list(runs.values()), jobs[-1] if jobs[-1] in runs else None
+    return list(runs.values()), jobs[-1] if jobs[-1] in runs else None, len(finished) < len(jobs)
 
 
 def _headline(own: Run, rivals: list[Run], entered: int, foresight: Job | None) -> str:
