@@ -22,6 +22,7 @@ from amcore.policies.own.toolkit import Batch, as_batch, feasible_batches, fill_
 from amcore.reviewing import review
 from amcore.reviewing.record import Review
 from amcore.simulation import simulate
+from amcore.study.frame import run_study
 
 # Imported only when a run is shown, since Altair is slow to load.
 Run._notebook = lambda: _importlib.import_module("amcore.charts.notebook")
@@ -48,6 +49,7 @@ __all__ = [
     "pareto_front",
     "read_scenario",
     "review",
+    "run_study",
     "sample_future",
     "simulate",
     "solve_offline",

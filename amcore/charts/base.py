@@ -31,6 +31,17 @@ def padded(chart: Any, left: float = 0.2, right: float = 0.2, top: float = 0.2, 
     return chart
 
 
+def typeset(spec: dict[str, Any], size: int) -> dict[str, Any]:
+    """The chart with this size of type, in the full colour of its text."""
+    guides = {"labelFontSize": size, "titleFontSize": size, "labelColor": INK, "titleColor": INK}
+    margins = spec.get("padding", dict.fromkeys(("left", "right", "top", "bottom"), 4))
+    return spec | {
+        "config": {"text": {"fontSize": size}, "axis": guides | {"labelPadding": 4}, "legend": guides},
+        "params": [{"name": "em", "value": size}, *spec.get("params", ())],
+        "padding": {side: margin * size / TYPE_SIZE for side, margin in margins.items()},
+    }
+
+
 def expr(text: str) -> Any:
     return alt.ExprRef(expr=text)
 

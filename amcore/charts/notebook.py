@@ -1,4 +1,4 @@
-"""A whole run for a notebook: tables, and Altair charts that carry their own data."""
+"""A run or its review for a notebook: tables, and Altair charts that carry their own data."""
 
 from typing import Any
 
@@ -7,8 +7,11 @@ import pandas as pd
 
 from amcore.charts.clock import NIGHT
 from amcore.charts.colours import GREY, LATE, PART_COLOURS
+from amcore.charts.reach import reach
+from amcore.charts.standalone import standalone
 from amcore.files.export import totals
 from amcore.model.ledger import Run, build_fines
+from amcore.reviewing.record import Review
 
 MOST_SHOWN = 24  # plates
 
@@ -85,7 +88,34 @@ def plates(run: Run, most: int | None = None) -> Any:
     return chart.properties(width=machine.length * zoom, height=machine.width * zoom).facet(order, columns=5)
 
 
-def show(run: Run) -> None:
+def show(run: Run, **facts: Any) -> None:
+    """The `facts` join its summary."""
     from IPython.display import display
 
-    display(summary(run).round(2), timeline(run), *([plates(run, MOST_SHOWN)] if run.builds else []))
+    display(summary(run).assign(**facts).round(2), timeline(run), *([plates(run, MOST_SHOWN)] if run.builds else []))
+
+
+def decisions_frame(review: Review) -> pd.DataFrame:
+    names = ["epoch", "hindsight_cost", "expected_cost", "expected_margin", "verdict"]
+    rows = [
+        [
+            *(getattr(each, name) for name in names),
+            *([spot.part.id for spot in one] for one in (each.taken, each.better)),
+        ]
+        for each in review.decisions
+    ]
+    return pd.DataFrame(rows, columns=[*names, "chosen", "better"]).set_index("epoch")
+
+
+def show_review(review: Review) -> None:
+    """Its totals, the graph of Compare, and the decisions that were not fine."""
+    from IPython.display import display
+
+    policy, decisions = review.run.policy, decisions_frame(review)
+    row = {name: getattr(review, name) for name in ("profit", "optimum", "proven", "mistakes")}
+    graph = standalone(reach([review], {policy: policy}, None, lambda _policy, _epoch: ""))
+    display(
+        pd.DataFrame([row], pd.Index([policy], name="policy")).round(2),
+        alt.LayerChart.from_dict(graph, validate=False),
+        decisions[decisions["verdict"] != "fine"].round(2),
+    )

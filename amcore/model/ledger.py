@@ -47,7 +47,7 @@ class Epoch:
         return (self.build.revenue - self.build.cost if self.build else 0.0) - self.fines
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Run:
     """One schedule of a scenario, epoch by epoch."""
 
@@ -56,6 +56,9 @@ class Run:
     epochs: tuple[Epoch, ...]
     # Gives the module that draws a run. The package's __init__ sets it, so that the model depends on no chart.
     _notebook: ClassVar[Callable[[], Any]]
+
+    def __repr__(self) -> str:
+        return f"<run of {self.policy}: profit {self.profit:,.2f}, {len(self.builds)} builds>"
 
     @cached_property
     def builds(self) -> tuple[Build, ...]:

@@ -21,13 +21,20 @@ MEANINGS: dict[Status, str] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Solution:
     run: Run
     status: Status
     bound: float | None  # no schedule earns more
     seconds: float
     model: Callable[[], Any] | None = field(default=None, repr=False, compare=False)  # builds the PuLP problem
+
+    def __repr__(self) -> str:
+        bound = f", bound {self.bound:,.2f}" if self.gap else ""
+        return f"<solution by {self.run.policy}: profit {self.run.profit:,.2f}{bound}, {self.status}>"
+
+    def _ipython_display_(self) -> None:
+        Run._notebook().show(self.run, status=self.status, gap=self.gap, seconds=self.seconds)
 
     @property
     def gap(self) -> float | None:

@@ -86,7 +86,7 @@ POLICIES = {
         "Your rule", "A rule that you put together.", visitor_rule.VisitorRule, parameters=visitor_rule.PARAMETERS
     ),
 }
-OWN: dict[str, Own] = {}  # by label. Only the command line adds to it.
+OWN: dict[str, Own] = {}  # by label. Only the command line and `run_study` add to it.
 
 
 def add_own(source: PolicyFile) -> None:

@@ -4,13 +4,16 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from amcore.model.ledger import Run
 from amcore.model.shop import Shop
 from amcore.model.state import Layout, State
 from amcore.reviewing.expected import Expected
 from amcore.reviewing.hindsight import SAME, Best, Hindsight
+
+if TYPE_CHECKING:
+    import pandas
 
 Verdict = Literal["mistake", "bad luck", "too close to call", "fine"]
 EARLY, LATE, BATCH, ENDING = KINDS = ("Building too early", "Waiting too long", "The wrong batch", "The horizon's end")
@@ -121,6 +124,13 @@ class Review:
 
     def __repr__(self) -> str:
         return f"<review of {len(self.decisions)} decisions: profit {self.profit:,.2f}, optimum {self.optimum:,.2f}>"
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """A row for each decision."""
+        return Run._notebook().decisions_frame(self)
+
+    def _ipython_display_(self) -> None:
+        Run._notebook().show_review(self)
 
     @cached_property
     def decisions(self) -> tuple[Priced, ...]:

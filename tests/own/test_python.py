@@ -9,11 +9,23 @@ from dataclasses import replace
 import pytest
 
 import amcore
-from amcore import Demand, InputError, PolicyError, Rules, Scenario, Shop, generate, simulate
+from amcore import (
+    Demand,
+    InputError,
+    PolicyError,
+    Rules,
+    Scenario,
+    Shop,
+    generate,
+    review,
+    run_study,
+    simulate,
+    solve_offline,
+)
 from amcore.files.samples import SAMPLES, sample
 from amcore.model.ledger import Ledger
 from amcore.nesting.batches import Menu
-from amcore.policies import make_policy
+from amcore.policies import OWN, make_policy
 from tests.browser.driver import ROOT
 from tests.helpers import part
 from tests.rules.audit import audit, random_mix
@@ -141,3 +153,40 @@ def test_a_name_never_loads_a_file(tmp_path):
     (tmp_path / "mine.py").write_text("raise SystemExit")
     with pytest.raises(InputError, match="only if --policy names it"):
         simulate(THREE, f"{tmp_path / 'mine.py'}:policy")
+
+
+def test_a_solution_and_a_review_are_short_in_print_and_whole_in_a_notebook(monkeypatch):
+    shown = []
+    monkeypatch.setitem(sys.modules, "IPython.display", types.SimpleNamespace(display=lambda *all: shown.extend(all)))
+    scenario = generate(Shop(24))
+    solution, found = solve_offline(scenario, "exact"), review(simulate(scenario, "pwa"))
+    assert all(len(repr(each)) < 100 for each in (solution, solution.run, found))
+    solution._ipython_display_()
+    assert shown[0].loc["exact", "status"] == "optimal" and len(shown) == 3
+    found._ipython_display_()
+    totals, graph, decisions = shown[3:]
+    assert totals.loc["pwa", "optimum"] == round(solution.run.profit, 2) and "layer" in graph.to_dict()
+    assert decisions["hindsight_cost"].sum() == pytest.approx(found.optimum - found.profit, abs=0.1)
+
+
+def test_a_study_from_python_takes_scenarios_paths_and_policies_of_ones_own():
+    def pwa(shop, state):
+        return state.queue[:1]
+
+    scenario, path = generate(Shop(24)), ROOT / "sample_instances" / "H36-uniform-S1.csv"
+    runs = run_study([scenario, path], ["pwa", pwa, "mcts:30", "exact"], seeds=2)
+    assert list(runs["policy"][:5]) == ["pwa", "pwa'", "mcts:30", "mcts:30", "exact"] and not OWN
+    assert list(runs["instance"].unique()) == ["1", path.name]
+    expected = [simulate(scenario, *each).profit for each in (("pwa",), (pwa,), ("mcts:30", 1), ("mcts:30", 2))]
+    assert list(runs["profit"][:4]) == expected
+    assert len(run_study(policies="pwa")) == 27
+    for wrong in (
+        ([3], ["pwa"]),
+        ([], ["pwa"]),
+        (scenario, ["nope"]),
+        (scenario, [3]),
+        (scenario, [lambda a, b: 1 / 0]),
+    ):
+        with pytest.raises(InputError):
+            run_study(*wrong)
+    assert not OWN

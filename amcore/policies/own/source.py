@@ -69,6 +69,16 @@ class PolicyFile:
         return vars(module)[name]
 
 
+@dataclass(frozen=True)
+class PolicyObject(PolicyFile):
+    """A policy that a Python caller has handed over, where one in a file would stand. It has no text and no path."""
+
+    policy: Any = field(repr=False, compare=False)
+
+    def load(self) -> tuple[OwnPolicy, str]:
+        return OwnPolicy(self.policy, self.label), ""
+
+
 def _looks_like_a_policy(name: str, value: Any, module: types.ModuleType) -> bool:
     if name.startswith("_") or getattr(value, "__module__", None) != module.__name__:
         return False

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from amcore.charts import base
 from amcore.charts.base import TYPE_SIZE, Figure
-from amcore.charts.colours import INK
 from amcore.ui.hosting.downloads import protect_downloads
 from amcore.ui.shell import session
 
@@ -29,15 +29,7 @@ def _type_size() -> int:
 
 
 def typeset(spec: dict[str, Any]) -> dict[str, Any]:
-    """The chart with the page's size of type, in the full colour of its text."""
-    size = _type_size()
-    guides = {"labelFontSize": size, "titleFontSize": size, "labelColor": INK, "titleColor": INK}
-    margins = spec.get("padding", dict.fromkeys(("left", "right", "top", "bottom"), 4))
-    return spec | {
-        "config": {"text": {"fontSize": size}, "axis": guides | {"labelPadding": 4}, "legend": guides},
-        "params": [{"name": "em", "value": size}, *spec.get("params", ())],
-        "padding": {side: margin * size / TYPE_SIZE for side, margin in margins.items()},
-    }
+    return base.typeset(spec, _type_size())
 
 
 def draw(figure: Figure, key: str, alt: str, clickable: bool = False) -> None:
