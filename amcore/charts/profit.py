@@ -5,11 +5,12 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from amcore.charts.base import Figure
-from amcore.charts.colours import GREEN, LATE, ORANGE, SKY, policy_colour
+from amcore.charts.colours import BLUE, GREEN, LATE, ORANGE, RED, SKY, policy_colour
 from amcore.charts.lines import Line, Style, lines
 from amcore.model.ledger import Run
 
 MOST_STEPS = 73  # of a line that is redrawn at every epoch
+MOST_NOTES = 45  # that fit side by side along a line
 ACCOUNTS = (("Revenue", SKY, 1), ("Production", ORANGE, -1), ("Fines", LATE, -1), ("Profit", GREEN, 1))
 
 
@@ -63,3 +64,17 @@ def profit_curves(runs: Sequence[Run], names: Mapping[str, str], height: int, le
         for i, (run, shade) in enumerate(zip(runs, shades))
     ]
     return lines(series, Style("Time (h)", f"Profit so far ({shop.currency})", steps=True, legend=legend), height)
+
+
+def with_queues(runs: Sequence[Run], names: Mapping[str, str]) -> Figure:
+    """Profit over time, with the length of the queue wherever that changes, as in the paper's Figure 10."""
+    shop, series = runs[0].scenario.shop, list[Line]()
+    for run, shade in zip(runs, (BLUE, RED)):
+        profit, notes = Totals.of(run).profit, list[tuple[float, float, str]]()
+        for k, epoch in enumerate(run.epochs):
+            if epoch.state.queue and (not k or epoch.state.queue != run.epochs[k - 1].state.queue):
+                if notes and epoch.state.time - notes[-1][0] < run.end / MOST_NOTES:
+                    notes.pop()  # side by side, the two would read as one number
+                notes.append((epoch.state.time, so_far(profit, k), str(len(epoch.state.queue))))
+        series.append(Line(names[run.policy], shade, _steps(profit, shop.slot), dashed=bool(series), notes=notes))
+    return lines(series, Style("Time (h)", f"Profit so far ({shop.currency})", steps=True), 320)

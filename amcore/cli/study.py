@@ -9,6 +9,7 @@ from typing import Any
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.charts.standalone import renderer
 from amcore.cli import options
 from amcore.offline import METHODS
 from amcore.study import design, journal
@@ -20,7 +21,7 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".json")  # meshes beside them belo
 
 def add_study(subparsers: Any) -> None:
     parser = subparsers.add_parser("study", help="run policies x instances x seeds")
-    parser.add_argument("files", nargs="*", type=Path, metavar="FILE_OR_FOLDER", help="by default, the 27 samples")
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE_OR_FOLDER", help="by default, our 27 samples")
     parser.add_argument("--preset", choices=PRESETS, help="ready-made policies and seeds [quick]")
     parser.add_argument("--policy", action="append", help="online, offline or FILE.py:NAME; the first is the reference")
     parser.add_argument("--seeds", metavar="N", help="runs of each random policy on each instance")
@@ -31,6 +32,8 @@ def add_study(subparsers: Any) -> None:
     parser.add_argument("--workers", metavar="N", help="by default, all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument("-o", "--output", type=Path, help="a tidy CSV; an interrupted study resumes from it")
+    about = "write the paper's tables and figures there, as CSV, LaTeX, SVG and PDF"
+    parser.add_argument("--report", type=Path, metavar="FOLDER", help=about)
     options.add_settings(parser)
     options.add_reading(parser)
     parser.set_defaults(action=_study)
@@ -49,6 +52,8 @@ def _study(args: Namespace) -> None:
         *(design.parse_sweep(sweep) if sweep else ("", ())),
         time_limit=limits.TIME_LIMIT.parse(args.time_limit),
     )
+    if args.report:
+        _prepare_report(study, args.report)
     workers = int(limits.WORKERS.parse(args.workers)) if args.workers else None
     output = journal.Journal(args.output, study) if args.output else None
     rows = output.rows if output else []
@@ -74,6 +79,21 @@ def _study(args: Namespace) -> None:
     label, figures = published.beside(study, table)
     if len(figures) and not study.setting:
         print(f"\n{label}\n{figures.to_string(index=False)}")
+    if not args.files and not args.fresh:
+        print(f"{published.NOT_THEIRS} Theirs are at {published.REPOSITORY}.", file=sys.stderr)
+    if args.report:
+        from amcore.cli.report import write_report  # which draws, and Altair is slow to import
+
+        with redirect_stdout(sys.stderr):
+            print(f"Written to {args.report}: {', '.join(write_report(study, rows, args.report))}")
+
+
+def _prepare_report(study: Study, folder: Path) -> None:
+    """Refuse now what would otherwise fail after all the runs."""
+    if study.setting:
+        raise InputError("--report writes the paper's tables, which a sweep does not give; take -o for its runs")
+    renderer()
+    folder.mkdir(parents=True, exist_ok=True)
 
 
 def _instances(args: Namespace) -> tuple[Instance, ...]:

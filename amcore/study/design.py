@@ -50,6 +50,7 @@ PRESETS = {
     "table1": Preset("Table 1: the search against the rules", ("mcts", *_RULES), 5),
     "table2": Preset("Table 2: Pareto pruning", ("mcts", "mcts-unpruned"), 5),
     "table3": Preset("Table 3: competitive ratio", ("mcts", "lookahead", "deadline", "exact"), 5),
+    "paper": Preset("Tables 1 to 3 together", ("mcts", *_RULES, "mcts-unpruned", "exact"), 5),
     "appendix-f": Preset("Appendix F: θ and the outcome threshold", _TUNINGS, 1),
     "sweep": Preset("Sweep: when does waiting pay?", ("pwa", "pcr:0.2", "deadline", "lookahead", "mcts"), 1),
 }
@@ -179,6 +180,12 @@ def fresh_instances(
 
 def sample_instances(settings: Mapping[str, Any]) -> tuple[Instance, ...]:
     return given_instances([(name, replace(s := sample(name), shop=make_shop(settings, s.shop))) for name in SAMPLES])
+
+
+def is_sample(instance: Instance) -> bool:
+    return instance.name in SAMPLES and bool(
+        instance.scenario and instance.scenario.parts == sample(instance.name).parts
+    )
 
 
 def given_instances(scenarios: Sequence[tuple[str, Scenario]]) -> tuple[Instance, ...]:

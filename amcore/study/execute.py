@@ -11,6 +11,7 @@ from typing import Any
 from amcore.base import pacing
 from amcore.base.machine import cores
 from amcore.files.export import totals
+from amcore.model.ledger import Run
 from amcore.model.settings import pattern_of
 from amcore.offline import METHODS, solve_offline
 from amcore.simulation import ready, run_with
@@ -20,19 +21,23 @@ from amcore.study.design import Task
 Row = dict[str, Any]
 
 
+def run_of(task: Task) -> tuple[Run, str]:
+    """With the solver's status, which is empty for an online policy."""
+    scenario = task.instance.changed(task.shop_changes)
+    if task.policy not in METHODS:
+        return run_with(scenario, ready(task.spec, task.source), task.seed, task.policy), ""
+    solution = solve_offline(scenario, task.policy, task.time_limit)
+    while solution.status == "cancelled":  # it gave way to another visitor
+        solution = solve_offline(scenario, task.policy, task.time_limit)
+    return solution.run, solution.status
+
+
 def run_task(task: Task) -> Row:
     """One tidy row. It depends on the task alone, not on who runs it or when."""
-    scenario, status = task.instance.changed(task.shop_changes), ""
-    if task.policy in METHODS:
-        solution = solve_offline(scenario, task.policy, task.time_limit)
-        while solution.status == "cancelled":  # it gave way to another visitor
-            solution = solve_offline(scenario, task.policy, task.time_limit)
-        run, status = solution.run, solution.status
-    else:
-        run = run_with(scenario, ready(task.spec, task.source), task.seed)
+    run, status = run_of(task)
     return {
         "instance": task.instance.name,
-        "horizon": scenario.shop.horizon,
+        "horizon": run.scenario.shop.horizon,
         "pattern": pattern_of(task.instance.shop.demand) or "other",
         "setting": task.setting,
         "value": task.value,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from amcore.reviewing.expected import FUTURES, expected_costs
 from amcore.reviewing.hindsight import hindsight_of
 from amcore.reviewing.record import Review
-from amcore.simulation import ready, run_with
 from amcore.study.design import Task
+from amcore.study.execute import run_of
 
 
 class Losses(NamedTuple):
@@ -19,7 +19,7 @@ class Losses(NamedTuple):
 
 def losses_of(task: Task) -> Losses:
     """On fewer futures than a single review takes, since the mean over many runs evens their errors out."""
-    run = run_with(task.instance.changed(task.shop_changes), ready(task.spec, task.source), task.seed)
+    run, _ = run_of(task)
     hindsight = hindsight_of(run, task.time_limit)
     review = Review(run, hindsight, expected_costs(run, hindsight, FUTURES // 2))
     dearest = review.dearest[0].epoch if review.dearest else 0

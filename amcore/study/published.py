@@ -5,6 +5,7 @@ An instance counts as theirs only if its orders and shop match a fingerprint, wh
 
 import hashlib
 import json
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from statistics import fmean
@@ -15,8 +16,11 @@ import pandas as pd
 from amcore.model.part import NUMBERS
 from amcore.model.scenario import Scenario
 from amcore.model.settings import RULES, settings_of
-from amcore.study.design import Study
+from amcore.study.design import Instance, Study
 
+NOT_THEIRS = "The samples are our own draws from the paper's generator, not the authors' instances."
+REPOSITORY = "github.com/HaoWuTongji/Dynamic_AM_Scheduling_with_Postponement"
+COMMAND = "amcore study Instance_*.txt --preset paper --report results"  # which reproduces the tables from those
 _SAME_AS = {"mcts:3000:10:5": "mcts", "pwb": "pwb:3", "pcr": "pcr:0.2", "exact": "milp", "cbc": "milp"}
 
 
@@ -34,20 +38,27 @@ def fingerprint(scenario: Scenario) -> str:
     ).hexdigest()[:12]
 
 
+def entry_of(instance: Instance) -> dict[str, Any] | None:
+    return figures().get(fingerprint(instance.scenario)) if instance.scenario else None
+
+
+def profits_of(entry: Mapping[str, Any], policies: Iterable[str]) -> dict[str, float]:
+    """For those of our policies that the paper has too."""
+    columns = {policy: _SAME_AS.get(policy, policy) for policy in policies}
+    return {policy: entry["profit"][column] for policy, column in columns.items() if column in entry["profit"]}
+
+
 def beside(study: Study, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     """A label, and the published means with ours. Both are empty unless some instances are the paper's own."""
-    known = {
-        i.name: figures().get(fingerprint(i.scenario)) for i in study.instances if i.scenario and not study.setting
-    }
+    known = {instance.name: entry_of(instance) for instance in study.instances if not study.setting}
     same = {name: entry for name, entry in known.items() if entry and name in set(table["instance"])}
     if not same:
         return "", pd.DataFrame()
     entries, rows = list(same.values()), []
-    for policy in study.policies:
-        if (column := _SAME_AS.get(policy, policy)) in entries[0]["profit"]:
-            theirs = fmean(entry["profit"][column] for entry in entries)
-            ours = table[(table["policy"] == policy) & table["instance"].isin(same)]["profit"].mean()
-            rows.append({"Policy": policy, "Published": round(theirs), "Ours": round(ours)})
+    for policy in profits_of(entries[0], study.policies):
+        theirs = fmean(profits_of(entry, [policy])[policy] for entry in entries)
+        ours = table[(table["policy"] == policy) & table["instance"].isin(same)]["profit"].mean()
+        rows.append({"Policy": policy, "Published": round(theirs), "Ours": round(ours)})
     label = f"Mean profit in CNY on the same {len(same)} of the paper's instances"
     if "milp" in map(_SAME_AS.get, study.policies):
         solved = [entry["profit"] for entry in entries if entry["solved"]]

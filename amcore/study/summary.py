@@ -8,6 +8,7 @@ import pandas as pd
 
 from amcore.base.stats import mean_and_margin, relative_deviation
 from amcore.offline import METHODS
+from amcore.policies import make_policy
 from amcore.study.design import Study
 from amcore.study.execute import Row
 
@@ -64,6 +65,17 @@ def summarise(study: Study, table: pd.DataFrame, reference: str | None = None) -
                 }
             )
     return pd.DataFrame(rows)
+
+
+def tuning(study: Study, table: pd.DataFrame) -> dict[str, list[tuple[float, float]]]:
+    """For each parameter of the search that the study varies: its settings, with the mean RDI at each in per cent."""
+    made = {policy: make_policy(policy) for policy in study.policies if policy.startswith("mcts:")}
+    own, curves = table[table["policy"].isin(made)], {}
+    for name in ("exploration", "outcomes"):
+        levels = own["policy"].map({policy: getattr(search, name) for policy, search in made.items()})
+        if levels.nunique() > 1:
+            curves[name] = list((100 * own.groupby(levels)["rdi"].mean()).items())
+    return curves
 
 
 def readable(study: Study, summary: pd.DataFrame, names: Mapping[str, str] | None = None) -> pd.DataFrame:

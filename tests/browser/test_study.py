@@ -42,6 +42,8 @@ def test_a_study_says_where_a_policy_loses_and_opens_the_same_runs_on_compare(vi
     page.locator(".st-key-losses button").first.click()
     expect(page.locator(".st-key-loses")).to_contain_text("“Wait 9 h after a build” falls")
     settle(page)
+    unfold(page, "Details")
+    assert "\\toprule" in download(page, "Table 1 (LaTeX)").read_text(encoding="utf-8")
     lost = (worst := page.locator(".st-key-worst-runs a").first).inner_text().split()[-1]
     worst.click()
     expect(page.locator(".st-key-why")).to_contain_text(f"Wait 9 h after a build is {lost} short of foresight")

@@ -42,7 +42,7 @@ OPTIONS: dict[str, Setting] = {
     # Its default differs between pages, so the address has to tell a wish from none.
     "manual-work": SETTINGS["manual-work"]._replace(default="", allowed=("", *MANUAL_WORK)),
     "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
-    "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of 27 ready-made samples."),
+    "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of our 27 samples."),
     "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS)),
     "policy-seed": Setting("The policies' seed", None, limits.SEED, "For their random numbers, in place of the seed."),
     "study-file": Setting("A file of the study", ""),

@@ -50,7 +50,7 @@ def draw(page_name: str) -> None:
 
 def _more_settings(page_name: str) -> Iterator[Spec]:
     if page_name != "Study" and session.own().parts is None:
-        yield control("sample", words=lambda name: name or "Random, from the seed")
+        yield control("sample", words=lambda name: f"Our sample {name}" if name else "Random, from the seed")
     if page_name in ("Simulator", "Search"):
         policy = session.get("policy")
         yield fold("Policy settings", *_policy_settings(policy), unfolded=policy == "rule")
@@ -67,7 +67,9 @@ def _scenario(page_name: str) -> Iterator[Spec]:
         own = "A study draws its own orders and horizons."
         yield note("orders", f"{own} It takes the paper's three patterns, unless you pick another.")
     elif fixed:
-        yield note("orders", f"These orders are the sample {session.get('sample')}. Choose others under More settings.")
+        yield note(
+            "orders", f"These orders are our sample {session.get('sample')}, not the paper's. See More settings."
+        )
     hours = session.shown("horizon")
     horizons = {each: as_text(each) for each in sorted({*PAPER_HORIZONS, hours})}
     yield control("pattern", session.shown("pattern"), disabled=bool(fixed or uploads.demand or session.get("rates")))

@@ -24,7 +24,7 @@ from amcore.ui.shell.visit import remembered, visit
 
 MOST_UPLOADS = 100
 UPLOADER = "study-files"
-SOURCES = {"samples": "The 27 samples", "fresh": "Freshly generated", "upload": "Upload files"}
+SOURCES = {"samples": "Our 27 samples", "fresh": "Freshly generated", "upload": "Upload files"}
 
 
 @dataclass

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from amcore.files.samples import SAMPLES
-from amcore.study.design import Instance, Study
+from amcore.study.design import Instance, Study, is_sample
 from amcore.ui.shell import controls, options
 from amcore.ui.shell.visit import visit
 
@@ -17,7 +16,7 @@ def to_compare(study: Study, instance: Instance, decision: str = "") -> controls
     if instance.scenario is None:
         pattern = instance.name.partition("-")[2].rpartition("-")[0]  # as `fresh_instances` names them
         changes |= {"sample": "", "horizon": instance.shop.horizon, "pattern": pattern, "seed": instance.seed}
-    elif visit().options["instances"] == "samples" and instance.name in SAMPLES:
+    elif is_sample(instance):
         changes |= {"sample": instance.name}
     else:
         return controls.target("Compare", changes)  # the visitor's own orders

@@ -1,23 +1,24 @@
 """A study's table and charts."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from amcore.base.words import amount
 from amcore.charts.boxes import Dot, rdi_boxes
-from amcore.charts.colours import SERIES, policy_colour
+from amcore.charts.colours import policy_colour
 from amcore.charts.estimates import Estimate, estimates
 from amcore.charts.lines import Line, Style, lines
-from amcore.policies import make_policy
-from amcore.policies.mcts.search import TreeSearch
-from amcore.study import published, summary
-from amcore.study.design import SWEEPS, Study
+from amcore.charts.tuning import tuning_curves
+from amcore.files.export import csv_lines
+from amcore.study import latex, published, summary, tables
+from amcore.study.design import SWEEPS, Study, is_sample
 from amcore.study.execute import Row
 from amcore.study.journal import study_csv
 from amcore.study.names import plain_names
 from amcore.ui.shell import controls, display
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.options import OPTIONS
 from amcore.ui.study.links import to_compare
 from amcore.ui.study.losses import losses_panel
 
@@ -46,12 +47,17 @@ def results_panel(study: Study, rows: list[Row], finished: bool) -> None:
             st.caption(label)
             figures["Policy"] = figures["Policy"].map(plain_names(study.policies))
             display.table(figures, {"Published": "%,d", "Ours": "%,d"}, "content")
+        elif is_sample(study.instances[0]):
+            where = f"{published.NOT_THEIRS} Theirs are at {published.REPOSITORY}. Upload them here, or run"
+            st.caption(f"{plain(where)} `{published.COMMAND}` to reproduce the paper's tables.")
     with display.details():
         with st.container(key="summary"):
             numbers = summary.readable(study, means, plain_names(study.policies))
             display.table(numbers, height="content" if len(means) < 13 else 390)
         st.caption(f"± is a 95% confidence interval. {RDI}")
         display.download("Every run (CSV)", lambda: study_csv(study, rows), "study.csv")
+        if finished:
+            _by_scenario(study, rows)
 
 
 def _boxes(study: Study, table: pd.DataFrame) -> None:
@@ -107,25 +113,23 @@ def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, curre
         "A gain compares two policies on the same scenario, so the luck of the orders cancels. "
         "That is why the gains are far surer than the means."
     )
-    _tuning_charts(study, table)
+    for column, (name, figure) in zip(st.columns(2), tuning_curves(summary.tuning(study, table)).items()):
+        with column:
+            display.draw(figure, name, f"Tuning curve. It shows the search's mean rank at each setting of {name}.")
 
 
-def _tuning_charts(study: Study, table: pd.DataFrame) -> None:
-    """The paper's Figure F.1, where the study varies the search's parameters."""
-    searches = {
-        p: made for p in study.policies if p.startswith("mcts:") and isinstance(made := make_policy(p), TreeSearch)
-    }
-    own = table[table["policy"].isin(searches)]
-    for column, name in zip(st.columns(2), ("exploration", "outcomes")):
-        levels = own["policy"].map({policy: getattr(search, name) for policy, search in searches.items()})
-        if levels.nunique() > 1:
-            line = Line("Mean RDI (%)", SERIES[0], list((100 * own.groupby(levels)["rdi"].mean()).items()))
-            with column:
-                display.draw(
-                    lines([line], Style(OPTIONS[name].label, "RDI (%)", dots=True)),
-                    name,
-                    f"Tuning curve. It shows the search's mean rank at each setting of {name}.",
-                )
+def _by_scenario(study: Study, rows: list[Row]) -> None:
+    """The paper's tables, as `--report` writes them."""
+    for table in tables.paper_tables(study, rows):
+        display.heading(f"Table {table.number}")
+        st.caption(plain(table.caption))
+        display.table(pd.DataFrame(table.rows, columns=table.header), height=250)
+        with st.container(horizontal=True):
+            name = f"table-{table.number}"
+            display.download(
+                f"Table {table.number} (CSV)", partial(csv_lines, [table.header, *table.rows]), f"{name}.csv"
+            )
+            display.download(f"Table {table.number} (LaTeX)", partial(latex.table_tex, table), f"{name}.tex")
 
 
 def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
