@@ -5,6 +5,7 @@ import logging
 import math
 import random
 import time
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
@@ -143,6 +144,15 @@ def test_a_map_explains_a_rule_that_never_waits_blank_columns_and_a_missing_poli
     [app] = open_pages(link | {"budget": "20"}, ["Compare"])
     said = " ".join(each.value for each in (*app.info, *app.markdown))
     assert all(words in said for words in ("has no map here", "never waits here", "A column is blank"))
+
+
+def test_in_a_crowd_a_game_is_reviewed_on_request_but_its_worst_mistake_is_offered_at_once(monkeypatch):
+    monkeypatch.setattr("amcore.ui.play.ending.HALL", SimpleNamespace(is_crowded=lambda: True))
+    link = {"pattern": "textbook", "horizon": "12", "moves": ".skip" * 12}
+    [app] = open_pages(link, ["Play"])
+    assert sent_to(app, "retry")["controls"][0]["label"] == "Try it again"
+    [asked] = open_pages(link | sent_to(app, "ask-review")["controls"][0]["to"]["changes"], ["Play"])
+    assert "short of foresight" in sent_to(asked, "losses-0")["controls"][0]["text"]
 
 
 def test_a_map_says_when_nobody_is_there():

@@ -1,6 +1,7 @@
 """The end of a game: the score beside the policies', and its review."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -13,6 +14,7 @@ from amcore.policies import OWN
 from amcore.policies.bellman.values import best_expected
 from amcore.reviewing.record import Review
 from amcore.server.jobs import Job
+from amcore.server.shared import HALL
 from amcore.study.comparison import ranking
 from amcore.study.names import plain_names
 from amcore.teaching.game import Game
@@ -26,8 +28,20 @@ from amcore.ui.shell import background, controls, display, exact, navigation, se
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.options import DEFAULTS, full_spec
 from amcore.ui.shell.parts import schedule_downloads
+from amcore.ui.shell.visit import remembered
 
 RIVALS = ("pwa", "pwb:3", "pcr:0.2", "deadline", "mcts", "lookahead", "exact")
+
+
+@dataclass
+class _Asked:
+    player: str = ""  # of the game whose review has been begun
+
+
+class _Mistake(NamedTuple):
+    epoch: int
+    when: str
+    cost: float
 
 
 def _yours() -> list[str]:
@@ -48,7 +62,9 @@ def end_screen(game: Game) -> None:
     headline = st.container(key="decision")
     with display.meanwhile("rivals"):
         rivals, foresight, pending = _rivals(own, entered)
-        review = None if pending else reviews_of([own]).get(own.policy)  # in turn, so that one timer polls at a time
+        is_wanted = _is_wanted(own.policy)
+        # After the rivals, so that one timer polls at a time
+        review = reviews_of([own]).get(own.policy) if is_wanted and not pending else None
     headline.info(_headline(own, rivals, len(entered) - 1, foresight))
     if review and review.expected and not split:
         split = Score.of(own, review.optimum, review.expected)
@@ -61,14 +77,21 @@ def end_screen(game: Game) -> None:
     with right:
         if split:
             score.split_table(split, score.BY_BELLMAN if is_exact else score.BY_FORESIGHT, currency)
-        if review and review.expected:
-            _offer(review, game_code)
+            _offer(_worst(own, split, review), own, game_code)
     lanes = machine_lanes([run for run in runs if run.policy in (own.policy, "lookahead", "exact")], names)
-    _review([review] if review else [], game_code, lanes)
+    _review([review] if review else [], game_code, lanes, is_wanted)
     with display.details():
         if split:
             score.mistakes_table(split, currency)
         schedule_downloads(own)
+
+
+def _is_wanted(player: str) -> bool:
+    """A review costs as much as a hundred clicks, so a crowded server makes one only on request."""
+    asked = remembered(_Asked)
+    if not HALL.is_crowded() or session.get("decision").startswith(player):
+        asked.player = player
+    return asked.player == player
 
 
 def _rivals(own: Run, entered: tuple[str, ...]) -> tuple[list[Run], Job | None, bool]:
@@ -99,13 +122,17 @@ def _headline(own: Run, rivals: list[Run], entered: int, foresight: Job | None) 
     return f"{text}."
 
 
-def _review(reviews: list[Review], game_code: str, lanes: Figure) -> None:
+def _review(reviews: list[Review], game_code: str, lanes: Figure, is_wanted: bool) -> None:
     """`reviews` holds the game's, once there is one. No decision is opened unasked, since it shows the answer."""
     names, shown = {each.run.policy: "You" for each in reviews}, picture.chosen(reviews)
     with st.container(key="why"):
         left, right = st.columns(2, gap="medium")
         with left:
-            picture.graph(reviews, names, shown)
+            if is_wanted:
+                picture.graph(reviews, names, shown)
+            else:
+                ask = controls.target(None, {"decision": player_of(game_code)})
+                controls.show("ask-review", controls.button("Put a price on each of my decisions", ask))
         with right:
             alt = "Schedules. Your builds lie on one time axis with those of lookahead and perfect foresight."
             display.draw(lanes, "lanes", alt)
@@ -116,16 +143,24 @@ def _review(reviews: list[Review], game_code: str, lanes: Figure) -> None:
             decision.panel(shown, reviews, names, game_code)
 
 
-def _offer(review: Review, game_code: str) -> None:
-    if (worst := review.worst_mistake) is None:
+def _worst(own: Run, split: Score, review: Review | None) -> _Mistake | None:
+    """The review tells waits in a row as one. Until it is there, the score's single decisions stand in."""
+    if review and review.expected:
+        worst = review.worst_mistake
+        return _Mistake(worst.epoch, worst.when, worst.mistake) if worst else None
+    when = own.scenario.shop.when
+    every = (_Mistake(epoch.state.epoch, when(epoch.state.time, "g"), cents / 100) for epoch, cents in split.mistakes)
+    return max(every, key=lambda each: each.cost, default=None)
+
+
+def _offer(worst: _Mistake | None, own: Run, game_code: str) -> None:
+    if worst is None:
         st.markdown("**No clear mistake.** By what you could know, each of your choices was about as good as any.")
         return
-    when, cost = worst.when, money(worst.mistake, worst.shop.currency)
+    cost = plain(money(worst.cost, own.scenario.shop.currency))
     with display.row("worst"):
-        text = f"**Your worst mistake was at {plain(when)}.** It gave up {plain(cost)} on average. Can you do better?"
+        text = f"**Your worst mistake was at {plain(worst.when)}.** It gave up {cost} on average. Can you do better?"
         st.markdown(text, width="content")
         again = controls.button("Try it again", navigation.to_branch(game_code, worst.epoch), primary=True)
-        answer = controls.button(
-            "Show the answer", picture.to_decision(review.run.policy, worst.epoch), reveals=".st-key-losses-0"
-        )
+        answer = controls.button("Show the answer", picture.to_decision(own.policy, worst.epoch), reveals=".st-key-why")
         controls.show("retry", again, answer, width="content")
