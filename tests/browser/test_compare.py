@@ -77,7 +77,7 @@ def numbers(text):
 
 def test_compare_opens_on_why_and_a_decision_can_be_tried_again(visit):
     page = visit("Compare?sample=H72-small-dominant-S1&compare=mcts,deadline&repeats=1")
-    [gap, hour, cost] = numbers(page.locator(".st-key-answer").inner_text())
+    gap, hour, cost, _leaders_loss = numbers(page.locator(".st-key-answer").inner_text())
     assert (hour, cost) == (59, 813) and "blocked the last batch" in page.locator(".st-key-priced").inner_text()
     assert_in_window(page, "answer", "reach", "taken", "better")
     causes = page.locator(".st-key-causes .mark-text.role-mark text").all_text_contents()

@@ -37,7 +37,8 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
     assert [(p.id, p.length, p.price) for p in scenario.parts] == [("007", 55, 777), (ODD_ID, 80, 520)]
     go(page, "Compare")
     expect(page.get_by_text("The schedule with foresight is proven optimal")).to_be_visible()
-    expect(page.locator(".st-key-plate")).to_contain_text("007")
+    page.locator(".st-key-lanes [aria-label*='007']").first.click(force=True)
+    expect(page.locator(".st-key-taken")).to_contain_text("007")
     go(page, "Plan")
     expect(page.locator(".st-key-decision")).to_contain_text(ODD_ID.replace(":", ":\u2060"))
     go(page, "Simulator")

@@ -155,6 +155,12 @@ def test_in_a_crowd_a_game_is_reviewed_on_request_but_its_worst_mistake_is_offer
     assert "short of foresight" in sent_to(asked, "losses-0")["controls"][0]["text"]
 
 
+@pytest.mark.parametrize("branch", ["abcdef.w1", "nope", "bellman"])
+def test_a_branch_that_cannot_be_made_says_why_and_offers_a_way_out(branch):
+    [app] = open_pages({"branch": branch, "horizon": "12"}, ["Play"])
+    assert app.error and sent_to(app, "no-branch")["controls"][0]["to"]["changes"]["branch"] is None
+
+
 def test_a_map_says_when_nobody_is_there():
     [app] = open_pages({"panel": "maps", "map-hour": "3", "shifts": "8-17"}, ["Compare"])
     assert not app.exception and "nobody is there until" in app.info[0].value

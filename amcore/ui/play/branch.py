@@ -42,7 +42,7 @@ class Origin(NamedTuple):
 
 
 def player_of(game_code: str) -> str:
-    """The name of a game's run in the option `decision`, which so means nothing for the next game."""
+    """The name of a game's run in the option `decision`. Each game has its own, so the next one ignores it."""
     return f"{PLAYER}:{zlib.crc32(game_code.encode()):x}"
 
 
@@ -50,6 +50,8 @@ def origin(scenario: Scenario) -> Origin | None:
     """The run that the address branches from."""
     if not (text := session.get("branch")):
         return None
+    with (way_out := st.empty()):  # it stays if the run cannot be made
+        controls.show("no-branch", _new_game())
     if text not in OWN and re.match(r"[0-9a-f]{6}\.[bw]", text):
         game = background.computed("Replaying the game", restore, Game(scenario), text)
         run, name, policy = replace(game.run, policy="earlier"), "Your first game", ""
@@ -60,10 +62,15 @@ def origin(scenario: Scenario) -> Origin | None:
             background.forget(job)
             st.rerun()
         run, name = found, plain_name(policy, getattr(job.result, "status", "") == "optimal")
-    wanted = session.get("epoch") or 0 if session.get("branch-at") is None else session.get("branch-at")
+    way_out.empty()
+    wanted = next(epoch for epoch in (session.get("branch-at"), session.get("epoch"), 0) if epoch is not None)
     decided = latest_decision(run, wanted)
     session.settle({"branch-at": (epoch := decided.state.epoch if decided else wanted)})
     return Origin(run, name, Game.branching(run, epoch), policy)
+
+
+def _new_game() -> controls.Spec:
+    return controls.link("Play from hour 0", controls.target(None, _LEFT | {"moves": ""}))
 
 
 def _checked(spec: str) -> str:
@@ -143,5 +150,4 @@ def links(left: Origin) -> None:
         st.markdown(
             f"**You take over from {display.plain(f'“{left.name}” at {when}')}.** The address bar links to your branch."
         )
-        new = controls.link("Play from hour 0", controls.target(None, _LEFT | {"moves": ""}))
-        controls.show("leave-branch", back, new, width="content")
+        controls.show("leave-branch", back, _new_game(), width="content")
