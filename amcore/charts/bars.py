@@ -34,10 +34,6 @@ def _spec(title: str) -> Any:
     return padded(layers, left=0.4, right=1, bottom=3)
 
 
-def bars_height(count: int) -> int:
-    return 45 + ROW * max(count, 3)
-
-
 def bars(every: Sequence[Bar], title: str, reaching: float = 0.0) -> Figure:
     """The axis goes at least as far as `reaching`, so that two charts can share a scale."""
     rows: list[Row] = [{"kind": "zero", "x": 0.0}]
@@ -48,4 +44,4 @@ def bars(every: Sequence[Bar], title: str, reaching: float = 0.0) -> Figure:
         ends += [bar.value, *(bar.span or ())]
         if bar.span:
             rows.append({"kind": "span", "x": bar.span[0], "x2": bar.span[1], "y": i})
-    return Figure(_spec(title), rows + extent(ends, (-0.65, len(every) - 0.65)), bars_height(len(every)))
+    return Figure(_spec(title), rows + extent(ends, (-0.65, len(every) - 0.65)), 45 + ROW * max(len(every), 3))

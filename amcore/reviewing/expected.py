@@ -22,7 +22,7 @@ from amcore.reviewing.hindsight import Hindsight, ids
 from amcore.simulation import compile_policy
 
 FUTURES = 1600  # the most on which a decision meets its best alternative
-ROUNDS = 8  # in which they are drawn; the first also ranks the alternatives
+ROUNDS = 8  # in which they are drawn
 CLEAR = 2.5  # margins from zero, at which further futures could not change the verdict
 # In `outlook.money`: a smaller gain is no mistake. The policy that plays on has faults of its own of about that size.
 SLIGHT = 0.02

@@ -76,10 +76,8 @@ def _at_least(later: Best, best: Best) -> Best:
 
 def _best_from(ledger: Ledger, before: Best, seconds: float) -> Best:
     """`before` was the best one decision earlier. Its bound still holds, and its builds may still be as good."""
-    built = {part.id for epoch in ledger.epochs if epoch.build for part in epoch.build.parts}
-    batches = (
-        (build.epoch, tuple(spot for spot in build.layout if spot.part.id not in built)) for build in before.builds
-    )
+    rest = {part.id for part in ledger.run("").unbuilt}
+    batches = ((build.epoch, tuple(spot for spot in build.layout if spot.part.id in rest)) for build in before.builds)
     carried = Best.of(replay(ledger.branch(), batches, ""), before.bound)
     if carried.proven or seconds < limits.TIME_LIMIT.low or ledger.state.free_at > limits.BUSY.high:
         return carried
@@ -91,8 +89,7 @@ def _best_from(ledger: Ledger, before: Best, seconds: float) -> Best:
 def best_ending(ledger: Ledger, seconds: float) -> tuple[Run, float]:
     """The ledger's run with the best ending that foresight finds, and a bound on its profit."""
     scenario, state = ledger.scenario, ledger.state
-    built = {part.id for epoch in ledger.epochs if epoch.build for part in epoch.build.parts}
-    rest = {part.id: part for part in scenario.parts if part.id not in built}
+    rest = {part.id: part for part in ledger.run("").unbuilt}
     # The rules cannot say that the material without a name is loaded, so here it gets one.
     unnamed = "unnamed" if state.loaded == "" and any(part.material for part in rest.values()) else ""
     while unnamed and any(part.material.casefold() == unnamed for part in rest.values()):

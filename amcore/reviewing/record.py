@@ -159,6 +159,11 @@ class Review:
         return self.hindsight[0].profit
 
     @property
+    def shortfall(self) -> int:
+        """From the optimum, in whole money that adds up with the two rounded profits on a page."""
+        return round(self.optimum) - round(self.profit)
+
+    @property
     def proven(self) -> bool:
         return all(best.proven for best in self.hindsight)
 

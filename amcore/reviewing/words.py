@@ -25,7 +25,7 @@ def main_cause(gap: Sequence[float]) -> str:
 
 
 def deed(decision: Priced) -> str:
-    """What was done in place of hindsight's choice. It follows "it" or "you"."""
+    """What was done in place of hindsight's choice. It follows "it"."""
     best = decision.before.layout_at(decision.epoch)
     if not decision.taken:
         return "waited instead of building" if decision.until is None else "kept waiting"

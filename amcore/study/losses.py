@@ -23,6 +23,4 @@ def losses_of(task: Task) -> Losses:
     hindsight = hindsight_of(run, task.time_limit)
     review = Review(run, hindsight, expected_costs(run, hindsight, FUTURES // 2))
     dearest = review.dearest[0].epoch if review.dearest else 0
-    return Losses(
-        task.instance.name, review.losses(), round(review.optimum) - round(review.profit), dearest, review.proven
-    )
+    return Losses(task.instance.name, review.losses(), review.shortfall, dearest, review.proven)

@@ -8,6 +8,7 @@ from amcore.base.limits import InputError
 from amcore.model.scenario import Scenario
 from amcore.model.state import Layout, State
 from amcore.policies.bellman.values import mistakes, why_unsolved
+from amcore.reviewing.hindsight import ids
 from amcore.teaching import turns
 from amcore.teaching.game import Game
 
@@ -54,7 +55,7 @@ def standings(scenario: Scenario, games: Sequence[tuple[str, str]]) -> Standings
         given_up = round(mistakes(game.run), 2) if is_exact else None
         rows.append(Standing(name, round(game.run.profit, 2), given_up, game.code))
         for epoch in game.run.choices:
-            state, batch = epoch.state, frozenset(spot.part.id for spot in epoch.decision.layout)
+            state, batch = epoch.state, ids(epoch.decision.layout)
             same = state.epoch, tuple(part.id for part in state.queue), round(state.free_at, 6), state.loaded
             votes[same][batch] += 1
             states[same], layouts[batch] = state, epoch.decision.layout

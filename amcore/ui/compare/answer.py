@@ -37,17 +37,18 @@ def pair_of(results: Results) -> list[Run]:
 def answer(results: Results, pair: Sequence[Run], found: Mapping[str, Review]) -> None:
     names = results.names
     reviews = with_one_optimum([found[run.policy] for run in pair]) if all(r.policy in found for r in pair) else []
-    shown = picture.chosen(reviews) or _dearest(reviews)
+    shown, gap = picture.chosen(reviews) or _dearest(reviews), _gap(pair, reviews)
     with st.container(key="why"):
         with display.row("answer"):
             on_average = results.other_seeds(pair)
             lead = "So far: " if not results.settled else "In this run, " if on_average else ""
-            st.info(f"{lead}{_sentence(pair, names, reviews)} {plain(on_average)}")
+            st.info(f"{lead}{_sentence(pair, names, reviews, gap)} {plain(on_average)}")
         left, right = st.columns([1.5, 1], gap="medium")
         with left:
             picture.graph(reviews, names, shown)
         with right:
-            _by_cause(pair, names, reviews)
+            if gap is not None:
+                _by_cause(gap, pair[-1].policy, names)
         for side, review in enumerate(reversed(reviews)):
             picture.losses_row(review, names[review.run.policy], f"losses-{side}", shown)
         picture.caveats(reviews, names)
@@ -78,9 +79,9 @@ def _gap(pair: Sequence[Run], reviews: Sequence[Review]) -> list[int] | None:
     return words.whole_parts(Causes.of(pair[-1]).over(causes), round(profit) - round(pair[-1].profit))
 
 
-def _sentence(pair: Sequence[Run], names: Mapping[str, str], reviews: Sequence[Review]) -> str:
+def _sentence(pair: Sequence[Run], names: Mapping[str, str], reviews: Sequence[Review], gap: list[int] | None) -> str:
     """As Markdown."""
-    shop, gap = pair[0].scenario.shop, _gap(pair, reviews)
+    shop = pair[0].scenario.shop
     first, last = (f"“{names[run.policy]}”" for run in (pair[0], pair[-1]))
     earned = money(pair[-1].profit, shop.currency)
     if gap is None:
@@ -97,7 +98,7 @@ def _sentence(pair: Sequence[Run], names: Mapping[str, str], reviews: Sequence[R
         verdict = f", and was {words.VERDICTS[worst.verdict]}" if worst.verdict else ""
         why = f"{last} lost most at {when}, where it {words.deed(worst)}. That cost {cost}{verdict}."
         if len(pair) == 2 and round(worst.hindsight_cost) > sum(gap):  # or the figures would seem not to add up
-            why += f" {first} lost {amount(round(reviews[0].optimum) - round(pair[0].profit))} too."
+            why += f" {first} lost {amount(reviews[0].shortfall)} too."
     return f"**{plain(head)}** {plain(why)}"
 
 
@@ -105,10 +106,8 @@ def _more_or_less(value: int) -> str:
     return f"{amount(abs(value))} {'more' if value > 0 else 'less'}" if value else "the same"
 
 
-def _by_cause(pair: Sequence[Run], names: Mapping[str, str], reviews: Sequence[Review]) -> None:
-    if (gap := _gap(pair, reviews)) is None:
-        return
-    loser = policy_colour(pair[-1].policy)
-    every = [Bar(cause, value, loser if value > 0 else GREY, _more_or_less(value)) for cause, value in zip(CAUSES, gap)]
-    figure = bars(every, f"Over the whole run, “{short(names[pair[-1].policy], 26)}” loses {amount(sum(gap))} more")
+def _by_cause(gap: list[int], loser: str, names: Mapping[str, str]) -> None:
+    shade = policy_colour(loser)
+    every = [Bar(cause, value, shade if value > 0 else GREY, _more_or_less(value)) for cause, value in zip(CAUSES, gap)]
+    figure = bars(every, f"Over the whole run, “{short(names[loser], 26)}” loses {amount(sum(gap))} more")
     display.draw(figure._replace(height=HEIGHT), "causes", "The gap by cause. Each of four causes is a bar.")

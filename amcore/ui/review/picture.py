@@ -56,7 +56,7 @@ def graph(reviews: Sequence[Review], names: Mapping[str, str], shown: Chosen | N
 
 def losses_row(review: Review, name: str, key: str, shown: Chosen | None) -> None:
     """The run's loss against foresight, split into its notable decisions and the rest. Each is a button."""
-    notable, loss = review.notable, round(review.optimum) - round(review.profit)
+    notable, loss = review.notable, review.shortfall
     rest = loss - sum(round(each.hindsight_cost) for each in notable)
     choices = {code(review.run.policy, each.epoch): _label(each) for each in notable}
     subject = "You are" if name == "You" else f"{short(name, 30)} is"
