@@ -3,7 +3,7 @@
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching.scenarios import NAMED
 from amcore.ui.learn.topics import TOPICS
 from amcore.ui.learn.tour import tour
 from amcore.ui.shell import background, controls, display, navigation, page, session
@@ -23,7 +23,7 @@ with page.layout("Learn", ""):
         with st.container(border=True, key=f"topic-{topic}"):
             TOPICS[topic][1]()
         display.heading("Named scenarios: each makes one point")
-        lessons = (controls.button(name, navigation.to_lesson(name), help=LESSONS[name].point) for name in LESSONS)
+        lessons = (controls.button(name, navigation.to_named(name), help=NAMED[name].point) for name in NAMED)
         controls.show("named-scenarios", *lessons)
     ours = "The deadline heuristic, lookahead, the tuned search, the exact search and this app are not theirs."
     st.caption(

@@ -26,6 +26,8 @@ from amcore.policies.own.source import PolicyFile, is_file_spec
 from amcore.shopfile import served
 from amcore.shopfile.store import ShopFile
 from amcore.simulation import simulate
+from amcore.teaching import presented
+from amcore.teaching.lessons import OURS, read_lesson
 
 
 def add_app(subparsers: Any) -> None:
@@ -33,20 +35,30 @@ def add_app(subparsers: Any) -> None:
     about = "add your own policy to the pages, and follow its edits; may be repeated"
     parser.add_argument("--policy", action="append", default=[], metavar="FILE.py[:NAME]", help=about)
     parser.add_argument("--shop", type=Path, metavar="FILE", help="open on Plan, and keep everything in this shop file")
+    parser.add_argument("--lesson", metavar="FILE", help=f"present this lesson file, or our {' or '.join(OURS)}")
     parser.set_defaults(action=_app)
 
 
 def _app(args: Namespace) -> None:
     from streamlit.web import cli  # slow to import, and no other command needs it
 
-    for spec in args.policy:
+    add_policies(args.policy)
+    if args.lesson:
+        from amcore.ui.shell.links import checked  # only now, since the pages' options list the policies
+
+        presented.GIVEN = read_lesson(args.lesson, checked)
+    flags = [*args.rest, *(_serve_shop(args.shop, args.rest) if args.shop else ())]
+    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
+
+
+def add_policies(specs: list[str]) -> None:
+    """Offer the policies in these files on the pages."""
+    for spec in specs:
         if not is_file_spec(spec):
-            raise InputError(f"amcore app --policy takes a Python file, as in mine.py:patient, not {spec[:60]!r}")
+            raise InputError(f"Here --policy takes a Python file, as in mine.py:patient, not {spec[:60]!r}")
         if page_name(spec) in OWN:
             raise InputError(f"Two policies would both be called {page_name(spec)}; rename one of the files")
         add_own(PolicyFile.read(spec, page_name(spec)))
-    flags = [*args.rest, *(_serve_shop(args.shop, args.rest) if args.shop else ())]
-    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
 
 
 def _serve_shop(path: Path, flags: list[str]) -> list[str]:

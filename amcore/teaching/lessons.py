@@ -1,101 +1,138 @@
-"""Named scenarios that each make one point. The tests check that they still do."""
+"""Lesson files: a title, and steps that each have a heading, a note and an address. docs/teaching.md has the format."""
 
-from typing import Any, NamedTuple
+import codecs
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import parse_qsl, urlsplit
+
+from amcore.base.limits import InputError
+from amcore.base.words import short
+
+OURS = {name: Path(__file__).with_name(f"{name}.md") for name in ("twenty-minutes", "named-scenarios")}
+LONGEST_TITLE, LONGEST_NOTE = 100, 1000  # letters
+MOST_STEPS, MOST_BYTES = 50, 500_000
+_HEADING = re.compile(r"(#{1,2})(?![#\d])\s*(.*)")  # a note may begin with "#1"
+_ADDRESS = re.compile(r"<?((?:https?://|localhost:|127\.0\.0\.1:|/)\S*?)>?", re.IGNORECASE)
+_CLOUDS_FRAME = "/~/+"
+
+
+class Address(NamedTuple):
+    app: str  # such as https://example.org/, or empty where the address begins with a slash
+    page: str  # its path, which is empty for the Simulator
+    query: dict[str, str]
+
+    @classmethod
+    def parse(cls, text: str) -> "Address":
+        text = text.strip()
+        try:
+            parts = urlsplit(f"http://{text}" if re.match(r"[\w.-]+:\d", text) else text)
+        except ValueError as error:
+            raise InputError(f"{short(text, 60)!r} is not an address: {error}") from None
+        if parts.scheme not in ("", "http", "https") or bool(parts.scheme) != bool(parts.netloc):
+            raise InputError(f"An address begins with http://, https:// or a slash, unlike {short(text, 60)!r}")
+        # Only a page's name has a capital letter. What comes before it is the folder in which the app is served.
+        folder, _, page = re.sub(r"(/[A-Z][a-z]+)/$", r"\1", parts.path).rpartition("/")
+        app = f"{parts.scheme}://{parts.netloc}{folder.removesuffix(_CLOUDS_FRAME)}/" if parts.netloc else ""
+        return cls(app, page, dict(parse_qsl(parts.query, keep_blank_values=True)))
+
+
+class Step(NamedTuple):
+    heading: str
+    note: str  # plain text, with a line for each paragraph
+    address: Address
 
 
 class Lesson(NamedTuple):
-    point: str
-    settings: dict[str, Any]  # of the shop
-    seed: int
-    policy: str
-    rivals: tuple[str, ...]  # the policies to compare it with; the first runs the race
-    epoch: int  # where the point shows
-    page: str = "Simulator"  # and on which page
+    title: str
+    steps: tuple[Step, ...]
 
 
-OPENING = "A real trade-off"  # what a bare link shows
-TEXTBOOK = "The right answer"
-# The game that follows the tour. On these orders even the best policy is unlucky, and earns less than never waiting.
-GAME = {"pattern": "textbook", "horizon": 36.0, "seed": 2}
+class _Draft(NamedTuple):
+    """A step as it is being read."""
 
-LESSONS = {
-    OPENING: Lesson(
-        "The queue overflows the plate, so no batch beats all the others. "
-        "The search weighs waiting against each batch on the Pareto front.",
-        {"horizon": 72.0, "pattern": "large-dominant"},
-        142,
-        "mcts",
-        ("pwa",),
-        31,
-    ),
-    "Waiting pays": Lesson(
-        "A set-up is dear and due dates leave room, so the search waits while the plate fills. "
-        "It earns more than twice as much as never waiting.",
-        {"horizon": 72.0, "pattern": "small-dominant"},
-        21,
-        "mcts",
-        ("pwa",),
-        0,
-    ),
-    "Waiting hurts": Lesson(
-        "Here a set-up is cheap, due dates are tight and fines are high. "
-        "Waiting six hours after each build turns a profit into a loss.",
-        {"horizon": 72.0, "operator-cost": 100.0, "fine": 100.0, "looseness": 1.5, "rate-scale": 0.5},
-        3,
-        "pwb:6",
-        ("pwa",),
-        15,
-    ),
-    "A fixed threshold fails": Lesson(
-        "Waiting for 40% of a plate is a fair rule at normal demand. At half the demand, parts turn late first.",
-        {"horizon": 144.0, "rate-scale": 0.5},
-        3,
-        "pcr:0.4",
-        ("deadline", "pwa"),
-        15,
-    ),
-    "The end of the horizon": Lesson(
-        "A batch earns when it starts, and fines stop at the horizon. "
-        "So a good policy saves its largest batch for the final hour, which a real shop could not do.",
-        {"horizon": 36.0},
-        10,
-        "lookahead",
-        ("pwa",),
-        35,
-    ),
-    "More choice, worse choices": Lesson(
-        "Without Pareto pruning, the search averages over many poor batches and undervalues waiting. "
-        "It builds more often and earns less than the pruned search.",
-        {"horizon": 72.0, "pattern": "small-dominant"},
-        5,
-        "mcts-unpruned",
-        ("mcts",),
-        9,
-    ),
-    TEXTBOOK: Lesson(
-        "This shop has only two kinds of part, so the true value of every decision can be worked out. "
-        "The search makes mistakes, and even the best policy falls short of perfect foresight.",
-        {"horizon": 36.0, "pattern": "textbook"},
-        9,
-        "mcts",
-        ("bellman",),
-        14,
-        "Search",
-    ),
-    "Use the night": Lesson(
-        "Someone is there from 08:00 to 17:00, but a build runs on alone. "
-        "So the search runs short builds by day, and starts the long one before going home.",
-        {
-            "horizon": 72.0,
-            "pattern": "job-shop",
-            "shifts": "Mon-Fri 08:00-17:00",
-            "ending": "finish",
-            "body-speed": 6.0,
-            "support-speed": 12.0,
-        },
-        20,
-        "mcts-tuned",
-        ("pwa",),
-        63,
-    ),
-}
+    line: int
+    heading: str
+    note: list[str]
+    addresses: list[Address]
+
+
+class _Fault(InputError):
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(f"line {line}: {cause}")
+
+
+def read_lesson(source: str | Path, check: Callable[[Address], Address] = lambda address: address) -> Lesson:
+    """`source` is a file, or the name of one of ours. `check` returns an address tidied, or raises its fault."""
+    path = Path(source) if Path(source).is_file() else OURS.get(str(source), Path(source))
+    try:
+        with path.open("rb") as file:
+            return _parse(_decoded(file.read(MOST_BYTES + 1)), check)
+    except OSError as error:
+        ours = " and ".join(OURS)
+        raise InputError(
+            f"{source}: The file cannot be opened ({error.strerror}). Our own lessons are {ours}"
+        ) from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def _decoded(data: bytes) -> str:
+    """As any of the usual editors saves text."""
+    if len(data) > MOST_BYTES:
+        raise InputError(f"A lesson is a text file of at most {MOST_BYTES // 1000} kB")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    if b"\0" in data or data.startswith((b"%PDF", b"{\\rtf")):
+        raise InputError("This is not plain text. Save the lesson as a .txt or .md file")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise _Fault(data.count(b"\n", 0, error.start) + 1, "The text is not in UTF-8. Save it as that") from None
+
+
+def _parse(text: str, check: Callable[[Address], Address]) -> Lesson:
+    title, drafts = "", list[_Draft]()
+    for number, line in enumerate(map(str.strip, re.split(r"\r\n|\r|\n", text)), 1):
+        if heading := _HEADING.fullmatch(line):
+            if not 0 < len(heading[2]) <= LONGEST_TITLE:
+                raise _Fault(number, f"A heading has 1 to {LONGEST_TITLE} letters after its {heading[1]}")
+            if heading[1] == "#" and title:
+                raise _Fault(number, "The lesson has its title already. A step's heading begins with ##")
+            if heading[1] == "#":
+                title = heading[2]
+                continue
+        if line and not title:
+            raise _Fault(number, "A lesson begins with its title, as in: # Why wait?")
+        if heading and len(drafts) == MOST_STEPS:
+            raise _Fault(number, f"A lesson has at most {MOST_STEPS} steps")
+        if heading:
+            drafts.append(_Draft(number, heading[2], [], []))
+        elif line and not drafts:
+            raise _Fault(number, "This belongs to no step. A step begins with its heading, as in: ## The first build")
+        elif address := _ADDRESS.fullmatch(line):
+            if drafts[-1].addresses:
+                raise _Fault(number, f"The step “{drafts[-1].heading}” has its address already. Is a ## line missing?")
+            try:
+                drafts[-1].addresses.append(check(Address.parse(address[1])))
+            except InputError as error:
+                raise _Fault(number, error) from None
+        elif drafts:
+            drafts[-1].note.append(line)
+    if not drafts:
+        raise _Fault(number, "The lesson has no step. A step begins with its heading, as in: ## The first build")
+    return Lesson(title, tuple(map(_finished, drafts)))
+
+
+def _finished(draft: _Draft) -> Step:
+    paragraphs = re.split(r"\n\n+", "\n".join(draft.note).strip())
+    note = "\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)
+    if not draft.addresses:
+        cause = "has no address. Copy one from the app onto a line of its own, without spaces"
+        raise _Fault(draft.line, f"The step “{draft.heading}” {cause}")
+    if len(note) > LONGEST_NOTE:
+        raise _Fault(
+            draft.line, f"The note of “{draft.heading}” has {len(note):,} letters, and may have {LONGEST_NOTE:,}"
+        )
+    return Step(draft.heading, note, draft.addresses[0])

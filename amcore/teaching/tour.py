@@ -24,7 +24,7 @@ from amcore.policies.mcts.summary import Key, children, root_branches
 from amcore.policies.mcts.tree import ROOT, Tree
 from amcore.policies.spread import Histograms, histograms
 from amcore.simulation import advance, ready, simulate
-from amcore.teaching.lessons import LESSONS, OPENING
+from amcore.teaching.scenarios import NAMED, OPENING
 
 SHOP = Shop(16, demand=Demand.named(textbook.NAME))
 QUEUE = tuple(replace(textbook.SMALL, id=name) for name in ("P1", "P2"))
@@ -168,7 +168,7 @@ def _steps(tree: Tree) -> tuple[Step, ...]:
 
 
 def _overflow() -> Overflow:
-    lesson = LESSONS[OPENING]
+    lesson = NAMED[OPENING]
     shop = make_shop(lesson.settings)
     epoch = simulate(generate(shop, lesson.seed), lesson.policy, lesson.seed).epochs[lesson.epoch]
     batches = Menu(shop, epoch.state.queue).batches[["count", "net", "cost", "on_front"]].tolist()

@@ -12,9 +12,10 @@ from urllib.parse import parse_qsl, urlparse
 from playwright.sync_api import Error
 
 from amcore.model.settings import as_text
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching.scenarios import NAMED
 from amcore.ui.shell.controls import WORDS
-from amcore.ui.shell.options import DEFAULTS, lesson_options
+from amcore.ui.shell.links import named_options
+from amcore.ui.shell.options import DEFAULTS
 from tests.browser.driver import settle
 
 CLICKS = 6  # in a round
@@ -172,15 +173,15 @@ class Visitor:
             self.page = page
 
     def _named_scenario(self):
-        name = self.rng.choice(list(LESSONS))
+        name = self.rng.choice(list(NAMED))
         with self._doing(name, "page", *self.chosen.keys() - {"presenter"}):
             self.tab.get_by_role("button", name="Named scenarios").first.click()
             self.tab.get_by_role("menuitem", name=name).click()
-            options = {name: as_text(value) for name, value in lesson_options(name).items() if name in OPTIONS}
+            options = {name: as_text(value) for name, value in named_options(name).items() if name in OPTIONS}
             kept = {name: self.chosen[name] for name in self.chosen.keys() & {"presenter"}}
             self.chosen = {name: USUAL[name] for name in USUAL.keys() - {"presenter"}} | options | kept
-            self.chosen |= {"epoch": LESSONS[name].epoch, "moves": 0}
-            self.page = self.page if self.page in ("Search", "Compare") else LESSONS[name].page
+            self.chosen |= {"epoch": NAMED[name].epoch, "moves": 0}
+            self.page = self.page if self.page in ("Search", "Compare") else NAMED[name].address.page or "Simulator"
 
     def _step(self):
         name = "step" if self.page == "Search" else "epoch"

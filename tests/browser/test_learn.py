@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching.scenarios import NAMED
 from amcore.ui.shell.options import TOPICS
 from tests.browser.actions import option, press, unfold
 from tests.browser.driver import marks
@@ -14,7 +14,7 @@ def test_every_learn_topic_draws_and_a_named_scenario_opens(visit):
         expect(page.locator(f".st-key-topic-{topic} {figure}")).to_be_visible()
     name = "Waiting hurts"
     press(page, name)
-    expect(page.get_by_text(LESSONS[name].point)).to_be_visible()
+    expect(page.get_by_text(NAMED[name].point)).to_be_visible()
     assert option(page, "policy") == "pwb"
 
 

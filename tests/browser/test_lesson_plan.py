@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from amcore import generate, simulate
 from amcore.model.settings import make_shop
-from amcore.teaching.lessons import GAME
+from amcore.teaching.scenarios import GAME
 from tests.browser.actions import assert_in_window, button, position, press, said, shows
 from tests.browser.driver import ROOT, marks, settle
 

@@ -54,6 +54,8 @@ TEXTS = {
     "play-on": ["nobody", "exact", "bellman", ",", "x.py"],
     "study-file": ["", "<b>.csv"],
     "study-run": ["started-x"],
+    "title": ["<b>", "x" * 101],
+    "note": ["**x**"],
     "losses": ["pwa", "exact"],
     "room": ["", "ABC234", "<b>"],
     "study-policies": ["pwa", "pcr:1,deadline"],

@@ -172,6 +172,7 @@ class Address extends EventTarget {
       if (!reply.last) this.askAgain();
       return;
     }
+    if (reply.leads) return this.open(reply.leads, true);
     // A page's first load names no earlier visit. That matters if it held something, or if newcomers have to wait.
     if (!this.request && this.visit.visit && this.visit.visit !== reply.visit && (this.visit.held || !reply.visit)) return this.ask();
     if (reply.visit) lastVisit.write((this.visit = { visit: reply.visit, held: reply.held }));

@@ -230,8 +230,9 @@ export function follow({ to, reveals }) {
 
 function button(spec) {
   const { label, help = "", primary } = spec();
-  const onclick = () => follow(spec());
-  return { nodes: [element("button", { title: help, className: primary ? "primary" : "", onclick }, label)], draw() {} };
+  const made = element("button", { title: help, className: primary ? "primary" : "", onclick: () => follow(spec()) }, label);
+  if (label.length === 1) made.ariaLabel = help; // an arrow says nothing when it is read out
+  return { nodes: [made], draw: () => (made.disabled = spec().disabled) };
 }
 
 function link(spec) {
@@ -254,6 +255,7 @@ function menu(spec) {
     const onclick = () => (unfold(false), opener.focus(), address.open(spec().items[i].to));
     return element("button", { role: "menuitem", tabIndex: -1, onclick }, label);
   });
+  if (spec().heading) list.append(element("b", { role: "presentation" }, spec().heading));
   list.append(...items);
   opener.onclick = () => (unfold(list.hidden), items[0].focus());
   const both = element("div", {}, opener, list);

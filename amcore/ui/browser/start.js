@@ -9,10 +9,10 @@ import { messages } from "./messages.js";
 import { Player } from "./player.js";
 import { Projector } from "./room.js";
 import { holdStill } from "./steady.js";
-import { PlayerText } from "./text.js";
+import { Note, PlayerText } from "./text.js";
 import { Timer } from "./timer.js";
 
-const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Player, text: PlayerText, game: Game, projector: Projector };
+const ELEMENTS = { reply: Reply, controls: Controls, timer: Timer, player: Player, text: PlayerText, note: Note, game: Game, projector: Projector };
 
 export default function ({ data }) {
   if (customElements.get("am-reply")) return;

@@ -23,3 +23,11 @@ export class PlayerText extends ServerElement {
     this.closest(`.st-key-${key}`).toggleAttribute("data-past", Boolean(this.querySelector(".past")));
   }
 }
+
+// The title and the note above a view. See shell/notes.py.
+export class Note extends ServerElement {
+  receive() {
+    const { title, text } = this.data;
+    this.replaceChildren(title && element("b", {}, title), " ", text);
+  }
+}

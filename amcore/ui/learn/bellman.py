@@ -7,7 +7,7 @@ import streamlit as st
 from amcore.base.words import amount, count
 from amcore.teaching import backwards
 from amcore.teaching.backwards import LAST_HOUR, Step
-from amcore.teaching.lessons import TEXTBOOK
+from amcore.teaching.scenarios import TEXTBOOK
 from amcore.ui.shell import background, controls, display, navigation, session
 
 KINDS = (2, 3, 4, 5, 6, 8)
@@ -90,7 +90,7 @@ def _explosion(counts: tuple[int, ...]) -> None:
         )
         controls.show(
             "to-truth",
-            controls.link("See the search beside these true values", navigation.to_lesson(TEXTBOOK)),
+            controls.link("See the search beside these true values", navigation.to_named(TEXTBOOK)),
         )
     with right, st.container(key="explosion"):
         time = f"At {STATES_A_SECOND // 10**6} million a second"

@@ -9,7 +9,7 @@ from amcore.model.part import Part
 from amcore.model.state import Build, Placement
 from amcore.policies.mcts.replay import Score
 from amcore.policies.spread import Histograms
-from amcore.teaching.lessons import LESSONS, OPENING
+from amcore.teaching.scenarios import NAMED, OPENING
 from amcore.teaching.tour import Outcome, Overflow, Simulated, Step, Tour, Visit
 from amcore.ui.learn.screens import SCREENS
 from amcore.ui.shell import controls, navigation, records, session
@@ -52,5 +52,5 @@ def _onwards(number: int) -> list[controls.Spec]:
     return [
         *back,
         controls.button("Run the printer yourself", navigation.to_game(), primary=True),
-        controls.button("Watch the search run it", navigation.to_lesson(OPENING), help=LESSONS[OPENING].point),
+        controls.button("Watch the search run it", navigation.to_named(OPENING), help=NAMED[OPENING].point),
     ]

@@ -6,18 +6,13 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from amcore.base.limits import InputError
-from amcore.files.typed import as_iso
-from amcore.policies import OWN
-from amcore.teaching.lessons import OPENING
 from amcore.ui.browser import elements
-from amcore.ui.shell import returning, session
-from amcore.ui.shell.options import DEFAULTS, OPTIONS, TOUR, lesson_options
+from amcore.ui.shell import links, returning, session
+from amcore.ui.shell.options import DEFAULTS
 from amcore.ui.shell.validation import problem_with
 from amcore.ui.shell.visit import Own, Query, Visit, visit
 
 NO_UPLOADS = "Uploaded orders do not travel in a link, so these are generated ones. Load the file on the Orders page."
-_NOT_BARE = {*OPTIONS, "orders", "open"}  # released links may have `open`, which has no other effect
 
 
 class _Request(NamedTuple):
@@ -41,12 +36,12 @@ def read(page: str) -> None:
     lost = _return(state, request)
     query = _with_updates(query, state.updates[request.heard :])
     uploads = _uploads(state, query)
-    wanted, faults = _parse(query)
-    if not (request.id or query.keys() & _NOT_BARE):
-        wanted = {"": _opening(), "Learn": {"topic": TOUR}}.get(page, {})
+    wanted, faults = links.parse(query)
+    if not request.id:
+        wanted = links.implied(page, query) | wanted
     options, notices = DEFAULTS | wanted, []
     if problem := next(iter(faults.values()), None) or problem_with(options, uploads):
-        before, faults_before = _parse(request.before or {})
+        before, faults_before = links.parse(request.before or {})
         if request.before is None or faults_before or problem_with(DEFAULTS | before, uploads):
             options, faults = _one_by_one(wanted, faults, uploads)
             notices = [f"The link's {name} was ignored. {why}." for name, why in faults.items()]
@@ -79,12 +74,12 @@ def message(key: str) -> dict[str, Any]:
     return sent if sent.get("request") == visit().request else {}
 
 
-def reply(last: bool) -> None:
+def reply(last: bool, **more: Any) -> None:
     """Tell the browser the options in force, at the page's start or at its end."""
     state = visit()
     data: dict[str, Any] = {"asked": state.sent, "params": session.query(), "updates": len(state.updates), "last": last}
     data |= {"visit": state.id if state.admitted else None, "held": returning.keep()}
-    elements.place("am-reply", "unseen-end" if last else "unseen-start", stamp() | data)
+    elements.place("am-reply", "unseen-end" if last else "unseen-start", stamp() | data | more)
 
 
 def _request(text: str) -> _Request:
@@ -110,22 +105,6 @@ def _uploads(state: Visit, query: Query) -> Own:
     if query.get("orders") != "own":
         return Own()
     return state.set_aside[1] if state.own == Own() and state.set_aside else state.own
-
-
-def _opening() -> dict[str, Any]:
-    usual = {name: DEFAULTS[name] for name in ("lesson", "compare", "policy", *(["epoch"] if OWN else []))}
-    return lesson_options(OPENING) | usual
-
-
-def _parse(query: Query) -> tuple[dict[str, Any], dict[str, str]]:
-    """The options that can be read, and what is wrong with each of the others."""
-    wanted, faults = {}, {}
-    for name in (name for name in query if name in OPTIONS):
-        try:
-            wanted[name] = OPTIONS[name].parse(as_iso(name, query[name]))
-        except InputError as error:
-            faults[name] = str(error)
-    return wanted, faults
 
 
 def _one_by_one(

@@ -152,3 +152,8 @@ def link(label: str, to: Spec, **more: Any) -> Spec:
 
 def button(label: str, to: Spec, **more: Any) -> Spec:
     return {"kind": "button", "label": label, "to": to, **more}
+
+
+def menu(label: str, items: Sequence[Spec], **more: Any) -> Spec:
+    """Each item has a `label` and a `to`. A `heading` stands above them."""
+    return {"kind": "menu", "label": label, "items": items, **more}

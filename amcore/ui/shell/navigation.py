@@ -1,11 +1,11 @@
 """The links between the pages, and the named scenarios."""
 
-from amcore.teaching.lessons import GAME, LESSONS
+from amcore.teaching.scenarios import GAME, NAMED
 from amcore.ui.shell import controls
-from amcore.ui.shell.options import TOUR, lesson_options
+from amcore.ui.shell.links import named_options
+from amcore.ui.shell.options import PATHS, TOOL_PAGES, TOUR
 
-LESSON_PAGES, TOOL_PAGES = ("Learn", "Play", "Simulator", "Search", "Compare"), ("Study", "Orders", "Plan")
-PATHS = {name: "" if name == "Simulator" else name for name in (*LESSON_PAGES, *TOOL_PAGES)}
+KEPT = ("presenter", "lesson-step")  # by a link to another scenario
 
 
 def links(current: str) -> None:
@@ -19,7 +19,7 @@ def to_tour() -> controls.Spec:
 
 
 def to_game() -> controls.Spec:
-    return controls.target(PATHS["Play"], GAME, keep=["presenter"])
+    return controls.target(PATHS["Play"], GAME, keep=KEPT)
 
 
 def to_branch(origin: str, epoch: int | None = None, moves: str = "") -> controls.Spec:
@@ -31,19 +31,14 @@ def to_branch(origin: str, epoch: int | None = None, moves: str = "") -> control
     return controls.target(PATHS["Play"], changes)
 
 
-def to_lesson(name: str) -> controls.Spec:
+def to_named(name: str) -> controls.Spec:
     """To the page that shows its point, unless it is chosen on Search or Compare, which it then stays on.
 
     The visitor's own orders are set aside, not lost: the Orders page still holds them.
     """
-    page = LESSONS[name].page
     stay = [PATHS[each] for each in ("Search", "Compare")]
-    return controls.target(PATHS[page], lesson_options(name), keep=["presenter"]) | {"stay": stay}
+    return controls.target(NAMED[name].address.page, named_options(name), keep=KEPT) | {"stay": stay}
 
 
-def lesson_menu() -> controls.Spec:
-    return {
-        "kind": "menu",
-        "label": "Named scenarios",
-        "items": [{"label": each, "to": to_lesson(each)} for each in LESSONS],
-    }
+def named_menu() -> controls.Spec:
+    return controls.menu("Named scenarios", [{"label": each, "to": to_named(each)} for each in NAMED])

@@ -17,11 +17,15 @@ from amcore.policies import OWN, POLICIES, built_in, kind_of
 from amcore.policies.visitor_rule import VisitorRule
 from amcore.study.design import PRESETS, SWEEPS
 from amcore.teaching.backwards import FIRST_HOUR, LAST_HOUR
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching.lessons import LONGEST_NOTE, LONGEST_TITLE, MOST_STEPS
+from amcore.teaching.scenarios import NAMED
 from amcore.teaching.stall import CHANGES
 from amcore.teaching.tour import FUTURES, MOST_THETA
 
+LESSON_PAGES, TOOL_PAGES = ("Learn", "Play", "Simulator", "Search", "Compare"), ("Study", "Orders", "Plan")
+PATHS = {name: "" if name == "Simulator" else name for name in (*LESSON_PAGES, *TOOL_PAGES)}
 MOST_LISTED = 14
+NOTES = {"title": LONGEST_TITLE, "note": LONGEST_NOTE}  # a link's own words, with the most letters of each
 TOUR = "tour"
 TOPICS = (TOUR, "batching", "waiting", "process", "nesting", "pruning", "bellman", "stall", "glossary")
 _HELP = {
@@ -120,7 +124,11 @@ OPTIONS: dict[str, Setting] = {
     "learn-step": number(Range("Step", 0, 999, whole=True), 2),
     "learn-queue": number(Range("Parts waiting", 1, 10, whole=True), 10),
     **{f"learn-{name}": Setting(label, "no", ("no", "yes")) for name, (label, _) in CHANGES.items()},
-    "lesson": Setting("Lesson", "", ("", *LESSONS)),
+    # The words above a view
+    "lesson": Setting("Named scenario", "", ("", *NAMED)),
+    "lesson-step": Setting("Step of the lesson", None, Range("The lesson's step", 1, MOST_STEPS, whole=True)),
+    "title": Setting("Title", ""),
+    "note": Setting("Note", ""),
 }
 DEFAULTS = {name: option.default for name, option in OPTIONS.items()}
 SCENARIO = {*SETTINGS, "seed", "sample"}  # the options that decide the shop and its orders
@@ -141,17 +149,6 @@ def ended_by(names: Iterable[str]) -> dict[str, Any]:
     if changed & {"policy", "compare", "rule", *PARAMETERS} or any(name.startswith("try-") for name in changed):
         ended += ["lesson"]  # its headline speaks of its own policies, as they are set there
     return {name: DEFAULTS[name] for name in ended}
-
-
-def lesson_options(name: str) -> dict[str, Any]:
-    lesson = LESSONS[name]
-    chosen = {"seed": lesson.seed, "epoch": lesson.epoch, "lesson": name}
-    return (
-        lesson.settings
-        | options_for(lesson.policy)
-        | chosen
-        | {"compare": ",".join((lesson.policy, *lesson.rivals, "cbc"))}
-    )
 
 
 def policy_list(text: str) -> list[str]:

@@ -10,13 +10,13 @@ import streamlit as st
 from amcore.base.limits import InputError
 from amcore.server.shared import HALL
 from amcore.shopfile import served
-from amcore.teaching.lessons import LESSONS
+from amcore.teaching import presented
 from amcore.ui.browser import elements
 from amcore.ui.hosting.assets import keep_assets_in_memory
 from amcore.ui.hosting.overheads import skip_overheads
 from amcore.ui.hosting.release import keep_this_release
 from amcore.ui.hosting.reruns import keep_runs_apart, take_turns
-from amcore.ui.shell import address, background, controls, edits, fragments, navigation, session, sidebar
+from amcore.ui.shell import address, background, controls, edits, fragments, navigation, notes, session, sidebar
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
 
@@ -53,7 +53,7 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
     """`heading` is the page's question, or gives more than that once the address has been read."""
     fragments.leave()
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
-    if served.FILE and name == "Simulator" and not visit().runs and not st.query_params:
+    if served.FILE and not presented.GIVEN and name == "Simulator" and not visit().runs and not st.query_params:
         st.switch_page("pages/Plan.py")  # a bare first load, so the browser has no request of its own under way
     background.begin_page()
     address.read(navigation.PATHS[name])
@@ -64,6 +64,9 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
     hidden = "" if has_sidebar else _NO_SIDEBAR
     st.html(f"<style>{elements.STYLE}{_STYLE}{_PRESENTER_STYLE if presenting else ''}{hidden}</style>")
     elements.define(list(navigation.PATHS.values()))
+    if step := notes.opening_step():
+        address.reply(last=True, leads=step)
+        st.stop()
     address.reply(last=False)
     if not visit().admitted:
         _keep_waiting()
@@ -73,13 +76,16 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
     with st.container(horizontal=True, vertical_alignment="center", key="top"):
         navigation.links(name)
         controls.show("presenter", controls.switch("presenter"), width="content")
-        if presenting:
-            controls.show("presenter-lessons", navigation.lesson_menu(), width="content")
+        if steps := notes.steps():
+            controls.show("lesson-steps", *steps, width="content")
+        elif presenting:
+            controls.show("presenter-lessons", navigation.named_menu(), width="content")
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="question"):
-        lesson = session.get("lesson")
-        shows_its_point = lesson and name in (LESSONS[lesson].page, "Compare")
-        if text := f":violet-badge[{lesson}] {LESSONS[lesson].point}" if shows_its_point else question:
-            st.markdown(text)
+        if note := notes.current():
+            notes.show(note)
+            beside = None if steps else beside
+        elif question:
+            st.markdown(question)
         if beside:
             controls.show("beside-question", beside, width="content")
     if has_sidebar:

@@ -16,8 +16,8 @@ from amcore.ui.shell import controls, session
 from amcore.ui.shell.builder import rule_controls
 from amcore.ui.shell.controls import HALF, WORDS, Spec, control, fold, note
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.navigation import lesson_menu
-from amcore.ui.shell.options import parameters_of
+from amcore.ui.shell.navigation import named_menu
+from amcore.ui.shell.options import NOTES, parameters_of
 
 DEMAND = ("rate-scale", "profile", "looseness", "rates")
 MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")
@@ -25,6 +25,7 @@ COSTS = ("fine", "operator-cost", "hourly-cost", "powder-cost", "fine-normaliser
 RESERVES = ("reserve", "post-days", "edge-margin")
 PLAN_RULES = tuple(name for name in RULES if name not in ("ending", "start"))
 PLAN_MACHINE, PLAN_COSTS = MACHINE[:-1], tuple(name for name in COSTS if name != "fine-normaliser")
+SHARING = "Copy the address bar. A title and a note travel with it, and stand above the view."
 
 
 def draw(page_name: str) -> None:
@@ -42,9 +43,9 @@ def draw(page_name: str) -> None:
     controls.show(
         "settings",
         *_scenario(page_name),
-        lesson_menu(),
+        named_menu(),
         fold("More settings", *_more_settings(page_name), unfolded=session.get("policy") == "rule"),
-        note("sharing", "To share this view, copy the address bar."),
+        fold("Share this view", note("sharing", SHARING), *map(control, NOTES)),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.base.words import count
 from amcore.files.samples import SAMPLES, sample
 from amcore.model.calendar import A_MONDAY, parse_moment, time_of_day
 from amcore.model.rules import is_date
@@ -15,7 +16,8 @@ from amcore.model.shifts import closures
 from amcore.model.shop import Shop, require_fit
 from amcore.policies import make_policy
 from amcore.study.design import parse_sweep
-from amcore.ui.shell.options import DEFAULTS, OPTIONS, policy_list
+from amcore.teaching import presented
+from amcore.ui.shell.options import DEFAULTS, NOTES, OPTIONS, policy_list
 from amcore.ui.shell.visit import Own
 
 SLOTS = (1.0, 0.5, 0.25, 0.1, limits.SLOT.low)  # hours; each divides an hour
@@ -68,6 +70,15 @@ def problem_with(options: Mapping[str, Any], uploads: Own) -> str | None:
         policy_list(options["compare"])
         policy_list(options["study-policies"])
         parse_sweep(f"{options['sweep']}={options['sweep-values']}")
+        _check_words(options)
     except InputError as error:
         return str(error)
     return None
+
+
+def _check_words(options: Mapping[str, Any]) -> None:
+    for name, most in NOTES.items():
+        if len(options[name]) > most:
+            raise InputError(f"A {name} has at most {most:,} letters, not {len(options[name]):,}")
+    if (options["lesson-step"] or 0) > (steps := len(presented.lesson().steps)):
+        raise InputError(f"The lesson on this server has only {count(steps, 'step')}")

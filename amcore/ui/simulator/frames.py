@@ -17,8 +17,8 @@ from amcore.policies import built_in, summary_of
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.study.names import plain_name
-from amcore.teaching.lessons import LESSONS, OPENING
 from amcore.teaching.moments import epoch_at, hour_of, latest_decision, why_no_start
+from amcore.teaching.scenarios import NAMED, OPENING
 from amcore.ui.player.epochs import chips, machine_plate
 from amcore.ui.player.reel import Frame, Views
 from amcore.ui.player.text import Text, bold, caption, heading, key, line, sentence, table, tag
@@ -73,7 +73,7 @@ def frames(
             "status": line(
                 line("Profit so far ", tag("b", money(so_far(totals.profit, k), shop.currency), style="big")),
                 line(f"Queue ({len(state.queue):,}): ", *chips(state.queue, colours, state.time), style="chips"),
-                caption(OPENS_HERE if recorded and k == LESSONS[OPENING].epoch else ""),
+                caption(OPENS_HERE if recorded and k == NAMED[OPENING].epoch else ""),
             ),
             "values-heading": heading(weighed.title, dated, past),
             "pareto-heading": heading("Pareto front", dated or ("click a point" if weighed.has_front else ""), past),

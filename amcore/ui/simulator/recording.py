@@ -17,15 +17,15 @@ from amcore.model.state import Build, Decision, Placement, State
 from amcore.policies.mcts.summary import Branch, Node, TreeSummary
 from amcore.policies.spread import Histograms
 from amcore.simulation import simulate
-from amcore.teaching.lessons import LESSONS, OPENING
 from amcore.teaching.moments import is_trade_off
+from amcore.teaching.scenarios import NAMED, OPENING
 from amcore.ui.shell import records
 from amcore.ui.simulator import evidence
 from amcore.ui.simulator.batches import Batches, batches_at
 
 FILE = Path(__file__).with_name("opening.json")
-LESSON = LESSONS[OPENING]
-SHOP = make_shop(LESSON.settings)
+SCENARIO = NAMED[OPENING]
+SHOP = make_shop(SCENARIO.settings)
 _RECORDS = (Part, Placement, Build, State, Decision, Epoch, TreeSummary, Branch, Node, Histograms, Batches, Point)
 
 
@@ -36,7 +36,7 @@ class Recording(NamedTuple):
 
 
 def live() -> Recording:
-    run = simulate(generate(SHOP, LESSON.seed), LESSON.policy, LESSON.seed)
+    run = simulate(generate(SHOP, SCENARIO.seed), SCENARIO.policy, SCENARIO.seed)
     epochs = tuple(Epoch(each.state, each.decision, each.build, each.fines) for each in run.epochs)  # without timings
     choices = [epoch for epoch in epochs if epoch.state.has_choice]
     return Recording(
@@ -54,4 +54,4 @@ def dumps(recording: Recording) -> str:
 @cache
 def recorded() -> Recording:
     parts, epochs, batches, trade_offs = records.loads(FILE.read_text(encoding="utf-8"), _RECORDS)
-    return Recording(Run(Scenario(SHOP, parts), LESSON.policy, epochs), batches, trade_offs)
+    return Recording(Run(Scenario(SHOP, parts), SCENARIO.policy, epochs), batches, trade_offs)

@@ -10,8 +10,8 @@ import streamlit as st
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
 from amcore.server.jobs import Job
-from amcore.teaching.lessons import OPENING
 from amcore.teaching.moments import decision_epochs, is_trade_off, last_epoch
+from amcore.teaching.scenarios import OPENING
 from amcore.ui.player.epochs import BACK, NEXT, RESET
 from amcore.ui.player.reel import Button, Reel
 from amcore.ui.shell import background, runs, session
@@ -56,7 +56,7 @@ def open_run(policy: str) -> Opened:
     asked = session.shop(), session.get("seed"), policy
     changed = session.get("sample") or session.get("study-file") or session.policy_seed() != session.get("seed")
     generated = not changed and session.own().parts is None
-    if generated and asked == (recording.SHOP, recording.LESSON.seed, recording.LESSON.policy):
+    if generated and asked == (recording.SHOP, recording.SCENARIO.seed, recording.SCENARIO.policy):
         run, batches, trade_offs = recording.recorded()
         epoch = runs.settle_epoch(run, runs.wanted_epoch(recording.SHOP))
         return Opened(run, epoch, partial(_reel, "recording", run, trade_offs, batches))
