@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+AMCORE_TESTBED ?= ../shared/testbed
 BENCHMARKS ?= search_speed offline policies textbook review job_shops rules plans fleets shop_file own scale meshes
 
 .PHONY: run test quick compile lint samples recording animation cloud bench bench-browser results
@@ -52,6 +53,8 @@ bench-browser: .venv/.dev
 # One after the other, and on past a missed target, which the tables then show.
 results:
 	$(MAKE) --jobs 1 --keep-going bench bench-browser FLAGS=--write
+	$(BIN)/amcore study $(AMCORE_TESTBED)/Instance_*.txt --preset paper --report dist/report
+	cp dist/report/figure-9.svg dist/report/figure-10d.svg docs
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

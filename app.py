@@ -6,6 +6,7 @@ import amcore  # noqa: F401  # first and whole, or visitors who arrive together 
 from amcore.offline.result import Solution
 from amcore.ui.player.reel import Reel
 from amcore.ui.player.stage import play
+from amcore.ui.saving import button
 from amcore.ui.shell import background, controls, display, navigation, options, page, session
 from amcore.ui.simulator import details, frames, reel
 
@@ -15,7 +16,8 @@ QUESTION = (
 )
 TO_TOUR = controls.link("New here? Take the five-minute tour", navigation.to_tour())
 
-with page.layout("Simulator", lambda: page.Heading(QUESTION, None if session.is_on("presenter") else TO_TOUR)):
+with page.layout("Simulator", lambda: page.Heading(QUESTION, None if session.is_on("presenter") else TO_TOUR)) as top:
+    button.offer(top)
     policy = options.full_spec(session.get("policy"), session.values())
     with display.meanwhile("loading"):
         run, epoch, load, job = reel.open_run(policy)

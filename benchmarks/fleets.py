@@ -54,10 +54,10 @@ def published(report: Report) -> None:
                 "Slowest command (s)": f"{slowest:.1f}",
             }
         )
-        report.check(f"{name}: hours late", ours, high=target, listed=False)
-        report.check(f"{name}: the slowest command (s)", slowest, high=5, listed=False)
+        report.check(f"{name}: hours late", ours, high=target)
+        report.check(f"{name}: the slowest command (s)", slowest, high=5)
         if name == "yu2026":
-            report.check(f"{name}: proven optima reached", reached, low=len(proven), listed=False)
+            report.check(f"{name}: proven optima reached", reached, low=len(proven))
     report.table(table)
 
 
@@ -96,7 +96,7 @@ def large(report: Report) -> None:
         rounded = {name: f"{value:,.0f}" for name, value in figures.items()}
         table.append({"1,000 parts on 10 machines": words, **rounded, "Seconds": f"{seconds:.1f}"})
         for label, value, most in (("seconds", seconds, 30), ("MB", memory, 690), ("cost", plan["cost"], rule)):
-            report.check(f"{words}: {label}", value, high=most, listed=False)
+            report.check(f"{words}: {label}", value, high=most)
     report.table(table)
 
 

@@ -68,11 +68,11 @@ def main() -> None:
     report.table(share_rows(table, ["lookahead", "schedule alone", *RIVALS, *SEARCHES]))
     each = table["lookahead"] / table["best"]
     report.check("The best known, mean", table["best"].mean())
-    report.check("lookahead, share of the best known (%)", shares(table, "lookahead"), low=97.5, listed=False)
-    report.check("lookahead, worst share (%)", 100 * each.min())
+    report.check("lookahead, share of the best known (%)", shares(table, "lookahead"), low=97.5)
+    report.check("`lookahead`'s share in its worst scenario (%)", 100 * each.min(), listed=True)
     report.check("lookahead, mean of the scenarios' shares (%)", 100 * each.mean(), low=97.5)
     report.check(f"lookahead, scenarios of {len(table)} at 92% or more", (each >= 0.92).sum(), low=len(table) * 57 / 60)
-    report.check("lookahead, slowest decision (s)", table["slowest"].max(), high=1)
+    report.check("Its slowest decision (s)", table["slowest"].max(), high=1, listed=True)
     for family, rows in table.groupby("family"):
         gains = {
             rival: mean_and_margin((rows["lookahead"] - rows[rival]).dropna().tolist()) for rival in RIVALS + SEARCHES
@@ -82,11 +82,10 @@ def main() -> None:
             f"{family}: gain over its nearest rival, {rival} (± {margin:,.0f})",
             round(gain),
             low=-round(margin),
-            listed=False,
         )
     gain, margin = mean_and_margin((table["lookahead"] - table["schedule alone"]).tolist())
     report.check(f"lookahead, gain over its schedule alone (± {margin:,.0f})", round(gain))
-    report.check(f"exact, proven in {SECONDS} s (%)", 100 * table["exact proves"].mean(), low=80, listed=False)
+    report.check(f"exact, proven in {SECONDS} s (%)", 100 * table["exact proves"].mean(), low=80)
     report.check("cbc, worst share of the best known (%)", 100 * (table["cbc"] / table["best"]).min(), low=99)
     report.finish()
 

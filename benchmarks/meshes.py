@@ -42,7 +42,7 @@ def _read(path: Path) -> tuple[float, float, str]:
 
 
 def main() -> None:
-    report, rows = Report("meshes"), []
+    report, measured = Report("meshes"), []
     with (
         tempfile.TemporaryDirectory() as folder,
         multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
@@ -51,10 +51,11 @@ def main() -> None:
             (path := Path(folder, name)).write_bytes(data)
             seconds, megabytes, outcome = pool.apply(_read, (path,))
             label = f"{name}, {len(data) / 1e6:.0f} MB, {outcome}"
-            report.check(f"{label} (s)", seconds, high=2 if outcome == "refused" else 15, listed=False)
-            report.check(f"{label}: memory added (MB)", megabytes, high=SPARE, listed=False)
-            rows.append({"File": label, "Seconds": f"{seconds:.1f}", "Memory added (MB)": f"{megabytes:.0f}"})
-    report.table(rows)
+            report.check(f"{label} (s)", seconds, high=2 if outcome == "refused" else 15)
+            report.check(f"{label}: memory added (MB)", megabytes, high=SPARE)
+            measured.append((seconds, megabytes))
+    report.check("The slowest file (s)", max(seconds for seconds, _ in measured), listed=True)
+    report.check("The most memory added (MB)", max(megabytes for _, megabytes in measured), listed=True)
     report.finish()
 
 

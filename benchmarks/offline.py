@@ -12,38 +12,43 @@ from benchmarks.testbed import testbed
 
 
 def on_testbed(report: Report) -> None:
-    files, results, rows = testbed(), [], []
+    files, results, cells = testbed(), [], dict[str, dict[str, list[str]]]()
     for path, scenario, row in files:
         exact, cbc = (solve_offline(scenario, method) for method in ("exact", "cbc"))
         results.append((exact, cbc, exact.run.profit - float(row["milp"]), row["milp_status"] == "optimal"))
-        name = path.stem.removeprefix("Instance_").replace("-R", "-").replace("-dominant", "")
-        published = f"{float(row['milp']):,.2f}" + ("" if results[-1][3] else " (open)")
-        seconds = {"`exact` (s)": f"{exact.seconds:.2f}", "`cbc` (s)": f"{cbc.seconds:.2f}"}
-        rows.append({"Instance": name, "Optimum": f"{exact.run.profit:,.2f}", "Published": published} | seconds)
+        horizon, pattern = path.stem.removeprefix("Instance_").replace("-R", "-").split("-")[:2]
+        published = "" if results[-1][3] else f" ({float(row['milp']):,.0f})"
+        cells.setdefault(pattern, {}).setdefault(horizon, []).append(f"{exact.run.profit:,.0f}{published}")
     if not files:
         return
-    report.table(rows)
+    report.table(
+        [
+            {"S1 / S2 / S3": pattern} | {horizon: " / ".join(each) for horizon, each in row.items()}
+            for pattern, row in cells.items()
+        ]
+    )
     report.check("exact, proven of 27", sum(exact.status == "optimal" for exact, *_ in results), low=27)
-    report.check("exact, slowest (s)", max(exact.seconds for exact, *_ in results), high=10, listed=False)
+    report.check("The slowest proof by `exact` (s)", max(exact.seconds for exact, *_ in results), high=10, listed=True)
     report.check("exact, mean profit", fmean(exact.run.profit for exact, *_ in results), 3931.95, 3932.05)
-    report.check(
-        "exact, furthest from a published optimum", max(abs(r[2]) for r in results if r[3]), high=0.1, listed=False
-    )
-    report.check("exact, least lead on an open instance", min(r[2] for r in results if not r[3]), low=0, listed=False)
-    report.check(
-        "cbc, at the optimum", sum(e.run.profit - c.run.profit < 0.01 for e, c, *_ in results), low=25, listed=False
-    )
+    report.check("exact, furthest from a published optimum", max(abs(r[2]) for r in results if r[3]), high=0.1)
+    report.check("exact, least lead on an open instance", min(r[2] for r in results if not r[3]), low=0)
+    report.check("cbc, at the optimum", sum(e.run.profit - c.run.profit < 0.01 for e, c, *_ in results), low=25)
     report.check("cbc, proven of 27", sum(cbc.status == "optimal" for _, cbc, *_ in results))
-    report.check("cbc, worst share", min(c.run.profit / e.run.profit for e, c, *_ in results), low=0.99, listed=False)
-    report.check("cbc, median (s)", median(cbc.seconds for _, cbc, *_ in results), high=3, listed=False)
-    report.check("cbc, slowest (s)", max(cbc.seconds for _, cbc, *_ in results), high=60, listed=False)
+    report.check("cbc, worst share", min(c.run.profit / e.run.profit for e, c, *_ in results), low=0.99)
+    report.check("cbc, median (s)", median(cbc.seconds for _, cbc, *_ in results), high=3)
+    report.check("The slowest by `cbc` (s)", max(cbc.seconds for _, cbc, *_ in results), high=60, listed=True)
 
 
 def on_fresh(report: Report) -> None:
     solutions = [solve_offline(instance.changed({}), "exact", 30) for instance in fresh_instances(90, {})]
-    report.check("exact, proven of 90 fresh in 30 s", sum(s.status == "optimal" for s in solutions), low=86)
+    report.check(
+        "Of 90 fresh instances, proven by `exact` in 30 s",
+        sum(s.status == "optimal" for s in solutions),
+        low=86,
+        listed=True,
+    )
     report.check("exact, fresh, median (s)", median(solution.seconds for solution in solutions))
-    report.check("exact, fresh, slowest (s)", max(solution.seconds for solution in solutions))
+    report.check("The slowest of them (s)", max(solution.seconds for solution in solutions), listed=True)
 
 
 def under_pressure(report: Report) -> None:
@@ -62,26 +67,19 @@ def under_pressure(report: Report) -> None:
                     f"{name}, {method}: {solution.run.profit:,.0f}, {solution.status}, "
                     f"{solution.seconds:.1f} s, peak {memory.megabytes:.0f} MB"
                 )
-    report.check("Worst overrun of a time limit (s)", max(overruns), high=2)
+    report.check("Worst overrun of a time limit (s)", max(overruns), high=2, listed=True)
     report.check("Peak memory, CBC included (MB)", memory.megabytes, high=500)
 
 
 def papers_model(report: Report) -> None:
     """How far Appendix A gets."""
-    rows = []
+    proven = []
     for horizon in (12, 18, 24, 36):
         scenario = generate(Shop(horizon), 1)
         paper, best = solve_offline(scenario, "cbc-paper", 30), solve_offline(scenario, "exact").run.profit
-        rows.append(
-            {
-                "`cbc-paper`, given 30 s": f"{horizon} h, {len(scenario.parts)} parts",
-                "Status": paper.status,
-                "Seconds": f"{paper.seconds:.1f}",
-                "Profit": f"{paper.run.profit:,.0f}",
-                "Optimum": f"{best:,.0f}",
-            }
-        )
-    report.table(rows)
+        print(f"{len(scenario.parts)} parts: {paper.status}, {paper.run.profit:,.0f} of {best:,.0f}")
+        proven += [len(scenario.parts)] if paper.status == "optimal" else []
+    report.check("The most parts for which `cbc-paper` has a proof in 30 s", max(proven, default=0), listed=True)
 
 
 def main() -> None:

@@ -52,7 +52,9 @@ def main() -> None:
     report.table(grade_rows())
     for name, shop in SHOPS.items():
         steps_a_second(shop, 0.1)
-        report.check(f"Steps a second in {name}", steps_a_second(shop), low=2000 if shop == Shop() else None)
+        report.check(
+            f"Steps a second in {name}", steps_a_second(shop), low=2000 if shop == Shop() else None, listed=True
+        )
     began = time.perf_counter()
     subprocess.run([sys.executable, "-m", "amcore", "grade", EXAMPLE], check=True)
     report.check("Grading a simple rule on both suites (s)", time.perf_counter() - began, high=30)

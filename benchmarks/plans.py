@@ -46,43 +46,47 @@ def five_hundred(shop: Shop, seed: int) -> str:
     return orders_csv([replace(p, due=4 * p.due, material=material[p.id.split("#")[0]]) for p in parts])
 
 
-def measure(report: Report, name: str, path: Path, typed: dict[str, str], seconds: float, rivals: list[str]) -> None:
+def measure(
+    report: Report, name: str, path: Path, typed: dict[str, str], seconds: float, rivals: list[str]
+) -> dict[str, str]:
     shop, now = shop_of(typed), typed["now"]
     flags = [word for flag, value in typed.items() for word in (f"--{flag}", value)]
     command = [sys.executable, "-m", "amcore", "plan", str(path), "--json", *flags]
     began = time.perf_counter()
     plan = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
-    report.check(f"{name}: the whole command (s)", time.perf_counter() - began, high=seconds)
+    taken = time.perf_counter() - began
+    report.check(f"{name}: the whole command (s)", taken, high=seconds)
     report.check(f"{name}: peak memory (MB)", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, high=690)
     orders = read_orders(open_files(from_path(path), {}), shop, {"now": now})
     backlog = backlog_of(plan_shop(shop, None), [Source(name, orders.parts, orders.start)])
     planned = sum(len(batch["parts"]) for batch in plan["batches"])
-    report.check(f"{name}: parts planned", planned, low=len(backlog.parts), listed=False)
+    report.check(f"{name}: parts planned", planned, low=len(backlog.parts))
     at_once = replace(backlog.scenario, shop=replace(backlog.shop, horizon=1))  # so that no rule waits for orders
     runs = {policy: simulate(at_once, policy) for policy in rivals}
     costs = {policy: round(run.production_cost + run.fines) for policy, run in runs.items()}
     report.check(f"{name}: cost, against the best policy's", round(plan["cost"]), high=min(costs.values()))
-    report.check(f"{name}: the most that any plan could save", plan["gap"])
-    report.check(f"{name}: lines that are split", len(plan["split"]))
-    report.check(f"{name}: the cost of keeping the others whole", plan["together_cost"])
+    report.check(f"{name}: the cost of keeping lines whole", plan["together_cost"])
+    sums = {"Cost": plan["cost"], "The best policy's": min(costs.values()), "No plan saves more than": plan["gap"]}
+    return {
+        "Backlog": name,
+        **{title: f"{value:,.0f}" for title, value in sums.items()},
+        "Lines split": str(len(plan["split"])),
+        "Seconds": f"{taken:.1f}",
+    }
 
 
 def main() -> None:
-    report = Report("plans")
+    report, december, rivals = Report("plans"), CASES / "december-backlog.csv", ["deadline", "lookahead", "pwa"]
     subprocess.run([sys.executable, "-m", "amcore.server.stages"], check=True)
-    measure(report, "December", CASES / "december-backlog.csv", SHOP, 10, list(ANY_SHOP))
-    measure(
-        report,
-        "December, unattended",
-        CASES / "december-backlog.csv",
-        SHOP | {"manual-work": "unattended"},
-        10,
-        ["deadline"],
-    )
-    measure(report, "Easter", CASES / "easter-backlog.csv", EASTER, 15, ["deadline", "lookahead", "pwa"])
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "backlog.csv")).write_text(five_hundred(shop_of(SHOP), 1), encoding="utf-8")
-        measure(report, "500 parts", path, SHOP, 30, ["deadline", "lookahead", "pwa"])
+        (large := Path(folder, "backlog.csv")).write_text(five_hundred(shop_of(SHOP), 1), encoding="utf-8")
+        rows = [
+            measure(report, "December", december, SHOP, 10, list(ANY_SHOP)),
+            measure(report, "December, unattended", december, SHOP | {"manual-work": "unattended"}, 10, ["deadline"]),
+            measure(report, "Easter", CASES / "easter-backlog.csv", EASTER, 15, rivals),
+            measure(report, "500 parts", large, SHOP, 30, rivals),
+        ]
+    report.table(rows)
     report.finish()
 
 

@@ -1,6 +1,5 @@
 """What the online policies earn: on the testbed, on fresh instances, and in other shops."""
 
-from functools import partial
 from statistics import fmean
 
 import pandas as pd
@@ -51,7 +50,7 @@ def on_testbed(report: Report) -> None:
             for policy in ON_TESTBED
         ]
     )
-    check = partial(report.check, listed=False)
+    check = report.check
     check("lookahead, competitive ratio on the paper's 16", ratios["lookahead"], high=1.05)
     check("mcts, mean", means.profit["mcts"], low=2800)
     check("mcts-unpruned ÷ mcts", means.profit["mcts-unpruned"] / means.profit["mcts"], high=0.85)
@@ -66,8 +65,8 @@ def on_fresh(report: Report) -> None:
     report.table(
         [{"90 fresh instances": "Share of the optimum"} | {f"`{p}`": f"{means.share[p]:.1%}" for p in ON_FRESH}]
     )
-    report.check("Fresh instances with a proven optimum", means.proven["exact"], low=90, listed=False)
-    report.check("lookahead, share of the optimum on 90 fresh", means.share["lookahead"], low=0.94, listed=False)
+    report.check("Fresh instances with a proven optimum", means.proven["exact"], low=90)
+    report.check("lookahead, share of the optimum on 90 fresh", means.share["lookahead"], low=0.94)
 
 
 def in_other_shops(report: Report) -> None:
@@ -81,7 +80,7 @@ def in_other_shops(report: Report) -> None:
             gain, margin = mean_and_margin((profits["lookahead"] - profits[rival]).tolist())
             rows[-1][f"Gain over {label}"] = f"{gain:,.0f} ± {margin:,.0f}"
             least = 0 if rival == "deadline" else round(margin)
-            report.check(f"{shop}: gain over {rival}", round(gain), low=least, listed=False)
+            report.check(f"{shop}: gain over {rival}", round(gain), low=least)
     report.table(rows)
 
 

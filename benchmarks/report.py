@@ -20,34 +20,33 @@ class Report:
     def __init__(self, name: str) -> None:
         self.name, self.missed, self._stamp = name, 0, stamp()
         self._tables: list[str] = []
-        self._figures: list[dict[str, str]] = []
+        self._figures: list[str] = []
 
     def table(self, rows: Sequence[Mapping[str, object]]) -> None:
         self._tables.append(markdown(rows))
         print(self._tables[-1], flush=True)
 
     def check(
-        self, label: str, value: float, low: float | None = None, high: float | None = None, listed: bool = True
+        self, label: str, value: float, low: float | None = None, high: float | None = None, listed: bool = False
     ) -> None:
-        """Turn `listed` off for a figure that a table already holds. A miss is listed all the same."""
+        """Hold a figure against its target. The page gets it only if it is `listed`, or if it misses."""
         met = (low is None or value >= low) and (high is None or value <= high)
         limits = (("at least", low), ("at most", high))
-        target = ", ".join(f"{word} {limit:,g}" for word, limit in limits if limit is not None)
+        target = ", ".join(f"{word} {number(limit)}" for word, limit in limits if limit is not None)
         print(f"{'ok  ' if met else 'MISS'} {label}: {value:,.5g}" + (f" ({target})" if target else ""), flush=True)
         self.missed += not met
         if listed or not met:
-            measured = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-            measured += "" if met else " **(missed)**"
-            self._figures.append({"Figure": label, "Measured": measured, "Target": target})
+            self._figures.append(f"- {label}: {number(value)}" + ("" if met else f", **which misses** {target}"))
 
     def write(self, path: Path = RESULTS) -> None:
         """A benchmark that measured nothing, for lack of its data, leaves the last figures standing."""
-        tables = self._tables + ([markdown(self._figures)] if self._figures else [])
+        parts = self._tables + (["\n".join(self._figures)] if self._figures else [])
         text, opening, closing = path.read_text(encoding="utf-8"), f"<!-- {self.name} -->", f"<!-- /{self.name} -->"
         if opening not in text or closing not in text:
-            raise SystemExit(f"{path.name} needs the lines {opening} and {closing}")
-        if tables:
-            block = "\n\n".join([opening, *tables, f"<sub>{self._stamp}</sub>", closing])
+            raise SystemExit(f"{path.name} needs the marks {opening} and {closing}")
+        if parts:
+            stamp = f"<sub>{self._stamp}</sub>{closing}"
+            block = f"{opening}\n" + "\n\n".join(parts) + (f" {stamp}" if self._figures else f"\n\n{stamp}")
             text = text[: text.index(opening)] + block + text[text.index(closing) + len(closing) :]
             path.write_text(text, encoding="utf-8", newline="")
 
@@ -55,6 +54,10 @@ class Report:
         if "--write" in sys.argv:
             self.write()
         sys.exit(bool(self.missed))
+
+
+def number(value: float) -> str:
+    return (f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}").replace("-", "−")
 
 
 def markdown(rows: Sequence[Mapping[str, object]]) -> str:
@@ -71,9 +74,7 @@ def stamp() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
     processor = model[1] if model else platform.processor() or platform.machine()
-    return (
-        f"At {commit} on {datetime.date.today()}: {cores()} cores of {processor}, Python {platform.python_version()}."
-    )
+    return f"({commit}, {datetime.date.today()}, {cores()} cores of {processor})"
 
 
 def _git(*words: str) -> str:

@@ -33,8 +33,12 @@ def speed(report: Report) -> None:
             expected_costs(run, hindsight)
             seconds[horizon].append((solved - began, time.perf_counter() - began))
     report.check("72 hours: the hindsight costs, median (s)", median(each[0] for each in seconds["H72"]), high=2)
-    report.check("72 hours: the whole review, median (s)", median(each[1] for each in seconds["H72"]), high=6)
-    report.check("144 hours: the whole review, slowest (s)", max(each[1] for each in seconds["H144"]), high=20)
+    report.check(
+        "72 hours: the whole review, median (s)", median(each[1] for each in seconds["H72"]), high=6, listed=True
+    )
+    report.check(
+        "144 hours: the whole review, slowest (s)", max(each[1] for each in seconds["H144"]), high=20, listed=True
+    )
 
 
 def _unexplained(scenario) -> float:
@@ -66,8 +70,8 @@ def verdicts(report: Report, pool: ProcessPoolExecutor) -> None:
                 "Their share of the true loss": f"{held:.1%}",
             }
         )
-        report.check(f"{policy}: true mistakes among those called so", true, low=0.9, listed=False)
-        report.check(f"{policy}: their share of the loss", held, low=0.7 * (policy != "lookahead"), listed=False)
+        report.check(f"{policy}: true mistakes among those called so", true, low=0.9)
+        report.check(f"{policy}: their share of the loss", held, low=0.7 * (policy != "lookahead"))
     report.table(rows)
 
 

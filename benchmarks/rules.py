@@ -49,12 +49,12 @@ def main() -> None:
         table = pd.DataFrame(pool.map(measure, ruled()))
     report.table(share_rows(table, ["lookahead", *RIVALS]))
     report.check("The best known, mean", table["best"].mean())
-    report.check("lookahead, share of the best known (%)", shares(table, "lookahead"), low=92, listed=False)
+    report.check("lookahead, share of the best known (%)", shares(table, "lookahead"), low=92)
     report.check("lookahead, slowest decision (s)", table["slowest"].max(), high=1)
     for rival in RIVALS:
         gain, margin = mean_and_margin((table["lookahead"] - table[rival]).tolist())
         label = f"lookahead, gain over {rival} (± {margin:,.0f})"
-        report.check(label, round(gain), low=-round(margin), listed=rival == "mcts-tuned")
+        report.check(label, round(gain), low=-round(margin))
     report.finish()
 
 

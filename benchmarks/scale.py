@@ -44,12 +44,12 @@ def main() -> None:
             for policy in ANY_SHOP:
                 run = runs[name, policy] = simulate(scenario, policy)
                 slowest = 1000 * max(epoch.seconds for epoch in run.epochs)
-                report.check(f"{name}, {policy}: slowest decision (ms)", slowest, high=limit, listed=False)
+                report.check(f"{name}, {policy}: slowest decision (ms)", slowest, high=limit)
                 if ANY_SHOP[policy].random:
                     rows[-1][f"`{policy}`"] = f"{slowest:,.0f}"
     report.table(rows)
     report.check("Runs with a part unaccounted for", sum(not accounted_for(run) for run in runs.values()), high=0)
-    report.check("Peak memory (MB)", memory.megabytes, high=690)
+    report.check("Peak memory (MB)", memory.megabytes, high=690, listed=True)
     short = [simulate(generate(Shop(144), seed), "lookahead").ms_per_decision for seed in range(10)]
     long = simulate(CASES["1,440 hours"], "lookahead").ms_per_decision
     report.check("lookahead, time per decision at 1,440 h ÷ at 144 h", long * len(short) / sum(short), high=1.5)

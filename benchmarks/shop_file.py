@@ -77,7 +77,7 @@ def steadiness(report: Report) -> None:
                 take(records, HEADER + line, later)
             plan(records, later)
             row[change] = len(changes_since(snapshot(first), records, calendar_of(records, later)).moved)
-            report.check(f"{name}, {change.lower()}: moved (%)", 100 * row[change] / parts, high=5, listed=False)
+            report.check(f"{name}, {change.lower()}: moved (%)", 100 * row[change] / parts, high=5)
         table.append(row)
     report.table(table)
 
@@ -152,7 +152,7 @@ def months(report: Report) -> None:
                 "Moved afresh": f"{moved_afresh:.0%}",
             }
         )
-        report.check(f"{name}: the cost of steadiness (%)", 100 * (steady / fresh - 1), high=2, listed=False)
+        report.check(f"{name}: the cost of steadiness (%)", 100 * (steady / fresh - 1), high=2)
     report.table(table)
 
 
@@ -215,7 +215,7 @@ def long_history(report: Report) -> None:
         table.append(
             {"Seconds": words, "Nothing finished": f"{none:.1f}", f"{FINISHED:,} finished parts": f"{many:.1f}"}
         )
-        report.check(f"{words}: times as long", many / none, high=2, listed=False)
+        report.check(f"{words}: times as long", many / none, high=2)
     report.table(table)
 
 

@@ -37,12 +37,12 @@ def solving(report: Report) -> None:
     compile_policy("bellman")
     began = time.perf_counter()
     tables = tables_of(SHOP)
-    report.check("Solving the default shop (s)", time.perf_counter() - began, high=2)
+    report.check("Solving the default shop (s)", time.perf_counter() - began, high=2, listed=True)
     tracemalloc.start()
     tables_of(textbook_shop({"fine": 30.001}))  # another shop of the same size, since the first is kept
     report.check("Its peak memory (MB)", tracemalloc.get_traced_memory()[1] / 1e6, high=100)
     tracemalloc.stop()
-    report.check("Runs in a million that reach a cap on the queue", 1e6 * tables.risk, high=1000)
+    report.check("Runs in a million that reach a cap on the queue", 1e6 * tables.risk, high=1000, listed=True)
 
 
 def best_profit(seed: int) -> float:
@@ -70,7 +70,7 @@ def main() -> None:
     report.check(f"The mean of {OWN_RUNS:,} runs less that", mean - expected, -round(margin, 1), round(margin, 1))
     report.check("The smallest mistake of any decision", runs["least"].min(), low=0)
     profits, mistakes = (runs.pivot(index="seed", columns="policy", values=name) for name in ("profit", "mistakes"))
-    report.check("lookahead, mistakes in a run", mistakes["lookahead"].mean(), high=20, listed=False)
+    report.check("lookahead, mistakes in a run", mistakes["lookahead"].mean(), high=20)
     rows = []
     for policy in profits.mean().sort_values(ascending=False).index:
         gain, margin = mean_and_margin((profits[policy] - profits["bellman"]).tolist())
@@ -85,7 +85,7 @@ def main() -> None:
         )
         if policy != "exact":
             rows[-1]["Mistakes in a run"] = "{:,.0f} ± {:,.0f}".format(*mean_and_margin(mistakes[policy].tolist()))
-            report.check(f"{policy}, gain over bellman", gain, high=margin, listed=False)
+            report.check(f"{policy}, gain over bellman", gain, high=margin)
     report.table(rows)
     report.finish()
 

@@ -4,15 +4,19 @@ import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.teaching.scenarios import NAMED
+from amcore.ui.browser import elements
 from amcore.ui.learn.topics import TOPICS
 from amcore.ui.learn.tour import tour
+from amcore.ui.saving import button
 from amcore.ui.shell import background, controls, display, navigation, page, session
 from amcore.ui.shell.options import TOUR
 
-with page.layout("Learn", ""):
+with page.layout("Learn", "") as top:
+    button.offer(top)
     topic = session.get("topic")
     if topic == TOUR:
         tour()
+    if topic == TOUR and not elements.is_saving():
         display.heading("After the tour: more topics, each with a figure that you can move")
     titles = {TOUR: "The tour"} | {name: title for name, (title, _) in TOPICS.items()}
     controls.show("topics", controls.pills("topic", titles))
@@ -22,6 +26,7 @@ with page.layout("Learn", ""):
                 background.compiled_model()
         with st.container(border=True, key=f"topic-{topic}"):
             TOPICS[topic][1]()
+    if topic != TOUR and not elements.is_saving():
         display.heading("Named scenarios: each makes one point")
         lessons = (controls.button(name, navigation.to_named(name), help=NAMED[name].point) for name in NAMED)
         controls.show("named-scenarios", *lessons)

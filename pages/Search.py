@@ -7,11 +7,14 @@ from amcore.policies import OWN, make_policy
 from amcore.policies.mcts.search import TreeSearch
 from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
+from amcore.ui.browser import elements
 from amcore.ui.player.stage import play
+from amcore.ui.saving import button
 from amcore.ui.search import frames, reel, settings, truth
 from amcore.ui.shell import background, controls, display, exact, options, page, runs, session
 
-with page.layout("Search", ""):
+with page.layout("Search", "") as top_row:
+    button.offer(top_row)
     chosen = session.get("policy")
     name = chosen if chosen.startswith("mcts") and chosen not in OWN else "mcts"
     spec = options.full_spec(name, session.values())
@@ -32,7 +35,8 @@ with page.layout("Search", ""):
         policy, seed = settings.what_if(own)
         controls.show("vote", controls.switch("vote"), width="content")
     leaves = frames.LARGE_TYPE_LEAVES if session.is_on("presenter") else frames.LEAVES
-    search, last = frames.Watched(scenario, state, policy, seed, leaves), reel.last_step(policy.budget)
+    search = frames.Watched(scenario, state, policy, seed, leaves, clickable=not elements.is_saving())
+    last = reel.last_step(policy.budget)
     with display.meanwhile("searching"):
         curves = background.computed(
             "Searching", frames.convergence, policy, scenario.shop, state, seed, needs=needed_by(spec)
@@ -71,7 +75,7 @@ with page.layout("Search", ""):
             if scenario.shop.demand.textbook:
                 st.caption(display.plain(f"{unsolved}."))
 
-    if not run.finished:
+    if not run.finished and not elements.is_saving():
         background.keep_watching(
             lambda: [background.run_job(scenario, spec, session.policy_seed())], 0, "Working out later decisions"
         )

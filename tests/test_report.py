@@ -17,15 +17,15 @@ def page(tmp_path):
 def test_a_report_replaces_its_own_block_and_shows_every_miss(page):
     report = Report("speed")
     report.table([{"Case": "a", "ms": 1}, {"Case": "b"}])
-    report.check("In the table", 1, high=2, listed=False)
-    report.check("Too slow", 3, high=2, listed=False)
+    report.check("In the table", 1, high=2)
+    report.check("Too slow", 3, high=2)
     report.write(page)
     text = page.read_text(encoding="utf-8")
-    assert text.startswith("Before\n\n<!-- speed -->\n\n| Case | ms |\n| --- | --- |\n| a | 1 |\n| b |  |\n")
+    assert text.startswith("Before\n\n<!-- speed -->\n| Case | ms |\n| --- | --- |\n| a | 1 |\n| b |  |\n")
     assert text.endswith("<!-- /speed -->\n\nAfter\n")
-    assert "| Too slow | 3 **(missed)** | at most 2 |" in text
+    assert "- Too slow: 3, **which misses** at most 2" in text
     assert "In the table" not in text and "\nold\n" not in text
-    assert re.search(r"At .+ on \d{4}-\d\d-\d\d: \d+ cores of .+, Python 3", text)
+    assert re.search(r"\(.+, \d{4}-\d\d-\d\d, \d+ cores of .+\)", text)
 
 
 def test_a_report_without_figures_keeps_the_last_ones(page):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tabled, tip, x, y
 from amcore.charts.colours import GREY, INK
 from amcore.charts.templates import alt, template
 
@@ -31,6 +31,7 @@ def _spec(title: str) -> Any:
         bar.mark_text(**above, x=3, align="left", fontWeight=600, limit=room).encode(y=axes["y"], text="name:N"),
         bar.mark_text(**above, x=expr("width"), align="right").encode(y=axes["y"], text="remark:N"),
     )
+    tabled(layers, {"bar": "bar", "span": "range"}, name="Name", x=title, x2="Up to", remark="Remark")
     return padded(layers, left=0.4, right=1, bottom=3)
 
 
@@ -43,5 +44,5 @@ def bars(every: Sequence[Bar], title: str, reaching: float = 0.0) -> Figure:
         rows.append({"kind": "bar", "x": bar.value, "y": i, "colour": bar.colour, **words})
         ends += [bar.value, *(bar.span or ())]
         if bar.span:
-            rows.append({"kind": "span", "x": bar.span[0], "x2": bar.span[1], "y": i})
+            rows.append({"kind": "span", "name": bar.name, "x": bar.span[0], "x2": bar.span[1], "y": i})
     return Figure(_spec(title), rows + extent(ends, (-0.65, len(every) - 0.65)), 45 + ROW * max(len(every), 3))

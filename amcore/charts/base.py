@@ -31,13 +31,26 @@ def padded(chart: Any, left: float = 0.2, right: float = 0.2, top: float = 0.2, 
     return chart
 
 
+def tabled(chart: Any, kinds: Mapping[str, str], note: str = "", unnamed: bool = False, **columns: str) -> Any:
+    """What the chart saves as data: the rows of these `kinds`, which get names, and these fields, which get headings.
+
+    A saved picture also gets the `note`, and a legend if its lines are `unnamed`. See ui/browser/figures.js.
+    """
+    chart.usermeta = {"kinds": dict(kinds), "columns": list(columns.items()), "note": note, "unnamed": unnamed}
+    return chart
+
+
 def typeset(spec: dict[str, Any], size: int) -> dict[str, Any]:
     """The chart with this size of type, in the full colour of its text."""
     guides = {"labelFontSize": size, "titleFontSize": size, "labelColor": INK, "titleColor": INK}
     margins = spec.get("padding", dict.fromkeys(("left", "right", "top", "bottom"), 4))
     return spec | {
         "config": {"text": {"fontSize": size}, "axis": guides | {"labelPadding": 4}, "legend": guides},
-        "params": [{"name": "em", "value": size}, *spec.get("params", ())],
+        "params": [
+            {"name": "em", "value": size},
+            {"name": "saved", "value": spec["usermeta"]},
+            *spec.get("params", ()),
+        ],
         "padding": {side: margin * size / TYPE_SIZE for side, margin in margins.items()},
     }
 

@@ -18,6 +18,7 @@ from amcore.charts.base import (
     marks,
     padded,
     picker,
+    tabled,
     tip,
     x,
     y,
@@ -52,6 +53,14 @@ def _spec(legend_height: float) -> Any:
         marks("day").mark_text(color=INK, x=-6, align="right").encode(y=axes["y"], text="text:N"),
         *legend_layers(left=6, above=1.6),
     )
+    tabled(
+        layers,
+        {"build": "build", "waiting": "not unloaded", "busy": "busy"},
+        day="Day",
+        x="From (hour of the day)",
+        x2="To",
+        tip="Description",
+    )
     return padded(layers, left=6.2, right=1.4, top=1.7 + legend_height)
 
 
@@ -78,7 +87,8 @@ def calendar(shop: Shop, builds: Mapping[int, Build], running: int | None = None
             if min(end, night) > max(start, morning) + 1e-6:
                 left, right = (dates.at(hours) for hours in (max(start, morning), min(end, night)))
                 across = left.hour + left.minute / 60, 24 if end >= night else right.hour + right.minute / 60
-                yield {"x": across[0], "x2": across[1], "y": day - half, "y2": day + half}
+                box = {"x": across[0], "x2": across[1], "y": day - half, "y2": day + half}
+                yield box | {"day": left.date().isoformat()}
 
     def name(piece: Row, text: str, brief: str) -> list[Row]:
         share = (piece["x2"] - piece["x"]) / 24

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, tabled, tip, x, y
 from amcore.charts.colours import GREY, INK
 from amcore.charts.templates import alt, template
 
@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
 @template
 def _spec(title: str) -> Any:
     axes = {"x": x(title, tickCount=5), "y": y(down=True)}
-    return alt.layer(
+    layers = alt.layer(
         frame(**axes),
         marks("zero").mark_rule(color=GREY).encode(x=axes["x"]),
         marks("whisker").mark_rule(color=INK, strokeWidth=1.5).encode(**axes, x2="x2:Q"),
@@ -28,6 +28,7 @@ def _spec(title: str) -> Any:
         .mark_text(color=INK, x=0, align="left", dy=expr("-1.3 * em"), limit=expr("width"))
         .encode(y=axes["y"], text="text:N"),
     )
+    return tabled(layers, {"dot": "estimate"}, name="Name", x=title, margin="± (95%)")
 
 
 def estimates(options: Sequence[Estimate], title: str, height: int, mark: float = 0.0, form: str = "+,.0f") -> Figure:
@@ -42,6 +43,8 @@ def estimates(options: Sequence[Estimate], title: str, height: int, mark: float 
             {"kind": "whisker", "x": low, "x2": high, "y": i},
             {
                 "kind": "dot",
+                "name": option.label,
+                "margin": None if math.isnan(option.margin) else margin,
                 "x": option.value,
                 "y": i,
                 "colour": option.colour,

@@ -17,6 +17,7 @@ from amcore.charts.base import (
     marks,
     padded,
     picker,
+    tabled,
     tip,
     y,
 )
@@ -52,6 +53,7 @@ def _spec(legend_height: float) -> Any:
         labels("name", axes, align="left", baseline="top", fontWeight="bold", limit=expr("width")),
         *legend_layers(),
     )
+    tabled(layers, {"build": "build", "blocked": "blocked"}, x="From (h after now)", x2="To", tip="Description")
     return padded(layers, left=0.4, right=1, top=legend_height + 0.2, bottom=2)
 
 

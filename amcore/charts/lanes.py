@@ -15,6 +15,7 @@ from amcore.charts.base import (
     labels,
     marks,
     padded,
+    tabled,
     tip,
     x,
     y,
@@ -46,6 +47,15 @@ def _spec(by_days: bool, legend_height: float) -> Any:
         labels("name", axes, align="left", baseline="top", limit=expr("width")),
         *legend_layers(),
     )
+    tabled(
+        layers,
+        {"build": "build", "status": "status"},
+        policy="Policy",
+        x="From (h)",
+        x2="To (h)",
+        parts="Parts",
+        tip="Description",
+    )
     return padded(layers, left=0.4, right=1, top=legend_height + 0.2, bottom=3)
 
 
@@ -75,6 +85,7 @@ def machine_lanes(
             link, end = opens(run.policy, build.epoch), build.end
             about = f"{names[run.policy]}: {', '.join(p.id for p in build.parts)}; {build_tip(shop, build)}"
             box = {"x": build.start, "x2": end, "y": i - 0.12, "y2": i + 0.38, "tip": about}
+            box |= {"policy": names[run.policy], "parts": len(build.layout)}
             rows.append({"kind": "build", **box, "colour": policy_colour(run.policy), "opens": link})
             if build.material:
                 rows.append({"kind": "material", **box, "y": i + 0.4, "y2": i + 0.5, "colour": shades[build.material]})
@@ -100,6 +111,8 @@ def status_lanes(runs: Sequence[Run], names: Mapping[str, str]) -> Figure:
             box = {"x": start, "x2": end, "y": i + 0.4, "y2": i + 0.32 - 0.52 * waiting / max(longest, 1)}
             words = "cannot start" if status == "busy" and not epochs[0].state.building else STATUS_WORDS[status]
             about = f"{names[run.policy]}, {run.scenario.shop.span(start, end)}: {words}, {waiting} waiting"
-            rows.append({"kind": "status", **box, "status": status, "tip": about})
+            rows.append(
+                {"kind": "status", **box, "policy": names[run.policy], "parts": waiting, "status": status, "tip": about}
+            )
     entries = [Entry(STATUS_WORDS[status], shade, BAR) for status, shade in STATUS_COLOURS.items()]
     return _figure(runs, names, rows, max(run.end for run in runs), 56, entries)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tabled, tip, x, y
 from amcore.charts.colours import INK
 from amcore.charts.templates import alt, template
 
@@ -18,7 +18,7 @@ class Line(NamedTuple):
     joined: bool = True
     marked: Sequence[tuple[float, float, str]] = ()  # points that are ringed and named
     label: str = ""  # stands above its last point
-    notes: Sequence[tuple[float, float, str]] = ()  # in its colour: above these points, or below for every other line
+    notes: Sequence[tuple[float, float, str, bool]] = ()  # words in its colour, each with whether it stands above
 
 
 class Style(NamedTuple):
@@ -61,10 +61,12 @@ def _spec(style: Style, names: tuple[str, ...], colours: tuple[str, ...]) -> Any
         marks("marked").mark_point(size=260, stroke=INK, strokeWidth=2, opacity=1).encode(**axes),
         marks("marked").mark_text(color=INK, fontWeight=600, dy=expr("1.5 * em")).encode(**axes, text="text:N"),
         marks("note")
-        .mark_text(dx=expr("0.4 * em"), dy=expr("datum.side * em"))
+        .mark_text(dx=expr("-0.45 * em"), dy=expr("datum.side * em"))
         .encode(**axes, color=shade, text="text:N"),
         labels("label", axes, align="right", dy=expr("-0.7 * em")),
     )
+    kinds = {"dot": "value", "margin": "95% interval"} if style.dots else {"solid": "value", "dashed": "value"}
+    tabled(layers, kinds, unnamed=not style.legend, name="Line", x=style.x_title, y=style.y_title, y2="Up to")
     return layers if style.legend else padded(layers, left=4.8, right=0.6, top=0.5, bottom=3)
 
 
@@ -73,7 +75,7 @@ def lines(
 ) -> Figure:
     """`span` widens the x axis, and `cursor` marks a place on it."""
     rows: list[Row] = [] if cursor is None else [{"kind": "cursor", "x": cursor}]
-    for number, line in enumerate(series):
+    for line in series:
         look, kind = {"name": line.name, "colour": line.colour}, "dashed" if line.dashed else "solid"
         for a, b in line.points:
             if line.joined:
@@ -81,8 +83,8 @@ def lines(
             if style.dots:
                 rows.append({"kind": "dot", **look, "x": a, "y": b, "tip": f"{line.name} at {a:g}: {b:,.0f}"})
         rows += [{"kind": "marked", "x": a, "y": b, "text": text} for a, b, text in line.marked]
-        side = 0.75 if number % 2 else -0.6
-        rows += [{"kind": "note", **look, "x": a, "y": b, "text": text, "side": side} for a, b, text in line.notes]
+        for a, b, text, above in line.notes:
+            rows.append({"kind": "note", **look, "x": a, "y": b, "text": text, "side": -0.7 if above else 0.9})
         if line.label:
             rows.append({"kind": "label", "x": line.points[-1][0], "y": line.points[-1][1], "text": line.label})
         for (a, b), margin in zip(line.points, line.margins):

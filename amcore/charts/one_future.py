@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tabled, tip, x, y
 from amcore.charts.colours import DARK, INK, Colours
 from amcore.charts.templates import alt, template
 from amcore.model.state import Build
@@ -33,6 +33,15 @@ def _spec() -> Any:
         marks("name").mark_text(color=INK, x=0, align="left", fontWeight=600).encode(y=axes["y"], text="text:N"),
         marks("remark").mark_text(color=INK, x=expr("width"), align="right").encode(y=axes["y"], text="text:N"),
     )
+    tabled(
+        layers,
+        {"order": "order", "build": "build"},
+        text="Part",
+        lane="Decision",
+        x="From (h)",
+        x2="To (h)",
+        tip="Description",
+    )
     return padded(layers, left=0.4, right=0.6, bottom=3)
 
 
@@ -51,7 +60,9 @@ def one_future(orders: Sequence[tuple[str, float]], lanes: Sequence[Lane], colou
         for build in lane.builds:
             names = "+".join(sorted(part.id for part in build.parts))
             box = {"x": build.start, "x2": build.end, "y": i - 0.08, "y2": i + 0.38}
-            rows.append({"kind": "build", **box, "colour": lane.colour, "tip": f"A build of {names}"})
+            rows.append(
+                {"kind": "build", **box, "lane": lane.name, "colour": lane.colour, "tip": f"A build of {names}"}
+            )
             rows.append({"kind": "inside", "x": (build.start + build.end) / 2, "y": i + 0.15, "text": names})
     end = max(build.end for lane in lanes for build in lane.builds)
     return Figure(_spec(), rows + extent((0, end), (-0.5, len(lanes) + 0.45)), 55 + 47 * (len(lanes) + 1))

@@ -5,7 +5,22 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from amcore.base.words import amount, money
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
+from amcore.charts.base import (
+    Figure,
+    Row,
+    colour,
+    expr,
+    extent,
+    frame,
+    labels,
+    marks,
+    notice,
+    padded,
+    tabled,
+    tip,
+    x,
+    y,
+)
 from amcore.charts.colours import BLUE, GREY, INK, ORANGE
 from amcore.charts.legend import LINE, Entry, legend, legend_layers
 from amcore.charts.templates import alt, template
@@ -41,6 +56,14 @@ def _spec(currency: str) -> Any:
         notice(),
         *legend_layers(left=4),
     )
+    tabled(
+        layers,
+        {"batch": "batch"},
+        name="Batch",
+        x=f"Profit now ({currency})",
+        y=f"Cost per part ({currency})",
+        front="On the Pareto front",
+    )
     return padded(layers, left=4.3, right=0.8, top=LINE + 0.3, bottom=3)
 
 
@@ -58,9 +81,8 @@ def pareto(
     rows = extent((p.net for p in points), (p.cost_per_part for p in points), 0.12, 0.16)
     for point in sorted(points, key=lambda point: point.on_front):
         about = f"{point.name}: earns {point.net:,.0f}, and costs {point.cost_per_part:,.0f} a part"
-        rows.append(
-            row("batch", point) | {"pick": point.pick, "colour": BLUE if point.on_front else GREY, "tip": about}
-        )
+        look = {"pick": point.pick, "colour": BLUE if point.on_front else GREY, "tip": about}
+        rows.append(row("batch", point) | look | {"name": point.name, "front": point.on_front})
         if point.on_front:
             rows.append(row("front", point))
     # Nothing lies below and to the right of the front. Of two close labels, one goes to the other side.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from amcore.base.words import count, short
-from amcore.charts.base import Figure, Row, colour, expr, marks, padded, tip
+from amcore.charts.base import Figure, Row, colour, expr, marks, padded, tabled, tip
 from amcore.charts.colours import BLUE, DARK, GREY, IMAGINED, INK, LATE, RED, Colours
 from amcore.charts.templates import alt, template
 from amcore.model.part import NEVER
@@ -36,20 +36,28 @@ def _spec(length: float, width: float) -> Any:
 
     shadow = {"fill": "#000", "fillOpacity": 0.16, "stroke": "#333", "strokeWidth": 1, "opacity": 1}
     below = {"yOffset": 8, "y2Offset": 8, "strokeWidth": 7}
-    return padded(
-        alt.layer(
-            marks("plate").mark_rect(fill=GREY, fillOpacity=0.15, stroke=GREY).encode(**box),
-            marks("part").mark_rect(stroke="#333", strokeWidth=1).encode(**box, color=colour(), tooltip=tip()),
-            marks("outline")
-            .mark_point(size=expr(f"pow({max(length, width)} * {zoom}, 2)"), **shadow)
-            .encode(**axes, shape=alt.Shape("path:N", scale=None), tooltip=tip()),
-            label("name", "0.6 * min(length(datum.name), 4)", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
-            label("detail", "0.47 * length(datum.detail)", 2.4, "0.6 * em"),
-            marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
-            marks("progress").mark_rule(**below).encode(**axes, x2="x2:Q", color=colour()),
-        ),
-        bottom=1,
+    layers = alt.layer(
+        marks("plate").mark_rect(fill=GREY, fillOpacity=0.15, stroke=GREY).encode(**box),
+        marks("part").mark_rect(stroke="#333", strokeWidth=1).encode(**box, color=colour(), tooltip=tip()),
+        marks("outline")
+        .mark_point(size=expr(f"pow({max(length, width)} * {zoom}, 2)"), **shadow)
+        .encode(**axes, shape=alt.Shape("path:N", scale=None), tooltip=tip()),
+        label("name", "0.6 * min(length(datum.name), 4)", 1, f"({up} > 2.4 * em ? -0.55 * em : 0)"),
+        label("detail", "0.47 * length(datum.detail)", 2.4, "0.6 * em"),
+        marks("skyline").mark_rule(strokeWidth=4).encode(**axes, x2="x2:Q", color=colour()),
+        marks("progress").mark_rule(**below).encode(**axes, x2="x2:Q", color=colour()),
     )
+    corners = {"x": "Left (mm)", "x2": "Right (mm)", "y": "Front (mm)", "y2": "Back (mm)"}
+    tabled(
+        layers,
+        {"part": "part"},
+        f"The plate is {length:g} × {width:g} mm.",
+        False,
+        part="Part",
+        **corners,
+        tip="Description",
+    )
+    return padded(layers, bottom=1)
 
 
 def plate(shop: Shop, layout: Layout, colours: Colours, now: float = 0.0, done: float | None = None) -> Figure:
@@ -67,7 +75,7 @@ def plate(shop: Shop, layout: Layout, colours: Colours, now: float = 0.0, done: 
         if part.due < now:
             look = {"colour": LATE, "ink": "#fff", "detail": "late"}
         corners = {"x": spot.x, "y": spot.y, "x2": spot.x + across, "y2": spot.y + up}
-        rows.append({"kind": "part", **corners, **look, "name": name, "tip": about})
+        rows.append({"kind": "part", **corners, **look, "name": name, "part": part.id, "tip": about})
         if part.outline:
             rows.append({"kind": "outline", "x": spot.x, "y": spot.y, "path": _path(machine, spot), "tip": about})
     if done is not None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, tabled, x, y
 from amcore.charts.colours import IMAGINED, INK
 from amcore.charts.templates import alt, template
 from amcore.charts.tree import BUILD, WAIT
@@ -14,7 +14,7 @@ from amcore.model.state import State
 @template
 def _spec() -> Any:
     axes = {"x": x(), "y": y(down=True)}
-    return alt.layer(
+    layers = alt.layer(
         frame(**axes),
         marks("arrow").mark_rule(color=INK, strokeWidth=1.5).encode(**axes, y2="y2:Q"),
         marks("tip").mark_point(shape="triangle-down", filled=True, color=INK, size=70, opacity=1).encode(**axes),
@@ -24,6 +24,7 @@ def _spec() -> Any:
         labels("state", axes, align="left", dx=28, dy=-6, fontSize=expr("em + 1"), lineBreak="\n"),
         labels("step", axes, align="left", dx=28, fontSize=expr("em + 1"), fontWeight="bold"),
     )
+    return tabled(layers, {"state": "state", "step": "step"}, text="Description")
 
 
 def process(epoch: Epoch, following: State) -> Figure:

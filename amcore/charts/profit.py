@@ -69,12 +69,17 @@ def profit_curves(runs: Sequence[Run], names: Mapping[str, str], height: int, le
 def with_queues(runs: Sequence[Run], names: Mapping[str, str]) -> Figure:
     """Profit over time, with the length of the queue wherever that changes, as in the paper's Figure 10."""
     shop, series = runs[0].scenario.shop, list[Line]()
-    for run, shade in zip(runs, (BLUE, RED)):
-        profit, notes = Totals.of(run).profit, list[tuple[float, float, str]]()
+    profits = [Totals.of(run).profit for run in runs]
+    for run, shade, profit, other in zip(runs, (BLUE, RED), profits, reversed(profits)):
+        notes = list[tuple[float, float, str, bool]]()
         for k, epoch in enumerate(run.epochs):
             if epoch.state.queue and (not k or epoch.state.queue != run.epochs[k - 1].state.queue):
                 if notes and epoch.state.time - notes[-1][0] < run.end / MOST_NOTES:
                     notes.pop()  # side by side, the two would read as one number
-                notes.append((epoch.state.time, so_far(profit, k), str(len(epoch.state.queue))))
+                lead = round(
+                    so_far(profit, k) - so_far(other, k)
+                )  # a count stands on the side away from the other line
+                above = lead > 0 if lead else not series
+                notes.append((epoch.state.time, so_far(profit, k), str(len(epoch.state.queue)), above))
         series.append(Line(names[run.policy], shade, _steps(profit, shop.slot), dashed=bool(series), notes=notes))
     return lines(series, Style("Time (h)", f"Profit so far ({shop.currency})", steps=True), 320)

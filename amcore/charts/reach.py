@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from amcore.base.words import amount, short
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, padded, tabled, tip, x, y
 from amcore.charts.colours import INK, policy_colour
 from amcore.charts.legend import THIN, Entry, legend, legend_layers
 from amcore.charts.templates import alt, template
@@ -32,6 +32,15 @@ def _spec(currency: str, legend_height: float) -> Any:
         marks("fall").mark_text(**words, fontWeight=600).encode(**axes, text="text:N"),
         *legend_layers(left=4),
     )
+    tabled(
+        layers,
+        {"step": "best possible", "decision": "decision"},
+        policy="Policy",
+        x="Time (h)",
+        level=f"Best possible ({currency})",
+        cost="Cost in hindsight",
+        tip="Description",
+    )
     return padded(layers, left=4.8, right=0.8, top=legend_height + 0.2, bottom=3)
 
 
@@ -47,14 +56,31 @@ def reach(
     for i, review in enumerate(reviews):
         policy, notable = review.run.policy, {each.epoch for each in review.notable}
         entries.append(Entry(f"{short(names[policy], 34)}: {amount(review.profit)}", shades[i], THIN))
-        line = {"kind": "step", "line": i, "colour": shades[i], "dash": shades[i] in shades[:i]}
+        line = {
+            "kind": "step",
+            "line": i,
+            "colour": shades[i],
+            "dash": shades[i] in shades[:i],
+            "policy": names[policy],
+        }
         falls = [(each.state.time, each.after.profit) for each in review.decisions if each.is_costly]
-        rows += [line | {"x": at, "y": level} for at, level in ((0.0, high), *falls, (end, review.profit))]
+        rows += [
+            line | {"x": at, "y": level, "level": level} for at, level in ((0.0, high), *falls, (end, review.profit))
+        ]
         for each in review.steps:
             price = ", ".join(filter(None, (amount(-each.hindsight_cost), each.verdict)))
             look = {"colour": shades[i], "size": 110 if each.epoch in notable else 24 if each.is_costly else 10}
             link = {"tip": f"{names[policy]}, {each.when}: {price}", "opens": opens(policy, each.epoch)}
-            rows.append({"kind": "decision", **_place(each), **look, **link})
+            rows.append(
+                {
+                    "kind": "decision",
+                    **_place(each),
+                    **look,
+                    **link,
+                    "policy": names[policy],
+                    "cost": each.hindsight_cost,
+                }
+            )
             if any(each is other for other in deepest[:MOST_NAMED]) and each.hindsight_cost > NAMED * (high - low):
                 side = -1 if _place(each)["x"] > NEAR_THE_EDGE * end else 1
                 rows.append({"kind": "fall", **_place(each), "text": price, "side": side})

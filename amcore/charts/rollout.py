@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from amcore.base.words import amount, count
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tip, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tabled, tip, y
 from amcore.charts.clock import backdrop, backdrop_layers, has_days, time_axis
 from amcore.charts.colours import DARK, GREY, INK, ORANGE, SKY
 from amcore.charts.templates import alt, template
@@ -38,6 +38,7 @@ def _spec(by_days: bool) -> Any:
         marks("leaf").mark_rule(color=INK).encode(**axes, y2="y2:Q"),
         labels("note", axes, align=expr("datum.side"), dx=expr("datum.side == 'left' ? 5 : -5")),
     )
+    tabled(layers, {"build": "build"}, x="From (h)", x2="To (h)", tip="Description")
     return padded(layers, left=1.2, right=1.2, bottom=1.6)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from amcore.base.words import amount, count
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tabled, x, y
 from amcore.charts.colours import DARK, GREY, IMAGINED, ORANGE
 from amcore.charts.templates import alt, template
 from amcore.charts.tree import BUILD, WAIT
@@ -37,6 +37,7 @@ def _spec() -> Any:
         ),
         labels("badge", axes, color=DARK, fontWeight=600, dy=1),
     )
+    tabled(layers, {"node": "node"}, y="Level", text="Description")
     return padded(layers)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from amcore.base.words import amount
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tip, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, padded, tabled, tip, y
 from amcore.charts.clock import backdrop, backdrop_layers, build_label, build_tip, has_days, time_axis
 from amcore.charts.colours import BLUE, DARK, GREEN, GREY, INK, LATE, ORANGE, Colours
 from amcore.charts.profit import so_far
@@ -50,6 +50,21 @@ def _spec(by_days: bool) -> Any:
         ),
         marks("lane").mark_text(color=INK, x=-8, align="right").encode(y=axes["y"], text="text:N"),
     )
+    tabled(
+        layers,
+        {
+            "queue": "parts waiting",
+            "overdue": "late parts waiting",
+            "arrival": "arrival",
+            "build": "build",
+            "profit": "profit so far",
+        },
+        "Late parts are red.",
+        x="Time (h)",
+        x2="To (h)",
+        value="Value",
+        tip="Description",
+    )
     return padded(layers, left=4.5, right=1.2, bottom=1.6)
 
 
@@ -69,16 +84,17 @@ def strip(
     for name, lane in (("Queue", QUEUE), ("Builds", MACHINE), ("Profit", PROFIT)):
         rows.append({"kind": "lane", "y": sum(lane) / 2, "text": name})
 
-    def line(kind: str, heights: Sequence[float]) -> None:
-        for i, (k, height) in enumerate(zip(shown, heights)):
-            if not i or height != heights[i - 1]:
-                rows.append({"kind": kind, "x": max(k * shop.slot, left), "y": round(height, 3)})
-        rows.append({"kind": kind, "x": now, "y": round(heights[-1], 3)})
+    def line(kind: str, values: Sequence[float], lane: tuple[float, float], low: float, high: float) -> None:
+        def point(at: float, value: float) -> Row:
+            return {"kind": kind, "x": at, "y": round(_within(lane, value, low, high), 3), "value": round(value, 2)}
+
+        changes = (i for i, value in enumerate(values) if not i or value != values[i - 1])
+        rows.extend([*(point(max(shown[i] * shop.slot, left), values[i]) for i in changes), point(now, values[-1])])
 
     states = [run.epochs[k].state for k in shown]
     longest = max(4, *(len(each.epochs[k].state.queue) for each in (run, other) for k in shown if k < len(each.epochs)))
-    line("queue", [_within(QUEUE, len(state.queue), 0, longest) for state in states])
-    line("overdue", [_within(QUEUE, sum(p.due < state.time for p in state.queue), 0, longest) for state in states])
+    line("queue", [len(state.queue) for state in states], QUEUE, 0, longest)
+    line("overdue", [sum(part.due < state.time for part in state.queue) for state in states], QUEUE, 0, longest)
     arrived = [part for part in run.scenario.parts if left <= part.arrival <= min(now, shop.horizon)]
     for part in arrived[-MOST_POINTS:]:
         about = f"{part.id} arrived {shop.at(part.arrival)}"
@@ -97,7 +113,7 @@ def strip(
 
     totals, scale = ([*each[first:latest:stride], so_far(each, epoch)] for each in (profits, other_profits))
     low, high = min(0, *totals, *scale), max(1, *totals, *scale)
-    line("profit", [_within(PROFIT, total, low, high) for total in totals])
+    line("profit", totals, PROFIT, low, high)
     rows += [{"kind": "floor", "y": QUEUE[0]}, {"kind": "floor", "y": _within(PROFIT, 0, low, high)}]
     rows.append({"kind": "latest", "x": now, "y": sum(PROFIT) / 2, "text": amount(totals[-1])})
     return Figure(_spec(has_days(shop)), rows, 130)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from amcore.base.words import short
-from amcore.charts.base import TYPE_SIZE, Figure, Row, colour, extent, frame, labels, marks, padded, tip, x, y
+from amcore.charts.base import TYPE_SIZE, Figure, Row, colour, extent, frame, labels, marks, padded, tabled, tip, x, y
 from amcore.charts.clock import backdrop, backdrop_entries, backdrop_layers, build_tip, has_days, time_axis
 from amcore.charts.colours import BLUE, GREY, INK, LATE, Colours, material_colours
 from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers, material_entries
@@ -40,7 +40,7 @@ def _spec(by_days: bool, legend_height: float) -> Any:
         frame(**axes),
         *backdrop_layers(axes["x"]),
         marks("wait").mark_rule(strokeWidth=2.5).encode(**span, color=colour()),
-        marks("build").mark_rule(strokeWidth=10).encode(**span, color=colour()),
+        marks("build").mark_rule(strokeWidth=10, x2Offset=-1).encode(**span, color=colour()),
         marks("late").mark_rule(strokeWidth=4, color=LATE).encode(**span),
         marks("arrival").mark_circle(size=45).encode(**axes, **faded, color=colour()),
         marks("due").mark_point(shape="diamond", size=45, filled=True, color=INK).encode(**axes, **faded),
@@ -48,6 +48,13 @@ def _spec(by_days: bool, legend_height: float) -> Any:
         labels("material", axes, align="left", baseline="bottom", dy=-5),
         labels("name", axes, align="right", dx=-6),
         *legend_layers(left=5),
+    )
+    tabled(
+        layers,
+        {"arrival": "arrives", "wait": "waits", "build": "is built", "due": "due", "late": "late"},
+        x="From (h)",
+        x2="To (h)",
+        tip="Description",
     )
     return padded(layers, left=5.4, right=1, top=legend_height + 0.3, bottom=3)
 
@@ -77,7 +84,7 @@ def timeline(run: Run, epoch: int, colours: Colours, show_future: bool = False, 
         stretch(
             "build",
             build.start,
-            build.end - 0.15,
+            build.end,
             right if build.epoch <= epoch else now,
             y=MACHINE_ROW,
             colour=shades.get(build.material, BLUE),

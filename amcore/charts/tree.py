@@ -6,7 +6,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amcore.base.words import amount, count
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
+from amcore.charts.base import (
+    Figure,
+    Row,
+    colour,
+    expr,
+    extent,
+    frame,
+    labels,
+    marks,
+    notice,
+    padded,
+    tabled,
+    tip,
+    x,
+    y,
+)
 from amcore.charts.colours import DARK, GREY, IMAGINED, INK, ORANGE, SKY
 from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers
 from amcore.charts.templates import alt, template
@@ -62,6 +77,7 @@ def _spec(legend_height: float) -> Any:
         notice(),
         *legend_layers(left=1.5, above=1.5),
     )
+    tabled(layers, {"node": "node"}, depth="Level", visits="Visits", mean="Mean profit", tip="Description")
     return padded(layers, left=1.9, right=1.3, top=1.6 + legend_height)
 
 
@@ -125,6 +141,9 @@ def tree(
                 "text": f"{'+' if square else ''}{node.size}" if node.size else "",
                 "tip": f"{name}: {count(node.visits, 'visit')}"
                 + (f", mean profit {amount(node.value)}" if node.visits else ""),
+                "depth": level,
+                "visits": node.visits,
+                "mean": round(node.value) if node.visits else None,
                 "pick": f"{node.key[0]}|{node.key[1]}",
             }
         )

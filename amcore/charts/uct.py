@@ -4,7 +4,22 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from amcore.base.words import count
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, labels, marks, notice, padded, tip, x, y
+from amcore.charts.base import (
+    Figure,
+    Row,
+    colour,
+    expr,
+    extent,
+    frame,
+    labels,
+    marks,
+    notice,
+    padded,
+    tabled,
+    tip,
+    x,
+    y,
+)
 from amcore.charts.colours import DARK, INK, SKY
 from amcore.charts.templates import alt, template
 
@@ -34,6 +49,15 @@ def _spec(name_room: float) -> Any:
         labels("visits", axes, align="left", dx=5, fontWeight=weight),
         notice(),
     )
+    tabled(
+        layers,
+        {"visits": "decision"},
+        name="Decision",
+        visits="Visits",
+        value="Value (0 to 1)",
+        bonus="Bonus",
+        taken="Taken",
+    )
     return padded(layers, left=name_room, right=5.6)
 
 
@@ -47,7 +71,8 @@ def uct(scores: Sequence[Score], otherwise: str, least_rows: int = 3, name_room:
         total, at = score.value + score.bonus, {"y": i, "taken": score.taken}
         visits = "value 0, " * bool(score.tip and not total) + count(score.visits, "visit")
         rows.append({"kind": "name", **at, "text": f"▸ {score.name}" if score.taken else score.name})
-        rows.append({"kind": "visits", **at, "x": total, "text": visits})
+        terms = {"name": score.name, "visits": score.visits, "value": score.value, "bonus": score.bonus}
+        rows.append({"kind": "visits", **at, "x": total, "text": visits, **terms})
         for word, start, end, shade in (("value", 0, score.value, VALUE), ("bonus", score.value, total, BONUS)):
             if total:
                 span = {"x": start, "x2": end}

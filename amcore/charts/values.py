@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from amcore.base.words import amount
-from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, notice, padded, tip, x, y
+from amcore.charts.base import Figure, Row, colour, expr, extent, frame, marks, notice, padded, tabled, tip, x, y
 from amcore.charts.colours import BLUE, GREY, INK, ORANGE
 from amcore.charts.templates import alt, template
 from amcore.policies.bellman.values import Valued
@@ -63,6 +63,15 @@ def _spec(title: str) -> Any:
         ),
         notice(),
     )
+    tabled(
+        layers,
+        {"option": "mean", "bin": "histogram"},
+        name="Decision",
+        x=title.removesuffix(" →"),
+        x2="Up to",
+        futures="Futures",
+        remark="Remark",
+    )
     return padded(layers, right=0.6, bottom=3)
 
 
@@ -93,5 +102,5 @@ def _bins(options: Sequence[Option], spread: Histograms) -> list[Row]:
             if futures:
                 span = {"x": round(spread.low + k * step, 1), "x2": round(spread.low + (k + 1) * step, 1)}
                 look = {"tall": max(round(futures / most, 2), 0.03), "colour": option.colour}
-                rows.append({"kind": "bin", **span, "y": i + FLOOR, **look})
+                rows.append({"kind": "bin", **span, "name": option.name, "futures": futures, "y": i + FLOOR, **look})
     return rows

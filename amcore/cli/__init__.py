@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from amcore.base.limits import InputError
-from amcore.cli import commands, grade, plan, review, shop_file, study
+from amcore.cli import commands, export, grade, plan, review, shop_file, study
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,6 +22,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     subparsers = parser.add_subparsers(dest="command", required=True)
     for add in (
         commands.add_app,
+        export.add_export,
         commands.add_generate,
         commands.add_run,
         commands.add_offline,

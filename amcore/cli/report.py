@@ -20,6 +20,8 @@ from amcore.study.tables import OURS, PUBLISHED, Result
 # The paper's Figure 10 shows this instance, and its search beside these.
 SHOWN, RIVALS = "H72-Large-S3", ("pwa", "pwb:3", "pcr:0.4", *METHODS)
 MOST_PANELS = 4
+BOXES = "A box spans the middle half of the instances, its bar is the median, and the line spans all of them."
+COUNTS = "The numbers count the parts that wait, wherever the queue changes."
 
 
 class Titled(NamedTuple):
@@ -27,6 +29,7 @@ class Titled(NamedTuple):
     number: str  # in the paper
     title: str
     figure: Figure
+    note: str = ""  # on how to read it
 
 
 def write_report(study: Study, rows: Sequence[Row], folder: Path) -> list[str]:
@@ -36,9 +39,9 @@ def write_report(study: Study, rows: Sequence[Row], folder: Path) -> list[str]:
         files[f"table-{table.number}.csv"] = csv_lines([table.header, *table.rows]).encode("utf-8-sig")
         files[f"table-{table.number}.tex"] = latex.table_tex(table).encode()
     results = tables.results_of(study, rows)
-    for name, number, title, figure in (*_ranks(study, results), *_runs(study, results), *_tunings(study, rows)):
-        files |= {f"{name}.{ending}": data for ending, data in drawn(figure, title).items()}
-        figures[name] = f"{title}. Compare Figure {number} of Wu and Yu (2026)."
+    for name, number, title, figure, note in (*_ranks(study, results), *_runs(study, results), *_tunings(study, rows)):
+        files |= {f"{name}.{ending}": data for ending, data in drawn(figure, title, note).items()}
+        figures[name] = f"{title}. {note} Compare Figure {number} of Wu and Yu (2026)."
     files["results.tex"] = latex.section_tex([f"table-{table.number}" for table in made], figures).encode()
     for name, data in files.items():
         (folder / name).write_bytes(data)
@@ -53,7 +56,7 @@ def _ranks(study: Study, results: Sequence[Result]) -> Iterator[Titled]:
             dots = {policy: [Dot("", rdi, 0.0, "") for rdi in some] for policy, some in scores.items()}
             title = f"Relative deviation index (RDI) over {len(dots[policies[0]])} instances"
             title += ", from the tables of Wu and Yu (2026)" if source == PUBLISHED else ""
-            yield Titled(f"figure-9{ending}", "9", title, rdi_boxes(dots, plain_names(policies)))
+            yield Titled(f"figure-9{ending}", "9", title, rdi_boxes(dots, plain_names(policies)), BOXES)
 
 
 def _runs(study: Study, results: Sequence[Result]) -> Iterator[Titled]:
@@ -68,8 +71,8 @@ def _runs(study: Study, results: Sequence[Result]) -> Iterator[Titled]:
     for letter, policy in zip("abcd", others[:MOST_PANELS]):
         run, status = run_of(tasks[policy])
         names = plain_names((first, policy), [policy] if status == "optimal" else [])
-        title = f"Profit over time on {shown.name}. The numbers count the parts that wait"
-        yield Titled(f"figure-10{letter}", "10", title, with_queues([leading, run], names))
+        title = f"Profit over time on {shown.name}"
+        yield Titled(f"figure-10{letter}", "10", title, with_queues([leading, run], names), COUNTS)
 
 
 def _tunings(study: Study, rows: Sequence[Row]) -> Iterator[Titled]:

@@ -19,6 +19,7 @@ MOST_WAITING = 300  # jobs of one visitor
 OVERHEAD = 4_000  # bytes of a job without its result
 DRAWING = 0.5  # seconds that a page takes to draw
 IN_A_CROWD = 4  # jobs that may be under way there without being urgent, apart from the long ones
+MOST_BULKY = 2  # fewer than IN_A_CROWD, or the jobs that they wait for could never start
 LONG = 1.0  # seconds of work, after which a job no longer keeps others from starting
 TOO_LARGE = (
     "These results outgrow the memory of a shared server. "
@@ -169,6 +170,8 @@ class JobQueue:
                 continue
             if not (audience := job.audience()):
                 del self._open[job]
+            elif job.bulky and sum(other.bulky and other.running for other in self._open) >= MOST_BULKY:
+                continue
             elif self._ready(job) and (job.quick or min(load[each] for each in audience) < self.scheduler.cores + 1):
                 load.update(() if job.quick else audience)
                 job.running, job.unwinding, places = True, False, places - (not job.urgent)

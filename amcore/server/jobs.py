@@ -24,10 +24,16 @@ class Job:
     somebody does; it may then go on from its result so far."""
 
     def __init__(
-        self, work: Callable[["Job"], None], needs: Sequence[str] = (), quick: bool = False, patience: float = PATIENCE
+        self,
+        work: Callable[["Job"], None],
+        needs: Sequence[str] = (),
+        quick: bool = False,
+        patience: float = PATIENCE,
+        bulky: bool = False,
     ) -> None:
         self.work, self.needs, self.patience = work, needs, patience
         self.quick = quick  # a page is waiting, so it does not queue behind the visitor's other jobs
+        self.bulky = bulky  # it holds much memory and waits for other jobs, so few such run at once
         self.token = object()  # names this job's result in a cache key, without keeping it alive
         self.result: Any = None
         self.progress = 0.0

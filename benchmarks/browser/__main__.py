@@ -7,12 +7,24 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import fairness, hall, impatience, other_browsers, start, steps
+from benchmarks.browser import fairness, hall, impatience, other_browsers, saved, start, steps
 from benchmarks.browser.visitors import Setup
 from benchmarks.report import Report
 from tests.browser.driver import FLAGS, ROOT, chromium
 
-PARTS = ("start", "steps", "fairness", "browsers", "impatience", "impatience-slow", "crowd", "cloud", "hall", "full")
+PARTS = (
+    "start",
+    "steps",
+    "fairness",
+    "browsers",
+    "impatience",
+    "impatience-slow",
+    "crowd",
+    "cloud",
+    "hall",
+    "full",
+    "saved",
+)
 
 
 def main() -> None:
@@ -46,8 +58,10 @@ def main() -> None:
                 steps.measure(setup, cache)
             elif part == "fairness":
                 fairness.beside_each(setup, cache)
+            elif part == "saved":
+                saved.files(setup, cache, Path(scratch))
             elif part == "browsers":
-                other_browsers.short_runs(setup, cache)
+                other_browsers.short_runs(setup, cache, Path(scratch))
             else:
                 impatience.rounds(setup, cache, args.rounds, args.seed, slow=part == "impatience-slow")
             if args.write:

@@ -8,6 +8,7 @@ import psutil
 from playwright.sync_api import Page
 
 from benchmarks.browser.visitors import WINDOW, Setup, new_scenario, new_visitor
+from benchmarks.report import markdown
 from tests.browser.actions import button, go, press, show_more, upload
 from tests.browser.driver import PAGES, marks, settle
 from tests.helpers import CASES
@@ -89,12 +90,17 @@ def _beside_each(setup: Setup, page: Page, url: str, server: psutil.Process) -> 
         stopped = _seconds_until_idle(server)
         after = _new_scenarios(page, url, f"c{i}")
         ratios = [2 * b / (a + c) for a, b, c in zip(before, beside, after)]
-        report.check(f"Beside {name}: ÷ alone, median", median(ratios), high=2, listed=False)
-        report.check(f"{name}: work stops after its tab closes (s)", stopped, high=STOPPED_WITHIN, listed=False)
+        report.check(f"Beside {name}: ÷ alone, median", median(ratios), high=2)
+        report.check(f"{name}: work stops after its tab closes (s)", stopped, high=STOPPED_WITHIN)
         figures = {"Median": median(ratios), "Worst": max(ratios), "Its cores": working, "It stops after (s)": stopped}
         rows.append({"Beside": name} | {title: f"{value:.1f}" for title, value in figures.items()})
         before = after
-    report.table(rows)
+    print(markdown(rows))
+    report.check(
+        "A new scenario beside a heavy visitor, as a multiple of its time alone: the worst median",
+        max(float(row["Median"]) for row in rows),
+        listed=True,
+    )
 
 
 def _end_screen(page: Page, url: str) -> float:

@@ -28,6 +28,7 @@ HALLS = {  # each student's link, with their number, and the seconds for which t
     "play in the paper's shop": ("/Play?horizon=36&seed=2", 100),
     "open the bare link": ("/", 40),
     "simulate seeds of their own": ("/?seed={number}", 60),
+    "save seeds of their own": ("/?seed={number}#save", 60),
 }
 
 # Seconds from a click to the frame after the one in which its answer was put on the page.
@@ -60,16 +61,22 @@ def of_200(setup: Setup, scratch: Path, only: Sequence[str]) -> None:
         rows.append({f"{STUDENTS} students": name} | _figures(found))
         print(rows[-1], flush=True)
         for who, times in (("simulated", found.simulated), ("real", found.real)):
-            report.check(f"{name}, {who}: first decision (s)", _high(times.first), high=FIRST_DECISION, listed=False)
+            report.check(f"{name}, {who}: first decision (s)", _high(times.first), high=FIRST_DECISION)
             if link.startswith("/Play"):
-                report.check(f"{name}, {who}: a click (s)", _high(times.clicks), high=CLICK, listed=False)
-        report.check(f"{name}: peak memory (MB)", found.megabytes, high=MEMORY, listed=False)
+                report.check(f"{name}, {who}: a click (s)", _high(times.clicks), high=CLICK)
+        report.check(f"{name}: peak memory (MB)", found.megabytes, high=MEMORY)
         faults = len(found.simulated.errors) + found.simulated.refused
-        report.check(f"{name}: errors or refusals {found.simulated.errors[:2] or ''}", faults, high=0, listed=False)
+        report.check(f"{name}: errors or refusals {found.simulated.errors[:2] or ''}", faults, high=0)
+        if found.simulated.files:
+            report.check(
+                f"They {name}: until the file is there, 95th percentile (s)", _high(found.simulated.files), listed=True
+            )
         if found.simulated.endings:
-            report.check(f"They {name}: the whole end screen, 95th percentile (s)", _high(found.simulated.endings))
+            report.check(
+                f"They {name}: the whole end screen, 95th percentile (s)", _high(found.simulated.endings), listed=True
+            )
         if found.reveal:
-            report.check("From Reveal to the class's results on the projector (s)", found.reveal)
+            report.check("From Reveal to the class's results on the projector (s)", found.reveal, listed=True)
     report.table(rows)
 
 
@@ -79,8 +86,8 @@ def beyond(setup: Setup, scratch: Path) -> None:
     for size in (PLACES - 1, PLACES + 100):  # the real browser takes a place too
         found = _attend(setup, scratch, GAME + "2", size, 70)
         rows.append({"Students": size + 1, "Told to wait": found.simulated.refused} | _figures(found))
-        setup.report.check(f"{size + 1}: a click (s)", _high(found.simulated.clicks), high=CLICK, listed=False)
-        setup.report.check(f"{size + 1}: errors", len(found.simulated.errors), high=0, listed=False)
+        setup.report.check(f"{size + 1}: a click (s)", _high(found.simulated.clicks), high=CLICK)
+        setup.report.check(f"{size + 1}: errors", len(found.simulated.errors), high=0)
     setup.report.table(rows)
 
 
@@ -90,7 +97,7 @@ def _high(seconds: Sequence[float]) -> float:
 
 def _figures(found: Outcome) -> dict[str, str]:
     def spread(seconds: Sequence[float]) -> str:
-        return f"{np.median(seconds):.2f} / {_high(seconds):.2f}"
+        return f"{np.median(seconds):.2f} / {_high(seconds):.2f}" if seconds else ""
 
     return {
         "First decision (s)": spread(found.simulated.first),

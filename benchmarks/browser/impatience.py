@@ -61,5 +61,10 @@ def rounds(setup: Setup, cache: str, total: int, first_seed: int, slow: bool) ->
     visits = [(apart, cache, slow, first_seed + slow + 2 * i, most) for i, most in enumerate(sizes)]
     with _busy_core() if slow else nullcontext(), multiprocessing.get_context("spawn").Pool(AT_A_TIME) as pool:
         played, faulty, missed = map(sum, zip(*pool.starmap(_visit, visits, 1)))
-    setup.report.check(f"Rounds with a fault, of {played}", faulty, high=0)
-    setup.report.check(f"Clicks on a control that was not ready, in {CLICKS * played:,} actions", missed, listed=False)
+    setup.report.check(
+        f"The impatient visitor's rounds with a fault{' on a slow line' if slow else ''}, of {played}",
+        faulty,
+        high=0,
+        listed=True,
+    )
+    setup.report.check(f"Clicks on a control that was not ready, in {CLICKS * played:,} actions", missed)

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from glob import glob
+from pathlib import Path
 from typing import Any
 
 from benchmarks.browser.visitors import Setup
@@ -109,6 +110,44 @@ def _lesson(tab: Tab, url: str) -> Iterator[str]:
     yield "Learn"
 
 
+def _saved_lesson(tab: Tab, file: Path) -> Iterator[str]:
+    said = ".st-key-decision"
+    tab.open(file.as_uri())
+    tab.shows(marks_selector("figure", "rect"))
+    tab.click("Wait an hour")
+    tab.click("Next →")
+    tab.click("1,000 futures")
+    tab.shows(marks_selector("histograms-1000", "rect"))
+    tab.click("Next →")
+    tab.shows(".st-key-small-tree svg.marks", "Rollout")
+    tab.click("Next step →")
+    tab.shows(".elsewhere", "needs the live app")
+    tab.click("Next step →")
+    tab.click("Next →")
+    tab.shows(said, "Hour 16.")
+    tab.click("Next step →")
+    tab.shows(".st-key-tuning-pcr svg.marks", "compared: 40")
+    tab.click("Next step →")
+    tab.click("Next decision »")
+    tab.shows(said, "Hour 45.")
+    tab.shows(marks_selector("plate", "rect"))
+    tab.click("Next step →")
+    tab.click("Start")
+    tab.click("Next phase →", 3)
+    tab.shows(said, "a quick rule plays")
+    tab.click("Is it luck?")
+    tab.shows(".st-key-while-voting", "of 20 agree")
+    tab.click("Next step →")
+    tab.shows(".st-key-truth", "chose wrong")
+    tab.click("Next step →")
+    tab.click("Sound rollout")
+    tab.shows(".st-key-figure svg.marks", "Rollout")
+    tab.back()
+    tab.back()
+    tab.shows(".st-key-truth", "chose wrong")
+    yield "The saved lesson"
+
+
 @contextmanager
 def _firefox() -> Iterator[Tab]:
     from marionette_driver.marionette import Marionette
@@ -144,8 +183,9 @@ def _webkit() -> Iterator[Tab]:
             screen.terminate()
 
 
-def short_runs(setup: Setup, cache: str) -> None:
+def short_runs(setup: Setup, cache: str, scratch: Path) -> None:
     setup.compile(cache)
+    lesson = setup.export(cache, scratch / "lesson.html", "--lesson", "twenty-minutes")
     # Only Chromium is kept from sending usage statistics by its flags.
     with setup.server(cache, settings=CLOUD | {"browser.gatherUsageStats": "false"}) as (url, _):
         for name, program, start in (("Firefox", "firefox-esr", _firefox), ("WebKit", "WebKitWebDriver", _webkit)):
@@ -154,8 +194,14 @@ def short_runs(setup: Setup, cache: str) -> None:
                 with start() as tab:
                     try:
                         passed.extend(_lesson(tab, url))
+                        passed.extend(_saved_lesson(tab, lesson))
                     except TimeoutError as error:
                         print(f"{name} never showed {error}")
             else:
                 print(f"{program} is not installed: see docs/development.md")
-            setup.report.check(f"{name}: pages that pass a short run", len(passed), low=5)
+            setup.report.check(
+                f"{name}: of five pages and the saved lesson, those that pass a short run",
+                len(passed),
+                low=6,
+                listed=True,
+            )

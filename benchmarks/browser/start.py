@@ -32,13 +32,18 @@ def cold(setup: Setup, cache: str) -> None:
         _until(page, FIRST_VIEWS[""])
         page.keyboard.press("ArrowRight")
         _until(page, ".sentence.quiet")
-        report.check("The first decision is drawn, and steps (s)", time.perf_counter() - began, high=LIMIT)
+        report.check(
+            "On a server that has compiled nothing, the first decision is drawn and steps (s)",
+            time.perf_counter() - began,
+            high=LIMIT,
+            listed=True,
+        )
         page.get_by_label("Seed", exact=True).fill("77")
         page.keyboard.press("Enter")
         page.get_by_text("is compiling").wait_for()
         settle(page)
         report.check("Another seed's whole run (s)", time.perf_counter() - began)
-        report.check("Everything is compiled (s)", _without_children(server) - began)
+        report.check("It has compiled everything (s)", _without_children(server) - began, listed=True)
         page.context.close()
 
 
@@ -67,7 +72,7 @@ def cloud(setup: Setup, scratch: Path) -> None:
             alone.append(_first_view(page, url, path))
             page.context.close()
     setup.report.check("Another page as the very first request, quickest (s)", min(alone))
-    setup.report.check("Another page as the very first request, slowest (s)", max(alone))
+    setup.report.check("On a new server from `make cloud`, the slowest page's first view (s)", max(alone), listed=True)
     compiled = len(set(moved.rglob("*")) - before) + len(list(cache.rglob("*")))
     setup.report.check("Files compiled", compiled, high=0)
 

@@ -56,7 +56,7 @@ def _warm_scenarios(report: Report, page: Page, url: str) -> None:
     page.goto(f"{url}/?seed=10")
     settle(page)
     seconds = [new_scenario(page, seed) for seed in range(11, 18)]
-    report.check("A new 72-hour scenario's first decision, median of 7 (s)", median(seconds))
+    report.check("A new 72-hour scenario's first decision, median of 7 (s)", median(seconds), listed=True)
     report.check("A new 72-hour scenario's first decision, slowest of 7 (s)", max(seconds), high=1)
 
 
@@ -82,8 +82,8 @@ def _stepping(report: Report, page: Page, url: str, server: psutil.Process) -> N
         page.wait_for_timeout(1500)
         spent = sum(server.cpu_times()[:2]) - before
         redraw, served = median(times), 1000 * spent / STEPS
-        report.check(f"{name}: redraw, median (ms)", redraw, high=100, listed=False)
-        report.check(f"{name}: server's time (ms)", served, high=15 if "hours" in name else None, listed=False)
+        report.check(f"{name}: redraw, median (ms)", redraw, high=100)
+        report.check(f"{name}: server's time (ms)", served, high=15 if "hours" in name else None)
         figures = {"Redraw, median (ms)": redraw, "Slowest (ms)": max(times), "Server's time (ms)": served}
         rows.append({"A step at": name} | {title: f"{value:.0f}" for title, value in figures.items()})
     report.table(rows)

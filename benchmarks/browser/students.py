@@ -39,6 +39,7 @@ class Times:
     clicks: list[float] = field(default_factory=list)
     clicked_at: list[float] = field(default_factory=list)  # by the wall clock
     endings: list[float] = field(default_factory=list)  # from the last click to the whole end screen
+    files: list[float] = field(default_factory=list)  # from a click on Save to the whole file
     refused: int = 0
     errors: list[str] = field(default_factory=list)
 
@@ -60,6 +61,7 @@ class Student:
         self.placed: dict[str, Placed] = {}  # our elements on the page, by tag
         self.sent: dict[str, str] = {}  # each widget's latest message, all of which a browser repeats
         self.frames: set[int] = set()
+        self.file, self.urls = "", asyncio.Queue[str]()  # of the latest download button
         self.page_hash, self.idle, self.drawn = "", asyncio.Event(), asyncio.Event()
 
     async def visit(self, until: float) -> None:
@@ -74,7 +76,9 @@ class Student:
                 await self.drawn.wait()
                 await _fetch(self.server.port, self.files.after)
                 await self._settled()
-                if "am-player" in self.placed:
+                if "am-save" in self.placed and self.link.fragment == "save":
+                    await self._save(began)
+                elif "am-player" in self.placed:
                     await self._step(began, until)
                 elif "am-game" in self.placed:
                     await self._play(began, until)
@@ -89,7 +93,9 @@ class Student:
         async for packet in self.line:
             message = ForwardMsg.FromString(packet)
             kind, element = message.WhichOneof("type"), message.delta.new_element
-            if kind == "navigation":  # a whole page begins
+            if kind == "new_session":
+                self.session = message.new_session.initialize.session_id
+            elif kind == "navigation":  # a whole page begins
                 self.page_hash = message.navigation.page_script_hash
                 self.placed.clear()
             elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
@@ -100,6 +106,10 @@ class Student:
                 if data["tag"] == "am-player" and data.get("frames"):
                     self.frames |= {position for position, _ in _unpacked(data)}
                 self.drawn.set()
+            elif element.HasField("download_button"):
+                self.file = element.download_button.deferred_file_id
+            elif kind == "backend_operation_response":
+                self.urls.put_nowait(message.backend_operation_response.deferred_file.url)
             elif element.HasField("exception") or element.alert.format == element.alert.ERROR:
                 self.times.errors.append(element.exception.message or element.alert.body)
 
@@ -180,6 +190,20 @@ class Student:
             await asyncio.sleep(pause)
             await self._ask("am-player", reel=player["reel"], at=position, **({"want": want} if want else {}))
 
+    async def _save(self, began: float) -> None:
+        self.times.first.append((clicked := time.perf_counter()) - began)
+        button = self.placed["am-save"].data
+        while not button.get("ready"):
+            await asyncio.sleep(button.get("poll", 0))
+            button = await self._ask("am-save", request="", run=button["run"], params={}, app="")
+            assert "error" not in button, button
+        back = BackMsg()
+        back.backend_operation_request.request_id, back.backend_operation_request.session_id = "1", self.session
+        back.backend_operation_request.deferred_file.file_id = self.file
+        await self.line.send(back.SerializeToString())
+        await _fetch(self.server.port, [await self.urls.get()])
+        self.times.files.append(time.perf_counter() - clicked)
+
     def _missing(self, player: dict[str, Any], position: int) -> list[int]:
         """As frames.js chooses."""
         if position > player["known"]:
@@ -224,7 +248,7 @@ def hall(url: str, links: Sequence[str], files: Files, seconds: float) -> Times:
     async def attend(number: int, until: float) -> None:
         await asyncio.sleep(random.Random(-number).uniform(0, ARRIVING))
         try:
-            await asyncio.wait_for(Student(url, links[number], files, times, number).visit(until), seconds + 2 * STUCK)
+            await asyncio.wait_for(Student(url, links[number], files, times, number).visit(until), seconds + 6 * STUCK)
         except Exception as error:
             times.errors.append(repr(error)[:300])
 

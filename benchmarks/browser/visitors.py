@@ -38,7 +38,8 @@ class Setup(NamedTuple):
         with server as (url, process, log), PeakMemory(process.pid) if limit_memory else nullcontext() as memory:
             yield url, psutil.Process(process.pid)
             if limit_memory:
-                self.report.check("The server's peak memory, with child processes (MB)", memory.megabytes, high=MEMORY)
+                label = "The server's peak memory, with child processes (MB)"
+                self.report.check(label, memory.megabytes, high=MEMORY, listed=True)
             if faults := log().count("Traceback") + log().lower().count("compil"):
                 print(log()[-3000:])
                 self.report.check("Tracebacks or unplanned compiling in the server's log", faults, high=0)
@@ -46,6 +47,11 @@ class Setup(NamedTuple):
     def compile(self, cache: str) -> None:
         command = self.python, "-m", "amcore.server.stages"
         subprocess.run(command, cwd=self.app, env=os.environ | self._settings(cache), check=True)
+
+    def export(self, cache: str, file: Path, *what: str) -> Path:
+        command = self.python, "-m", "amcore", "export", *what, "-o", str(file)
+        subprocess.run(command, cwd=self.app, env=os.environ | self._settings(cache), check=True)
+        return file
 
     def cloud_build(self, scratch: Path) -> Path:
         """The folder of `make cloud`, moved as a deployment would be. An app that already is one serves as it is."""

@@ -1,4 +1,4 @@
-"""Each step of docs/teaching.md shows what it claims, at its own link, without scrolling."""
+"""Each step of our twenty-minute lesson shows what its note claims, without scrolling."""
 
 import re
 
@@ -7,11 +7,10 @@ from playwright.sync_api import expect
 
 from amcore import generate, simulate
 from amcore.model.settings import make_shop
+from amcore.teaching.presented import OUR_OWN
 from amcore.teaching.scenarios import GAME
 from tests.browser.actions import assert_in_window, button, position, press, said, shows
-from tests.browser.driver import ROOT, marks, settle
-
-LINKS = dict(re.findall(r"^\[([\w ]+)\]: http://localhost:8501/(\S+)$", (ROOT / "docs/teaching.md").read_text(), re.M))
+from tests.browser.driver import marks, settle
 
 
 def profits(page, key):
@@ -102,10 +101,11 @@ STEPS = (tour, game, race, tuning, one_decision, the_search, the_truth, the_stal
 
 
 def test_every_step_is_checked():
-    assert [name.lower().replace(" ", "_") for name in LINKS] == [step.__name__ for step in STEPS]
+    assert len(STEPS) == len(OUR_OWN.steps)
 
 
-@pytest.mark.parametrize(("link", "step"), list(zip(LINKS.values(), STEPS)), ids=list(LINKS))
-def test_a_step_shows_what_it_claims(visit, link, step):
-    assert "presenter=yes" in link
-    step(visit(link))
+@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.__name__)
+def test_a_step_shows_what_it_claims(visit, step):
+    page = visit(f"?lesson-step={STEPS.index(step) + 1}&presenter=yes")
+    expect(page.locator("am-note")).to_contain_text(OUR_OWN.steps[STEPS.index(step)].note)
+    step(page)

@@ -51,12 +51,20 @@ def test_a_deep_link_shows_the_same_numbers_on_a_new_server(visit):
     assert first == content(visit(link))
 
 
-def test_the_wheel_serves_every_page_and_the_samples(visit, tmp_path):
+def test_the_wheel_serves_every_page_and_the_samples(visit, context, tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     env = {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(FOLDER.parent)}
     where = [sys.executable, "-c", "from amcore.files.samples import APP_FOLDER; print(APP_FOLDER)"]
     assert str(tmp_path) in subprocess.check_output(where, cwd=tmp_path, env=os.environ | env, text=True)
+    for words in (
+        ["export", "/?horizon=12&policy=pwa", "-o", "view.html"],
+        ["study", "--fresh", "1", "--policy", "pwa", "--report", "report"],
+    ):
+        subprocess.run([sys.executable, "-m", "amcore", *words], cwd=tmp_path, env=os.environ | env, check=True)
+    assert (tmp_path / "report" / "table-1.tex").exists()
+    (saved := context.new_page()).goto((tmp_path / "view.html").as_uri())
+    expect(saved.locator(".st-key-decision")).to_contain_text("this rule never waits")
     with serve((sys.executable, "-m", "amcore", "app"), tmp_path, env) as (url, _, _):
         page = visit("?sample=H36-uniform-S2&budget=50&compare=pwa", url)
         for name in PAGES[1:]:

@@ -6,6 +6,7 @@
 
 import { ServerElement, Stored } from "./dom.js";
 import { isIdle, messages, MOUNTING, watchApp } from "./messages.js";
+import { changed, Route } from "./route.js";
 
 const STREAMLITS_OWN = ["embed", "embed_options"]; // parameters that the server never sees
 // Browsers refuse more than 100 changes of the address bar in ten seconds. Steps may use up a part of that.
@@ -15,11 +16,8 @@ const lastVisit = new Stored("sessionStorage", "visit"); // this tab's: see shel
 
 const inBar = () => location.pathname + location.search;
 const same = (a, b) => Object.keys({ ...a, ...b }).every((name) => a[name] === b[name]);
-const changed = (params, changes) =>
-  Object.fromEntries(Object.entries({ ...params, ...changes }).filter(([, text]) => text != null));
 
-// It announces "change" when a request or a reply changes it, and "move" for a step of the player.
-class Address extends EventTarget {
+class Address extends Route {
   request = ""; // the id of the latest; the first, which Streamlit makes, has none
   heard = 0; // how many of the server's own changes it has taken over
   written = []; // when the address bar was changed lately
@@ -34,7 +32,7 @@ class Address extends EventTarget {
     history.pushState = () => {};
     addEventListener("popstate", () => this.followBar());
     // Streamlit drops what is sent while the connection is down.
-    watchApp("data-test-connection-state", (state) => state === "CONNECTED" && this.ask());
+    watchApp("data-test-connection-state", (state) => (state === "CONNECTED" ? this.ask() : this.dispatchEvent(new Event("connection"))));
     watchApp("data-test-script-state", () => this.insist());
   }
 
@@ -73,15 +71,6 @@ class Address extends EventTarget {
     const entries = [...new URLSearchParams(location.search)];
     this.embedding = entries.filter(([name]) => STREAMLITS_OWN.includes(name));
     this.params = Object.fromEntries(entries.filter(([name]) => ![...STREAMLITS_OWN, "request"].includes(name)));
-  }
-
-  // Where a control leads. In `changes`, null removes a parameter; `keep` drops all those that it does not name.
-  // On the pages in `stay`, it leads to no other.
-  target({ page = this.page, changes = {}, keep, stay = [] }) {
-    if (stay.includes(this.page)) page = this.page;
-    const kept = keep ? Object.fromEntries(keep.map((name) => [name, this.params[name]])) : this.params;
-    const params = changed(kept, changes);
-    return { page, params: Object.keys(params).length ? params : { seed: "1" } }; // a bare link is the opening scenario
   }
 
   href({ page, params } = this) {
@@ -204,6 +193,7 @@ export class Reply extends ServerElement {
   }
 
   receive() {
+    document.body.dataset.about = this.data.about; // for a saved chart's heading
     address.hear(this.data);
   }
 }

@@ -353,6 +353,11 @@ export class Controls extends ServerElement {
   }
 
   receive() {
-    this.group.update(this.data.controls ?? document.body.value?.[this.data.key] ?? []);
+    this.group.update(this.offered(this.data.controls ?? document.body.value?.[this.data.key] ?? []));
+  }
+
+  // A saved file offers fewer.
+  offered(specs) {
+    return specs;
   }
 }

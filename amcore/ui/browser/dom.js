@@ -8,6 +8,13 @@ export function element(tag, properties, ...children) {
   return made;
 }
 
+// JSON that the server has deflated and put into base 64.
+export function unpacked(text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length).map((_, i) => letters.charCodeAt(i));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
 // place.js gives it `data` from the server, and `send` for a message back. A subclass has `connect` and `receive`.
 export class ServerElement extends HTMLElement {
   connectedCallback() {

@@ -6,6 +6,9 @@ The browser then tells an element when it comes and goes, which Streamlit's own 
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,20 +17,24 @@ import streamlit as st
 Width = int | Literal["stretch", "content"]
 
 # In order of use
-_SCRIPTS = "messages dom address downloads controls marks steady timer frames stage player text room game start"
+_SCRIPTS = (
+    "messages dom route address downloads controls marks steady timer frames stage player text room game figures save "
+    "start"
+)
+_SAVING = ContextVar("saving", default=False)
 
 
 def _source(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-def _as_one_module() -> str:
+def as_one_module(names: str) -> str:
     """A component is a single module, so the scripts are joined without their imports of each other."""
-    return "".join(re.sub(r"^import .*\n", "", _source(f"{name}.js"), flags=re.MULTILINE) for name in _SCRIPTS.split())
+    return "".join(re.sub(r"^import .*\n", "", _source(f"{name}.js"), flags=re.MULTILINE) for name in names.split())
 
 
 STYLE = _source("controls.css") + _source("player.css") + _source("game.css")
-_DEFINE = st.components.v2.component("define", js=_as_one_module(), isolate_styles=False)
+_DEFINE = st.components.v2.component("define", js=as_one_module(_SCRIPTS), isolate_styles=False)
 _PLACE = st.components.v2.component("place", js=_source("place.js"), isolate_styles=False)
 
 
@@ -38,7 +45,25 @@ def define(pages: list[str]) -> None:
 
 def place(tag: str, key: str, data: dict[str, Any], width: Width = "stretch") -> None:
     """It stands in a container with the CSS class `st-key-KEY`. A key that begins with "unseen-" takes no room."""
-    _PLACE(key=key, data=_bytes({"tag": tag, "key": key, **data}), width=width, on_message_change=lambda: None)
+    data = {"tag": tag, "key": key, **data}
+    if is_saving():  # a component needs a running server, so a text stands in for it: see saving/nodes.py
+        st.text(json.dumps(data), width=width)
+    else:
+        _PLACE(key=key, data=_bytes(data), width=width, on_message_change=lambda: None)
+
+
+@contextmanager
+def saving() -> Iterator[None]:
+    """Around a page that is drawn for a saved file, and not for a browser."""
+    token = _SAVING.set(True)
+    try:
+        yield
+    finally:
+        _SAVING.reset(token)
+
+
+def is_saving() -> bool:
+    return _SAVING.get()
 
 
 def message(key: str) -> dict[str, Any]:

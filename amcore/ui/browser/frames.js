@@ -1,5 +1,7 @@
 // The frames of one reel that the browser has, and which to ask for next. player/reel.py packs them.
 
+import { unpacked } from "./dom.js";
+
 const SHORT_REEL = 12; // blocks; a reel up to this long is fetched whole
 
 export const range = (from, to) => Array.from({ length: Math.max(to - from + 1, 0) }, (_, i) => from + i);
@@ -15,9 +17,7 @@ export class Frames {
   }
 
   async add(packed, pick) {
-    const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
-    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-    const [pool, deltas] = await new Response(stream).json();
+    const [pool, deltas] = await unpacked(packed);
     for (const row of pool) row.serial = serial++;
     const filled = (view) => {
       if (view?.constructor !== Object) return view;

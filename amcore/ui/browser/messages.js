@@ -8,6 +8,7 @@ const STARTING = 8000; // ms that a crowded server may need to begin a run
 
 const app = () => document.querySelector("[data-testid=stApp]");
 export const isIdle = () => app().dataset.testScriptState === "notRunning";
+export const isCutOff = () => Boolean(app()) && app().dataset.testConnectionState !== "CONNECTED";
 
 // Call `handler` whenever this attribute of Streamlit's root changes.
 export function watchApp(attribute, handler) {

@@ -3,12 +3,13 @@
 import { address } from "./address.js";
 import { element } from "./dom.js";
 import { Frames, nearest, range } from "./frames.js";
-import { messages } from "./messages.js";
+import { isCutOff, messages } from "./messages.js";
 import { Stage } from "./stage.js";
 
 const SOON = 150; // ms until the next question, while frames are wanted of a run that is still growing
 const SPEEDS = { Slow: 1600, Normal: 700, Fast: 200 }; // ms a step
 const SLIDER_STEPS = 1000; // on a logarithmic slider
+const CUT_OFF = "The server cannot be reached, and this step had not been fetched. It comes as soon as the server is back.";
 const TYPING = "input:not([type=checkbox]), textarea, canvas, [role=tab], [role=menu], [role=listbox]";
 
 export class Player extends Stage {
@@ -21,6 +22,7 @@ export class Player extends Stage {
     this.listen(document, "keydown", (event) => this.onKey(event), true);
     this.listen(document, "click", (event) => this.onClick(event), true);
     this.listen(address, "change", () => this.draw());
+    this.listen(address, "connection", () => this.draw());
   }
 
   // Where the address names none, the server's choice stands. Before the server has made it, there is no position.
@@ -214,7 +216,10 @@ export class Player extends Stage {
 
   drawControls() {
     const [{ known, last, replay, unit }, position] = [this.data, this.position];
-    this.alert.hidden = !this.problem;
+    const isStuck = isCutOff() && !this.frames.get(position);
+    this.alert.hidden = !this.problem && !isStuck;
+    this.alert.lastChild.hidden = isStuck; // a reload would lose the frames that it has
+    if (isStuck) this.alert.firstChild.textContent = CUT_OFF;
     if (this.problem) this.alert.firstChild.textContent = `The player cannot draw this view. ${this.problem}.`;
     this.playButton.ariaDisabled = this.slider.ariaDisabled = String(!this.isCurrent);
     this.playButton.textContent = this.playing ? "Pause" : position === last ? replay : "Play";
@@ -224,7 +229,7 @@ export class Player extends Stage {
     this.slider.value = this.toSlider(position);
     this.slider.style.setProperty("--at", `${(100 * this.slider.value) / this.slider.max}%`);
     this.slider.style.setProperty("--known", `${(100 * known) / last}%`);
-    const clock = this.frames.get(position)?.clock ?? "loading…";
+    const clock = this.frames.get(position)?.clock ?? (isCutOff() ? "no connection" : "loading…");
     this.slider.ariaValueText = clock;
     this.readout.textContent = known < last ? `${clock} · ${Math.floor((100 * known) / last)}% ready` : clock;
     this.slider.title = known < last ? "The rest of the run is still being worked out" : unit;

@@ -2,7 +2,7 @@
 
 import { element, ServerElement } from "./dom.js";
 
-function build(text) {
+export function build(text) {
   if (typeof text === "string") return text;
   const [tag, className, colour, ...children] = text;
   const made = element(tag, { className }, ...children.map(build));

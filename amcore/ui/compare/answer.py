@@ -13,6 +13,7 @@ from amcore.offline import METHODS
 from amcore.reviewing import words
 from amcore.reviewing.causes import CAUSES, Causes
 from amcore.reviewing.record import Review, with_one_optimum
+from amcore.ui.browser import elements
 from amcore.ui.compare.results import Results
 from amcore.ui.review import decision, picture
 from amcore.ui.review.picture import Chosen
@@ -57,7 +58,7 @@ def answer(results: Results, pair: Sequence[Run], found: Mapping[str, Review]) -
 
 
 def pick_pair(results: Results, pair: Sequence[Run]) -> None:
-    if len(results.names) > 2 and len(pair) == 2:
+    if len(results.names) > 2 and len(pair) == 2 and not elements.is_saving():
         policies = [run.policy for run in pair]
         labels = "Explain the gap between", "and"
         st.caption("Explain:", width="content")

@@ -68,10 +68,13 @@ def race_panel(results: Results, reviews: Mapping[str, Review]) -> None:
         with column:
             with st.container(horizontal=True, key=f"side-{side}"):
                 stage.text(f"status-{side}")
-                stage.chart(f"plate-{side}", "Build plate. Each part of the batch is a rectangle, seen from above.")
+                whose = f"“{names[pair[side].policy]}”"
+                stage.chart(
+                    f"plate-{side}", f"Build plate of {whose}. Each part of the batch is a rectangle, seen from above."
+                )
             stage.chart(
                 f"strip-{side}",
-                "Overview. Three lanes show the queue's length, the machine's builds and the profit so far.",
+                f"Overview of {whose}. Three lanes show the queue's length, the builds and the profit so far.",
             )
             controls.from_frames(f"why-{side}")
 

@@ -1,7 +1,7 @@
 """The topic on why the paper's search stops where it does."""
 
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, product
 
 import streamlit as st
 
@@ -10,6 +10,7 @@ from amcore.charts.bars import Bar, bars
 from amcore.charts.colours import BLUE, GREY
 from amcore.server.stages import needed_by
 from amcore.teaching.stall import BUDGET, CHANGES, SHORT_SAMPLES, mean_profit, search_with
+from amcore.ui.browser import elements
 from amcore.ui.shell import background, controls, display, session
 from amcore.ui.shell.visit import remembered
 
@@ -32,6 +33,8 @@ def stall() -> None:
         pairs = ((controls.switch(f"learn-{name}"), controls.note(name, why)) for name, (_, why) in CHANGES.items())
         controls.show("changes", *chain.from_iterable(pairs))
     now, tried = tuple(session.is_on(f"learn-{name}") for name in CHANGES), remembered(_Tried).switches
+    if elements.is_saving():  # a file cannot remember what was tried, so it shows each part of the present changes
+        tried |= dict.fromkeys(product(*((False, True) if on else (False,) for on in now)))
     tried[now] = None
     with figure:
         with display.meanwhile("searching"):

@@ -12,8 +12,9 @@ from amcore.shopfile.settings import KEPT_SETTINGS, change_settings
 from amcore.shopfile.store import ShopFile
 from amcore.ui.plan import current
 from amcore.ui.shell import sidebar
-from amcore.ui.shell.controls import EXAMPLES, WORDS
+from amcore.ui.shell.controls import EXAMPLES
 from amcore.ui.shell.display import plain
+from amcore.ui.shell.options import WORDS
 
 SECTIONS = {
     "Shop rules": (*sidebar.PLAN_RULES, "operators"),

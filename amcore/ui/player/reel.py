@@ -47,6 +47,7 @@ class Reel:
     opens_at_end: bool = False  # then the address names no position there, and follows a longer reel to its end
     needs: Sequence[str] = ("model",)  # the stages of compiled code that drawing calls
     catch_up: Callable[[int], None] | None = None  # waits a little until this position is known
+    kept: Callable[[int], Sequence[int]] | None = None  # the positions in a file that opens at this one; by default all
 
 
 class Packed(NamedTuple):

@@ -29,9 +29,10 @@ _SENT_AS_THEY_ARE = ("last", "known", "unit", "tour", "pauses", "replay")
 
 
 @dataclass
-class _OnShow:
+class OnShow:
     key: object = None
     id: str = ""  # names that reel for the browser, which keeps its frames until the id changes
+    reel: Reel | None = None  # only for a page that is being saved
 
 
 class Stage:
@@ -55,7 +56,11 @@ def play(
 
     The whole page is drawn again once `again` holds and the browser has the frames that it wants.
     """
-    reel, shown = load(), remembered(_OnShow)
+    reel, shown = load(), remembered(OnShow)
+    if elements.is_saving():
+        if reel.known < reel.last:
+            st.rerun()
+        shown.reel = reel
     with display.meanwhile("drawing"):
         first: Packed = background.wait_for(partial(_frames, reel, [start], ""), "Drawing").result
     if shown.key != reel.key:
@@ -88,7 +93,10 @@ def play(
             "sparing": HALL.is_crowded(),
             "poll": _poll(now, is_due),
         }
-        elements.place("am-player", key, data | address.stamp() | answer)
+        if elements.is_saving():  # its frames are filed apart, and what names this visit would make each view's differ
+            elements.place("am-player", key, data | {"reel": "", "poll": 0})
+        else:
+            elements.place("am-player", key, data | address.stamp() | answer)
 
     with st.container(key="controls"):
         fragments.draw(controls)

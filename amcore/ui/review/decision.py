@@ -55,7 +55,9 @@ def _plate(key: str, title: str, run: Run, decision: Priced, layout: Layout, bui
     if not layout and (later := next((build for build in builds if build.epoch > decision.epoch), None)):
         layout, name = later.layout, f"Wait, and build this at {shop.when(later.start, '.0f')}"
     figure = plate(shop, layout, part_colours(run.scenario))._replace(height=PLATE_HEIGHT)
-    display.draw(figure, key, f"{title}. Each part of the batch is a rectangle on the build plate.")
+    display.draw(
+        figure, key, f"{title} batch at {decision.when}. Each part of the batch is a rectangle on the build plate."
+    )
     st.caption(f"**{title}:** {plain(name)}", text_alignment="center")
 
 

@@ -42,6 +42,7 @@ class Watched:
     policy: TreeSearch
     seed: int
     leaves: int = LEAVES  # the most that are drawn
+    clickable: bool = True  # a click on a node needs the engine, which a saved file lacks
 
     def frames(self, curves: Sequence[Line], steps: Sequence[int], pick: str) -> Iterator[Frame]:
         shop, colours = self.scenario.shop, part_colours(self.scenario)
@@ -63,7 +64,7 @@ class Watched:
                         "search-tree": _tree(shop, step, phase, clicked, won, self.leaves),
                         "rollout": _schedule(shop, step, phase, over),
                         **self._scores(step, phase, clicked, won),
-                        **_node(shop, step, phase, clicked, won, colours),
+                        **_node(shop, step, phase, clicked, won, colours, self.clickable),
                         "convergence": convergence,
                         "convergence-heading": legend,
                     }
@@ -178,7 +179,9 @@ def _schedule(shop: Shop, step: Iteration, phase: int, last: bool) -> Figure:
     return rollout(shop, bars, step.state.time, leaf, phase >= ROLLOUT, last)
 
 
-def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key | None, colours: Colours) -> Views:
+def _node(
+    shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key | None, colours: Colours, clickable: bool
+) -> Views:
     node = clicked or won or step.path_at(phase)[-1]
     path, grown = replay.path_to(step.after, node), step.tree_at(phase)
     square = step.after.states[path[-1 if node[0] == "state" else -2][1]]
@@ -199,7 +202,8 @@ def _node(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key
             caption(bold(f"{title}: "), f"{where}; {statistics}."),
             line("Queue: ", *chips(step.queue(node), colours, now, 8), style="chips"),
             caption(
-                f"On the machine: {count(len(layout), 'part') if layout else 'nothing'}. Click any node to see it."
+                f"On the machine: {count(len(layout), 'part') if layout else 'nothing'}.",
+                " Click any node to see it." if clickable else "",
             ),
         ),
         "node-plate": plate(shop, layout, colours),

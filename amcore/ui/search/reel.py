@@ -15,6 +15,7 @@ from amcore.ui.search.frames import Watched
 
 EVERY_ITERATION = 200  # the animation shows each one up to here
 LATER_STOPS = 48
+EVERY_PHASE = 40  # a saved file holds each phase of so many iterations
 
 
 def last_step(budget: int) -> int:
@@ -26,6 +27,13 @@ def tour(budget: int) -> list[int]:
     dense = min(budget, EVERY_ITERATION)
     iterations = {*range(1, dense + 1), *np.geomspace(dense, budget, LATER_STOPS).round().astype(int).tolist()}
     return [0, *map(last_step, sorted(iterations))]
+
+
+def kept(budget: int, opens_at: int) -> list[int]:
+    """For a saved file: the tour, and each phase of the first iterations and of those around the one on show."""
+    on_show = opens_at // len(PHASES)
+    iterations = {*range(min(budget, EVERY_PHASE)), *range(max(on_show - 2, 0), min(on_show + 3, budget))}
+    return sorted({*tour(budget), *(len(PHASES) * each + phase for each in iterations for phase in range(len(PHASES)))})
 
 
 def reel(search: Watched, curves: Sequence[Line]) -> Reel:
@@ -50,6 +58,7 @@ def reel(search: Watched, curves: Sequence[Line]) -> Reel:
         replay="Watch it grow",
         opens_at_end=True,
         needs=needed_by("mcts"),
+        kept=partial(kept, search.policy.budget),
     )
 
 

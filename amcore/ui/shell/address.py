@@ -78,7 +78,7 @@ def reply(last: bool, **more: Any) -> None:
     """Tell the browser the options in force, at the page's start or at its end."""
     state = visit()
     data: dict[str, Any] = {"asked": state.sent, "params": session.query(), "updates": len(state.updates), "last": last}
-    data |= {"visit": state.id if state.admitted else None, "held": returning.keep()}
+    data |= {"visit": state.id if state.admitted else None, "held": returning.keep(), "about": session.described()}
     elements.place("am-reply", "unseen-end" if last else "unseen-start", stamp() | data | more)
 
 

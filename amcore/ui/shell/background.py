@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 import streamlit as st
 
-from amcore.base.pacing import checkpoint
+from amcore.base.pacing import checkpoint, current
 from amcore.base.words import money
 from amcore.model.ledger import Run
 from amcore.model.scenario import Scenario
@@ -19,6 +19,7 @@ from amcore.server import work
 from amcore.server.jobs import Job
 from amcore.server.shared import HALL, JOBS, WARMUP
 from amcore.server.stages import STAGES, needed_by
+from amcore.ui.browser import elements
 from amcore.ui.shell import fragments, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import give_way, visitor
@@ -129,11 +130,12 @@ def done_within(job: Job, seconds: float, as_far_as: float = math.inf) -> bool:
 def _wait(job: Job, seconds: float, enough: Callable[[Job], bool]) -> None:
     until = time.monotonic() + seconds
     if seconds > 0 and not job.done.is_set():
-        with HALL.turnstile.aside():
+        with HALL.turnstile.aside(), current().idle():  # a page that is being saved is itself drawn by a job
             while (
                 not job.done.wait(0.1 if HALL.is_crowded() else 0.02) and not enough(job) and time.monotonic() < until
             ):
                 give_way()
+                checkpoint()
 
 
 def all_done_within(jobs: Sequence[Job], seconds: float) -> bool:
@@ -180,6 +182,9 @@ def scenario() -> Scenario:
 
 def keep_watching(ask: Callable[[], Sequence[Job]], finished: int, label: str, key: str = "progress") -> None:
     """Show the jobs' progress, and redraw the page once more of them are done than the `finished` that it shows."""
+
+    if elements.is_saving():
+        st.rerun()
 
     def watch() -> None:
         every = ask()

@@ -14,26 +14,11 @@ from amcore.policies import OWN, POLICIES
 from amcore.study.names import plain_name
 from amcore.ui.browser import elements
 from amcore.ui.shell import session
-from amcore.ui.shell.options import DEFAULTS, OPTIONS, as_parameters, ended_by, full_spec, policy_list
+from amcore.ui.shell.options import DEFAULTS, OPTIONS, WORDS, as_parameters, ended_by, full_spec, policy_list
 
 # Besides what `bound` gives, a spec may have `disabled`, `placeholder`, `hideLabel`, and a `width` in CSS.
 Spec = dict[str, Any]
 
-WORDS = {
-    "uniform": "Even mix of sizes",
-    "small-dominant": "Mostly small parts",
-    "large-dominant": "Mostly large parts",
-    "job-shop": "Job shop",
-    "job-shop-backlog": "Job shop with a backlog",
-    "textbook": "Textbook shop: two kinds",
-    "horizon": "Stop at the horizon",
-    "finish": "Finish every part",
-    "staffed": "Needs someone there",
-    "unattended": "Goes on unattended",
-    "steady": "Steady",
-    "daily-rush": "Daily rush",
-    "quiet-weekends": "Quiet weekends",
-}
 EXAMPLES = {"shifts": "Mon-Fri 08:00-17:00", "closed": "2026-12-24..2026-12-27", "timezone": "Europe/Berlin"}
 STEPS = {"share": 0.1, "rate-scale": 0.25, "slot": 0.25, "powder-cost": 0.0005}
 HALF = "calc(50% - 0.25rem)"  # a width at which two controls share a line

@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from amcore.charts import base
 from amcore.charts.base import TYPE_SIZE, Figure
+from amcore.ui.browser import elements
 from amcore.ui.hosting.downloads import protect_downloads
 from amcore.ui.shell import session
 
@@ -111,5 +112,6 @@ def download(label: str, text: Any, file_name: str) -> None:
             else content.encode("utf-8-sig" if file_name.endswith(".csv") else "utf-8")
         )
 
-    protect_downloads()
-    st.download_button(label, data, file_name, icon=":material/download:", on_click="ignore")
+    if not elements.is_saving():
+        protect_downloads()
+        st.download_button(label, data, file_name, icon=":material/download:", on_click="ignore")

@@ -37,7 +37,10 @@ def draw(part: Callable[[], None]) -> None:
                 HALL.active.see(visitor())
             part()
 
-    fragment()
+    if elements.is_saving():
+        part()
+    else:
+        fragment()
 
 
 def repeat(key: str, seconds: float, part: Callable[[], None]) -> None:

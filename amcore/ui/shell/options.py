@@ -28,6 +28,21 @@ MOST_LISTED = 14
 NOTES = {"title": LONGEST_TITLE, "note": LONGEST_NOTE}  # a link's own words, with the most letters of each
 TOUR = "tour"
 TOPICS = (TOUR, "batching", "waiting", "process", "nesting", "pruning", "bellman", "stall", "glossary")
+WORDS = {
+    "uniform": "Even mix of sizes",
+    "small-dominant": "Mostly small parts",
+    "large-dominant": "Mostly large parts",
+    "job-shop": "Job shop",
+    "job-shop-backlog": "Job shop with a backlog",
+    "textbook": "Textbook shop: two kinds",
+    "horizon": "Stop at the horizon",
+    "finish": "Finish every part",
+    "staffed": "Needs someone there",
+    "unattended": "Goes on unattended",
+    "steady": "Steady",
+    "daily-rush": "Daily rush",
+    "quiet-weekends": "Quiet weekends",
+}
 _HELP = {
     "budget": "How many futures the search simulates for each decision. The paper calls it B.",
     "exploration": "The higher, the more evenly the search spreads its visits.",

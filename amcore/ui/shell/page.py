@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from amcore.base.limits import InputError
 from amcore.server.shared import HALL
@@ -21,6 +22,7 @@ from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
 
 _STYLE, _PRESENTER_STYLE = (Path(__file__).with_name(f"{name}.css").read_text() for name in ("page", "presenter"))
+STYLE = elements.STYLE + _STYLE
 _NO_SIDEBAR = '[data-testid="stSidebar"] { display: none; }'  # Streamlit would keep it, empty, until the next run
 FULL = (
     "**This server is full.** It lets no one else in for now, so that those inside can go on. "
@@ -49,41 +51,26 @@ def arriving() -> bool:
 
 
 @contextmanager
-def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
-    """`heading` is the page's question, or gives more than that once the address has been read."""
+def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[DeltaGenerator]:
+    """`heading` is the page's question, or gives more than that once the address has been read.
+
+    It yields the top row, where a page may add a button.
+    """
     fragments.leave()
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
     if served.FILE and not presented.GIVEN and name == "Simulator" and not visit().runs and not st.query_params:
         st.switch_page("pages/Plan.py")  # a bare first load, so the browser has no request of its own under way
     background.begin_page()
     address.read(navigation.PATHS[name])
-    visit().admitted = visit().admitted or HALL.has_room()
     question, beside, has_sidebar = Heading(heading) if isinstance(heading, str) else heading()
-    presenting = session.is_on("presenter")
-    has_sidebar = has_sidebar and not presenting
-    hidden = "" if has_sidebar else _NO_SIDEBAR
-    st.html(f"<style>{elements.STYLE}{_STYLE}{_PRESENTER_STYLE if presenting else ''}{hidden}</style>")
-    elements.define(list(navigation.PATHS.values()))
-    if step := notes.opening_step():
-        address.reply(last=True, leads=step)
-        st.stop()
-    address.reply(last=False)
-    if not visit().admitted:
-        _keep_waiting()
-    HALL.active.see(visit().visitor)
-    if visit().runs == 1:
-        HALL.arrived.see(visit().visitor)
-    with st.container(horizontal=True, vertical_alignment="center", key="top"):
-        navigation.links(name)
-        controls.show("presenter", controls.switch("presenter"), width="content")
-        if steps := notes.steps():
-            controls.show("lesson-steps", *steps, width="content")
-        elif presenting:
-            controls.show("presenter-lessons", navigation.named_menu(), width="content")
+    presenting, saving = session.is_on("presenter"), elements.is_saving()
+    has_sidebar = has_sidebar and not presenting and not saving
+    st.html(f"<style>{STYLE}{_PRESENTER_STYLE if presenting else ''}{'' if has_sidebar else _NO_SIDEBAR}</style>")
+    top = st.container() if saving else _begin(name)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="question"):
         if note := notes.current():
-            notes.show(note)
-            beside = None if steps else beside
+            if not saving:  # a file has it in its own heading
+                notes.show(note)
         elif question:
             st.markdown(question)
         if beside:
@@ -94,17 +81,42 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[None]:
             sidebar.draw(name)
     with st.container(key="notices"):
         on_rules = session.rule_notices() if name not in ("Plan", "Learn") else []
-        on_file = session.study_file_notices() if name not in ("Plan", "Learn", "Study") else []
+        on_file = session.study_file_notices() if name not in ("Plan", "Learn", "Study") and not saving else []
         for notice in visit().notices + on_rules + on_file:
             st.warning(plain(notice), icon=":material/warning:")
-        edits.follow_edits()
+        if not saving:
+            edits.follow_edits()
     try:
         with st.container(key="page"):
-            yield
+            yield top
     except InputError as error:  # settings that are each in range may still clash
         st.error(plain(f"{error}."))
-    address.reply(last=True)
-    background.end_page()
+    if not saving:
+        address.reply(last=True)
+        background.end_page()
+
+
+def _begin(name: str) -> DeltaGenerator:
+    """Answer the browser, let the visitor in if there is room, and draw the top row."""
+    elements.define(list(navigation.PATHS.values()))
+    visit().admitted = visit().admitted or HALL.has_room()
+    if step := notes.opening_step():
+        address.reply(last=True, leads=step)
+        st.stop()
+    address.reply(last=False)
+    if not visit().admitted:
+        _keep_waiting()
+    HALL.active.see(visit().visitor)
+    if visit().runs == 1:
+        HALL.arrived.see(visit().visitor)
+    with (top := st.container(horizontal=True, vertical_alignment="center", key="top")):
+        navigation.links(name)
+        controls.show("presenter", controls.switch("presenter"), width="content")
+        if steps := notes.steps():
+            controls.show("lesson-steps", *steps, width="content")
+        elif session.is_on("presenter"):
+            controls.show("presenter-lessons", navigation.named_menu(), width="content")
+    return top
 
 
 def _keep_waiting() -> None:

@@ -11,9 +11,10 @@ from amcore.files.samples import SAMPLES, sample
 from amcore.model.arrivals import generate
 from amcore.model.part import Part
 from amcore.model.scenario import Scenario
-from amcore.model.settings import RULES, SETTINGS
+from amcore.model.settings import RULES, SETTINGS, as_text
 from amcore.model.shop import Shop
-from amcore.ui.shell.options import DEFAULTS, as_parameters, ended_by
+from amcore.study.names import plain_name
+from amcore.ui.shell.options import DEFAULTS, WORDS, as_parameters, ended_by, full_spec
 from amcore.ui.shell.validation import dated, problem_with, shop_of, slot_in_force
 from amcore.ui.shell.visit import Own, remembered, visit
 
@@ -23,7 +24,9 @@ def values() -> dict[str, Any]:
 
 
 def get(name: str) -> Any:
-    return visit().options[name]
+    state = visit()
+    state.read.add(name)
+    return state.options[name]
 
 
 def is_on(name: str) -> bool:
@@ -42,6 +45,24 @@ def shown(name: str) -> Any:
 def policy_seed() -> int:
     """A study draws its orders from many seeds, but gives its policies the same ones each time."""
     return int(get("seed" if get("policy-seed") is None else "policy-seed"))
+
+
+def described() -> str:
+    """The scenario in a few words, for what is saved of a page."""
+    page, uploads = visit().page, own()
+    if page in ("Learn", "Study", "Plan") or get("room"):  # which have orders of their own
+        return ""
+    if get("study-file") or uploads.parts is not None:
+        orders = get("study-file") or uploads.name
+    elif get("sample"):
+        orders = f"Our sample {get('sample')}"
+    else:
+        pattern = "Own demand" if uploads.demand or get("rates") else WORDS[get("pattern")]
+        orders = f"{pattern}, {as_text(get('horizon'))} h, seed {get('seed')}"
+    changed = [name for name in SETTINGS if name not in ("horizon", "pattern") and get(name) != DEFAULTS[name]]
+    words = [orders, *(f"{name.replace('-', ' ')} {as_text(get(name))}" for name in changed if name != "currency")]
+    policy = f"{plain_name(full_spec(get('policy'), values()), proven=True)}. " if not page else ""
+    return f"{policy}{', '.join(words)}. Money is in {get('currency')}."
 
 
 def own() -> Own:

@@ -14,10 +14,10 @@ from amcore.policies import summary_of
 from amcore.shopfile import served
 from amcore.ui.shell import controls, session
 from amcore.ui.shell.builder import rule_controls
-from amcore.ui.shell.controls import HALF, WORDS, Spec, control, fold, note
+from amcore.ui.shell.controls import HALF, Spec, control, fold, note
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.navigation import named_menu
-from amcore.ui.shell.options import NOTES, parameters_of
+from amcore.ui.shell.options import NOTES, WORDS, parameters_of
 
 DEMAND = ("rate-scale", "profile", "looseness", "rates")
 MACHINE = ("plate", "gap", "body-speed", "support-speed", "recoat", "setup", "slot")

@@ -38,6 +38,11 @@ def all_remembered() -> dict[str, Any]:
     return states
 
 
+def begin_afresh(state: "Visit") -> None:
+    """For a thread that draws one page after another, each as a new visitor."""
+    _THREAD.states = {f"{__name__}.{Visit.__name__}": state}
+
+
 def give_way() -> None:
     """End this run here if a newer request has come. Streamlit looks for one whenever the session's state is read."""
     st.session_state.get("remembered")
@@ -74,6 +79,7 @@ class Visit:
     admitted: bool = False  # a full server keeps newcomers waiting
     earlier: str = ""  # the id of this tab's visit before, if it had one
     runs: int = 0  # of a whole page
+    read: set[str] = field(default_factory=set)  # the options that pages have asked for by name
     # The latest request
     page: str = ""  # its path
     sent: Query | None = None

@@ -7,6 +7,7 @@ import streamlit as st
 from amcore.charts.timeline import MOST_ROWS
 from amcore.model.ledger import Run
 from amcore.server.shared import HALL
+from amcore.ui.browser import elements
 from amcore.ui.player.stage import Stage
 from amcore.ui.shell import controls, display, navigation, parts
 from amcore.ui.shell.visit import remembered
@@ -20,7 +21,7 @@ class _Wanted:
 
 def are_spared() -> bool:
     """They cost as much as the first screen, so a crowded server draws them only on request."""
-    return HALL.is_crowded() and not remembered(_Wanted).always
+    return HALL.is_crowded() and not remembered(_Wanted).always and not elements.is_saving()
 
 
 def offer() -> None:

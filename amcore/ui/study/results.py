@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from amcore.base.words import amount
+from amcore.base.words import amount, count
 from amcore.charts.boxes import Dot, rdi_boxes
 from amcore.charts.colours import policy_colour
 from amcore.charts.estimates import Estimate, estimates
@@ -78,7 +78,7 @@ def _boxes(study: Study, table: pd.DataFrame) -> None:
     if len(dots := {policy: some for policy, some in dots.items() if some}) < 2:
         return
     display.heading("Each policy's rank on each scenario")
-    alt = "RDI. Each policy is a box that spans its scores, with a dot for each scenario."
+    alt = f"Relative deviation index on {_scenarios(study)}. A box spans a policy's middle half. A dot is a scenario."
     display.draw(rdi_boxes(dots, names), "rdi", alt)
     st.caption(f"{RDI} Click a dot, or a row below, to open that scenario on Compare.")
     best = ranked.loc[ranked.groupby("instance")["profit"].idxmax()].set_index("instance")
@@ -88,6 +88,12 @@ def _boxes(study: Study, table: pd.DataFrame) -> None:
         if name in best.index
     ]
     controls.show("scenarios", controls.fold("The scenarios, one by one", *rows))
+
+
+def _scenarios(study: Study) -> str:
+    """For a chart's title, which a saved figure takes with it."""
+    ours = all(map(is_sample, study.instances))
+    return f"our {count(len(study.instances), 'sample')}" if ours else count(len(study.instances), "scenario")
 
 
 def _height(means: pd.DataFrame) -> int:
@@ -108,7 +114,7 @@ def _policy_charts(study: Study, table: pd.DataFrame, means: pd.DataFrame, curre
         with column:
             display.heading(plain(title))
             figure = estimates(dots, f"Mean, with its 95% interval ({currency})", _height(means), form=form)
-            display.draw(figure, key, f"{title}. Each policy is a dot, with its interval.")
+            display.draw(figure, key, f"{title} on {_scenarios(study)}. Each policy is a dot, with its interval.")
     st.caption(
         "A gain compares two policies on the same scenario, so the luck of the orders cancels. "
         "That is why the gains are far surer than the means."
@@ -147,7 +153,7 @@ def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
             display.draw(
                 lines(series, style, 340),
                 f"sweep-{value}",
-                f"{title}. Each policy is a line over the values of the swept setting.",
+                f"{title} by {style.x_title.lower()}. Each policy is a line over the values of the swept setting.",
             )
     if study.setting in ("fine", "operator-cost"):
         st.caption(
