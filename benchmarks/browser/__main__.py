@@ -60,6 +60,7 @@ def main() -> None:
                 fairness.beside_each(setup, cache)
             elif part == "saved":
                 saved.files(setup, cache, Path(scratch))
+                hall.all_saving(setup, Path(scratch))
             elif part == "browsers":
                 other_browsers.short_runs(setup, cache, Path(scratch))
             else:

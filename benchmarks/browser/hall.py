@@ -28,7 +28,6 @@ HALLS = {  # each student's link, with their number, and the seconds for which t
     "play in the paper's shop": ("/Play?horizon=36&seed=2", 100),
     "open the bare link": ("/", 40),
     "simulate seeds of their own": ("/?seed={number}", 60),
-    "save seeds of their own": ("/?seed={number}#save", 60),
 }
 
 # Seconds from a click to the frame after the one in which its answer was put on the page.
@@ -67,10 +66,6 @@ def of_200(setup: Setup, scratch: Path, only: Sequence[str]) -> None:
         report.check(f"{name}: peak memory (MB)", found.megabytes, high=MEMORY)
         faults = len(found.simulated.errors) + found.simulated.refused
         report.check(f"{name}: errors or refusals {found.simulated.errors[:2] or ''}", faults, high=0)
-        if found.simulated.files:
-            report.check(
-                f"They {name}: until the file is there, 95th percentile (s)", _high(found.simulated.files), listed=True
-            )
         if found.simulated.endings:
             report.check(
                 f"They {name}: the whole end screen, 95th percentile (s)", _high(found.simulated.endings), listed=True
@@ -91,13 +86,22 @@ def beyond(setup: Setup, scratch: Path) -> None:
     setup.report.table(rows)
 
 
+def all_saving(setup: Setup, scratch: Path) -> None:
+    """The worst case for the memory: each student saves a Simulator with a seed of their own, as soon as it shows."""
+    found = _attend(setup._replace(app=setup.cloud_build(scratch)), scratch, "/?seed={number}#save", STUDENTS, 60)
+    label, faults = f"{STUDENTS} students save a seed each", len(found.simulated.errors) + found.simulated.refused
+    setup.report.check(f"{label}: the server's peak memory (MB)", found.megabytes, high=MEMORY, listed=True)
+    setup.report.check("Until their file is there, 95th percentile (s)", _high(found.simulated.files), listed=True)
+    setup.report.check(f"{label}: errors or refusals {found.simulated.errors[:2] or ''}", faults, high=0)
+
+
 def _high(seconds: Sequence[float]) -> float:
     return float(np.percentile(seconds, 95))
 
 
 def _figures(found: Outcome) -> dict[str, str]:
     def spread(seconds: Sequence[float]) -> str:
-        return f"{np.median(seconds):.2f} / {_high(seconds):.2f}" if seconds else ""
+        return f"{np.median(seconds):.2f} / {_high(seconds):.2f}"
 
     return {
         "First decision (s)": spread(found.simulated.first),

@@ -25,7 +25,7 @@ def tour(page):
             press(page, task)
         assert_in_window(page, "tour")
         if task != "I know every order":
-            button(page, "Next").click()
+            button(page, "Next →").click()
             settle(page)
     expect(page.locator(".st-key-tour")).to_contain_text(re.compile("waiting is best.*Your guess was right"))
 

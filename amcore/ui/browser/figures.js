@@ -36,7 +36,9 @@ function figureMenu() {
   };
   const items = [item("PNG for a slide", "png", asPng), item("SVG", "svg", asSvg), item("Data (CSV)", "csv", asCsv)];
   made.append(element("summary", { title: "Save this chart", ariaLabel: "Save this chart" }), element("div", {}, ...items));
-  made.onkeydown = ({ key }) => key === "Escape" && ((made.open = false), made.firstChild.focus());
+  made.onkeydown = ({ key }) => {
+    if (key === "Escape") (made.open = false), made.firstChild.focus();
+  };
   return made;
 }
 
