@@ -1,10 +1,11 @@
 """Print or Wait: when should a metal 3D printer start a batch?
 
-The names in `__all__` are the public interface. Everything in the submodules is internal.
+The names in `__all__` are the public interface. Everything in the other submodules is internal.
 """
 
 import importlib as _importlib
 
+from amcore import pieces
 from amcore.base.limits import InputError
 from amcore.files.reader import read_scenario
 from amcore.model.arrivals import generate
@@ -19,9 +20,11 @@ from amcore.offline import solve_offline
 from amcore.offline.result import Solution
 from amcore.policies.own.adapter import PolicyError
 from amcore.policies.own.toolkit import Batch, as_batch, feasible_batches, fill_plate, pareto_front, sample_future
+from amcore.policies.plain.model import Model
+from amcore.policies.plain.policy import tree_search
 from amcore.reviewing import review
 from amcore.reviewing.record import Review
-from amcore.simulation import simulate
+from amcore.simulation import built_in_policy, simulate
 from amcore.study.frame import run_study
 
 # Imported only when a run is shown, since Altair is slow to load.
@@ -33,6 +36,7 @@ __all__ = [
     "Demand",
     "InputError",
     "Machine",
+    "Model",
     "Part",
     "PolicyError",
     "Review",
@@ -43,14 +47,17 @@ __all__ = [
     "Solution",
     "State",
     "as_batch",
+    "built_in_policy",
     "feasible_batches",
     "fill_plate",
     "generate",
     "pareto_front",
+    "pieces",
     "read_scenario",
     "review",
     "run_study",
     "sample_future",
     "simulate",
     "solve_offline",
+    "tree_search",
 ]

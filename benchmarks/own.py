@@ -8,7 +8,7 @@ import gymnasium
 import numpy as np
 
 from amcore import Demand, Rules, Shop
-from amcore.grading.grades import grade, rival_grades, scores_of
+from amcore.grading.grades import grade, outcomes_of, rival_grades
 from amcore.grading.suites import SUITES, stored
 from amcore.policies.own.source import PolicyFile
 from benchmarks.report import ROOT, Report
@@ -40,7 +40,9 @@ def grade_rows() -> list[dict[str, str]]:
     rows: dict[str, dict[str, str]] = {}
     for suite in SUITES:
         cases = stored(suite)
-        grades = rival_grades(cases) | {"examples/first.py": grade(scores_of(lambda: example.load()[0], cases), cases)}
+        grades = rival_grades(cases) | {
+            "examples/first.py": grade(outcomes_of(lambda: example.load()[0], cases), cases)
+        }
         for name, result in grades.items():
             row = rows.setdefault(name, {"Grade (%)": f"`{name}`"})
             row[f"`{suite}`"] = f"{100 * result.share:.1f} ± {100 * result.margin:.1f}"

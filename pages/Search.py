@@ -3,8 +3,8 @@
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.policies import OWN, make_policy
-from amcore.policies.mcts.search import TreeSearch
+from amcore.offline import METHODS
+from amcore.policies import search_of
 from amcore.server.stages import needed_by
 from amcore.teaching.moments import decision_epochs
 from amcore.ui.browser import elements
@@ -15,21 +15,18 @@ from amcore.ui.shell import background, controls, display, exact, options, page,
 
 with page.layout("Search", "") as top_row:
     button.offer(top_row)
-    chosen = session.get("policy")
-    name = chosen if chosen.startswith("mcts") and chosen not in OWN else "mcts"
-    spec = options.full_spec(name, session.values())
+    spec = options.full_spec(session.get("policy"), session.values())
     top = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
     top.markdown("**How does the tree search reach a decision?**", width="stretch")
+    if (own := None if spec in METHODS else search_of(spec)) is None:
+        settings.no_tree(spec)
+        page.stop()
     with display.meanwhile("loading"):
-        if name != session.get("policy"):
-            st.caption("The chosen policy grows no tree, so this page follows the tree search on the same orders.")
         scenario = background.scenario()
         job, run, epoch = runs.current_run(scenario, spec)
     if not decision_epochs(run):
         st.info("No order arrives in time to be built, so there is no decision to search.")
-        st.stop()
-    own = make_policy(spec)
-    assert isinstance(own, TreeSearch)
+        page.stop()
     with top:
         state = settings.decision_picker(run, epoch)
         policy, seed = settings.what_if(own)
@@ -65,7 +62,7 @@ with page.layout("Search", "") as top_row:
             with st.container(key="against-truth"):
                 reel.convergence_chart(stage)
         stage.text("uct-heading")
-        stage.chart("uct", "UCT scores. Each decision is a bar of its value plus its bonus, and the longest is taken.")
+        stage.chart("uct", "Selection scores. Each decision is a bar of its score's terms, and the longest is taken.")
         stage.text("why")
         with st.container(horizontal=True, gap="xsmall", key="node-row"):
             stage.text("node")

@@ -29,6 +29,8 @@ _POLICY_COLOURS = {
     "rule": "#a83260",
     "you": "#c9a0dc",
 }
+_PIECE_COLOURS = {"puct": "#44aa99", "thompson": "#aa4499", "greedy": "#bb9922", "widening": "#6699cc"}
+_PIECE_COLOURS |= {"sound": "#8877dd", "max": "#cc6677"}
 
 
 def part_colours(scenario: Scenario) -> Colours:
@@ -42,4 +44,9 @@ def material_colours(parts: Iterable[Part]) -> Colours:
 
 
 def policy_colour(spec: str) -> str:
-    return _POLICY_COLOURS.get("you" if is_file_spec(spec) else spec.split(":")[0], GREY)
+    return _POLICY_COLOURS.get("you" if is_file_spec(spec) else spec.split(":")[0], _variant_colour(spec))
+
+
+def _variant_colour(spec: str) -> str:
+    """A search with other pieces goes by the first of them, as in mcts-puct-max."""
+    return next((shade for word, shade in _PIECE_COLOURS.items() if f"-{word}" in spec), GREY)

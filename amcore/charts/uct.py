@@ -1,6 +1,7 @@
-"""The UCT scores of one square's decisions: value and bonus, stacked."""
+"""The scores of one square's decisions, each a stack of its terms. For UCT those are the value and the bonus."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from amcore.base.words import count
@@ -23,16 +24,15 @@ from amcore.charts.base import (
 from amcore.charts.colours import DARK, INK, SKY
 from amcore.charts.templates import alt, template
 
-VALUE, BONUS = SKY, "#d5bdea"
+TERM_COLOURS = (SKY, "#d5bdea", "#eedd88", "#ffaabb", "#bbcc33")
 
 
 class Score(NamedTuple):
     name: str
     visits: int
-    value: float  # scaled from 0 to 1
-    bonus: float
+    terms: Mapping[str, float]  # empty while it has no score
     taken: bool
-    tip: str  # empty while it has no score
+    tip: str
 
 
 @template
@@ -49,33 +49,39 @@ def _spec(name_room: float) -> Any:
         labels("visits", axes, align="left", dx=5, fontWeight=weight),
         notice(),
     )
-    tabled(
-        layers,
-        {"visits": "decision"},
-        name="Decision",
-        visits="Visits",
-        value="Value (0 to 1)",
-        bonus="Bonus",
-        taken="Taken",
-    )
+    tabled(layers, {"bar": "term"}, name="Decision", visits="Visits", term="Term", amount="Score", taken="Taken")
     return padded(layers, left=name_room, right=5.6)
 
 
+def term_colours(scores: Sequence[Score]) -> dict[str, str]:
+    names = dict.fromkeys(name for score in scores for name in score.terms)
+    return {name: TERM_COLOURS[i % len(TERM_COLOURS)] for i, name in enumerate(names)}
+
+
 def uct(scores: Sequence[Score], otherwise: str, least_rows: int = 3, name_room: float = 11) -> Figure:
-    """A decision that has no score yet shows its visits alone. `name_room` is in em."""
-    longest = max((score.value + score.bonus for score in scores), default=0) or 1
-    rows: list[Row] = extent((0, longest), (-0.5, max(len(scores), least_rows) - 0.5))
-    if not scores:
-        rows.append({"kind": "notice", "text": otherwise})
+    """A decision that has no score yet shows its visits alone. Terms below zero go left. `name_room` is in em."""
+    rows: list[Row] = [] if scores else [{"kind": "notice", "text": otherwise}]
+    shades, ends = term_colours(scores), [0.0]
+    finite = (abs(amount) for score in scores for amount in score.terms.values() if math.isfinite(amount))
+    endless = 2 * max(finite, default=0.0) or 1.0  # the length that stands for an infinite term
     for i, score in enumerate(scores):
-        total, at = score.value + score.bonus, {"y": i, "taken": score.taken}
-        visits = "value 0, " * bool(score.tip and not total) + count(score.visits, "visit")
+        at, left, right = {"y": i, "taken": score.taken}, 0.0, 0.0
+        for term, amount in score.terms.items():
+            length = min(abs(amount), endless)
+            span = {"x": right, "x2": right + length} if amount >= 0 else {"x": left - length, "x2": left}
+            left, right = min(left, span["x"]), max(right, span["x2"])
+            data = {"name": score.name, "visits": score.visits, "term": term, "amount": math.copysign(length, amount)}
+            look = {"colour": shades[term], "tip": score.tip, "taken": score.taken}
+            rows.append({"kind": "bar", **span, "y": i - 0.38, "y2": i + 0.38, **look, **data})
+            rows.append({"kind": "inside", **span, "y": i, "text": f"{term} {in_figures(amount)}"})
+        nothing = f"{next(iter(score.terms))} 0, " if score.terms and left == right else ""
         rows.append({"kind": "name", **at, "text": f"▸ {score.name}" if score.taken else score.name})
-        terms = {"name": score.name, "visits": score.visits, "value": score.value, "bonus": score.bonus}
-        rows.append({"kind": "visits", **at, "x": total, "text": visits, **terms})
-        for word, start, end, shade in (("value", 0, score.value, VALUE), ("bonus", score.value, total, BONUS)):
-            if total:
-                span = {"x": start, "x2": end}
-                rows.append({"kind": "bar", **span, "y": i - 0.38, "y2": i + 0.38, "colour": shade, "tip": score.tip})
-                rows.append({"kind": "inside", **span, "y": i, "text": f"{word} {end - start:.2f}"})
+        rows.append({"kind": "visits", **at, "x": right, "text": nothing + count(score.visits, "visit")})
+        ends += left, right
+    rows += extent(ends if any(ends) else (0, 1), (-0.5, max(len(scores), least_rows) - 0.5))
     return Figure(_spec(name_room), rows, 170)
+
+
+def in_figures(score: float) -> str:
+    """A rule may score on a scale from 0 to 1, or in money."""
+    return (f"{score:,.0f}" if abs(score) >= 100 else f"{score:.2f}").replace("-", "−").replace("inf", "∞")

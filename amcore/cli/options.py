@@ -22,8 +22,10 @@ from amcore.files.sheets.rows import ABOVE, TAKE
 from amcore.files.sheets.scales import size_unit
 from amcore.files.sheets.values import DECIMALS
 from amcore.files.typed import as_iso
+from amcore.model.calendar import hour_of_week
 from amcore.model.demand import Demand
 from amcore.model.part import Part
+from amcore.model.rhythm import in_words
 from amcore.model.settings import SETTINGS, as_text, make_shop, undated
 from amcore.model.shop import Shop
 from amcore.policies import add_own, make_policy
@@ -151,9 +153,15 @@ def history_shop(args: Namespace, shop: Shop, future: tuple[Part, ...]) -> tuple
     with naming(args.history):
         opened = open_files(from_path(args.history), answers(args))
         past = read_orders(opened, shop, answers(args) | {"start": ""})
-        demand = Demand.from_history(past.parts, future).scaled(settings(args).get("rate-scale", 1))
-        shop = replace(shop, demand=replace(shop.demand, rates=demand.rates, history=demand.history, job_shop=""))
-    return shop, [note._replace(text=f"In the history: {note.text}") for note in past.notes if note.rank == DOUBT]
+        fitted = Demand.from_history(past.parts, future, hour_of_week(past.start))
+        demand = replace(fitted, looseness=shop.demand.looseness).scaled(settings(args).get("rate-scale", 1))
+        if "profile" in settings(args):
+            demand = replace(demand, profile=shop.demand.profile)
+        shop = replace(shop, demand=demand.with_profile_of(shop.demand))
+    notes = [note._replace(text=f"In the history: {note.text}") for note in past.notes if note.rank == DOUBT]
+    if (shop.demand.profile, shop.demand.burst) != ((1.0,), 1.0):
+        notes.append(Note(DOUBT, f"From the history: {in_words(shop.demand.profile, shop.demand.burst)}"))
+    return shop, notes
 
 
 def _with_history(loaded: Loaded, args: Namespace) -> Loaded:

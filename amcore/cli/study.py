@@ -4,6 +4,7 @@ import sys
 import time
 from argparse import Namespace
 from contextlib import closing, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.charts.standalone import renderer
 from amcore.cli import options
+from amcore.model.demand import ALL_PATTERNS, PROFILES, Demand
+from amcore.model.settings import make_shop, undated
 from amcore.offline import METHODS
 from amcore.study import design, journal
 from amcore.study.design import PRESETS, SWEEPS, Instance, Study
@@ -28,6 +31,7 @@ def add_study(subparsers: Any) -> None:
     parser.add_argument("--fresh", metavar="N", help="generate this many instances")
     parser.add_argument("--seed", default=str(design.FIRST_FRESH_SEED), help="of the first fresh instance")
     parser.add_argument("--sweep", metavar="SETTING[=A,B,...]", help=", ".join(SWEEPS))
+    parser.add_argument("--believes", metavar="PATTERN[,PROFILE]", help="what the policies expect, if not the truth")
     parser.add_argument("--time-limit", default="60", metavar="SECONDS", help="for each offline run")
     parser.add_argument("--workers", metavar="N", help="by default, all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -51,6 +55,7 @@ def _study(args: Namespace) -> None:
         int(limits.REPEATS.parse(args.seeds)) if args.seeds else preset.seeds,
         *(design.parse_sweep(sweep) if sweep else ("", ())),
         time_limit=limits.TIME_LIMIT.parse(args.time_limit),
+        believes=_belief(args),
     )
     if args.report:
         _prepare_report(study, args.report)
@@ -99,11 +104,11 @@ def _prepare_report(study: Study, folder: Path) -> None:
 def _instances(args: Namespace) -> tuple[Instance, ...]:
     if args.fresh and args.files:
         raise InputError("Give either files or --fresh, not both")
-    if args.history and not args.files:
-        raise InputError("--history applies to order files only")
+    if args.history and not (args.files or args.fresh):
+        raise InputError("--history applies to order files, or to --fresh instances, which are then drawn from it")
     if args.fresh:
         count, seed = limits.INSTANCES.parse(args.fresh), limits.SEED.parse(args.seed)
-        return design.fresh_instances(int(count), options.settings(args), int(seed))
+        return design.fresh_instances(int(count), options.settings(args), int(seed), _own_demand(args))
     if not args.files:
         return design.sample_instances(options.settings(args))
     paths, loaded = [], []
@@ -121,6 +126,31 @@ def _instances(args: Namespace) -> tuple[Instance, ...]:
     if not paths:
         raise InputError(f"No readable order files in {', '.join(map(str, args.files))}")
     return design.given_instances([(path.name, one.scenario) for path, one in zip(paths, loaded)])
+
+
+def _own_demand(args: Namespace) -> Demand | None:
+    if not args.history:
+        return None
+    shop, notes = options.history_shop(args, make_shop(options.settings(args)), ())
+    options.tell(args.history, tuple(notes))
+    return shop.demand
+
+
+def _belief(args: Namespace) -> Demand | None:
+    """The pattern and the profile that `--believes` names, at the scale of the true demand."""
+    if not args.believes:
+        return None
+    if odd := [word for word in args.believes.split(",") if word not in (*ALL_PATTERNS, *PROFILES)]:
+        raise InputError(f"--believes takes a pattern, a profile or both, as in uniform,steady, not {odd[0][:40]!r}")
+    named = {"profile" if word in PROFILES else "pattern": word for word in args.believes.split(",")}
+    if "pattern" not in named and (own := _own_demand(args)):
+        return replace(own, profile=PROFILES[named["profile"]])
+    if "pattern" not in named | options.settings(args):
+        raise InputError(
+            "--believes needs a pattern too, as in uniform,steady, unless --pattern or --history gives one"
+        )
+    given = {name: value for name, value in options.settings(args).items() if name != "rates" or "pattern" not in named}
+    return make_shop(undated(given) | named).demand
 
 
 def _is_output(path: Path, args: Namespace) -> bool:

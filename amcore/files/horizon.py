@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
 
 import numpy as np
 
@@ -44,7 +45,9 @@ def _rounded_up(hours: float, shop: Shop) -> float:
 
 
 def _longest(shop: Shop) -> float:
-    by_demand = limits.MAX_EXPECTED_ARRIVALS / max(shop.demand.rate * max(shop.demand.profile), EPS)
+    rate, profile = shop.demand.rate, shop.demand.profile
+    at_its_peak, on_average = (limits.MAX_EXPECTED_ARRIVALS / max(rate * each(profile), EPS) for each in (max, fmean))
+    by_demand = max(at_its_peak, on_average - len(profile))
     hours = min(limits.HORIZON.high, limits.MAX_EPOCHS * shop.slot, by_demand)
     return max(round(math.floor(hours / shop.slot + EPS) * shop.slot, 9), shop.horizon)
 

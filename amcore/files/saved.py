@@ -13,7 +13,7 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Costs, Machine, Shop
 
 FORMAT = "print-or-wait scenario"
-VERSION = 4
+VERSION = 5
 _NO_RULES = {"ending": "horizon", "changeover": 0.0} | dict.fromkeys(
     ("shifts", "closed", "busy_until", "loaded", "start", "timezone"), ""
 )
@@ -22,6 +22,7 @@ _ADDED: dict[int, dict[str, Any]] = {
     2: {"outline": "", "material": "", "job_shop": "", "rules": _NO_RULES},
     3: {"textbook": False},
     4: {"manual_work": "unattended"},
+    5: {"burst": 1.0},
 }
 _NEW = {key: absent for added in _ADDED.values() for key, absent in added.items()}
 

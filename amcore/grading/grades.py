@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from amcore.base.limits import InputError
 from amcore.base.stats import mean_and_margin
+from amcore.base.words import amount, some_of
 from amcore.grading.suites import Case
 from amcore.policies.base import Policy
 from amcore.policies.own.adapter import OwnPolicy
 from amcore.simulation import run_with
+
+Outcome = float | str  # a policy's score on one scenario, or why it crashed there
 
 
 class Grade(NamedTuple):
@@ -18,31 +21,50 @@ class Grade(NamedTuple):
     worst: Case  # where it lost most
     loss: float
     hint: str  # why the share is below zero, or else empty
+    crashes: str  # where it crashed and what that cost, or else empty
 
 
-def scores_of(make: Callable[[], Policy], cases: Sequence[Case]) -> list[float]:
-    """With a new policy for each scenario, and the seed 1."""
-    scores = []
-    for case in cases:
-        try:
-            scores.append(case.score(run_with(case.scenario(), make(), 1)))
-        except InputError as error:
-            raise InputError(f"On {case.name}: {error}") from error
-    return scores
+def outcome_of(make: Callable[[], Policy], case: Case) -> Outcome:
+    """With a new policy, and the seed 1."""
+    scenario = case.scenario()
+    try:
+        return case.score(run_with(scenario, make(), 1))
+    except InputError as error:
+        return str(error)
 
 
-def grade(scores: Sequence[float], cases: Sequence[Case]) -> Grade:
+def outcomes_of(make: Callable[[], Policy], cases: Sequence[Case]) -> list[Outcome]:
+    return [outcome_of(make, case) for case in cases]
+
+
+def grade(outcomes: Sequence[Outcome], cases: Sequence[Case]) -> Grade:
+    """A scenario in which the policy crashed earns nothing. If it crashed in all, there is no grade."""
+    crashed = [(case, why) for case, why in zip(cases, outcomes) if isinstance(why, str)]
+    if len(crashed) == len(cases):
+        raise InputError(f"On {crashed[0][0].name}: {crashed[0][1]}")
+    scores = [0.0 if isinstance(outcome, str) else outcome for outcome in outcomes]
     best = sum(case.optimum for case in cases)
     share = sum(scores) / best
     # The interval of a ratio of means, by the delta method.
     margin = mean_and_margin([score - share * case.optimum for score, case in zip(scores, cases)])[1]
     ahead = sum(sum(theirs) > sum(scores) + 0.005 for theirs in rival_scores(cases).values())
     loss, worst = max((case.optimum - score, case) for score, case in zip(scores, cases))
-    return Grade(share, margin * len(cases) / best, ahead + 1, worst, loss, _hint(scores, cases))
+    return Grade(
+        share, margin * len(cases) / best, ahead + 1, worst, loss, _hint(scores, cases), _crashes(crashed, best)
+    )
+
+
+def _crashes(crashed: Sequence[tuple[Case, str]], best: float) -> str:
+    if not crashed:
+        return ""
+    lost, (first, why) = sum(case.optimum for case, _ in crashed), crashed[0]
+    where = some_of([case.name for case, _ in crashed], 5, 40)
+    counted = f"That counts as earning nothing there: a loss of {amount(lost)}, or {100 * lost / best:.1f} points"
+    return f"It crashed on {where}. {counted}. On {first.name}: {why}."
 
 
 def _hint(scores: Sequence[float], cases: Sequence[Case]) -> str:
-    if sum(scores) <= 0 and list(scores) == scores_of(lambda: OwnPolicy(lambda shop, state: []), cases):
+    if sum(scores) <= 0 and list(scores) == outcomes_of(lambda: OwnPolicy(lambda shop, state: []), cases):
         return "It never builds, so it earns nothing and pays every fine. To start a batch, return its parts."
     if sum(scores) < 0 and cases[0].by_mistakes:
         return "A share below zero means that its mistakes cost more than the best policy earns."

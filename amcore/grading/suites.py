@@ -111,6 +111,6 @@ def solved(case: Case, seconds: float = SECONDS) -> Case:
     return case._replace(mark=mark_of(scenario), optimum=optimum, proven=proven, rivals=tuple(rivals.items()))
 
 
-def private(suite: str, seed: int) -> tuple[Case, ...]:
+def private(suite: str, seed: int, size: int | None = None) -> tuple[Case, ...]:
     with ThreadPoolExecutor(cores()) as pool:
-        return tuple(pool.map(solved, drawn(suite, seed)))
+        return tuple(pool.map(solved, drawn(suite, seed, size)))

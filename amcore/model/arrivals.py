@@ -12,9 +12,10 @@ from amcore.base import limits
 from amcore.base.jit import Array, Record, indices, inner, kernel, variable
 from amcore.model import job_shop, textbook
 from amcore.model.chance import random, stream
-from amcore.model.demand import HOURS_PER_WEEK, Demand
+from amcore.model.demand import Demand
 from amcore.model.formulas import PART, epoch_after, part_records, quote, shop_record
 from amcore.model.part import NUMBERS, Part, material_code
+from amcore.model.rhythm import HOURS_PER_WEEK
 from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 
@@ -68,21 +69,30 @@ def orders_per_part(shop: Shop) -> float:
 def most_arrivals(shop: Shop, hours: float) -> int:
     """A count that this many hours of arrivals pass with a chance below 1e-20: room to set aside."""
     mean = min(shop.demand.rate * max(shop.demand.profile) * max(hours, 0), shop.expected_arrivals)
-    return int(mean + 10 * math.sqrt(mean)) + 30
+    burst = shop.demand.burst
+    return int(mean + 10 * math.sqrt(mean * (2 * burst - 1))) + int(30 + 50 * (burst - 1))
 
 
 @kernel
 def next_arrival(shop: Record, rng: Array, after: float) -> float:
-    """The next arrival time, by thinning where the rate varies. Infinity if no more come."""
+    """The time of the next burst's first order, by thinning where the rate varies. Infinity if no more come."""
     time = after
     while shop.rate > 0:
-        time -= math.log(1 - random(rng)) / (shop.rate * shop.peak)
+        time -= math.log(1 - random(rng)) / (shop.rate * shop.peak / shop.burst)
         if time > shop.orders_end:
             break
         factor = shop.profile[int(time) % HOURS_PER_WEEK]
         if factor == shop.peak or random(rng) * shop.peak < factor:
             return time
     return math.inf
+
+
+@kernel
+def following_arrival(shop: Record, rng: Array, latest: float) -> float:
+    """The arrival after the one at `latest`. Within a burst, whose size is geometric, it comes at the same time."""
+    if shop.burst > 1 and random(rng) * shop.burst >= 1:
+        return latest
+    return next_arrival(shop, rng, latest)
 
 
 @kernel
@@ -138,7 +148,7 @@ def draw_arrivals(shop: Record, source: Sampler, parts: Array, used: int, start:
         else:
             draw_part(shop, source, parts, used, time)
             used += 1
-        time = next_arrival(shop, source.rng, time)
+        time = following_arrival(shop, source.rng, time)
     return used
 
 
@@ -163,10 +173,10 @@ def generate(shop: Shop, seed: int = 1) -> Scenario:
     return Scenario(shop, tuple(as_parts(rows[:count], "P", shop.demand.history, not shop.demand.history)))
 
 
-def as_parts(rows: Array, prefix: str, known: Sequence[Part], rounded: bool = False) -> Iterator[Part]:
-    """Drawn orders, numbered from 1. Their materials are among those of the `known` parts."""
+def as_parts(rows: Array, prefix: str, known: Sequence[Part], rounded: bool = False, first: int = 1) -> Iterator[Part]:
+    """Drawn orders, numbered from `first`. Their materials are among those of the `known` parts."""
     names = {material_code(part.material): part.material for part in known}
-    for number, (*values, material) in enumerate(rows[[*NUMBERS, "material"]].tolist(), 1):
+    for number, (*values, material) in enumerate(rows[[*NUMBERS, "material"]].tolist(), first):
         numbers = [round(value, 2) for value in values] if rounded else values
         yield Part(f"{prefix}{number}", *numbers, material=names.get(material, ""))
 
@@ -175,7 +185,11 @@ def _job_shop(shop: Shop, seed: int) -> Scenario:
     name, record = shop.demand.job_shop, shop_record(shop).copy()
     record["rate"] *= orders_per_part(shop)
     scale, rng = shop.demand.rate / Demand.named(name).rate, stream("orders", seed, name)
-    times, time = [0.0] * (max(1, round(job_shop.BACKLOG * scale)) if name.endswith("backlog") else 2), 0.0
-    while (time := next_arrival(record, rng, time)) <= shop.horizon:
+    times, time = (
+        [0.0] * (max(1, round(job_shop.BACKLOG * scale)) if name.endswith("backlog") else 2),
+        next_arrival(record, rng, 0.0),
+    )
+    while time <= shop.horizon:
         times.append(math.ceil(time * 100) / 100)
+        time = following_arrival(record, rng, time)
     return Scenario(shop, job_shop.draw_orders(shop, Random(f"{name} {seed}"), times)[: limits.MAX_PARTS])

@@ -54,6 +54,12 @@ class Calendar:
         return 24 * self.zero.weekday() + self.zero.hour + (self.zero.minute >= 30)
 
 
+def hour_of_week(start: str) -> float:
+    """Of a file's hour 0, counted from Monday 00:00, which it is if the file has no dates."""
+    zero = parse_calendar(start, "").zero
+    return 24 * zero.weekday() + zero.hour + zero.minute / 60 + zero.second / 3600
+
+
 def parse_moment(text: str, label: str) -> datetime:
     try:
         moment = datetime.fromisoformat(text.strip())

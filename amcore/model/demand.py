@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.model import textbook
-from amcore.model.part import Part
-
-HOURS_PER_WEEK = 168
+from amcore.model.part import NUMBERS, Part
+from amcore.model.rhythm import HOURS_PER_WEEK, fit_rhythm
 
 Rates = tuple[tuple[float, ...], ...]
 
@@ -22,7 +21,8 @@ JOB_SHOPS: dict[str, Rates] = {
     "job-shop": ((0.24, 0.0, 0.0), (0.0, 0.0, 0.0)),
     "job-shop-backlog": ((0.06, 0.0, 0.0), (0.0, 0.0, 0.0)),
 }
-ALL_PATTERNS = PATTERNS | JOB_SHOPS | {textbook.NAME: textbook.RATES}
+BURSTY, USUAL_BURST = "bursty", 3.0  # the uniform pattern, with so many orders coming together on average
+ALL_PATTERNS = PATTERNS | {BURSTY: PATTERNS["uniform"]} | JOB_SHOPS | {textbook.NAME: textbook.RATES}
 
 # Factors on the rate, hour by hour from Monday 00:00. Each averages 1, so total demand stays.
 PROFILES: dict[str, tuple[float, ...]] = {
@@ -37,6 +37,7 @@ class Demand:
     """Poisson arrivals. With a `history` or a `job_shop`, parts are drawn from that, and only the total rate counts.
 
     With `textbook`, they are that shop's two kinds, at the rates of low Small and low Large.
+    With a `burst` above 1, so many orders come together on average, and the total rate stays.
     """
 
     rates: Rates = PATTERNS["uniform"]
@@ -45,6 +46,7 @@ class Demand:
     history: tuple[Part, ...] = field(default=(), hash=False)  # shops are hashed at every decision
     job_shop: str = field(default="", repr=False, kw_only=True)  # its pattern's name; saved studies hash the repr
     textbook: bool = field(default=False, repr=False, kw_only=True)
+    burst: float = field(default=1.0, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if [len(row) for row in self.rates] != [3, 3]:
@@ -58,7 +60,7 @@ class Demand:
         object.__setattr__(self, "rates", tuple(tuple(map(limits.RATE.check, row)) for row in self.rates))
         object.__setattr__(self, "profile", tuple(map(limits.RATE_FACTOR.check, self.profile)))
         object.__setattr__(self, "history", tuple(self.history))
-        limits.check_fields(self, looseness=limits.LOOSENESS)
+        limits.check_fields(self, looseness=limits.LOOSENESS, burst=limits.BURST)
         limits.RATE.check(round(self.rate, 9))
         if not any(self.profile):
             raise InputError("A demand profile needs at least one factor above zero")
@@ -79,12 +81,13 @@ class Demand:
                 raise InputError(f"Unknown {kind} {name!r}; choose from {', '.join(known)}")
         rates, job_shop = ALL_PATTERNS[pattern], pattern if pattern in JOB_SHOPS else ""
         named = cls(rates, looseness, PROFILES[profile], job_shop=job_shop, textbook=pattern == textbook.NAME)
-        return named.scaled(scale)
+        return replace(named, burst=USUAL_BURST if pattern == BURSTY else 1.0).scaled(scale)
 
     @classmethod
-    def from_history(cls, parts: tuple[Part, ...], future: tuple[Part, ...] = ()) -> "Demand":
-        """The rate between the first and the last of these past orders, and the orders to draw from.
+    def from_history(cls, parts: tuple[Part, ...], future: tuple[Part, ...] = (), hour_of_week: float = 0) -> "Demand":
+        """These past orders to draw from, with their rate, and the weekly profile and bursts that they support.
 
+        `hour_of_week` is that of their hour 0, counted from Monday 00:00.
         It refuses a history that repeats the `future` orders of a run, which would give them away.
         """
         unseen = {(p.id, p.length, p.width, p.height, p.arrival) for p in future if p.arrival > 0}
@@ -96,7 +99,14 @@ class Demand:
             raise InputError(
                 "A history needs a column of arrival times, not all equal; map it if it was not recognised"
             )
-        return cls(((len(later) / max(later), 0.0, 0.0), (0.0, 0.0, 0.0)), history=parts)
+        orders = {tuple(getattr(part, name) for name in NUMBERS): part for part in parts}  # copies are one order
+        profile, burst, busier = fit_rhythm([part.arrival + hour_of_week for part in orders.values()])
+        rates = (len(later) / max(later) / busier, 0.0, 0.0), (0.0, 0.0, 0.0)
+        return cls(rates, profile=profile, history=parts, burst=burst)
+
+    def with_profile_of(self, chosen: "Demand") -> "Demand":
+        """A profile that was chosen by name goes before a fitted one."""
+        return self if chosen.profile == PROFILES["steady"] else replace(self, profile=chosen.profile)
 
     @property
     def own_pattern(self) -> str:

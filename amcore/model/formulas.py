@@ -8,8 +8,8 @@ from operator import attrgetter
 import numpy as np
 
 from amcore.base.jit import EPS, Array, Record, fields, kernel
-from amcore.model.demand import HOURS_PER_WEEK
 from amcore.model.part import NUMBERS, Part, material_code
+from amcore.model.rhythm import HOURS_PER_WEEK
 from amcore.model.shifts import MOST_SPANS
 from amcore.model.shop import Shop
 
@@ -42,6 +42,7 @@ PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density", "material
 #   looseness                  a generated part is due after so many times its own build
 #   rate                       orders per hour
 #   profile, peak              the factor on that rate for each hour of the week, and the largest
+#   burst                      the mean number of orders that come together
 #   type_shares                cumulative shares of the six types of part: low Small, Long and Large, then high
 #   textbook                   whether orders are the textbook shop's two kinds, and arrive only at epochs
 #   finishes                   whether the run goes on until every part is built
@@ -52,7 +53,7 @@ PART = fields(" ".join(NUMBERS) + " scan_hours own_cost area density", "material
 #   spans, opens, closes       someone is there from hour `opens[i]` to `closes[i]`, or always if `spans` is 0
 SHOP = fields(
     "length width height gap room body_speed support_speed recoat_hours setup_hours "
-    "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak "
+    "operator hourly powder fine_per_hour fine_normaliser horizon slot looseness rate peak burst "
     "orders_end busy_until changeover",
     "epochs final no_more spans finishes textbook work_pauses",
     type_shares=6,
@@ -78,6 +79,7 @@ def shop_record(shop: Shop) -> Record:
     record["fine_normaliser"], record["looseness"] = costs.fine_normaliser, demand.looseness
     record["horizon"], record["slot"], record["epochs"] = shop.horizon, shop.slot, shop.epochs
     record["rate"], record["peak"], record["textbook"] = demand.rate, max(demand.profile), demand.textbook
+    record["burst"] = demand.burst
     shares = np.cumsum(demand.rates if demand.rate else np.ones(6))
     record["type_shares"] = shares / shares[-1]
     record["profile"] = np.resize(shop.profile, HOURS_PER_WEEK)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError, Range
-from amcore.model.demand import ALL_PATTERNS, PATTERNS, PROFILES, Demand, Rates
+from amcore.model.demand import ALL_PATTERNS, BURSTY, PATTERNS, PROFILES, USUAL_BURST, Demand, Rates
 from amcore.model.rules import ENDINGS, MANUAL_WORK, STAFFED, Rules
 from amcore.model.shop import Costs, Machine, Shop
 
@@ -53,6 +53,7 @@ SETTINGS = {
         "uniform",
         tuple(ALL_PATTERNS),
         "Which of the paper's part sizes are ordered most, or a job shop's mix of tiny and bulky, rush and slack. "
+        "In bursts, three orders come together on average. "
         "The textbook shop has only two kinds of part, so that the best decisions can be worked out exactly.",
     ),
     "rate-scale": number(limits.RATE_SCALE, 1.0, "1 is the paper's 0.24 orders an hour."),
@@ -124,6 +125,8 @@ def make_shop(values: Mapping[str, Any], base: Shop | None = None) -> Shop:
     elif "pattern" in values:
         named = Demand.named(values["pattern"])
         demand = replace(demand, rates=named.rates, history=(), job_shop=named.job_shop, textbook=named.textbook)
+    if "pattern" in values:
+        demand = replace(demand, burst=Demand.named(values["pattern"]).burst)
     if "profile" in values:
         demand = replace(demand, profile=Demand.named(profile=values["profile"]).profile)
     demand = replace(demand, looseness=values.get("looseness", demand.looseness))
@@ -155,7 +158,7 @@ def settings_of(shop: Shop) -> dict[str, Any]:
         "slot": shop.slot,
         "looseness": demand.looseness,
         "plate": "x".join(map(as_text, (machine.length, machine.width, machine.height))),
-        "pattern": pattern or "uniform",
+        "pattern": pattern or (BURSTY if demand.burst == USUAL_BURST else "uniform"),
         "rate-scale": round(demand.rate / Demand.named(own).rate, 9) if own else 1.0,
         "rates": "" if pattern or demand.history else " ".join(as_text(r) for row in demand.rates for r in row),
         "profile": next((name for name, factors in PROFILES.items() if factors == demand.profile), "steady"),
@@ -163,7 +166,12 @@ def settings_of(shop: Shop) -> dict[str, Any]:
 
 
 def pattern_of(demand: Demand) -> str | None:
-    return demand.own_pattern or next((name for name, rates in PATTERNS.items() if rates == demand.rates), None)
+    named = (
+        name
+        for name in (*PATTERNS, BURSTY)
+        if (Demand.named(name).rates, Demand.named(name).burst) == (demand.rates, demand.burst)
+    )
+    return demand.own_pattern or next(named, None)
 
 
 def as_text(value: object) -> str:

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError
+from amcore.base.words import some_of
 from amcore.policies import visitor_rule
 from amcore.policies.base import Policy
 from amcore.policies.baselines import CapacityRule, WaitingBuffer, WhileAvailable
@@ -16,6 +18,7 @@ from amcore.policies.deadline import policy as deadline
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.own.source import PolicyFile, is_file_spec
+from amcore.policies.plain.policy import SHIPPED, combinations, shipped
 
 
 class Kind(NamedTuple):
@@ -29,6 +32,7 @@ class Kind(NamedTuple):
 class Own(NamedTuple):
     source: PolicyFile
     kind: Kind
+    search: TreeSearch | None  # the policy itself, if it is one
 
 
 ENOUGH_OUTCOMES = 1000
@@ -86,14 +90,26 @@ POLICIES = {
         "Your rule", "A rule that you put together.", visitor_rule.VisitorRule, parameters=visitor_rule.PARAMETERS
     ),
 }
+
+
+def _variant(words: tuple[str, ...]) -> Kind:
+    title = f"Search with {some_of([SHIPPED[word][2] for word in words], len(words), 30)}"
+    return Kind(title, f"The tree s{title[1:]}.", partial(shipped, words), True, _SEARCH)
+
+
+# The tree search with other pieces, such as mcts-puct or mcts-puct-max. The pages list those that change a single one.
+VARIANTS = {"-".join(("mcts", *words)): _variant(words) for words in combinations()}
+LISTED_VARIANTS = tuple(f"mcts-{word}" for word in SHIPPED)
+BUILT_IN = POLICIES | VARIANTS
 OWN: dict[str, Own] = {}  # by label. Only the command line and `run_study` add to it.
 
 
 def add_own(source: PolicyFile) -> None:
     policy, about = source.load()
     title = (source.name or Path(source.path).stem).replace("_", " ")
-    kind = Kind(title[:1].upper() + title[1:], about or "Your own policy.", lambda: source.load()[0], policy.random)
-    OWN[source.label] = Own(source, kind)
+    search, random = (policy, True) if isinstance(policy, TreeSearch) else (None, policy.random)
+    kind = Kind(title[:1].upper() + title[1:], about or "Your own policy.", lambda: source.load()[0], random)
+    OWN[source.label] = Own(source, kind, search)
 
 
 def source_of(spec: str) -> PolicyFile | None:
@@ -110,6 +126,19 @@ def built_in(spec: str) -> Policy | None:
     return None if spec in OWN else make_policy(spec)
 
 
+def search_of(spec: str) -> TreeSearch | None:
+    """The policy, if it grows a tree."""
+    policy = OWN[spec].search if spec in OWN else make_policy(spec)
+    return policy if isinstance(policy, TreeSearch) else None
+
+
+def usual_name(spec: str) -> str:
+    """Without its parameters, and with a variant's words in their usual order."""
+    first, *words = (name := spec.split(":")[0]).split("-")
+    is_variant = first == "mcts" and all(word in SHIPPED for word in words)
+    return "-".join((first, *sorted(words, key=list(SHIPPED).index))) if is_variant else name
+
+
 def summary_of(spec: str) -> str:
     policy = built_in(spec)
     return policy.sentence if isinstance(policy, visitor_rule.VisitorRule) else kind_of(spec).summary
@@ -118,12 +147,13 @@ def summary_of(spec: str) -> str:
 def kind_of(spec: str) -> Kind:
     if spec in OWN:
         return OWN[spec].kind
-    name = spec.split(":")[0]
+    name = usual_name(spec)
     if is_file_spec(spec):
         raise InputError(f"The policy {spec[:60]!r} is not loaded: a file is run only if --policy names it")
-    if name not in POLICIES:
-        raise InputError(f"Unknown policy {name[:40]!r}; choose from {', '.join(POLICIES)}")
-    return POLICIES[name]
+    if name not in BUILT_IN:
+        more = f"mcts with one selection rule and any other pieces of {', '.join(SHIPPED)}, as in mcts-puct-max"
+        raise InputError(f"Unknown policy {name[:40]!r}; choose from {', '.join(POLICIES)}, or {more}")
+    return BUILT_IN[name]
 
 
 def make_policy(spec: str) -> Policy:

@@ -6,8 +6,8 @@ import numpy as np
 
 from amcore.base.jit import Array, Record, fields, kernel
 from amcore.model.arrivals import draw_part, orders_per_part, sampler
-from amcore.model.demand import HOURS_PER_WEEK
 from amcore.model.formulas import PART, batch_hours, fixed_cost, shop_record
+from amcore.model.rhythm import HOURS_PER_WEEK
 from amcore.model.shop import Shop
 
 SAMPLE = 400

@@ -12,7 +12,8 @@ from amcore.base.kernel_cache import marker
 from amcore.files.horizon import covering_horizon
 from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.schedule import new_order_book
-from amcore.model.arrivals import generate
+from amcore.model.arrivals import following_arrival, generate
+from amcore.model.chance import stream
 from amcore.model.demand import Demand
 from amcore.model.formulas import fixed_cost, part_records, shop_record
 from amcore.model.ledger import Ledger, build_fines
@@ -24,11 +25,13 @@ from amcore.nesting.steps import packing_steps
 from amcore.nesting.verdicts import new_verdicts
 from amcore.offline import METHODS, compile_methods
 from amcore.offline.finishing import earliest_done
-from amcore.policies import built_in
+from amcore.policies import built_in, search_of
 from amcore.policies.lookahead.policy import Lookahead
 from amcore.policies.mcts import replay
 from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.mcts.tree import ROOT
+from amcore.policies.plain.policy import PlainSearch
+from amcore.policies.plain.variants import puct
 from amcore.simulation import compile_policy, simulate
 from amcore.teaching import examples
 
@@ -40,6 +43,7 @@ def _model() -> None:
         build_fines(shop, simulate(generate(shop), rule).builds[0])
     covering_horizon(generate(Shop(40, demand=Demand.named("job-shop"))).parts, shop)
     put_off(shop_record(shop), 0, 0.0), is_last(shop_record(shop), 0.0), fixed_cost(shop_record(shop), 0.0)
+    following_arrival(shop_record(shop), stream(), 0.0)
     packing_steps(shop, examples.ten_parts(shop))
     nest_exactly(shop, [examples.part(i, 110, 110, 10) for i in range(2)], 10)
 
@@ -47,8 +51,9 @@ def _model() -> None:
 def _search() -> None:
     compile_policy("mcts")
     scenario = examples.four_parts()
-    for step in replay.watch(TreeSearch(9), scenario.shop, Ledger(scenario).state, 0, [9]):
-        replay.scores(step.after, ("state", ROOT), 1.0)
+    for policy in (TreeSearch(30), PlainSearch(30, shared=True, select=puct)):
+        for step in replay.watch(policy, scenario.shop, Ledger(scenario).state, 0, [30]):
+            replay.scores(step.after, ("state", ROOT))
 
 
 def _local_search() -> None:
@@ -85,7 +90,7 @@ STAGES = {  # in the order in which a lesson needs them
 def needed_by(policy: str) -> tuple[str, ...]:
     if policy in METHODS:
         return "model", "localsearch", "offline"
-    made = built_in(policy)
+    made = search_of(policy) or built_in(policy)
     if isinstance(made, Lookahead):
         return "model", "localsearch", "lookahead"
     return ("model", "search") if isinstance(made, TreeSearch) else ("model",)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from amcore.base.limits import MAX_PARTS, InputError
 from amcore.files.estimates import estimate
 from amcore.files.sheets.details import Details
-from amcore.model.calendar import Calendar, calendar_from, moment_text
+from amcore.model.calendar import Calendar, calendar_from, hour_of_week, moment_text
 from amcore.model.demand import Demand
 from amcore.model.part import NEVER, Part
 from amcore.planning.advice import Running
@@ -75,6 +75,8 @@ def own_history(records: Records, now: str) -> Demand | None:
     calendar = _from_the_earliest(calendar_of(records, now), [line.ordered for line in made])
     parts = [part_of(line, copy, calendar) for line in made for copy in line.made][:MAX_PARTS]
     try:
-        return Demand.from_history(estimate(parts, fleet_at(records, now)[0][0].shop))
+        return Demand.from_history(
+            estimate(parts, fleet_at(records, now)[0][0].shop), (), hour_of_week(moment_text(calendar.zero))
+        )
     except InputError:
         return None

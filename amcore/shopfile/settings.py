@@ -133,7 +133,7 @@ def fleet_at(records: Records, now: str, demand: Demand | None = None) -> tuple[
     values, rows = values_of(records), machines_of(records)
     shop, settings = shop_now({k: v for k, v in values.items() if k in SETTINGS}, now), PlanSettings.of(values)
     if demand:
-        demand = replace(demand, profile=shop.demand.profile).scaled(values.get("rate-scale", 1))
+        demand = demand.with_profile_of(shop.demand).scaled(values.get("rate-scale", 1))
     elif values.keys() & {"pattern", "rates"}:
         demand = shop.demand
     fleet, calendar = list(fleet_of(rows, shop, demand, settings)), shop.rules.calendar

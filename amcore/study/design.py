@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, field, replace
 from functools import cached_property
 from itertools import islice, product
 from typing import Any, NamedTuple
@@ -14,22 +14,30 @@ from amcore.files.horizon import PAPER_HORIZONS
 from amcore.files.samples import SAMPLES, sample
 from amcore.model import textbook
 from amcore.model.arrivals import generate
-from amcore.model.demand import PATTERNS
+from amcore.model.demand import PATTERNS, Demand
 from amcore.model.scenario import Scenario
 from amcore.model.settings import make_shop
 from amcore.model.shop import Shop
 from amcore.offline import METHODS
-from amcore.policies import built_in, kind_of, source_of
+from amcore.policies import built_in, kind_of, search_of, source_of
+from amcore.policies.base import Policy
 from amcore.policies.mcts.search import TreeSearch
 from amcore.policies.own.source import PolicyFile
+from amcore.policies.plain.policy import own_pieces
+from amcore.simulation import believing, ready
 
 FIRST_FRESH_SEED = 101
+PLAIN = 120  # microseconds that an iteration takes longer in Python
 SWEEPS = {
     "fine": (limits.FINE, (5.0, 15.0, 30.0, 60.0, 100.0)),
     "operator-cost": (limits.OPERATOR_COST, (0.0, 50.0, 150.0, 300.0, 800.0)),
     "rate-scale": (limits.RATE_SCALE, (0.25, 0.5, 1.0, 1.5, 2.0)),
     "budget": (limits.BUDGET, (30.0, 100.0, 300.0, 1000.0, 3000.0)),
+    "exploration": (limits.EXPLORATION, (0.0, 1.0, 3.0, 10.0, 30.0)),
+    "forecast": (limits.FORECAST, (0.25, 0.5, 1.0, 2.0, 4.0)),
 }
+OF_THE_SEARCH = ("budget", "exploration")
+OF_THE_POLICY = ("", *OF_THE_SEARCH, "forecast")  # the sweeps that leave the shop as it is
 
 
 def is_random(policy: str) -> bool:
@@ -75,6 +83,7 @@ class Task(NamedTuple):
     seed: int
     time_limit: float
     source: PolicyFile | None = None
+    believes: Demand | None = None
 
     @property
     def key(self) -> tuple[str, float | None, str, int]:
@@ -82,13 +91,17 @@ class Task(NamedTuple):
 
     @property
     def shop_changes(self) -> dict[str, Any]:
-        return {} if self.setting in ("", "budget") else {self.setting: self.value}
+        return {} if self.setting in OF_THE_POLICY else {self.setting: self.value}
 
-    @property
-    def spec(self) -> str:
-        name, *parameters = self.policy.split(":")
-        swept = self.setting == "budget" and name.startswith("mcts") and not self.source
-        return ":".join([name, f"{self.value:.0f}", *parameters[1:]]) if swept else self.policy
+    def made(self, shop: Shop) -> Policy:
+        """The online policy, with the swept setting if that is one of its own."""
+        policy, demand = ready(self.policy, self.source), self.believes
+        if self.setting in OF_THE_SEARCH and isinstance(policy, TreeSearch):
+            changes: dict[str, Any] = {self.setting: self.value}
+            policy = replace(policy, **changes)
+        if self.setting == "forecast" and self.value is not None:
+            demand = (demand or shop.demand).scaled(self.value)
+        return believing(policy, shop, demand)
 
     @property
     def rough_seconds(self) -> float:
@@ -100,9 +113,15 @@ class Task(NamedTuple):
                 if self.policy == "cbc-paper"
                 else min(self.time_limit, shop.epochs * (0.02 if shop.demand.job_shop else 0.006))
             )
-        policy = built_in(self.spec)
-        if isinstance(policy, TreeSearch):
-            return 0.4 * shop.epochs * policy.budget * (0.4 + 0.32 * shop.expected_arrivals) * 1e-6
+        if search := search_of(self.policy):
+            budget = self.value if self.setting == "budget" and self.value else search.budget
+            return (
+                0.4
+                * shop.epochs
+                * budget
+                * (0.4 + 0.32 * shop.expected_arrivals + (PLAIN if own_pieces(search) else 0))
+                * 1e-6
+            )
         return shop.epochs * (0.005 if kind_of(self.policy).random else 0.0001)
 
 
@@ -114,6 +133,7 @@ class Study:
     setting: str = ""
     values: tuple[float, ...] = ()
     time_limit: float = 60.0
+    believes: Demand | None = field(default=None, repr=False)  # what the policies are told, if not the true demand
 
     def __post_init__(self) -> None:
         limits.check_fields(self, seeds=limits.REPEATS, time_limit=limits.TIME_LIMIT)
@@ -129,8 +149,12 @@ class Study:
         runs = len(self.instances) * max(len(self.values), 1) * sum(map(self.seeds_of, self.policies))
         if runs > limits.MAX_STUDY_RUNS:
             raise InputError(f"The study has {runs:,} runs; the limit is {limits.MAX_STUDY_RUNS:,}")
-        for shop, value in product({i.shop for i in self.instances}, self.values if self.setting != "budget" else ()):
+        for shop, value in product(
+            {i.shop for i in self.instances}, self.values if self.setting not in OF_THE_POLICY else ()
+        ):
             make_shop({self.setting: value}, shop)
+        for shop, value in product({i.shop for i in self.instances}, self.values if self.setting == "forecast" else ()):
+            replace(shop, demand=(self.believes or shop.demand).scaled(value))
 
     @cached_property
     def _sources(self) -> dict[str, PolicyFile]:
@@ -143,7 +167,16 @@ class Study:
     def tasks(self) -> list[Task]:
         """Instance by instance, so that partial results can be compared."""
         return [
-            Task(instance, self.setting, value, policy, seed + 1, self.time_limit, self._sources.get(policy))
+            Task(
+                instance,
+                self.setting,
+                value,
+                policy,
+                seed + 1,
+                self.time_limit,
+                self._sources.get(policy),
+                self.believes,
+            )
             for instance, value, policy in product(self.instances, self.values or (None,), self.policies)
             for seed in range(self.seeds_of(policy))
         ]
@@ -152,6 +185,8 @@ class Study:
     def fingerprint(self) -> str:
         shops = [instance.shop for instance in self.instances]
         rules = "".join(shop.rules.mark + (textbook.NAME if shop.demand.textbook else "") for shop in shops)
+        rules += "".join(f"burst {shop.demand.burst}" for shop in shops if shop.demand.burst > 1)
+        rules += repr(astuple(self.believes)) if self.believes else ""
         return "s" + hashlib.sha256(f"{self!r}{rules}{self._sources or ''}".encode()).hexdigest()[:11]
 
 
@@ -162,17 +197,24 @@ def parse_sweep(text: str) -> tuple[str, tuple[float, ...]]:
         raise InputError(f"Cannot sweep {setting[:40]!r}; choose from {', '.join(SWEEPS)}")
     allowed, usual = SWEEPS[setting]
     values = {float(allowed.parse(word)) for word in listed.replace(",", " ").split()}
+    if values and setting == "forecast":
+        values.add(1.0)  # which the others are held against
     return setting, tuple(sorted(values)) or usual
 
 
 def fresh_instances(
-    count: int, settings: Mapping[str, Any], first_seed: int = FIRST_FRESH_SEED
+    count: int, settings: Mapping[str, Any], first_seed: int = FIRST_FRESH_SEED, own: Demand | None = None
 ) -> tuple[Instance, ...]:
-    """Each seed in turn gives one instance of every horizon and pattern that `settings` leaves open."""
+    """Each seed in turn gives one instance of every horizon and pattern that `settings` leaves open.
+
+    Demand of one's `own`, as from a history, takes the place of the patterns.
+    """
     usual = [textbook.HORIZON] if settings.get("pattern") == textbook.NAME else PAPER_HORIZONS
     horizons = [settings["horizon"]] if "horizon" in settings else usual
     patterns = [settings["pattern"]] if "pattern" in settings else list(PATTERNS)
     shops = {(h, p): make_shop({**settings, "horizon": h, "pattern": p}) for h, p in product(horizons, patterns)}
+    if own:
+        shops = {(h, "own"): replace(shops[h, patterns[0]], demand=own) for h in horizons}
     count = int(limits.INSTANCES.check(count))
     plan = islice(product(range(first_seed, first_seed + count), shops), count)
     return tuple(Instance(f"H{h:g}-{p}-S{seed}", shops[h, p], int(limits.SEED.check(seed))) for seed, (h, p) in plan)

@@ -14,7 +14,7 @@ from amcore.files.export import totals
 from amcore.model.ledger import Run
 from amcore.model.settings import pattern_of
 from amcore.offline import METHODS, solve_offline
-from amcore.simulation import ready, run_with
+from amcore.simulation import run_with
 from amcore.study import cluster
 from amcore.study.design import Task
 
@@ -25,7 +25,7 @@ def run_of(task: Task) -> tuple[Run, str]:
     """With the solver's status, which is empty for an online policy."""
     scenario = task.instance.changed(task.shop_changes)
     if task.policy not in METHODS:
-        return run_with(scenario, ready(task.spec, task.source), task.seed, task.policy), ""
+        return run_with(scenario, task.made(scenario.shop), task.seed, task.policy), ""
     solution = solve_offline(scenario, task.policy, task.time_limit)
     while solution.status == "cancelled":  # it gave way to another visitor
         solution = solve_offline(scenario, task.policy, task.time_limit)

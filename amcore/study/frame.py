@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.files.reader import read_scenario
+from amcore.model.demand import Demand
 from amcore.model.scenario import Scenario
 from amcore.offline import METHODS
-from amcore.policies import OWN, POLICIES, add_own
+from amcore.policies import BUILT_IN, OWN, add_own
 from amcore.policies.own.adapter import name_of
 from amcore.policies.own.source import PolicyObject
 from amcore.study import design, journal
@@ -29,11 +30,13 @@ def run_study(
     seeds: int = 1,
     time_limit: float = 60.0,
     workers: int | None = None,
+    believes: Demand | None = None,
 ) -> "pandas.DataFrame":
     """Run each policy on each scenario, and return a row for each run, as `amcore study -o` writes them.
 
     A scenario may be a path, and a mapping gives them names. Without any, it takes our 27 samples. A policy is a name,
-    an offline method, or your own as `simulate` takes it. Random ones run `seeds` times.
+    an offline method, or your own as `simulate` takes it. Random ones run `seeds` times. With `believes`, they
+    are told that demand in place of the true one.
     """
     import pandas as pd  # slow to import
 
@@ -43,7 +46,7 @@ def run_study(
     if not all(isinstance(policy, str) for policy in given):
         threads = 1  # an object of the caller's may keep state, which two runs at once would share
     with _known(given) as names:
-        study = design.Study(instances, names, seeds, time_limit=time_limit)
+        study = design.Study(instances, names, seeds, time_limit=time_limit, believes=believes)
         with closing(execute(study.tasks, threads)) as results:
             rows = {task.key: row for task, row in results}
         columns = [name for name in journal.COLUMNS if name not in ("study", "setting", "value")]
@@ -71,7 +74,7 @@ def _known(policies: list[Any]) -> Iterator[tuple[str, ...]]:
         for policy in policies:
             name = policy if isinstance(policy, str) else name_of(policy)
             if not isinstance(policy, str):
-                while name in (*POLICIES, *METHODS, *OWN):
+                while name in (*BUILT_IN, *METHODS, *OWN):
                     name += "'"
                 add_own(PolicyObject(name, name, "", "", policy))
                 added.append(name)

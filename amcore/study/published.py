@@ -50,7 +50,7 @@ def profits_of(entry: Mapping[str, Any], policies: Iterable[str]) -> dict[str, f
 
 def beside(study: Study, table: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     """A label, and the published means with ours. Both are empty unless some instances are the paper's own."""
-    known = {instance.name: entry_of(instance) for instance in study.instances if not study.setting}
+    known = {instance.name: entry_of(instance) for instance in study.instances if not (study.setting or study.believes)}
     same = {name: entry for name, entry in known.items() if entry and name in set(table["instance"])}
     if not same:
         return "", pd.DataFrame()

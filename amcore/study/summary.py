@@ -48,9 +48,12 @@ def summarise(study: Study, table: pd.DataFrame, reference: str | None = None) -
             mean, margin = mean_and_margin(profits[policy].tolist())
             gain, gain_margin = mean_and_margin((profits[policy] - profits[reference or study.policies[0]]).tolist())
             optimum = solved["optimum"].sum()
+            cost, cost_margin = _cost_of_forecast(table, own) if study.setting == "forecast" else (math.nan, math.nan)
             rows.append(
                 {
                     "value": value,
+                    "cost": cost,
+                    "cost_margin": cost_margin,
                     "policy": policy,
                     "instances": len(own),
                     "profit": mean,
@@ -65,6 +68,12 @@ def summarise(study: Study, table: pd.DataFrame, reference: str | None = None) -
                 }
             )
     return pd.DataFrame(rows)
+
+
+def _cost_of_forecast(table: pd.DataFrame, own: pd.DataFrame) -> tuple[float, float]:
+    """What one policy's runs at one forecast earn less than its runs on the same instances at the true one."""
+    pairs = own.merge(table[table["value"] == 1], on=["instance", "policy"], suffixes=("", " if right"))
+    return mean_and_margin((pairs["profit if right"] - pairs["profit"]).tolist()) if len(pairs) else (math.nan,) * 2
 
 
 def tuning(study: Study, table: pd.DataFrame) -> dict[str, list[tuple[float, float]]]:
@@ -96,6 +105,7 @@ def readable(study: Study, summary: pd.DataFrame, names: Mapping[str, str] | Non
         f"Gain over {names[reference]}": interval("gain", "gain_margin", "+,.0f").where(
             summary["policy"] != reference, ""
         ),
+        "Cost of the forecast": interval("cost", "cost_margin", ",.0f"),
         "RDI": text("rdi", ".0%"),
         "Proven optima": summary["proven"] if summary["proven"].any() else None,
         "Share of optimum": text("share", ".1%"),

@@ -138,7 +138,7 @@ def _visit(theta: int) -> Visit:
     search = Search(TreeSearch(LAST_VISIT, 0, sound=True), SHOP, STATE, SEARCH_SEED)
     search.run(FIRST_VISITS)
     search.tuning = search.tuning._replace(exploration=float(theta))
-    before = tuple(replay.scores(search.tree, ("state", ROOT), theta))
+    before = tuple(replay.scores(search.tree, ("state", ROOT), search.terms(ROOT)))
     search.run(FIRST_VISITS + 1)
     steps, rollout = _steps(search.tree), float(search.tree.head["rollout_value"])
     search.run(LAST_VISIT)

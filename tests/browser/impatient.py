@@ -12,6 +12,7 @@ from urllib.parse import parse_qsl, urlparse
 from playwright.sync_api import Error
 
 from amcore.model.settings import as_text
+from amcore.policies import search_of
 from amcore.teaching.scenarios import NAMED
 from amcore.ui.shell.controls import WORDS
 from amcore.ui.shell.links import named_options
@@ -101,6 +102,8 @@ class Visitor:
             actions += [self._choose] * 4 + [self._type_seed] * 2
         elif "presenter" in self.chosen:
             actions += [self._presenter] * 2
+        if self.page == "Search" and not self.chosen.get("policy", "").startswith("mcts"):
+            return actions + [self._choose] * (self.chosen.get("presenter") == "no")  # there may be no tree to step
         own = {"Search": [self._step, self._switch, self._halfway_then_end], "Play": [self._wait] * 2}
         return actions + own.get(self.page, [self._step] * 3 + [self._halfway_then_end]) * (1 + (self.page in own))
 
@@ -181,7 +184,8 @@ class Visitor:
             kept = {name: self.chosen[name] for name in self.chosen.keys() & {"presenter"}}
             self.chosen = {name: USUAL[name] for name in USUAL.keys() - {"presenter"}} | options | kept
             self.chosen |= {"epoch": NAMED[name].epoch, "moves": 0}
-            self.page = self.page if self.page in ("Search", "Compare") else NAMED[name].address.page or "Simulator"
+            stays = self.page == "Compare" or (self.page == "Search" and search_of(NAMED[name].policy))
+            self.page = self.page if stays else NAMED[name].address.page or "Simulator"
 
     def _step(self):
         name = "step" if self.page == "Search" else "epoch"

@@ -7,6 +7,12 @@ from tests.browser.actions import go, option, shows
 from tests.browser.driver import serve, settle
 
 MINE = 'def mine(shop, state):\n    return None, "it is <b>too early"\n'
+SEARCH = """import amcore
+def select(node):
+    "My <b>own rule: patience."
+    return [{"patience": -choice.visits} for choice in node.choices]
+mine = amcore.tree_search(select=select, rollout=lambda state: 5, budget=40)
+"""
 
 
 def test_a_file_joins_the_pages_and_its_edits_show(visit, tmp_path):
@@ -17,6 +23,14 @@ def test_a_file_joins_the_pages_and_its_edits_show(visit, tmp_path):
         shows(page, "it is <b>too early")
         file.write_text(MINE.replace("early", "late"))
         shows(page, "too late")
+
+        file.write_text(SEARCH)
+        expect(page.locator(".st-key-values-heading")).to_contain_text("Tree statistics")
+        go(page, "Search")
+        expect(page.locator(".st-key-uct-heading")).to_contain_text("My <b>own rule")
+        expect(page.locator(".st-key-uct")).to_contain_text("patience −")
+        file.write_text(MINE)
+        expect(page.locator(".st-key-no-tree")).to_be_visible()
 
         go(page, "Study")
         page.get_by_text("Leaderboard").click()

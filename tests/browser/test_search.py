@@ -75,3 +75,31 @@ def test_the_end_is_the_winner_after_a_link_to_a_step_and_the_buttons_stay_in_pl
     settle(page)
     shows(page, "The budget is spent")
     assert button(page, "Back").bounding_box() == place
+
+
+def test_what_if_swaps_pieces_and_a_policy_without_a_tree_shows_none(visit):
+    page = visit("Search?pattern=large-dominant&seed=142&epoch=31&try-budget=100&step=200")
+    page.get_by_role("button", name="What if?").click()
+    page.get_by_label("Selection rule").select_option("Thompson sampling")
+    expect(page.locator(".st-key-uct-heading")).to_contain_text("Thompson sampling")
+    settle(page)
+    texts = marks(page, "uct", "text").all_text_contents()
+    draws = [int(text[5:].replace(",", "")) for text in texts if text.startswith("draw ")]
+    names = [text for text in texts if "Build" in text or "Wait" in text]
+    assert len(draws) == 4 and names[draws.index(max(draws))].startswith("▸")
+    shows(page, f"“{names[draws.index(max(draws))][2:]}” is taken")
+    page.get_by_label("Policy", exact=True).select_option("Never wait")
+    expect(page.locator(".st-key-no-tree")).to_contain_text("“Never wait” grows no tree")
+    settle(page)
+    assert not page.locator("[data-testid=stVegaLiteChart]").count()
+    page.get_by_role("link", name="Watch the tree search").click()
+    shows(page, "of 100")
+
+
+def test_learn_marks_the_line_of_each_phase(visit):
+    page = visit("Learn?topic=code")
+    for call, called in (("pick", "uct"), ("expand",) * 2, ("sample",) * 2, ("rollout",) * 2, ("backup",) * 2):
+        expect(page.locator(".code .now")).to_contain_text(f"self.{call}(")
+        expect(page.locator(".code").last).to_contain_text(re.compile(rf"^def \w*{called}\("))
+        button(page, "Next phase").click()
+    shows(page, "Iteration 2 of")

@@ -95,3 +95,9 @@ def test_staffed_manual_work_is_saved_as_version_4():
     scenario, seed = saved.loads(text)
     assert scenario.shop.rules.work_pauses and saved.dumps(scenario, seed) == text and '"version": 4' in text
     assert scenario.shop.rules.mark != replace(scenario.shop.rules, manual_work="unattended").mark
+
+
+def test_bursts_are_saved_as_version_5():
+    text = (DATA / "scenario-v5.json").read_text(encoding="utf-8")
+    scenario, seed = saved.loads(text)
+    assert scenario.shop.demand.burst == 3 and saved.dumps(scenario, seed) == text and '"version": 5' in text

@@ -22,7 +22,7 @@ def searched(policy=POLICY, shop=SHOP, state=STATE):
 
 
 def summary(search):
-    return summarise(search.tree, search.results)
+    return summarise(search.tree, search.results, search.chosen())
 
 
 def test_the_root_holds_postpone_and_the_front_or_else_every_batch():
@@ -80,13 +80,13 @@ def test_recording_and_stages_do_not_change_the_search():
 @pytest.mark.parametrize("iteration", [1, 2, 9, 40, 41, 333])
 def test_the_replayed_path_follows_the_uct_terms_shown(iteration):
     [step] = replay.watch(POLICY, SHOP, STATE, 1, [iteration])
-    scores = replay.scores(step.before, ("state", 0), POLICY.exploration)
+    scores = replay.scores(step.before, ("state", 0), step.terms_before[0])
     if scores and all(score.visits for score in scores):
         values = [score.value for score in scores]
         for score in scores:
-            assert score.exploit == pytest.approx((score.value - min(values)) / (max(values) - min(values)))
-            assert score.explore == pytest.approx(10 * math.sqrt(2 * math.log(iteration - 1) / score.visits))
-        assert step.path[1] == max(scores, key=lambda score: score.exploit + score.explore).key
+            assert score.terms["value"] == pytest.approx((score.value - min(values)) / (max(values) - min(values)))
+            assert score.terms["bonus"] == pytest.approx(10 * math.sqrt(2 * math.log(iteration - 1) / score.visits))
+        assert step.path[1] == max(scores, key=lambda score: score.total).key
     for phase in range(len(replay.PHASES)):
         path = step.path_at(phase)
         assert set(path) <= {node.key for node in fitting_outline(step.tree_at(phase), 10, path)}

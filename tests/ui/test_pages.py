@@ -7,7 +7,8 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from amcore.ui.shell.options import OPTIONS
+from amcore.offline import METHODS
+from amcore.policies import POLICIES
 from tests.browser.driver import ROOT
 from tests.ui.test_random_links import open_pages, sent_to
 
@@ -29,7 +30,7 @@ def test_a_new_server_can_import_all_pages_at_once():
     subprocess.run([sys.executable, "-c", TOGETHER, *imports, *imports], cwd=ROOT, check=True)
 
 
-@pytest.mark.parametrize("policy", OPTIONS["policy"].allowed)
+@pytest.mark.parametrize("policy", [*POLICIES, *METHODS, "mcts-thompson-widening-sound-max"])
 def test_every_policy_opens_on_the_simulator(policy):
     small = {"pattern": "textbook", "horizon": "8", "budget": "20", "futures": "4", "time-limit": "1"}
     [app] = open_pages(small | {"policy": policy}, ["Simulator"])

@@ -24,6 +24,8 @@ def obstacle(shop: Shop) -> str:
     """Why this shop cannot be solved, as far as that is known without trying. Empty if nothing stands in the way."""
     if not shop.demand.textbook:
         return "it needs the arrival pattern textbook, since other orders give far too many states"
+    if shop.demand.burst > 1:
+        return "it needs orders that come one at a time, and not in bursts"
     if shop.machine != Machine() or shop.slot != 1:
         return "it needs the paper's machine and slots of one hour, where every build takes whole hours"
     if rules := shop.rules.in_force:

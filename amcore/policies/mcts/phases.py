@@ -3,6 +3,7 @@
 A decision's value depends on orders that have yet to come, and there are far too many futures to list. So each
 iteration samples one. It walks down the tree, choosing decisions by UCT and drawing arrivals at random. From the leaf,
 a rollout runs on to the horizon. The profit is then added to every node on the path. See docs/methods.md.
+The same search in plain Python is policies/plain/search.py, which is the one to read first.
 """
 
 import math
@@ -40,14 +41,46 @@ def grow(
     while head.iterations < until and has_room(tree, scratch):
         pass_gate(scratch.packer.gate)
         head.leaf, waiting, owed = traverse(shop, tree, scratch, source, tuning, workspace)
-        leaf = tree.states[head.leaf]
-        if tuning.sound:
-            head.rollout_value = sound_rollout(shop, tree, scratch, source, leaf, waiting, workspace, future) - owed
-        else:
-            head.rollout_value = rollout(shop, tree, scratch, source, leaf, waiting) - owed
+        head.rollout_value = evaluate(shop, tree, scratch, source, tuning, workspace, future, waiting) - owed
         result = scratch.results[head.iterations]
         result.choice, result.profit = backpropagate(tree, head.leaf, head.rollout_value)
         head.iterations += 1
+
+
+@kernel
+def evaluate(
+    shop: Record,
+    tree: Tree,
+    scratch: Scratch,
+    source: Sampler,
+    tuning: Tuning,
+    workspace: Workspace,
+    future: Record,
+    waiting: int,
+) -> float:
+    """Roll out from the latest leaf, whose `waiting` parts are in `scratch.queue`."""
+    leaf = tree.states[tree.head.leaf]
+    if tuning.sound:
+        return sound_rollout(shop, tree, scratch, source, leaf, waiting, workspace, future)
+    return rollout(shop, tree, scratch, source, leaf, waiting)
+
+
+@kernel
+def list_decisions(
+    shop: Record,
+    tree: Tree,
+    scratch: Scratch,
+    tuning: Tuning,
+    workspace: Workspace,
+    node: int,
+    waiting: int,
+    building: Array,
+) -> None:
+    """Give a state its choices. Its `waiting` parts are in `scratch.queue`."""
+    queue = scratch.queue[:waiting]
+    fines = expand(shop, tree, scratch, tuning.pruned, node, queue, building)
+    if tuning.sound and tree.choices[tree.head.choices - 1].count:
+        offer_heuristic_plate(shop, tree, scratch, workspace, node, queue, fines)
 
 
 @kernel
@@ -73,9 +106,7 @@ def traverse(
     node, at_leaf = variable(ROOT), False
     while not at_leaf and tree.states[node].epoch < (shop.epochs if waiting else min(shop.epochs, shop.no_more)):
         if not tree.states[node].choices:
-            fines = expand(shop, tree, scratch, tuning.pruned, node, queue[:waiting], building)
-            if tuning.sound and tree.choices[tree.head.choices - 1].count:
-                offer_heuristic_plate(shop, tree, scratch, workspace, node, queue[:waiting], fines)
+            list_decisions(shop, tree, scratch, tuning, workspace, node, waiting, building)
         picked = select(tree.choices, tree.states[node], tuning.exploration, source.rng)
         choice = tree.choices[picked]
         if tuning.shared and node == ROOT:  # the nth try of every decision meets the same future

@@ -1,7 +1,7 @@
 """Watching the real search: it is run again up to an iteration, and looked at before and after."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -13,8 +13,8 @@ from amcore.base.limits import InputError
 from amcore.model.part import NUMBERS, Part, material_code
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.mcts.phases import uct_terms, value, value_range
-from amcore.policies.mcts.search import Search, TreeSearch
+from amcore.policies.mcts.phases import value
+from amcore.policies.mcts.search import Searching, Terms, TreeSearch
 from amcore.policies.mcts.summary import DRAWN_BRANCHES, Branch, Key, drawn, root_branches
 from amcore.policies.mcts.tree import ROOT, Tree
 
@@ -25,13 +25,16 @@ SELECTION, EXPANSION, SAMPLING, ROLLOUT, BACKPROPAGATION = range(5)
 
 
 class Score(NamedTuple):
-    """The terms of Eq. 32 for one decision. They are NaN while any sibling is untried."""
+    """One decision, as the selection rule scores it."""
 
     key: Key
     visits: int
-    value: float
-    exploit: float
-    explore: float
+    value: float  # NaN without a visit
+    terms: Terms | None  # None while any sibling is untried
+
+    @property
+    def total(self) -> float:
+        return sum(self.terms.values()) if self.terms else 0.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class Iteration:
     before: Tree
     after: Tree
     rollout_builds: Array  # LOGGED_BUILD
+    terms_before: dict[int, list[Terms]]  # by state: the root, and the one that was asked for
+    terms_after: dict[int, list[Terms]]
+    chosen: Key | None  # after the last iteration, the root's decision that is taken
 
     @cached_property
     def path(self) -> list[Key]:
@@ -106,35 +112,47 @@ class Iteration:
         return sorted(self.after.members[first : first + count].tolist())
 
 
-def watch(policy: TreeSearch, shop: Shop, state: State, seed: int, iterations: Iterable[int]) -> Iterator[Iteration]:
-    """The given iterations, which ascend and count from 1. Each is good only until the next is drawn."""
-    search = Search(policy, shop, state, seed, record=True)
-    for iteration in iterations:
-        _run(search, iteration - 1)
-        before = _in_use(search.tree)
-        # Members and parts are only ever added to.
-        before = before._replace(states=before.states.copy(), choices=before.choices.copy())
-        search.run(iteration)
-        builds = search.scratch.log[: search.tree.head["rollout_builds"]].copy()
-        yield Iteration(state, before, _in_use(search.tree), builds)
+def watch(
+    policy: TreeSearch, shop: Shop, state: State, seed: int, iterations: Iterable[int], square: int = ROOT
+) -> Iterator[Iteration]:
+    """The given iterations, which ascend and count from 1. Each is good only until the next is drawn.
+
+    They have the selection rule's terms at the root and at this `square`.
+    """
+
+    def terms(tree: Tree) -> dict[int, list[Terms]]:
+        return {row: search.terms(row) for row in {ROOT, square} if row < len(tree.states)}
+
+    with policy.started(shop, state, seed, record=True) as search:
+        for iteration in iterations:
+            _run(search, iteration - 1)
+            before = _in_use(search.tree)
+            # Members and parts are only ever added to.
+            before = before._replace(states=before.states.copy(), choices=before.choices.copy())
+            foreseen = terms(before)
+            search.run(iteration)
+            after, chosen = _in_use(search.tree), ("choice", search.chosen()) if iteration == policy.budget else None
+            seen = foreseen | search.terms_seen()
+            yield Iteration(state, before, after, search.rollout_builds, seen, terms(after), chosen)
 
 
 def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[tuple[int, tuple[Branch, ...]]]:
     """The root's statistics at iterations spread evenly on a log scale, for the decisions that end best."""
-    search, stages = Search(policy, shop, state, seed), []
-    for iterations in np.unique(np.geomspace(1, policy.budget, CURVE_POINTS).round().astype(int)).tolist():
-        _run(search, iterations)
-        stages.append((iterations, root_branches(search.tree)))
+    stages = []
+    with policy.started(shop, state, seed) as search:
+        for iterations in np.unique(np.geomspace(1, policy.budget, CURVE_POINTS).round().astype(int)).tolist():
+            _run(search, iterations)
+            stages.append((iterations, root_branches(search.tree)))
     best = {branch.members for branch in drawn(stages[-1][1])}
     return [(iterations, tuple(b for b in branches if b.members in best)) for iterations, branches in stages]
 
 
-def _run(search: Search, iterations: int) -> None:
+def _run(search: Searching, iterations: int) -> None:
     search.run(iterations, MOST_BYTES)
-    if search.tree.head["iterations"] < iterations:
+    if (done := len(search.results)) < iterations:
         raise InputError(
             f"This search is too large to replay: its tree passes {MOST_BYTES // 10**6} MB after "
-            f"{search.tree.head['iterations']:,} iterations. Lower the budget under “What if?”"
+            f"{done:,} iterations. Lower the budget under “What if?”"
         )
 
 
@@ -147,22 +165,19 @@ def path_to(tree: Tree, key: Key) -> list[Key]:
     return path[::-1]
 
 
-def scores(tree: Tree, key: Key, exploration: float) -> list[Score]:
+def scores(tree: Tree, key: Key, terms: Sequence[Terms] = ()) -> list[Score]:
     """Of a state's decisions. An unpruned state has thousands, so of those without a visit only the first are given."""
     first, number = tree.states[["first_choice", "choices"]][key[1]].tolist()
     unvisited = tree.choices["visits"][first : first + number] == 0
     rows = first + np.flatnonzero(~unvisited | (unvisited.cumsum() <= DRAWN_BRANCHES))
-    keys, siblings = [("choice", row) for row in rows.tolist()], tree.choices[rows]
-    all_tried = len(keys) > 0 and siblings["visits"].all()
-    shared = (*value_range(siblings), math.log(tree.states[key[1]]["visits"]), exploration) if all_tried else None
     return [
         Score(
-            child,
+            ("choice", row),
             int(choice["visits"]),
             value(choice) if choice["visits"] else math.nan,
-            *(uct_terms(choice, *shared) if shared else (math.nan, math.nan)),
+            terms[row - first] if terms else None,
         )
-        for child, choice in zip(keys, siblings)
+        for row, choice in zip(rows.tolist(), tree.choices[rows])
     ]
 
 

@@ -5,7 +5,7 @@ The paper's rollout (its Algorithm 3 and Section 4.2) builds whenever that looks
 """
 
 from amcore.base.jit import EPS, Array, Record, inner
-from amcore.model.arrivals import Sampler, draw_arrivals, draw_part, next_arrival
+from amcore.model.arrivals import Sampler, draw_arrivals, draw_part, following_arrival, next_arrival
 from amcore.model.formulas import epoch_after, epoch_of, fines_between, price_batch
 from amcore.model.timing import build_done, can_start, must_build, put_off
 from amcore.nesting.greedy import copy_into, heu_select, insert_by_density
@@ -37,7 +37,7 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
         while real <= now + EPS and used < len(parts) - 1 and waiting < len(queue) - 1:
             draw_part(shop, source, parts, used, real)
             waiting = insert_by_density(parts, queue, waiting, used)
-            used, size, real = used + 1, 0, next_arrival(shop, source.rng, real)
+            used, size, real = used + 1, 0, following_arrival(shop, source.rng, real)
         if epoch >= shop.epochs:
             return profit - fines_between(shop, parts, queue[:waiting], began, shop.horizon)
         if imagined <= now:  # arrivals have no memory, so this clock restarts only once it has been passed
@@ -57,7 +57,7 @@ def rollout(shop: Record, tree: Tree, scratch: Scratch, source: Sampler, leaf: R
             while imagined <= then and row < len(parts) and length < len(trial):
                 draw_part(shop, source, parts, row, imagined)
                 length = insert_by_density(parts, trial, length, row)
-                row, imagined = row + 1, next_arrival(shop, source.rng, imagined)
+                row, imagined = row + 1, following_arrival(shop, source.rng, imagined)
             later = _best_batch(shop, parts, trial[:length], scratch.packer)[1]
 
         # Eqs. 34 and 35, with this slot's fine on the side of postponing only.

@@ -1,13 +1,18 @@
 """One tree search, which can be run in stages, and the policy that is built on it."""
 
+import math
 import mmap
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from amcore.base import limits, pacing
 from amcore.base.jit import NONE, Array, indices
+from amcore.base.limits import InputError
 from amcore.base.words import money
 from amcore.model.arrivals import most_arrivals, sampler
 from amcore.model.formulas import part_records, shop_record
@@ -21,7 +26,7 @@ from amcore.nesting.skyline import nest, new_packer
 from amcore.policies.base import NO_MORE
 from amcore.policies.deadline.heuristic import EFFORT, new_workspace
 from amcore.policies.deadline.rollout import FUTURE, LOGGED_BUILD
-from amcore.policies.mcts.phases import grow, has_room
+from amcore.policies.mcts.phases import grow, has_room, uct_terms, value_range
 from amcore.policies.mcts.summary import TreeSummary, summarise
 from amcore.policies.mcts.tree import CHOICE, HEAD, RESULT, ROOT, STATE, Scratch, Tree, Tuning
 from amcore.policies.outlook import outlook_of
@@ -32,6 +37,36 @@ SMALL_BYTES = 6_000_000  # a server runs one search above this at a time
 STEP_BYTES = 1_000_000
 STRIDE = 1000  # iterations between two chances for Python to notice Ctrl-C
 _GROWING = ("choices", "members", "parts")
+
+
+Terms = dict[str, float]  # of one decision's score, by name; the highest sum is selected
+
+
+class Searching(Protocol):
+    """A search under way, compiled or plain. A row is a place in the tree's arrays."""
+
+    @property
+    def tree(self) -> Tree: ...
+
+    @property
+    def results(self) -> Array:
+        """Of the iterations so far."""
+
+    @property
+    def rollout_builds(self) -> Array:
+        """Of the latest iteration, if the search was started to `record` them."""
+
+    def run(self, iterations: int, most_bytes: int = MOST_BYTES) -> None:
+        """Go on until this many iterations are done in all, or until the tree has filled its memory."""
+
+    def chosen(self) -> int:
+        """The root's choice that would be taken now."""
+
+    def terms(self, row: int) -> list[Terms]:
+        """For each choice of this state, as selection would score them now. Empty while one is untried."""
+
+    def terms_seen(self) -> dict[int, list[Terms]]:
+        """By state, as the latest iteration scored them, where that may differ from what `terms` had foreseen."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +83,14 @@ class TreeSearch:
     def __post_init__(self) -> None:
         limits.check_fields(self, budget=limits.BUDGET, exploration=limits.EXPLORATION, outcomes=limits.OUTCOMES)
 
+    @contextmanager
+    def started(self, shop: Shop, state: State, seed: int, record: bool = False) -> Iterator[Searching]:
+        yield Search(self, shop, state, seed, record)
+
     def decide(self, shop: Shop, state: State, seed: int) -> Decision:
-        search = Search(self, shop, state, seed)
-        search.run(self.budget)
-        summary = summarise(search.tree, search.results)
+        with self.started(shop, state, seed) as search:
+            search.run(self.budget)
+            summary = summarise(search.tree, search.results, search.chosen())
         reason, bounded = _reason(shop, state, summary), summary.bounded_nodes > 0
         if cut_short := summary.iterations < self.budget:
             reason += f". The search stopped short of its {self.budget:,} iterations, as its tree filled the memory"
@@ -71,11 +110,11 @@ class Search:
         known, waiting = state.queue + state.building, len(state.queue)
         longest = waiting + most_arrivals(shop, shop.horizon - state.time)
         parts = part_records(shop, known, spare=2 * longest + 1024)
-        self._shop = shop_record(shop)
-        self._source = sampler(shop, "search", seed, state.epoch, whole_orders=policy.sound, like=state.known)
-        salt = int(self._source.rng[0]) >> 2
+        self.shop = shop_record(shop)
+        self.source = sampler(shop, "search", seed, state.epoch, whole_orders=policy.sound, like=state.known)
+        salt = int(self.source.rng[0]) >> 2
         self.tuning = Tuning(policy.exploration, policy.outcomes, policy.pruned, policy.sound, policy.shared, salt)
-        self._workspace, self._future = new_workspace(outlook_of(shop), longest), np.zeros(1, FUTURE)[0]
+        self.workspace, self.future = new_workspace(outlook_of(shop), longest), np.zeros(1, FUTURE)[0]
         self.scratch = Scratch(
             root_queue=by_density(parts[:waiting]),
             root_building=np.arange(waiting, len(known)),
@@ -104,11 +143,40 @@ class Search:
 
     @property
     def results(self) -> Array:
-        """Of the iterations so far."""
         return self.scratch.results[: self.tree.head["iterations"]]
 
+    @property
+    def rollout_builds(self) -> Array:
+        return self.scratch.log[: self.tree.head["rollout_builds"]].copy()
+
+    def chosen(self) -> int:
+        """Algorithm 1, line 8."""
+        choices = self.tree.choices[: self.tree.states[ROOT]["choices"]]
+        means = choices["immediate"] + choices["total"] / np.maximum(choices["visits"], 1)
+        return int(np.where(choices["visits"] > 0, means, -np.inf).argmax())
+
+    def terms(self, row: int) -> list[Terms]:
+        first, number, visits = self.tree.states[["first_choice", "choices", "visits"]][row].tolist()
+        choices = self.tree.choices[first : first + number]
+        if not number or not choices["visits"].all():
+            return []
+        shared = *value_range(choices), math.log(visits), self.tuning.exploration
+        return [dict(zip(("value", "bonus"), uct_terms(choice, *shared))) for choice in choices]
+
+    def terms_seen(self) -> dict[int, list[Terms]]:
+        return {}
+
+    def make_room(self, parts: int, waiting: int = 0) -> None:
+        """For a plain search, which keeps its own tree: empty ours, but for so many parts, and leave room for more."""
+        head = self.tree.head
+        head["choices"], head["members"], head["parts"] = 0, 0, parts
+        if waiting >= len(self.scratch.queue):
+            raise InputError(f"A queue of {waiting:,} parts is far longer than this shop's demand can bring")
+        if parts + 2 * len(self.scratch.queue) > len(self.tree.parts):
+            self.tree = self.tree._replace(parts=np.resize(self.tree.parts, 2 * len(self.tree.parts)))
+            self._fit_keys()
+
     def run(self, iterations: int, most_bytes: int = MOST_BYTES) -> None:
-        """Go on until this many iterations are done in all, or until the tree has filled its memory."""
         iterations = min(iterations, len(self.tree.states) - 1)
         while self.tree.head["iterations"] < iterations:
             if not has_room(self.tree, self.scratch):
@@ -116,7 +184,7 @@ class Search:
                     return
                 self._enlarge()
             until = min(iterations, self.tree.head["iterations"] + STRIDE)
-            grow(self._shop, self.tree, self.scratch, self._source, self.tuning, self._workspace, self._future, until)
+            grow(self.shop, self.tree, self.scratch, self.source, self.tuning, self.workspace, self.future, until)
 
     def _enlarge(self) -> None:
         """The arrays become views of a reserve, which takes memory only as it fills, so nothing is copied twice."""
@@ -134,7 +202,7 @@ class Search:
 
     def _fit_keys(self) -> None:
         listing = self.scratch.listing._replace(keys=np.empty(len(self.tree.parts)))
-        self._workspace = self._workspace._replace(keys=listing.keys)
+        self.workspace = self.workspace._replace(keys=listing.keys)
         self.scratch = self.scratch._replace(listing=listing)
 
 

@@ -60,11 +60,7 @@ class TreeSummary:
     depth: int  # epochs below the root
     bounded_nodes: int
     histograms: Histograms  # of the `drawn` branches
-
-    @property
-    def best(self) -> Branch:
-        """Algorithm 1, line 8."""
-        return max(self.branches, key=lambda branch: branch.value)
+    best: Branch  # the one that is taken, which by the paper's rule has the best mean
 
 
 def drawn(branches: Iterable[Branch]) -> list[Branch]:
@@ -72,8 +68,8 @@ def drawn(branches: Iterable[Branch]) -> list[Branch]:
     return sorted(branches, key=lambda branch: (bool(branch.members), -branch.value))[:DRAWN_BRANCHES]
 
 
-def summarise(tree: Tree, results: Array) -> TreeSummary:
-    head, branches = tree.head, root_branches(tree)
+def summarise(tree: Tree, results: Array, chosen: int) -> TreeSummary:
+    head, branches = tree.head, root_branches(tree, chosen)
     epochs = tree.states["epoch"][: head["states"]]
     return TreeSummary(
         branches,
@@ -85,16 +81,17 @@ def summarise(tree: Tree, results: Array) -> TreeSummary:
         depth=int(epochs.max() - epochs[ROOT]),
         bounded_nodes=int(head["bounded"]),
         histograms=histograms([results["profit"][results["choice"] == branch.row] for branch in drawn(branches)]),
+        best=next(branch for branch in branches if branch.row == chosen),
     )
 
 
-def root_branches(tree: Tree) -> tuple[Branch, ...]:
-    """The root's decisions that were tried: waiting and the best, in the tree's order."""
+def root_branches(tree: Tree, chosen: int = NONE) -> tuple[Branch, ...]:
+    """The root's decisions that were tried: waiting, the best and the `chosen`, in the tree's order."""
     branches = []
     rows = tree.choices[["first", "count", "visits", "immediate", "total", "squares"]][: tree.states[ROOT]["choices"]]
     tried = np.flatnonzero(rows["visits"])
     rows = rows[tried]
-    ranked = np.lexsort((-(rows["immediate"] + rows["total"] / rows["visits"]), rows["count"] > 0))
+    ranked = np.lexsort((-(rows["immediate"] + rows["total"] / rows["visits"]), rows["count"] > 0, tried != chosen))
     kept = np.sort(ranked[:KEPT_BRANCHES])
     for row, (first, size, visits, immediate, total, squares) in zip(tried[kept].tolist(), rows[kept].tolist()):
         mean = total / visits

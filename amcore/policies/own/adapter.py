@@ -20,6 +20,7 @@ from amcore.nesting.batches import FULL_LISTING, Menu
 from amcore.nesting.layouts import layout_of
 from amcore.nesting.skyline import nest
 from amcore.policies.deadline.policy import Deadline
+from amcore.policies.mcts.search import TreeSearch
 
 NO_REASON = "the policy gave no reason"
 _NOT_THE_USERS = (str(Path(__file__).parents[2]), *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
@@ -30,7 +31,7 @@ class PolicyError(InputError):
 
 
 def name_of(policy: object) -> str:
-    return str(getattr(policy, "__name__", type(policy).__name__))
+    return str(getattr(policy, "__name__", "search" if isinstance(policy, TreeSearch) else type(policy).__name__))
 
 
 def failure(error: BaseException) -> str:
@@ -44,6 +45,11 @@ def failure(error: BaseException) -> str:
 def _where(file: str, line: int) -> str:
     source = linecache.getline(file, line).strip()[:120]
     return f" ({Path(file).name}, line {line}{': ' if source else ''}{source})"
+
+
+def as_policy(policy: Any, name: str = "") -> "OwnPolicy | TreeSearch":
+    """A search from `tree_search` is a policy already."""
+    return policy if isinstance(policy, TreeSearch) else OwnPolicy(policy, name)
 
 
 class OwnPolicy:

@@ -1,4 +1,7 @@
-"""A policy in a Python file. Only the command line's flags lead here: never an upload, a URL or a saved scenario."""
+"""A policy in a Python file or a notebook.
+
+Only the command line's flags lead here: never an upload, a URL or a saved scenario.
+"""
 
 import hashlib
 import importlib.util
@@ -11,13 +14,17 @@ from pathlib import Path
 from typing import Any
 
 from amcore.base.limits import InputError
-from amcore.policies.own.adapter import OwnPolicy, PolicyError, failure
+from amcore.base.pacing import Cancelled
+from amcore.policies.mcts.search import TreeSearch
+from amcore.policies.own.adapter import OwnPolicy, PolicyError, as_policy, failure
+from amcore.policies.own.notebook import code_cells
 
 USUAL_NAME = "policy"
+SUFFIXES = (".py", ".ipynb")
 
 
 def is_file_spec(spec: str) -> bool:
-    return spec.endswith(".py") or spec.rpartition(":")[0].endswith(".py")
+    return any(path.lower().endswith(SUFFIXES) for path in (spec, spec.rpartition(":")[0]))
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,7 @@ class PolicyFile:
     @classmethod
     def read(cls, spec: str, label: str = "") -> "PolicyFile":
         """From "mine.py:patient", or "mine.py"."""
-        path, _, name = (spec, "", "") if spec.endswith(".py") else spec.rpartition(":")
+        path, _, name = (spec, "", "") if spec.lower().endswith(SUFFIXES) else spec.rpartition(":")
         try:
             text = importlib.util.decode_source(Path(path).read_bytes())
         except (OSError, UnicodeError, SyntaxError) as error:
@@ -42,22 +49,41 @@ class PolicyFile:
     def reread(self) -> "PolicyFile":
         return self.read(f"{self.path}:{self.name}" if self.name else self.path, self.label)
 
-    def load(self) -> tuple[OwnPolicy, str]:
+    def load(self) -> tuple[OwnPolicy | TreeSearch, str]:
         """The policy and its first line of documentation. The file is run afresh, so no run sees another's state."""
+        module, faults = self.run()
+        try:
+            policy = self._find(module)
+        except PolicyError as error:
+            raise PolicyError(". ".join([str(error), *faults[:1]])) from None
+        about = inspect.getdoc(module if isinstance(policy, TreeSearch) else policy) or ""
+        return as_policy(policy, self.label), about.partition("\n")[0]
+
+    def run(self) -> tuple[types.ModuleType, list[str]]:
+        """A notebook goes on after a cell that fails, as Jupyter lets its author do. The list says which did."""
         module = types.ModuleType(f"amcore_policy_{hashlib.sha256(self.text.encode()).hexdigest()[:12]}")
         module.__file__, sys.modules[module.__name__] = self.path, module  # dataclasses look their module up
-        linecache.cache[self.path] = len(self.text), None, self.text.splitlines(True), self.path
         if (folder := str(Path(self.path).parent)) not in sys.path:
             sys.path.append(folder)
-        try:
-            exec(compile(self.text, self.path, "exec"), vars(module))
-        except (Exception, SystemExit) as error:
-            raise PolicyError(f"{self.label} could not be loaded: {failure(error)}") from error
-        policy = self._find(module)
-        return OwnPolicy(policy, self.label), (inspect.getdoc(policy) or "").partition("\n")[0]
+        sources, faults = {self.path: self.text}, []
+        if is_notebook := self.path.lower().endswith(".ipynb"):
+            sources = {f"{self.path}, cell {number}": text for number, text in enumerate(code_cells(self.text), 1)}
+            vars(module)["display"] = lambda *_, **__: None
+        for name, text in sources.items():
+            linecache.cache[name] = len(text), None, text.splitlines(True), name
+            try:
+                exec(compile(text, name, "exec"), vars(module))
+            except Cancelled:
+                raise
+            except (Exception, SystemExit) as error:
+                if not is_notebook:
+                    raise PolicyError(f"{self.label} could not be loaded: {failure(error)}") from error
+                faults.append(f"A cell raised {failure(error)}")
+        return module, faults
 
     def _find(self, module: types.ModuleType) -> Any:
         found = [name for name, value in vars(module).items() if _looks_like_a_policy(name, value, module)]
+        found = [name for name in found if isinstance(vars(module)[name], TreeSearch)] or found  # and not its pieces
         name = self.name or (found[0] if len(found) == 1 and USUAL_NAME not in vars(module) else USUAL_NAME)
         if name not in vars(module):
             others = (
@@ -75,11 +101,13 @@ class PolicyObject(PolicyFile):
 
     policy: Any = field(repr=False, compare=False)
 
-    def load(self) -> tuple[OwnPolicy, str]:
-        return OwnPolicy(self.policy, self.label), ""
+    def load(self) -> tuple[OwnPolicy | TreeSearch, str]:
+        return as_policy(self.policy, self.label), ""
 
 
 def _looks_like_a_policy(name: str, value: Any, module: types.ModuleType) -> bool:
+    if isinstance(value, TreeSearch):
+        return not name.startswith("_")
     if name.startswith("_") or getattr(value, "__module__", None) != module.__name__:
         return False
     if not inspect.isfunction(value):

@@ -54,7 +54,7 @@ def as_batch(shop: Shop, state: State, parts: Iterable[Part]) -> Batch:
     if not (chosen := tuple(parts)):
         return Batch((), 0.0, state.free_at, 0.0, 0.0, 0.0)
     revenue, cost, hours = price_batch(shop_record(shop), part_records(shop, chosen), np.arange(len(chosen)))
-    return next(_batches(shop, state, [(chosen, revenue - cost, cost, hours)]))
+    return next(priced(shop, state, [(chosen, revenue - cost, cost, hours)]))
 
 
 def feasible_batches(shop: Shop, state: State) -> list[Batch]:
@@ -64,10 +64,11 @@ def feasible_batches(shop: Shop, state: State) -> list[Batch]:
     menu = Menu(shop, state.queue)
     members = (tuple(state.queue[i] for i in menu.members(row)) for row in range(len(menu)))
     sums = menu.batches[["net", "cost", "hours"]].tolist()
-    return list(_batches(shop, state, ((parts, net, cost, hours) for parts, (net, cost, hours) in zip(members, sums))))
+    return list(priced(shop, state, ((parts, net, cost, hours) for parts, (net, cost, hours) in zip(members, sums))))
 
 
-def _batches(shop: Shop, state: State, rows: Iterable[tuple[tuple[Part, ...], float, float, float]]) -> Iterator[Batch]:
+def priced(shop: Shop, state: State, rows: Iterable[tuple[tuple[Part, ...], float, float, float]]) -> Iterator[Batch]:
+    """Batches from their parts, profit, cost and hours. This one is internal."""
     record, loaded = shop_record(shop), material_code(state.loaded)
     fine, end = shop.costs.fine_per_hour, float(record["horizon"])
     for parts, profit, cost, hours in rows:

@@ -162,9 +162,9 @@ def search(tour: Tour) -> None:
 def _visits(tour: Tour, thetas: Sequence[int], _pick: str) -> Iterator[Frame]:
     for theta in thetas:
         visit = tour.visits[theta]
-        taken = max(range(len(DECISIONS)), key=lambda i: visit.before[i].exploit + visit.before[i].explore)
+        taken = max(range(len(DECISIONS)), key=lambda i: visit.before[i].total)
         bars = [
-            uct.Score(name, score.visits, score.exploit, score.explore, i == taken, f"Mean {amount(score.value)}")
+            uct.Score(name, score.visits, score.terms or {}, i == taken, f"Mean {amount(score.value)}")
             for i, (name, score) in enumerate(zip(DECISIONS, visit.before))
         ]
         now = amount(tour.build.revenue - tour.build.cost)

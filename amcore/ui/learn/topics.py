@@ -3,6 +3,7 @@
 import streamlit as st
 
 from amcore.ui.learn.bellman import bellman
+from amcore.ui.learn.code import code
 from amcore.ui.learn.paper import batching, decision_process, nesting, pruning, waiting
 from amcore.ui.learn.stall import stall
 
@@ -48,6 +49,7 @@ TOPICS = {
     "nesting": ("Skyline packing", nesting),
     "pruning": ("Too many batches", pruning),
     "bellman": ("Bellman's equation", bellman),
+    "code": ("The search in code", code),
     "stall": ("Why the search stalls", stall),
     "glossary": ("Glossary", glossary),
 }

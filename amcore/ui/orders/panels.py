@@ -6,11 +6,14 @@ import streamlit as st
 
 from amcore.base.limits import InputError
 from amcore.base.words import count
+from amcore.charts.week import week
 from amcore.files.horizon import covering_horizon, horizon_notes
 from amcore.files.reader import Opened
 from amcore.files.sheets.orders import Orders
-from amcore.model.demand import PROFILES, Demand
+from amcore.model.calendar import hour_of_week
+from amcore.model.demand import PROFILES, USUAL_BURST, Demand
 from amcore.model.part import Part
+from amcore.model.rhythm import in_words
 from amcore.model.scenario import Scenario
 from amcore.model.shop import require_fit
 from amcore.ui.plan.source import plan_from
@@ -26,7 +29,7 @@ from amcore.ui.uploads.table import parts_table
 def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
     if opened.saved:
         demand = opened.saved.shop.demand
-        unnamed = demand.history or demand.profile not in PROFILES.values()
+        unnamed = demand.history or demand.profile not in PROFILES.values() or demand.burst not in (1, USUAL_BURST)
         own = Own(opened.saved.parts, file.name, demand if unnamed else None)
         return st.button("Use this scenario", type="primary") and _take(opened.settings | {"seed": opened.seed}, own)
     parts, label = _fitting(orders, "Use these orders")
@@ -62,12 +65,21 @@ def _take(settings: dict[str, Any], own: Own) -> bool:
 def use_history(file: Upload, opened: Opened, orders: Orders) -> bool:
     parts, label = _fitting(orders, "Use this history")
     try:
-        demand = Demand.from_history(parts, session.scenario().parts)
+        demand = Demand.from_history(parts, session.scenario().parts, hour_of_week(orders.start))
     except InputError as error:
         upload.complain(error)
         return False
     st.markdown(f"That is **{24 * demand.rate:.1f} orders a day**.")
-    return st.button(label, type="primary") and _take({"rate-scale": 1.0}, session.own()._replace(demand=demand))
+    own = session.own()._replace(demand=demand, history_from=hour_of_week(orders.start))
+    _fit("new-fit", demand, own.history_from)
+    return st.button(label, type="primary") and _take({"rate-scale": 1.0, "profile": "steady"}, own)
+
+
+def _fit(key: str, demand: Demand, history_from: float | None) -> None:
+    times = [] if history_from is None else [part.arrival + history_from for part in demand.history]
+    doubt = " A rhythm or bursts are taken only where chance would not explain them." if times else ""
+    st.markdown(f"{in_words(demand.profile, demand.burst)}{doubt}")
+    display.draw(week(demand, times), key, "Orders over the week. A line shows the model's rate at each hour.")
 
 
 def remarks(scenario: Scenario) -> None:
@@ -90,7 +102,8 @@ def demand_panel() -> None:
             else "your saved scenario"
         )
         st.info(f"Demand comes from {source}: {24 * session.shop().demand.rate:.1f} orders a day.")
-        st.button("Use a built-in pattern", on_click=session.on_click({}, own._replace(demand=None)))
+        _fit("fit", session.shop().demand, own.history_from)
+        st.button("Use a built-in pattern", on_click=session.on_click({}, own._replace(demand=None, history_from=None)))
     else:
         st.caption("Pick a pattern in the sidebar and adjust it here, or upload past orders below.")
     settings("demand", ("rate-scale", "profile", "looseness") if own.demand else DEMAND)
@@ -98,7 +111,8 @@ def demand_panel() -> None:
 
 
 def settings(key: str, names: tuple[str, ...]) -> None:
-    controls.show(key, *(controls.control(name, session.shown(name), width="220px") for name in names))
+    specs = (controls.profile() if name == "profile" else controls.control(name, session.shown(name)) for name in names)
+    controls.show(key, *(spec | {"width": "220px"} for spec in specs))
 
 
 def bring_back() -> None:

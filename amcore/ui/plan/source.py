@@ -163,7 +163,7 @@ def _fleet(rows: tuple[MachineRow, ...], plan_settings: PlanSettings) -> Fleet:
     shop = shop_now(settings | {"rate-scale": 0}, now())
     own, demand = session.own().demand, None
     if own and own.history:
-        demand = replace(own, profile=shop.demand.profile) if session.get("profile") != "steady" else own
+        demand = own.with_profile_of(shop.demand)
     elif session.get("expect"):
         demand = Demand.named(session.get("expect"), profile=session.get("profile"), looseness=session.get("looseness"))
     return fleet_of(rows, shop, demand and demand.scaled(session.get("rate-scale")), plan_settings)

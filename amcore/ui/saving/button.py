@@ -56,7 +56,7 @@ def _answer() -> None:
 def _job(message: dict[str, Any]) -> Job:
     """The message has what only the browser knows: the player's position, and the app's address."""
     state, query, app = visit(), session.query(), ""
-    for name in ("epoch", "step", "tour-theta"):
+    for name in ("epoch", "step", "tour-theta", "learn-phase"):
         with suppress(InputError, KeyError, TypeError):
             query.pop(name, None)
             query[name] = str(OPTIONS[name].parse(str(message["params"][name])))

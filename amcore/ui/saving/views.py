@@ -29,7 +29,7 @@ FOLLOWED = {
         *(f"learn-{name}" for name in CHANGES),
     ),
 }
-TOPICS = (TOUR, "stall", "glossary")  # of Learn. The others have sliders or tables that need the engine.
+TOPICS = (TOUR, "code", "stall", "glossary")  # of Learn. The others have sliders or tables that need the engine.
 MOST_VIEWS = 150  # of one address. Beyond them, a long run's list of decisions is cut short.
 
 

@@ -1,6 +1,6 @@
 """Everything that the Search page shows at one step. A step is one phase of one iteration."""
 
-import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -27,7 +27,7 @@ from amcore.policies.mcts.summary import DRAWN_BRANCHES, Key, Node, children, fi
 from amcore.ui.player.epochs import chips
 from amcore.ui.player.reel import Frame, Views
 from amcore.ui.player.text import Text, bold, caption, key, line, tag
-from amcore.ui.search.words import TOP, decision_name, narration, root_name, why, winner
+from amcore.ui.search.words import TOP, about_selection, decision_name, final_rule, narration, root_name, why
 
 LEAVES, LARGE_TYPE_LEAVES = 17, 13
 PACKING_EFFORT = 1_000_000
@@ -51,12 +51,14 @@ class Watched:
         keys = [line(key(curve.colour), curve.name) for curve in curves if not curve.dashed]
         keys += [line("Dashed: the true values")] if len(keys) < len(curves) else []
         legend = caption(bold("The means settle"), *keys)
-        for number, step in zip(phases, replay.watch(self.policy, shop, self.state, self.seed, phases)):
+        kind, _, row = pick.partition("|")
+        square = int(row) if kind == "state" and row.isdecimal() else TOP[1]
+        for step, number in zip(replay.watch(self.policy, shop, self.state, self.seed, phases, square), phases):
             convergence = with_cursor(settling, number)
             for phase in phases[number]:
                 clicked = _clicked(step, phase, pick)
                 over = phase == BACKPROPAGATION and number == self.policy.budget
-                won = winner(step) if over else None
+                won = step.chosen if over else None
                 yield Frame(
                     {
                         "clock": f"iteration {number:,}",
@@ -80,43 +82,47 @@ class Watched:
 
     def _scores(self, step: Iteration, phase: int, clicked: Key | None, won: Key | None) -> Views:
         """As selection saw them; or after the back-up, as the next selection will."""
-        updated, theta = phase == BACKPROPAGATION, self.policy.exploration
+        updated = phase == BACKPROPAGATION
         shown = step.after if updated else step.tree_at(min(phase, EXPANSION))
         square = clicked if clicked and clicked[0] == "state" and clicked[1] < len(shown.states) else TOP
-        scores = replay.scores(shown, square, theta)
-        scored = bool(scores) and not math.isnan(scores[0].exploit)
-        taken = max(scores, key=lambda score: score.exploit + score.explore) if scored else None
+        scores = replay.scores(shown, square, (step.terms_after if updated else step.terms_before).get(square[1], ()))
+        taken = max(scores, key=lambda score: score.total) if scores and scores[0].terms is not None else None
         if final := won and square == TOP:
             taken = next(score for score in scores if score.key == won)
         drawn = sorted(scores, key=lambda s: (s is not taken, bool(shown.choices["count"][s.key[1]]), -s.visits))
-        drawn = sorted(drawn[:DRAWN_BRANCHES])
+        drawn = sorted(drawn[:DRAWN_BRANCHES], key=lambda score: score.key)
         names, visits = {s.key: decision_name(step, s.key) for s in drawn}, int(shown.states[square[1]]["visits"])
         bars = [
             uct.Score(
                 names[s.key],
                 s.visits,
-                s.exploit if scored else 0,
-                s.explore if scored else 0,
+                s.terms or {},
                 s is taken,
-                f"Mean {amount(s.value)}. Value and bonus add up to {s.exploit + s.explore:.2f}." if scored else "",
+                f"Mean {amount(s.value)}. Its score is {uct.in_figures(s.total)}." if s.terms else "",
             )
             for s in drawn
         ]
         reason = why(scores, names, taken) if scores else "This state has no decisions yet."
         if final:
-            reason = "The bonus only steers the visits. In the end, the best mean wins."
+            reason = f"The scores only steer the visits. In the end, {final_rule(self.policy)}."
         elif updated and taken and len(scores) > 1:
             reason = f"Next time: {reason}"
         where = "the root" if square == TOP else "the clicked state"
-        definition = caption(
-            bold("UCT"),
-            f" (upper confidence bound for trees) visits the longest bar at {where}. The ",
-            tag("span", "value", style="chip", colour=uct.VALUE),
-            "is the mean, scaled from 0 to 1. The ",
-            tag("span", "bonus", style="chip", colour=uct.BONUS),
-            f"is {theta:g} × √(2 ln {max(visits, 1):,} ÷ visits).",
-        )
+        numbers = f" The longest bar at {where} gets the visit. θ = {self.policy.exploration:g}, N = {visits:,}."
+        definition = caption(*_with_chips(about_selection(self.policy), uct.term_colours(bars)), numbers)
         return {"uct-heading": definition, "uct": uct.uct(bars, "No decisions yet"), "why": line(reason, style="why")}
+
+
+def _with_chips(text: str, colours: Mapping[str, str]) -> list[Text]:
+    """Where the text first names a term of the score, that stands in the colour of its bars."""
+    pieces: list[Text] = [text]
+    for term, colour in colours.items():
+        for i, piece in enumerate(pieces):
+            if isinstance(piece, str) and (found := re.search(rf"\b{re.escape(str(term))}\b ?", piece)):
+                chip = tag("span", str(term), style="chip", colour=colour)
+                pieces[i : i + 1] = piece[: found.start()], chip, piece[found.end() :]
+                break
+    return pieces
 
 
 def convergence(policy: TreeSearch, shop: Shop, state: State, seed: int) -> list[Line]:

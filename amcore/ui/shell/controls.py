@@ -10,7 +10,7 @@ from typing import Any
 from amcore.base.limits import Range
 from amcore.model.settings import as_text
 from amcore.offline import METHODS
-from amcore.policies import OWN, POLICIES
+from amcore.policies import LISTED_VARIANTS, OWN, POLICIES
 from amcore.study.names import plain_name
 from amcore.ui.browser import elements
 from amcore.ui.shell import session
@@ -21,6 +21,7 @@ Spec = dict[str, Any]
 
 EXAMPLES = {"shifts": "Mon-Fri 08:00-17:00", "closed": "2026-12-24..2026-12-27", "timezone": "Europe/Berlin"}
 STEPS = {"share": 0.1, "rate-scale": 0.25, "slot": 0.25, "powder-cost": 0.0005}
+LISTED = (*OWN, *POLICIES, *METHODS, *LISTED_VARIANTS)  # the policies that a list offers
 HALF = "calc(50% - 0.25rem)"  # a width at which two controls share a line
 
 
@@ -62,6 +63,12 @@ def control(name: str, shown: Any = None, words: Callable[[str], str] | None = N
     return {"placeholder": f"e.g. {EXAMPLES[name]}" if name in EXAMPLES else ""} | bound("field", name, shown, **more)
 
 
+def profile() -> Spec:
+    """Where the visitor's own demand has a profile, the default leaves that in force."""
+    own = (demand := session.own().demand) and len(demand.profile) > 1
+    return control("profile", words=lambda name: "As fitted" if own and name == DEFAULTS["profile"] else WORDS[name])
+
+
 def select(name: str, choices: Mapping[Any, str], shown: Any = None, kind: str = "select", **more: Any) -> Spec:
     """`choices` give each value its words. With `other`, the words for one more choice, a value can be typed."""
     return bound(kind, name, shown, choices=[(as_text(value), words) for value, words in choices.items()], **more)
@@ -101,7 +108,7 @@ def policy_picker(
     name: str, shown: Sequence[str] | None = None, values: Mapping[str, Any] | None = None, **more: Any
 ) -> Spec:
     chosen = policy_list(session.get(name)) if shown is None else shown
-    offered = {spec: policy_name(spec, values) for spec in (*OWN, *POLICIES, *METHODS, *chosen)}
+    offered = {spec: policy_name(spec, values) for spec in (*LISTED, *chosen)}
     words = {"add": "Add a policy", "other": "Type one with a parameter", "placeholder": "such as pwb:9"}
     return select(name, offered, ",".join(chosen), "chips", **words, **more)
 

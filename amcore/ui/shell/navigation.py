@@ -1,5 +1,6 @@
 """The links between the pages, and the named scenarios."""
 
+from amcore.policies import search_of
 from amcore.teaching.scenarios import GAME, NAMED
 from amcore.ui.shell import controls
 from amcore.ui.shell.links import named_options
@@ -32,11 +33,11 @@ def to_branch(origin: str, epoch: int | None = None, moves: str = "") -> control
 
 
 def to_named(name: str) -> controls.Spec:
-    """To the page that shows its point, unless it is chosen on Search or Compare, which it then stays on.
+    """To the page that shows its point, unless it is chosen on Compare, or on Search and has a tree: it stays there.
 
     The visitor's own orders are set aside, not lost: the Orders page still holds them.
     """
-    stay = [PATHS[each] for each in ("Search", "Compare")]
+    stay = [PATHS["Compare"], *([PATHS["Search"]] if search_of(NAMED[name].policy) else [])]
     return controls.target(NAMED[name].address.page, named_options(name), keep=KEPT) | {"stay": stay}
 
 

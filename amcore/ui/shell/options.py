@@ -13,7 +13,8 @@ from amcore.model.rules import MANUAL_WORK
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS
 from amcore.planning.settings import PLAN_SETTINGS
-from amcore.policies import OWN, POLICIES, built_in, kind_of
+from amcore.policies import BUILT_IN, OWN, POLICIES, built_in, kind_of, usual_name
+from amcore.policies.plain.policy import SHIPPED
 from amcore.policies.visitor_rule import VisitorRule
 from amcore.study.design import PRESETS, SWEEPS
 from amcore.teaching.backwards import FIRST_HOUR, LAST_HOUR
@@ -27,11 +28,12 @@ PATHS = {name: "" if name == "Simulator" else name for name in (*LESSON_PAGES, *
 MOST_LISTED = 14
 NOTES = {"title": LONGEST_TITLE, "note": LONGEST_NOTE}  # a link's own words, with the most letters of each
 TOUR = "tour"
-TOPICS = (TOUR, "batching", "waiting", "process", "nesting", "pruning", "bellman", "stall", "glossary")
+TOPICS = (TOUR, "batching", "waiting", "process", "nesting", "pruning", "bellman", "code", "stall", "glossary")
 WORDS = {
     "uniform": "Even mix of sizes",
     "small-dominant": "Mostly small parts",
     "large-dominant": "Mostly large parts",
+    "bursty": "Even mix, in bursts",
     "job-shop": "Job shop",
     "job-shop-backlog": "Job shop with a backlog",
     "textbook": "Textbook shop: two kinds",
@@ -62,7 +64,7 @@ OPTIONS: dict[str, Setting] = {
     "manual-work": SETTINGS["manual-work"]._replace(default="", allowed=("", *MANUAL_WORK)),
     "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
     "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of our 27 samples."),
-    "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS)),
+    "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *BUILT_IN, *METHODS)),
     "policy-seed": Setting("The policies' seed", None, limits.SEED, "For their random numbers, in place of the seed."),
     "study-file": Setting("A file of the study", ""),
     **PARAMETERS,
@@ -75,6 +77,13 @@ OPTIONS: dict[str, Setting] = {
     "step": Setting("Step", None, Range("Search step", 0, 5 * limits.BUDGET.high, whole=True)),
     **{f"try-{name}": PARAMETERS[name]._replace(default=None) for name in _HELP},
     **{f"try-{name}": Setting(CHANGES[name][0], None, ("no", "yes")) for name in ("sound", "shared")},
+    "try-select": Setting(
+        "Selection rule", None, ("", "uct", *(word for word in SHIPPED if SHIPPED[word][0] == "select"))
+    ),
+    "try-widening": Setting(
+        "Progressive widening", None, ("no", "yes"), "More draws of the next hour, the more visits."
+    ),
+    "try-max": Setting("Max backup", None, ("no", "yes"), "A state is worth its best decision, and not their mean."),
     "try-seed": Setting("Search seed", None, limits.SEED),
     "vote": Setting("Is it luck?", "no", ("no", "yes")),
     # Compare
@@ -137,6 +146,7 @@ OPTIONS: dict[str, Setting] = {
     "learn-answer": Setting("Show the answer", "no", ("no", "yes")),
     "learn-hour": number(Range("Hour of the four-part example", 0, 14, whole=True), 1),
     "learn-step": number(Range("Step", 0, 999, whole=True), 2),
+    "learn-phase": Setting("Step of the search", None, Range("The search's step", 0, 999, whole=True)),
     "learn-queue": number(Range("Parts waiting", 1, 10, whole=True), 10),
     **{f"learn-{name}": Setting(label, "no", ("no", "yes")) for name, (label, _) in CHANGES.items()},
     # The words above a view
@@ -184,12 +194,12 @@ def parameters_of(spec: str) -> list[str]:
 
 def full_spec(name: str, values: Mapping[str, Any]) -> str:
     """A bare policy name with the visitor's parameters, where they say something."""
-    if name not in POLICIES:
+    if name not in BUILT_IN:
         return name
     if name == "rule":
         return f"rule:{values['rule']}"
     names = parameters_of(name)
-    if POLICIES[name].random and all(values[parameter] == DEFAULTS[parameter] for parameter in names):
+    if BUILT_IN[name].random and all(values[parameter] == DEFAULTS[parameter] for parameter in names):
         return name
     return ":".join([name, *(as_text(values[parameter]) for parameter in names)])
 
@@ -201,4 +211,4 @@ def options_for(spec: str) -> dict[str, Any]:
     policy = built_in(spec)
     if isinstance(policy, VisitorRule):
         return {"policy": "rule", "rule": policy.code}
-    return {"policy": spec.split(":")[0], **{name: getattr(policy, name) for name in parameters_of(spec)}}
+    return {"policy": usual_name(spec), **{name: getattr(policy, name) for name in parameters_of(spec)}}

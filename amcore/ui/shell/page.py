@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -43,6 +43,15 @@ class Heading(NamedTuple):
     question: str
     beside: controls.Spec | None = None  # a link or a button next to it
     sidebar: bool = True
+
+
+class _Done(Exception):
+    pass
+
+
+def stop() -> NoReturn:
+    """End the page here. Unlike `st.stop`, this still tells the browser that the page is whole."""
+    raise _Done
 
 
 def arriving() -> bool:
@@ -89,6 +98,8 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[DeltaGen
     try:
         with st.container(key="page"):
             yield top
+    except _Done:
+        pass
     except InputError as error:  # settings that are each in range may still clash
         st.error(plain(f"{error}."))
     if not saving:

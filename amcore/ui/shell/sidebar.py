@@ -78,7 +78,8 @@ def _scenario(page_name: str) -> Iterator[Spec]:
     yield controls.select("horizon", horizons, hours, other="Other", placeholder="hours", disabled=given, width=HALF)
     yield control("seed", width=HALF)
     if page_name in ("Simulator", "Search"):
-        yield control("policy", words=controls.policy_name)
+        listed = (*controls.LISTED, session.get("policy"))
+        yield controls.select("policy", {name: controls.policy_name(name) for name in listed})
 
 
 def _policy_settings(policy: str) -> list[Spec]:
@@ -95,6 +96,8 @@ def _section(label: str, names: tuple[str, ...], remark: str = "", manual_work: 
     def setting(name: str) -> Spec:
         if name == "manual-work":
             return controls.select(name, {each: WORDS[each] for each in MANUAL_WORK}, session.get(name) or manual_work)
+        if name == "profile":
+            return controls.profile()
         shown = session.shown(name)
         return control(name, shown, disabled=name != "slot" and shown != session.get(name))
 

@@ -55,6 +55,7 @@ class Own(NamedTuple):
     name: str = ""
     demand: Demand | None = None  # a history, or a profile that has no name
     start: str = ""  # the date of the parts' hour 0, if their file had dates
+    history_from: float | None = None  # the hour of the week of the history's hour 0, where that is known
 
 
 def _new_visitor() -> Visitor:

@@ -104,6 +104,8 @@ def search_views(shop: Shop, epoch: Epoch | None) -> Views:
 def _conclusion(summary: TreeSummary) -> str:
     best, *rivals = sorted(drawn(summary.branches), key=lambda branch: -branch.value)
     text, name = "Each visit simulates one future, and the best mean wins.", _letter(best.members, summary)
+    if best != summary.best:
+        return "Each visit simulates one future. This search has a rule of its own for the final choice."
     if rivals and best.is_close_to(rivals[0]):
         text += f" {name.capitalize()} and {_letter(rivals[0].members, summary)} are a close call."
     richest = max(rivals, key=lambda branch: branch.immediate, default=best)

@@ -13,9 +13,8 @@ from amcore.model.ledger import Epoch, Run
 from amcore.model.state import State
 from amcore.nesting.batches import DEEP_LISTING, FULL_LISTING
 from amcore.offline import METHODS
-from amcore.policies import built_in, summary_of
+from amcore.policies import built_in, search_of, summary_of
 from amcore.policies.lookahead.policy import Lookahead
-from amcore.policies.mcts.search import TreeSearch
 from amcore.study.names import plain_name
 from amcore.teaching.moments import epoch_at, hour_of, latest_decision, why_no_start
 from amcore.teaching.scenarios import NAMED, OPENING
@@ -38,7 +37,7 @@ OPENS_HERE = (
 
 
 def grows_tree(policy: str) -> bool:
-    return policy not in METHODS and isinstance(built_in(policy), TreeSearch)
+    return policy not in METHODS and search_of(policy) is not None
 
 
 def looks_ahead(policy: str) -> bool:

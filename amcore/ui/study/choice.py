@@ -66,10 +66,9 @@ def choose() -> Study:
             control("sweep-values", width="240px", placeholder=usual),
         ]
     policies = policy_list(session.get("study-policies")) or [*preset.policies, *OWN]
-    # The chips are named from the same values as the policies are made from. A sweep sets the budget itself.
-    values = session.values() | (
-        {"budget": DEFAULTS["budget"]} if sweeping and session.get("sweep") == "budget" else {}
-    )
+    # The chips are named from the same values as the policies are made from. A sweep sets its own parameter.
+    swept = session.get("sweep") if sweeping else ""
+    values = session.values() | ({swept: DEFAULTS[swept]} if swept in design.OF_THE_SEARCH else {})
     controls.show("study", *shown, controls.policy_picker("study-policies", policies, values))
     if "rule" in policies:
         with st.popover("Your rule"):
@@ -86,7 +85,10 @@ def _instances(source: str) -> tuple[Instance, ...]:
     if source == "samples":
         return design.sample_instances(settings)
     if source == "fresh":
-        return design.fresh_instances(session.get("count"), settings, design.FIRST_FRESH_SEED + session.get("seed") - 1)
+        first, own = design.FIRST_FRESH_SEED + session.get("seed") - 1, session.own().demand and session.shop().demand
+        if own:
+            st.caption("These scenarios are drawn from your demand model, as the Orders page shows it.")
+        return design.fresh_instances(session.get("count"), settings, first, own)
     state = remembered(_Files)
     label = "Order files or saved scenarios"
     on_show = st.file_uploader(label, accept_multiple_files=True, max_upload_size=5, key=UPLOADER, on_change=state.take)

@@ -5,7 +5,7 @@ import streamlit as st
 from amcore.base.words import money
 from amcore.charts.colours import policy_colour
 from amcore.charts.estimates import Estimate, estimates
-from amcore.grading.grades import Grade, grade, places, rival_grades, scores_of
+from amcore.grading.grades import Grade, grade, outcomes_of, places, rival_grades
 from amcore.grading.suites import SUITES, stored
 from amcore.model.shop import Costs
 from amcore.offline import METHODS
@@ -22,7 +22,7 @@ KEPT = ("presenter", "view", "suite", "study-policies", "rule", *options.PARAMET
 
 
 def _graded(suite: str, spec: str, source: PolicyFile | None) -> Grade:
-    return grade(scores_of(lambda: ready(spec, source), stored(suite)), stored(suite))
+    return grade(outcomes_of(lambda: ready(spec, source), stored(suite)), stored(suite))
 
 
 def leaderboard() -> None:
@@ -72,7 +72,7 @@ def leaderboard() -> None:
 
 def _verdict(spec: str, name: str, result: Grade, measure: str, place: str) -> None:
     share = f"{result.share:.1%} ± {100 * result.margin:.1f} of {measure}"
-    st.info(f"**{plain(name)}: {share},** which is {place}. {result.hint}")
+    st.info(f"**{plain(name)}: {share},** which is {place}. {result.hint} {plain(result.crashes)}")
     # The current rule goes by its bare name, so that it stays one rule when it is edited.
     listed = "rule" if spec == options.full_spec("rule", session.values()) else spec
     is_other_rule = listed.startswith("rule:")

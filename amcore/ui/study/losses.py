@@ -86,5 +86,6 @@ def _rows(study: Study, policy: str, found: list[Losses]) -> list[controls.Spec]
     instances, rows = {instance.name: instance for instance in study.instances}, []
     for each in sorted(found, key=lambda each: -each.total)[:WORST_LISTED]:
         to = to_compare(study, instances[each.instance], code(policy, each.dearest))
-        rows.append(controls.link(f"{each.instance}: {amount(each.total)}", to, width="100%"))
+        words = f"{each.instance}: {amount(each.total)}"
+        rows.append(controls.link(words, to, width="100%") if to else controls.note(each.instance, words))
     return rows

@@ -85,7 +85,7 @@ def _boxes(study: Study, table: pd.DataFrame) -> None:
     rows = [
         controls.link(f"{name}: “{names[best.policy[name]]}” earns most, {amount(best.profit[name])}", to, width="100%")
         for name, to in targets.items()
-        if name in best.index
+        if name in best.index and to
     ]
     controls.show("scenarios", controls.fold("The scenarios, one by one", *rows))
 
@@ -141,6 +141,8 @@ def _by_scenario(study: Study, rows: list[Row]) -> None:
 def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
     names = plain_names(study.policies)
     charts = (("profit", "margin", "Mean profit"), ("gain", "gain_margin", f"Gain over “{names[study.policies[0]]}”"))
+    if study.setting == "forecast":
+        charts, means = (charts[0], ("cost", "cost_margin", "Cost of the wrong forecast")), means.dropna(subset="cost")
     for column, (value, margin, title) in zip(st.columns(2), charts):
         series = [
             Line(names[policy], policy_colour(policy), list(zip(own["value"], own[value])), own[margin].tolist())
@@ -160,5 +162,10 @@ def _sweep_charts(study: Study, means: pd.DataFrame, currency: str) -> None:
             "Freshly generated orders are priced by the paper's formula, so they pay more where this cost is higher. "
             "Samples and files keep their prices."
         )
-    if study.policies[0] == "pwa":
+    if study.setting == "forecast":
+        st.caption(
+            "The orders stay the same, and only what the policies expect changes. At 1 they expect the true demand. "
+            "A rule that never looks ahead loses nothing."
+        )
+    elif study.policies[0] == "pwa":
         st.caption("Waiting pays wherever a policy's gain over “Never wait” lies above zero.")
