@@ -78,9 +78,7 @@ def speed(report: Report) -> None:
             seconds.append(time.perf_counter() - began)
     if seconds:
         print(f"{len(seconds)} decisions, median {median(seconds):.2f} s")
-        report.check(
-            "A decision of 3,000 iterations with a `select` of one's own, mean (s)", fmean(seconds), listed=True
-        )
+        report.check("A decision of 3,000 iterations with one's own `select`, mean (s)", fmean(seconds), listed=True)
         report.check("The slowest (s)", max(seconds), high=1, listed=True)
 
 

@@ -62,7 +62,7 @@ with page.layout("Search", "") as top_row:
             with st.container(key="against-truth"):
                 reel.convergence_chart(stage)
         stage.text("uct-heading")
-        stage.chart("uct", "Selection scores. Each decision is a bar of its score's terms, and the longest is taken.")
+        stage.chart("uct", "Selection scores. Each decision is a bar of its terms, and the highest sum is taken.")
         stage.text("why")
         with st.container(horizontal=True, gap="xsmall", key="node-row"):
             stage.text("node")

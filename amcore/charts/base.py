@@ -41,11 +41,16 @@ def tabled(chart: Any, kinds: Mapping[str, str], note: str = "", unnamed: bool =
 
 
 def typeset(spec: dict[str, Any], size: int) -> dict[str, Any]:
-    """The chart with this size of type, in the full colour of its text."""
+    """The chart with this size of type, in the full colour of its text. Only marks with a `tip` show a tooltip."""
     guides = {"labelFontSize": size, "titleFontSize": size, "labelColor": INK, "titleColor": INK}
     margins = spec.get("padding", dict.fromkeys(("left", "right", "top", "bottom"), 4))
     return spec | {
-        "config": {"text": {"fontSize": size}, "axis": guides | {"labelPadding": 4}, "legend": guides},
+        "config": {
+            "mark": {"tooltip": False},
+            "text": {"fontSize": size},
+            "axis": guides | {"labelPadding": 4},
+            "legend": guides,
+        },
         "params": [
             {"name": "em", "value": size},
             {"name": "saved", "value": spec["usermeta"]},

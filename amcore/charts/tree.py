@@ -93,8 +93,12 @@ def tree(
     path: Sequence[Key] = (),
     picked: Key | None = None,
     reach: Mapping[Key, int] | None = None,
+    is_final: bool = False,
 ) -> Figure:
-    """`names` are those of the root's decisions. `reach` is the deepest level under each node that is folded."""
+    """`names` are those of the root's decisions. `reach` is the deepest level under each node that is folded.
+
+    If it `is_final`, the path is the decision that is taken.
+    """
     spots, reach, total = _positions(nodes), reach or {}, max(nodes[0].visits, 1)
     depth = max([*(level for level, _ in spots.values()), *reach.values(), len(FIRST_LEVELS)])
     deeper = depth - len(FIRST_LEVELS) + 1
@@ -151,7 +155,8 @@ def tree(
             rows.append({"kind": "name", "x": 0, "y": row, "text": name.replace("Build all but", "All but")})
             mean = f"mean {amount(node.value)}" if node.visits else "no visit yet"
             rows.append({"kind": "value", "x": 0, "y": row, "text": mean})
-    key, height = legend((*_NODES, *_REPLAY) if path else _NODES)
+    marked = _REPLAY[0]._replace(text="the decision it takes") if is_final else _REPLAY[0]
+    key, height = legend((*_NODES, marked, _REPLAY[1]) if path else _NODES)
     return Figure(_spec(height), rows + lit_edges + key, 400)
 
 

@@ -36,7 +36,7 @@ class Score(NamedTuple):
 
 
 @template
-def _spec(name_room: float) -> Any:
+def _spec(name_room: float, totals: bool) -> Any:
     axes = {"x": x(), "y": y(down=True)}
     weight = expr("datum.taken ? 600 : 400")
     name = {"x": -6, "align": "right", "limit": expr(f"{name_room - 0.5} * em"), "color": INK, "fontWeight": weight}
@@ -44,13 +44,14 @@ def _spec(name_room: float) -> Any:
     layers = alt.layer(
         frame(**axes),
         marks("bar").mark_rect().encode(**axes, x2="x2:Q", y2="y2:Q", color=colour(), tooltip=tip()),
+        marks("zero").mark_rule(color=INK).encode(x=axes["x"]),
         labels("inside", axes, color=DARK, align="left", dx=4).transform_filter(fits),
         marks("name").mark_text(**name).encode(y=axes["y"], text="text:N"),
         labels("visits", axes, align="left", dx=5, fontWeight=weight),
         notice(),
     )
     tabled(layers, {"bar": "term"}, name="Decision", visits="Visits", term="Term", amount="Score", taken="Taken")
-    return padded(layers, left=name_room, right=5.6)
+    return padded(layers, left=name_room, right=9 if totals else 5.6)
 
 
 def term_colours(scores: Sequence[Score]) -> dict[str, str]:
@@ -58,7 +59,9 @@ def term_colours(scores: Sequence[Score]) -> dict[str, str]:
     return {name: TERM_COLOURS[i % len(TERM_COLOURS)] for i, name in enumerate(names)}
 
 
-def uct(scores: Sequence[Score], otherwise: str, least_rows: int = 3, name_room: float = 11) -> Figure:
+def uct(
+    scores: Sequence[Score], otherwise: str, least_rows: int = 3, name_room: float = 11, totals: bool = False
+) -> Figure:
     """A decision that has no score yet shows its visits alone. Terms below zero go left. `name_room` is in em."""
     rows: list[Row] = [] if scores else [{"kind": "notice", "text": otherwise}]
     shades, ends = term_colours(scores), [0.0]
@@ -74,12 +77,14 @@ def uct(scores: Sequence[Score], otherwise: str, least_rows: int = 3, name_room:
             look = {"colour": shades[term], "tip": score.tip, "taken": score.taken}
             rows.append({"kind": "bar", **span, "y": i - 0.38, "y2": i + 0.38, **look, **data})
             rows.append({"kind": "inside", **span, "y": i, "text": f"{term} {in_figures(amount)}"})
-        nothing = f"{next(iter(score.terms))} 0, " if score.terms and left == right else ""
+        total = f"{next(iter(score.terms))} 0, " if score.terms and left == right else ""
+        total = f"= {in_figures(sum(score.terms.values()))}, " if totals and score.terms else total
         rows.append({"kind": "name", **at, "text": f"▸ {score.name}" if score.taken else score.name})
-        rows.append({"kind": "visits", **at, "x": right, "text": nothing + count(score.visits, "visit")})
+        rows.append({"kind": "visits", **at, "x": right, "text": total + count(score.visits, "visit")})
         ends += left, right
+    rows += [{"kind": "zero", "x": 0.0}] if min(ends) < 0 else []
     rows += extent(ends if any(ends) else (0, 1), (-0.5, max(len(scores), least_rows) - 0.5))
-    return Figure(_spec(name_room), rows, 170)
+    return Figure(_spec(name_room, totals), rows, 170)
 
 
 def in_figures(score: float) -> str:

@@ -34,15 +34,18 @@ def _export(args: Namespace) -> None:
     add_policies(args.policy)
     _quieten_streamlit()
     lesson = _lesson(args)
-    if args.app:
-        if not (app := Address.parse(f"{args.app.partition('?')[0].rstrip('/')}/").app):
-            raise InputError("--app takes the app's whole address, such as https://example.streamlit.app")
-        lesson = lesson._replace(steps=tuple(s._replace(address=s.address._replace(app=app)) for s in lesson.steps))
+    given = args.app and Address.parse(f"{args.app.partition('?')[0].rstrip('/')}/").app
+    if args.app and not given:
+        raise InputError("--app takes the app's whole address, such as https://example.streamlit.app")
+    usual = next((step.address.app for step in lesson.steps if step.address.app), "")  # for addresses without one
+    addresses = (step.address._replace(app=given or step.address.app or usual) for step in lesson.steps)
+    lesson = lesson._replace(steps=tuple(step._replace(address=new) for step, new in zip(lesson.steps, addresses)))
     args.output.write_text(_html(lesson), encoding="utf-8", newline="")
     print(f"{args.output}: {args.output.stat().st_size / 1e6:.1f} MB")
     hosts = {urlsplit(step.address.app).hostname for step in lesson.steps}
     if args.lesson and hosts & {None, "localhost", "127.0.0.1"}:
-        print("amcore: students cannot follow its links to the live app; give that with --app URL", file=sys.stderr)
+        advice = "If the app is on a shared server, name that with --app URL"
+        print(f"amcore: the lesson names no app that students can reach from the file. {advice}", file=sys.stderr)
 
 
 def _quieten_streamlit() -> None:
@@ -62,6 +65,8 @@ def _lesson(args: Namespace) -> Lesson:
 
     if args.lesson:
         return read_lesson(args.lesson, checked)
+    if args.address in OURS or args.address.lower().endswith((".md", ".txt")):
+        raise InputError(f"For a lesson, write --lesson {args.address}")
     address = checked(Address.parse(args.address))
     if not can_be_saved(address.page, DEFAULTS | options_of(address)):
         raise InputError("That view needs the engine. Simulator, Search, Compare and the tour can be saved")

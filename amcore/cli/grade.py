@@ -6,7 +6,6 @@ import shlex
 import sys
 import tempfile
 from argparse import Namespace
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -29,6 +28,10 @@ from amcore.policies.own.source import PolicyFile, is_file_spec
 from amcore.simulation import compile_policy
 
 COLUMNS = ("share", "margin", "place", "worst", "loss", "link")
+WHOLE = (
+    f"The exercise has {exercise.BUDGET} iterations a decision, and the built-in searches 3,000. "
+    "A faulty search can be lucky, so go by the pieces first."
+)
 
 Result = tuple[Grade | InputError, dict[str, str]]  # with the marks of the exercise's pieces
 
@@ -91,6 +94,14 @@ def _grade_all(args: Namespace, handed: list[HandIn]) -> list[dict[str, Any]]:
     for name in {"rule", "pwa", "deadline", *built_in, *(["mcts-puct"] if may_search else [])}:
         compile_policy(name)  # here, so that it counts against no time limit
     rows, running = list[dict[str, Any]](), set[apart.Child]()
+    if at_once := args.exercise and len(handed) == 1 and handed[0].spec and not args.json:  # a student is waiting
+        marks = apart.run_apart(handed[0].spec, (), True, seconds, running).marks
+        print(
+            *map(printable, _marks(handed[0].label, marks)),
+            "Now the whole plays. Ctrl-C skips that.",
+            sep="\n",
+            flush=True,
+        )
     for suite in dict.fromkeys([exercise.SUITE] if args.exercise else args.suite or USUAL_SUITES):
         size = exercise.SCENARIOS if args.exercise else None
         if seed is not None:
@@ -107,7 +118,9 @@ def _grade_all(args: Namespace, handed: list[HandIn]) -> list[dict[str, Any]]:
             for child in list(running):
                 apart.stop(child)
         rows += (found := [_row(label, suite, *result, args.exercise) for label, result in results.items()])
-        lines = [*_marks(results), *_table(suite, cases, {label: result for label, (result, _) in results.items()})]
+        lines = [] if at_once else [line for label, (_, marks) in results.items() for line in _marks(label, marks)]
+        lines += _table(suite, cases, {label: result for label, (result, _) in results.items()})
+        lines += [WHOLE] if args.exercise else []
         print(*(map(json.dumps, found) if args.json else map(printable, lines)), sep="\n", flush=True)
         if args.output:
             args.output.write_text(records_csv(rows), encoding="utf-8-sig", newline="")
@@ -142,13 +155,10 @@ def _graded(
         return crashed, marks
 
 
-def _marks(results: dict[str, Result]) -> Iterator[str]:
-    for label, (_, marks) in results.items():
-        if marks:
-            passed = sum(text == exercise.PASS for text in marks.values())
-            yield f"{label}: {passed} of {len(exercise.PIECES)} pieces pass."
-            yield from (f"  {name}: {text}" for name, text in marks.items())
-            yield ""
+def _marks(label: str, marks: dict[str, str]) -> list[str]:
+    passed = sum(text == exercise.PASS for text in marks.values())
+    lines = [f"  {name}: {text}" for name, text in marks.items()]
+    return [f"{label}: {passed} of {len(exercise.PIECES)} pieces pass.", *lines, ""] if marks else []
 
 
 def _link(spec: str, case: Case) -> str:

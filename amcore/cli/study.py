@@ -81,6 +81,7 @@ def _study(args: Namespace) -> None:
     table = summary.by_instance(study, rows)
     print(summary.readable(study, summary.summarise(study, table)).to_string(index=False))
     print("\n± is a 95% confidence interval over instances. Gains are paired by instance.")
+    print("RDI, the relative deviation index, is 100% for the best online policy on an instance and 0% for the worst.")
     label, figures = published.beside(study, table)
     if len(figures) and not study.setting:
         print(f"\n{label}\n{figures.to_string(index=False)}")

@@ -56,7 +56,7 @@ def mark(name: str, piece: Any) -> str:
     for case, result in zip(cases, results):
         if not _same(result, expected := case.found(right[1])):
             alike = (hint for hint, each in wrong if all(_same(r, c.found(each)) for c, r in zip(cases, results)))
-            said = f"It goes wrong {case.words}: it gives {case.names(result)}, and should give {case.names(expected)}."
+            said = f"It goes wrong {case.words}. It gives {case.names(result)}. Right is {case.names(expected)}."
             return f"{next(alike, right[0])} {said}"
     return PASS
 
@@ -172,8 +172,8 @@ def _playing(
 
 def _backup_cases() -> Iterator[Case]:
     for own, profit, before in (((200.0,), 1000.0, 0), ((-30.0, 250.0), 700.0, 3), ((0.0, -60.0, 90.0), -400.0, 1)):
-        words = f"with a rollout of {amount(profit)} below decisions that earn {' and then '.join(map(amount, own))}"
-        words += f", where each node has had {count(before, 'visit')} of 100"
+        words = f"where the path's choices earn {' and then '.join(map(amount, own))}, and the rollout {amount(profit)}"
+        words += f". Everything on the path began with visits = {before} and total = {100 * before}"
         yield Case(words, partial(_statistics, own, profit, before), _path_in_words)
 
 
@@ -192,8 +192,11 @@ def _statistics(own: Sequence[float], profit: float, before: int, backup: Piece)
 
 
 def _path_in_words(found: Sequence[float]) -> str:
-    pairs = ", ".join(f"{visits:g} / {amount(total)}" for visits, total in zip(found[::2], found[1::2]))
-    return f"visits / total of {pairs} from the root down"
+    pairs = list(zip(found[::2], found[1::2]))
+    names = ["root", *("choice" if i % 2 else "node" for i in range(1, len(pairs) - 1)), "leaf"]
+    return ", ".join(
+        f"{name} {amount(total)} in {count(int(visits), 'visit')}" for name, (visits, total) in zip(names, pairs)
+    )
 
 
 def _carrying(

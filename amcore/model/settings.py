@@ -11,6 +11,8 @@ from amcore.model.demand import ALL_PATTERNS, BURSTY, PATTERNS, PROFILES, USUAL_
 from amcore.model.rules import ENDINGS, MANUAL_WORK, STAFFED, Rules
 from amcore.model.shop import Costs, Machine, Shop
 
+MOST_NAMED = 14  # of the choices, in a message
+
 
 class Setting(NamedTuple):
     label: str
@@ -22,7 +24,8 @@ class Setting(NamedTuple):
         if isinstance(self.allowed, Range):
             return self.allowed.parse(text)
         if self.allowed is not None and text not in self.allowed:
-            raise InputError(f"{self.label} must be one of {', '.join(self.allowed)}, not {text[:40]!r}")
+            listed = ", ".join(self.allowed[:MOST_NAMED]) + (" and more" if self.allowed[MOST_NAMED:] else "")
+            raise InputError(f"{self.label} must be one of {listed}, not {text[:40]!r}")
         return text
 
 

@@ -14,7 +14,9 @@ OURS = {name: Path(__file__).with_name(f"{name}.md") for name in ("twenty-minute
 LONGEST_TITLE, LONGEST_NOTE = 100, 1000  # letters
 MOST_STEPS, MOST_BYTES = 50, 500_000
 _HEADING = re.compile(r"(#{1,2})(?![#\d])\s*(.*)")  # a note may begin with "#1"
-_ADDRESS = re.compile(r"<?((?:https?://|localhost:|127\.0\.0\.1:|/)\S*?)>?", re.IGNORECASE)
+# Bare, or as Markdown writes a link.
+_ADDRESS = re.compile(r"(?:<|(\[.*\]\())?((?:https?://|localhost:|127\.0\.0\.1:|/)\S*?)(?(1)\)|>?)", re.IGNORECASE)
+_BREAK = re.compile(r"\n\n+|\n(?=[-*•] |\d+[.)] )")  # before a paragraph, or an item of a list
 _CLOUDS_FRAME = "/~/+"
 
 
@@ -113,9 +115,10 @@ def _parse(text: str, check: Callable[[Address], Address]) -> Lesson:
             raise _Fault(number, "This belongs to no step. A step begins with its heading, as in: ## The first build")
         elif address := _ADDRESS.fullmatch(line):
             if drafts[-1].addresses:
-                raise _Fault(number, f"The step “{drafts[-1].heading}” has its address already. Is a ## line missing?")
+                advice = "Another step needs its ## line, and a link for reading goes within a sentence"
+                raise _Fault(number, f"The step “{drafts[-1].heading}” has its address already. {advice}")
             try:
-                drafts[-1].addresses.append(check(Address.parse(address[1])))
+                drafts[-1].addresses.append(check(Address.parse(address[2])))
             except InputError as error:
                 raise _Fault(number, error) from None
         elif drafts:
@@ -126,7 +129,7 @@ def _parse(text: str, check: Callable[[Address], Address]) -> Lesson:
 
 
 def _finished(draft: _Draft) -> Step:
-    paragraphs = re.split(r"\n\n+", "\n".join(draft.note).strip())
+    paragraphs = _BREAK.split("\n".join(draft.note).strip())
     note = "\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)
     if not draft.addresses:
         cause = "has no address. Copy one from the app onto a line of its own, without spaces"

@@ -211,8 +211,17 @@ def test_the_saved_lesson_by_touch_on_a_phone(offline, tmp_path):
     shows(page, "Hour 15.")
 
 
+def test_a_save_that_is_left_behind_says_so(visit):
+    page = visit("Search?horizon=12&budget=2000&try-select=puct")
+    page.get_by_role("button", name="Save as a file").click()
+    page.locator(".st-key-links").get_by_role("link", name="Play").click()
+    expect(page.locator(".toast")).to_contain_text("nothing was saved")
+
+
 def test_a_chart_saves_with_its_title_legend_and_data_whatever_the_window(visit):
     page = visit("?epoch=72", size=(390, 844))
+    marks(page, "plate", "rect").first.dispatch_event("pointermove")
+    assert not page.locator("#vg-tooltip-element.visible").count()  # the bare plate has nothing to say
     before = page.locator(".st-key-accounts svg.marks").get_attribute("width")
     svg, png, data = (figure(page, "accounts", kind) for kind in ("SVG", "PNG", "CSV"))
     assert svg.suggested_filename == "accounts-hour-72-tree-search-even-mix-of-sizes-72-h-seed-1.svg"

@@ -65,9 +65,9 @@ def test_the_wheel_serves_every_page_and_the_samples(visit, context, tmp_path):
     assert (tmp_path / "report" / "table-1.tex").exists()
     (saved := context.new_page()).goto((tmp_path / "view.html").as_uri())
     expect(saved.locator(".st-key-decision")).to_contain_text("this rule never waits")
-    with serve((sys.executable, "-m", "amcore", "app"), tmp_path, env) as (url, _, _):
+    with serve((sys.executable, "-m", "amcore", "app"), tmp_path, env) as (url, _, log):
         page = visit("?sample=H36-uniform-S2&budget=50&compare=pwa", url)
         for name in PAGES[1:]:
             go(page, name)
             expect(page.locator(f".st-key-{LANDMARKS[name]}")).to_be_visible()
-        assert not page.locator("[data-testid=stSidebarNav]").count()
+        assert not page.locator("[data-testid=stSidebarNav]").count() and "ScriptRunContext" not in log()

@@ -8,6 +8,7 @@ from distributed import LocalCluster
 from amcore import Shop, simulate, solve_offline
 from amcore.base.stats import mean_and_margin
 from amcore.cli import main
+from amcore.policies import make_policy
 from amcore.study import design, published, summary
 from amcore.study.design import PRESETS, Study
 from amcore.study.execute import execute
@@ -69,12 +70,14 @@ def test_a_cancelled_study_counts_only_whole_instances():
     assert set(counts) == {2} and 2 * len(counts) < len(rows) + 1
 
 
-def test_sweeps_change_the_shop_or_the_budget():
+def test_sweeps_change_the_shop_or_the_search():
     fines = Study(design.fresh_instances(2, {"horizon": 36}), ("pcr:1",), 1, *design.parse_sweep("fine=0,100"))
     rows = [row for _, row in execute(fines.tasks)]
     assert {(row["value"], row["fines"] > 0) for row in rows} == {(0, False), (100, True)}
     budgets = replace(fines, policies=("mcts:9:5", "pwa"), setting="budget", values=(40.0,))
-    assert [task.spec for task in budgets.tasks[:2]] == ["mcts:40:5", "pwa"]
+    thetas = replace(budgets, policies=("mcts-puct:9", "pwa"), setting="exploration")
+    made = [task.made(task.instance.shop) for study in (budgets, thetas) for task in study.tasks[:2]]
+    assert made == list(map(make_policy, ("mcts:40:5", "pwa", "mcts-puct:9:40", "pwa")))
 
 
 def test_every_preset_is_a_valid_study():

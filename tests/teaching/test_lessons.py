@@ -60,6 +60,7 @@ def test_an_address_is_read_as_it_is_copied(text, address):
         ("# T\n## S\n/?sed=1", "line 3: The address has an unknown parameter, 'sed'"),
         ("# T\n## S\n/?horizon=-4", "line 3: Horizon"),
         ("# T\n## S\n/Compare?compare=mine.py", "line 3: .*mine.py"),
+        ("# T\n## S\n/?horizon=36&epoch=50", "line 3: Epoch 50 lies past the horizon"),
         ("# T\n## S\n/?orders=own", "line 3: Uploaded orders do not travel"),
         ("# T\n## S\nhttp://[bad", "line 3: .* is not an address"),
         ("# T\n" + "## S\n/\n" * 51, "line 102: A lesson has at most 50 steps"),
@@ -81,6 +82,7 @@ def test_a_bad_file_gets_its_line_and_the_cause(tmp_path, text, cause):
         ("export javascript:alert(1) -o OUT", "An address begins with"),
         ("export / --app example -o OUT", "--app takes"),
         ("export / -o /no/such/folder/x.html", "a folder that exists"),
+        ("export lesson.md -o OUT", "--lesson lesson.md"),
         ("export -o OUT", "ADDRESS"),
         ("export /?plate=5000x5000x5000&powder-cost=1000 -o OUT", "price is above the limit"),
     ],
@@ -88,6 +90,12 @@ def test_a_bad_file_gets_its_line_and_the_cause(tmp_path, text, cause):
 def test_a_command_names_what_is_wrong_and_writes_nothing(tmp_path, capsys, words, cause):
     assert main(words.replace("OUT", str(tmp_path / "out.html")).split()) == 2
     assert cause in capsys.readouterr().err and not list(tmp_path.iterdir())
+
+
+def test_a_list_keeps_its_lines_and_a_link_may_be_written_as_in_markdown(tmp_path):
+    (path := tmp_path / "lesson.md").write_text("# T\n## S\nWatch:\n- one\n  more\n- two\n[Open](/play?note=(a))")
+    [step] = read_lesson(path, checked).steps
+    assert step.note == "Watch:\n- one more\n- two" and step.address == ("", "Play", {"note": "(a)"})
 
 
 def test_our_own_files_hold_good_addresses_that_agree_with_the_app():

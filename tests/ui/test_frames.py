@@ -79,8 +79,7 @@ def test_the_words_say_when_the_bonus_overrules_the_value():
     search, said = Watched(scenario, simulate(scenario, "pwa").epochs[0].state, TreeSearch(60), 1), set()
     for frame in search.frames(convergence(search.policy, scenario.shop, search.state, 1), range(50, 300, 5), ""):
         bars = frame.views["uct"].rows
-        taken = next(row["y"] for row in bars if row.get("taken"))
-        value = next(row["x2"] for row in bars if row["kind"] == "bar" and row["y"] < taken < row["y2"])
+        value = next(row["amount"] for row in bars if row.get("term") == "value" and row["taken"])
         assert ("looks worse" in words(frame.views["why"])) == (value < 0.999)
         said.add(value < 0.999)
     assert said == {True, False}

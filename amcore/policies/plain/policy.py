@@ -64,7 +64,7 @@ class PlainSearch(TreeSearch):
         except (Cancelled, KeyboardInterrupt, GeneratorExit):
             raise
         except BaseException as error:
-            raise PolicyError(f"At epoch {state.epoch}, the {self.__name__} raised {failure(error)}") from error
+            raise PolicyError(f"At epoch {state.epoch}, a piece of the search raised {failure(error)}") from error
         finally:
             traced.close()
 

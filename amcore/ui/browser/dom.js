@@ -8,6 +8,13 @@ export function element(tag, properties, ...children) {
   return made;
 }
 
+// A message at the foot of the window, which outlasts a change of page.
+export function toast(text, ms = 10_000) {
+  document.querySelector("body > .toast")?.remove();
+  const shown = document.body.appendChild(element("div", { className: "toast", role: "alert" }, text));
+  setTimeout(() => shown.remove(), ms);
+}
+
 // JSON that the server has deflated and put into base 64.
 export function unpacked(text) {
   const letters = atob(text);

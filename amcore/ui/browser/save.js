@@ -1,18 +1,23 @@
 // The button that saves the view as one file. It asks saving/button.py until that has it ready.
 
 import { address } from "./address.js";
-import { element, ServerElement } from "./dom.js";
+import { element, ServerElement, toast } from "./dom.js";
 import { messages } from "./messages.js";
 
 const LABEL = "Save as a file";
 const HELP = "One HTML file of this view, which steps and plays without a server or a network";
+const CHANGED = "The view changed before its file was ready, so nothing was saved.";
 const FILE = ".st-key-unseen-file button"; // Streamlit's own download button, which is hidden
 
 export class Save extends ServerElement {
   connect() {
-    this.button = element("button", { title: HELP, onclick: () => this.toggle() }, LABEL);
-    this.problem = element("div", { role: "alert", onclick: () => this.problem.replaceChildren() });
-    this.append(this.button, this.problem);
+    this.button = element("button", { title: HELP, onclick: ({ detail }) => detail > 1 || this.toggle() }, LABEL);
+    this.append(this.button);
+  }
+
+  disconnectedCallback() {
+    super.disconnectedCallback();
+    if (this.wanted) this.end(CHANGED);
   }
 
   get isCurrent() {
@@ -21,7 +26,6 @@ export class Save extends ServerElement {
 
   toggle() {
     this.wanted = this.wanted ? null : { params: address.params, request: address.request };
-    this.problem.replaceChildren();
     this.ask(0);
   }
 
@@ -29,7 +33,7 @@ export class Save extends ServerElement {
   receive() {
     const { error, ready, progress = 0, poll = 0 } = this.data;
     messages.done(this);
-    if (this.wanted && this.wanted.request !== address.request) this.end("The view has changed, so nothing was saved.");
+    if (this.wanted && this.wanted.request !== address.request) this.end(CHANGED);
     else if (this.wanted && error) this.end(`${error}.`);
     else if (this.wanted && ready) this.download();
     else this.ask(1000 * poll, progress);
@@ -52,7 +56,8 @@ export class Save extends ServerElement {
   }
 
   end(problem) {
-    [this.wanted, this.problem.textContent] = [null, problem];
+    this.wanted = null;
+    if (problem) toast(problem);
     this.ask();
   }
 }

@@ -1,6 +1,6 @@
 // A saved file's page: its heading, and the nodes of the view at the address. saving/nodes.py makes them.
 
-import { element, unpacked } from "./dom.js";
+import { element, toast, unpacked } from "./dom.js";
 import { offerFigures } from "./figures.js";
 import { followMarks } from "./marks.js";
 import { address } from "./saved-address.js";
@@ -9,7 +9,6 @@ import { holdStill } from "./steady.js";
 import { Note, PlayerText } from "./text.js";
 
 const ELEMENTS = { controls: SavedControls, player: SavedPlayer, text: PlayerText, note: Note, chart: SavedChart, table: SavedTable };
-const TOAST = 6000; // ms
 
 // Elements that stay are kept, and with them the focus, the scrolling and the charts that are drawn.
 function patch(parent, numbers) {
@@ -75,7 +74,6 @@ async function openFile() {
   const [title, about, note, page] = ["h1", "small", "div", "div"].map((tag) => element(tag));
   const steps = element("div", { className: "st-key-lesson-steps" });
   const live = element("a", { className: "live", target: "_blank" }, "Open in the live app ↗");
-  const toast = element("div", { className: "toast", role: "status" });
   const bar = element("div", { className: "bar" }, title, file.title && steps, about, live);
   let shown;
 
@@ -98,15 +96,12 @@ async function openFile() {
   address.start(file);
   address.addEventListener("view", show);
   address.addEventListener("move", () => (live.href = address.href()));
-  address.addEventListener("missing", () => {
-    toast.textContent = "This file does not hold that view. The live app can show it.";
-    setTimeout(() => (toast.textContent = ""), TOAST);
-  });
+  address.addEventListener("missing", () => toast("This file does not hold that view. The live app can show it."));
   for (const [name, kind] of Object.entries(ELEMENTS)) customElements.define(`am-${name}`, kind);
   followMarks();
   holdStill();
   offerFigures();
-  document.getElementById("opening").replaceWith(element("header", { className: "st-key-top" }, bar, note), page, toast);
+  document.getElementById("opening").replaceWith(element("header", { className: "st-key-top" }, bar, note), page);
   show();
 }
 

@@ -49,7 +49,7 @@ def answer(results: Results, pair: Sequence[Run], found: Mapping[str, Review]) -
             picture.graph(reviews, names, shown)
         with right:
             if gap is not None:
-                _by_cause(gap, pair[-1].policy, names)
+                _by_cause(gap, pair, names)
         for side, review in enumerate(reversed(reviews)):
             picture.losses_row(review, names[review.run.policy], f"losses-{side}", shown)
         picture.caveats(reviews, names)
@@ -107,8 +107,12 @@ def _more_or_less(value: int) -> str:
     return f"{amount(abs(value))} {'more' if value > 0 else 'less'}" if value else "the same"
 
 
-def _by_cause(gap: list[int], loser: str, names: Mapping[str, str]) -> None:
+def _by_cause(gap: list[int], pair: Sequence[Run], names: Mapping[str, str]) -> None:
+    loser, currency = pair[-1].policy, pair[-1].scenario.shop.currency
+    winner = f"“{names[pair[0].policy]}”" if len(pair) == 2 else "foresight"
     shade = policy_colour(loser)
     every = [Bar(cause, value, shade if value > 0 else GREY, _more_or_less(value)) for cause, value in zip(CAUSES, gap)]
-    figure = bars(every, f"Over the whole run, “{short(names[loser], 26)}” loses {amount(sum(gap))} more")
-    display.draw(figure._replace(height=HEIGHT), "causes", "The gap by cause. Each of four causes is a bar.")
+    figure = bars(every, f"Over the whole run, “{short(names[loser], 26)}” loses {money(sum(gap), currency)} more")
+    display.draw(
+        figure._replace(height=HEIGHT), "causes", f"The gap to {winner}, by cause. The four bars add up to it."
+    )

@@ -12,7 +12,10 @@ from streamlit import runtime
 import amcore
 from amcore.server.shared import WARMUP
 
-_NOT_FOR_PAGES = ("amcore.__main__", "amcore.cli", "amcore.gym", "amcore.study.cluster", "amcore.charts.notebook")
+_NOT_FOR_PAGES = (
+    *("amcore.__main__", "amcore.cli", "amcore.gym", "amcore.study.cluster", "amcore.charts.notebook"),
+    "amcore._app",  # a wheel's copy of the pages, which importing would run
+)
 
 
 def keep_this_release() -> None:

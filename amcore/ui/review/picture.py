@@ -50,7 +50,7 @@ def graph(reviews: Sequence[Review], names: Mapping[str, str], shown: Chosen | N
         with st.container(height=HEIGHT, border=False, horizontal_alignment="center", vertical_alignment="center"):
             st.caption("Each decision is being priced…", width="content")
         return
-    alt = "The best profit that is still reachable. It is a line for each run, and falls at each costly decision."
+    alt = "The best profit that is still reachable. Each run's line falls at each costly decision."
     display.draw(reach(reviews, names, shown.decision if shown else None, opens), "reach", alt)
 
 

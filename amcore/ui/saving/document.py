@@ -69,13 +69,10 @@ def save(job: Job, title: str, steps: Sequence[Step], uploads: Visit, most_bytes
         separators=(",", ":"),
     )
     packed = _packed(f'{rest[:-1]},"nodes":[{",".join(recorder.pool.texts)}]}}')
-    words_of_it = (
-        title
-        or done[0]["title"]
-        or ": ".join(filter(None, (done[0]["name"], done[0]["about"].partition(". Money")[0])))
-    )
-    name = "-".join(re.findall(r"\w+", words_of_it.lower()))[:80] or "view"
-    job.result = Saved(f"{words_of_it} · Print or Wait", name, packed)
+    scenario = done[0]["about"].partition(". Money")[0]
+    heading = title or ": ".join(filter(None, (done[0]["title"] or done[0]["name"], scenario)))
+    name = "-".join(re.findall(r"\w+", heading.lower()))[:100] or "view"
+    job.result = Saved(f"{heading} · Print or Wait", name, packed)
 
 
 def _packed(text: str) -> str:

@@ -108,9 +108,10 @@ class Watched:
         elif updated and taken and len(scores) > 1:
             reason = f"Next time: {reason}"
         where = "the root" if square == TOP else "the clicked state"
-        numbers = f" The longest bar at {where} gets the visit. θ = {self.policy.exploration:g}, N = {visits:,}."
+        numbers = f" The highest score at {where} gets the visit. θ = {self.policy.exploration:g}, N = {visits:,}."
         definition = caption(*_with_chips(about_selection(self.policy), uct.term_colours(bars)), numbers)
-        return {"uct-heading": definition, "uct": uct.uct(bars, "No decisions yet"), "why": line(reason, style="why")}
+        figure = uct.uct(bars, "No decisions yet", totals=True)
+        return {"uct-heading": definition, "uct": figure, "why": line(reason, style="why")}
 
 
 def _with_chips(text: str, colours: Mapping[str, str]) -> list[Text]:
@@ -157,7 +158,7 @@ def _tree(shop: Shop, step: Iteration, phase: int, clicked: Key | None, won: Key
     names = {node.key: decision_name(step, node.key) for node in nodes if node.parent == TOP}
     if won:
         names[won] = f"✓ {names[won]}"
-    return tree(nodes, step.state.time, shop.slot, names, path, clicked, _reach(step, nodes))
+    return tree(nodes, step.state.time, shop.slot, names, path, clicked, _reach(step, nodes), is_final=bool(won))
 
 
 def _reach(step: Iteration, nodes: Sequence[Node]) -> Mapping[Key, int]:

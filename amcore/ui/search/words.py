@@ -36,8 +36,7 @@ def about_selection(policy: TreeSearch) -> str:
 
 
 def final_rule(policy: TreeSearch) -> str:
-    own = own_pieces(policy).get("choose")
-    return f"{name_of(own)} decides" if own else "the best mean wins"
+    return "its own rule chooses" if "choose" in own_pieces(policy) else "the best mean wins"
 
 
 def narration(shop: Shop, step: Iteration, phase: int, policy: TreeSearch) -> str:

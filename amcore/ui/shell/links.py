@@ -9,7 +9,7 @@ from amcore.policies import OWN
 from amcore.teaching.lessons import Address
 from amcore.teaching.scenarios import NAMED, OPENING
 from amcore.ui.shell.options import DEFAULTS, NOTES, OPTIONS, PATHS, TOUR, options_for
-from amcore.ui.shell.validation import problem_with
+from amcore.ui.shell.validation import problem_with, shop_of
 from amcore.ui.shell.visit import Own, Query
 
 _NOT_BARE = {*OPTIONS, "orders", "open"} - {*NOTES}  # released links may have `open`, which has no other effect
@@ -46,7 +46,7 @@ def named_options(name: str) -> dict[str, Any]:
 
 def checked(address: Address) -> Address:
     """Raises where a page would ignore something with a notice. Nobody is there to read that in a file."""
-    page = "" if address.page == "Simulator" else address.page
+    page = PATHS.get(address.page.capitalize(), address.page)
     query = {name: text for name, text in address.query.items() if name not in (*_WITHOUT_EFFECT, "lesson-step")}
     if page not in PATHS.values():
         raise InputError(f"There is no page {short(page, 40)!r}. The pages are {', '.join(PATHS)}")
@@ -57,4 +57,6 @@ def checked(address: Address) -> Address:
     wanted, faults = parse(query)
     if problem := next(iter(faults.values()), None) or problem_with(DEFAULTS | wanted, Own()):
         raise InputError(problem)
+    if (shop := shop_of(DEFAULTS | wanted, Own())).epochs < wanted.get("epoch", 0) and not shop.rules.finishes:
+        raise InputError(f"Epoch {wanted['epoch']} lies past the horizon, which is epoch {shop.epochs}")
     return Address(address.app, page, query)

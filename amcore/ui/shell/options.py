@@ -13,7 +13,7 @@ from amcore.model.rules import MANUAL_WORK
 from amcore.model.settings import SETTINGS, Setting, as_text, number
 from amcore.offline import METHODS
 from amcore.planning.settings import PLAN_SETTINGS
-from amcore.policies import BUILT_IN, OWN, POLICIES, built_in, kind_of, usual_name
+from amcore.policies import BUILT_IN, OWN, POLICIES, VARIANTS, built_in, kind_of, usual_name
 from amcore.policies.plain.policy import SHIPPED
 from amcore.policies.visitor_rule import VisitorRule
 from amcore.study.design import PRESETS, SWEEPS
@@ -64,7 +64,7 @@ OPTIONS: dict[str, Setting] = {
     "manual-work": SETTINGS["manual-work"]._replace(default="", allowed=("", *MANUAL_WORK)),
     "seed": number(limits.SEED, 1, "The same seed gives the same orders and the same search."),
     "sample": Setting("Orders", "", ("", *SAMPLES), "Draw orders from a seed, or take one of our 27 samples."),
-    "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *BUILT_IN, *METHODS)),
+    "policy": Setting("Policy", next(iter(OWN), "mcts"), (*OWN, *POLICIES, *METHODS, *VARIANTS)),
     "policy-seed": Setting("The policies' seed", None, limits.SEED, "For their random numbers, in place of the seed."),
     "study-file": Setting("A file of the study", ""),
     **PARAMETERS,
