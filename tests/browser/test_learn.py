@@ -10,7 +10,8 @@ def test_every_learn_topic_draws_and_a_named_scenario_opens(visit):
     page = visit("Learn")
     for i, topic in enumerate(TOPICS[1:-1], 1):
         page.locator(".st-key-topics button").nth(i).click()
-        figure = ".st-key-working table" if topic == "bellman" else ".st-key-figure svg.marks"
+        others = {"bellman": ".st-key-working table", "code": ".st-key-search-tree svg.marks"}
+        figure = others.get(topic, ".st-key-figure svg.marks")
         expect(page.locator(f".st-key-topic-{topic} {figure}")).to_be_visible()
     name = "Waiting hurts"
     press(page, name)
