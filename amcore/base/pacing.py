@@ -8,18 +8,22 @@ import ctypes
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from amcore.base.c_call import call_address
-from amcore.base.jit import Array, inner
+from amcore.base.jit import Array, inner, kernel
 
 CLOSED, CALLBACK = range(2)  # the cells of a gate
+WORK = 1  # the cell of a stop that holds the work that is left; cell 0 is its flag
+ENDLESS = 2**62  # work
 
 # Work that needs much memory, of which a server runs one of each at a time. A large mesh is read in the search's place.
 Resource = Literal["solver", "large search", "induction"]
+_Result = TypeVar("_Result")
 
 
 class Cancelled(Exception):
@@ -88,6 +92,44 @@ def pass_gate(gate: Array) -> None:
     """The checkpoint of compiled code. `gate` is the running thread's."""
     if gate[CLOSED] and call_address(gate[CALLBACK]):
         raise Cancelled
+
+
+def new_stop(work: int = ENDLESS) -> Array:
+    """A flag that ends a search. It is raised from outside, or once so much work is spent.
+
+    Work is counted, so it is the same on every computer. Its unit is a step of the exact packer: about 10 ns.
+    """
+    return np.array([0, work], np.int64)
+
+
+@kernel
+def spend(stop: Array, work: int) -> None:
+    stop[WORK] -= work
+    if stop[WORK] <= 0:
+        stop[0] = 1
+
+
+def interruptibly(work: Callable[[], _Result]) -> _Result:
+    """Let Ctrl-C end this work at once. Python hears it only in the main thread, and not within compiled code."""
+    if threading.current_thread() is not threading.main_thread():
+        return work()
+    pacer, outcome = Pacer(), Future[_Result]()
+
+    def run() -> None:
+        try:
+            with paced(pacer):
+                outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        while not wait([outcome], 0.1).done:  # on Windows, an endless wait is deaf too
+            pass
+    finally:
+        pacer.cancel()
+        wait([outcome], 0.5)
+    return outcome.result()
 
 
 @ctypes.CFUNCTYPE(ctypes.c_int32)

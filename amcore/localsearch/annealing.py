@@ -10,8 +10,12 @@ See docs/methods.md.
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from amcore.base.jit import EPS, NONE, Array, indices, inner, kernel, variable
-from amcore.base.pacing import pass_gate
+from amcore.base.pacing import pass_gate, spend
+from amcore.localsearch.beam import Beam
+from amcore.localsearch.exchange import Cooling, anneal_by_moves
 from amcore.localsearch.fleet import (
     FleetBook,
     FleetSchedule,
@@ -26,17 +30,19 @@ from amcore.localsearch.fleet import (
     sequences_of,
     timed,
 )
-from amcore.localsearch.recreate import LARGEST_FIRST, SORT_ORDERS, put_back, sort_pool
+from amcore.localsearch.recreate import LARGEST_FIRST, MOST_URGENT_FIRST, SORT_ORDERS, put_back, sort_pool
 from amcore.localsearch.resequence import resequence
 from amcore.localsearch.ruin import add_build, reorder, revive, ruin, take_build
 from amcore.localsearch.schedule import BARRED, OrderBook, Schedule, batch_of, keeps_pins
 from amcore.localsearch.scratch import Scratch, new_scratch
 from amcore.model.chance import random
 from amcore.nesting.exact import YES
+from amcore.nesting.skyline import fits
 from amcore.nesting.verdicts import Verdicts, on_machine, verdict_on
 
 HOT, COLD = 0.25, 0.002  # the first and last temperature, as shares of a set-up's cost
 PACKING_A_STEP = 30_000  # effort; where packing takes more, a cooling has fewer steps
+STEP_WORK, PART_WORK, PACKING_WORK = 1_500, 20, 5  # of a step, of each part on a machine, and of a unit of effort
 # The chances are from 0 to 1.
 REORDER = 0.08  # the chance that a step first moves a build later
 RUINED_BUILDS = 4  # the most that lose parts on one machine; half as many where a step works on several
@@ -92,15 +98,41 @@ class LocalSearch:
             schedules, every = (self._best, self._current, self._trial), indices(len(self.fleet.shops))
             _anneal(self.fleet, *schedules, self._times, self._scratch, every, steps, effort, heat, enough, around)
 
+    def draft(self, width: int, caution: float) -> None:
+        """Take the schedule that a beam search finds, if that is better."""
+        self._offer(timed(self.fleet, Beam(self.fleet, self._scratch, caution).search(width))[0])
+
+    def anneal_by_moves(self, *coolings: Cooling) -> None:
+        """From the best schedule so far, one cooling after another."""
+        found, quick = timed(self.fleet, self.sequences)[0], self._scratch.known.packer.quick
+        for cooling in coolings:
+            anneal_by_moves(self.fleet, found, self._trial, cooling, self._scratch)
+            if cooling.cover:  # what does not pack loses its least urgent parts, which go where they can
+                due, sequences = self.fleet.parts["due"][0], sequences_of(found)
+                for m, batch in ((m, batch) for m, batches in enumerate(sequences) for batch in batches):
+                    batch.sort(key=due.__getitem__)
+                    while len(batch) > 1 and not fits(self.fleet.shops[m], self.fleet.parts[m], np.array(batch), quick):
+                        del batch[-1 - len(batch) // 32 :]
+                found = self._filled(timed(self.fleet, sequences)[0], 0, MOST_URGENT_FIRST)
+        self._offer(found)
+
+    def _offer(self, found: FleetSchedule) -> None:
+        rate(self.fleet, found, self._times)
+        self._best = found if found.gain[0] > self.gain else self._best
+
     def resequence(self) -> None:
         """Move a few neighbouring builds to another place, for as long as that gains."""
         resequence(self.fleet, self._best, self._trial, self._times, self._scratch)
 
     def fill_up(self, effort: int, order: int = LARGEST_FIRST, closed: Sequence[int] = ()) -> None:
         """Put each part that is not built where it gains most. On each machine, so many first builds are `closed`."""
+        self._filled(self._best, effort, order, closed)
+
+    def _filled(self, schedules: FleetSchedule, effort: int, order: int, closed: Sequence[int] = ()) -> FleetSchedule:
         windows = self._scratch.windows
         windows["machine"], windows["low"], windows["high"] = range(len(windows)), closed or 0, self.fleet.parts.size
-        _fill_up(self.fleet, self._best, self._times, self._scratch, order, effort)
+        _fill_up(self.fleet, schedules, self._times, self._scratch, order, effort)
+        return schedules
 
 
 @kernel
@@ -127,7 +159,8 @@ def _anneal(
     copy_schedules(trial, best, machines)
     for step in range(steps):
         pass_gate(scratch.known.packer.quick.gate)
-        spent = max(step / steps, (scratch.known.spent[0] - began) / (steps * PACKING_A_STEP))
+        packed = scratch.known.spent[0]
+        spent = max(step / steps, (packed - began) / (steps * PACKING_A_STEP))
         if scratch.stop[0] or best.gain[0] > enough or spent >= 1:
             return
         changed = machines[: _step(fleet, trial, machines, around, scratch, effort)]
@@ -140,6 +173,8 @@ def _anneal(
                 copy_schedules(best, trial, machines)
         else:
             copy_schedules(trial, current, changed)
+        packing = PACKING_WORK * (scratch.known.spent[0] - packed)
+        spend(scratch.stop, STEP_WORK + PART_WORK * len(scratch.pool) // len(machines) + packing)
 
 
 @inner

@@ -1,7 +1,7 @@
 """Improving the order of each machine's builds. It packs nothing, so it can afford to try every place within reach."""
 
 from amcore.base.jit import inner, kernel
-from amcore.base.pacing import pass_gate
+from amcore.base.pacing import pass_gate, spend
 from amcore.localsearch.fleet import FleetBook, FleetSchedule, Timetable, book_of, rate, schedule_of
 from amcore.localsearch.schedule import Schedule, copy_schedule, keeps_pins, retime
 from amcore.localsearch.scratch import Scratch
@@ -28,7 +28,7 @@ def resequence(fleet: FleetBook, best: FleetSchedule, trial: FleetSchedule, time
                     for length in range(
                         1, min(LONGEST_RUN, builds - max(source, target)) + 1 if target != source else 0
                     ):
-                        _moved(tried, own, source, length, target)
+                        with_builds_moved(tried, own, source, length, target)
                         retime(orders, tried)
                         work += len(own.members)
                         if tried.head.gain > own.head.gain + 1e-7 and keeps_pins(orders, tried):
@@ -37,10 +37,11 @@ def resequence(fleet: FleetBook, best: FleetSchedule, trial: FleetSchedule, time
                                 copy_schedule(own, tried)
                                 best.gain[0], improved = trial.gain[0], True
         copy_schedule(tried, own)
+        spend(scratch.stop, work)
 
 
 @inner
-def _moved(target: Schedule, source: Schedule, first: int, length: int, to: int) -> None:
+def with_builds_moved(target: Schedule, source: Schedule, first: int, length: int, to: int) -> None:
     """A copy in which `length` builds from `first` on begin at the place `to`."""
     copy_schedule(target, source)
     placed = 0

@@ -18,11 +18,12 @@ from amcore.model.timing import build_done, can_start, changeover, clear_of
 # One build of a schedule.
 #   first, count              its first row in `members`, and its number of parts
 #   ready, start, done        hours: when its last part is there, when it starts, and when it is unloaded
+#   free_at                   the hour from which the machine was free when those were worked out
 #   due                       the earliest due date of its parts
 #   scan_hours, height, area  its parts' hours of scanning, the tallest one's mm, and their mm²
 #   worth, fines              money: the sums over its parts
 #   material, loaded          its own material, and the one that it finds in the machine
-BUILD = fields("ready start done scan_hours height area due worth fines", "first count material loaded")
+BUILD = fields("ready start done free_at scan_hours height area due worth fines", "first count material loaded")
 
 # The schedule as a whole.
 #   gain           money, over building nothing
@@ -119,10 +120,12 @@ def retime(orders: OrderBook, schedule: Schedule) -> None:
     shop, free_at, loaded, gain = orders.shop, 0.0, orders.loaded, 0.0
     for b in range(schedule.head.builds):
         build = schedule.builds[b]
-        build.start, build.loaded = start_if(shop, orders.downtime, build, free_at, loaded), loaded
-        free_at, loaded = done_if(shop, build, build.start, loaded), build.material
-        if free_at != build.done:
-            build.done, build.fines = free_at, fines_if(orders, schedule, build, free_at)
+        if build.done < 0 or free_at != build.free_at or loaded != build.loaded:
+            build.start = start_if(shop, orders.downtime, build, free_at, loaded)
+            build.free_at, build.loaded, done = free_at, loaded, done_if(shop, build, build.start, loaded)
+            if done != build.done:
+                build.done, build.fines = done, fines_if(orders, schedule, build, done)
+        free_at, loaded = build.done, build.material
         gain += build.worth - build.fines - fixed_cost(shop, build.height)
         if too_late(shop, build.start):
             gain = -math.inf

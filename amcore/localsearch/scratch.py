@@ -24,7 +24,7 @@ class Scratch(NamedTuple):
     spared: Array  # [machines, parts + 1] by build: the cost of a split or a move that a part avoids there
     rng: Array
     known: Verdicts
-    stop: Array  # [1] set from outside to end the search
+    stop: Array  # from `new_stop`
 
 
 def new_scratch(fleet: FleetBook, known: Verdicts, stop: Array, seed: int) -> Scratch:

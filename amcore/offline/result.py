@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from amcore.base import pacing
-from amcore.base.jit import indices
 from amcore.model.ledger import Run
 
 Status = Literal["optimal", "restricted", "time-limit", "cancelled", "unproven", "too-large"]
@@ -43,10 +42,13 @@ class Solution:
 
 
 class Clock:
-    """Raises a flag, which compiled code polls, when time is up or the caller cancels. Pauses do not count."""
+    """Raises a flag, which compiled code polls, when time or work is used up, or the caller cancels.
 
-    def __init__(self, seconds: float, cancel: threading.Event | None) -> None:
-        self.flag = indices(1)
+    Pauses do not count.
+    """
+
+    def __init__(self, seconds: float, cancel: threading.Event | None, work: int = pacing.ENDLESS) -> None:
+        self.flag = pacing.new_stop(work)
         self._cancel, self._done = cancel or threading.Event(), threading.Event()
         self._pacer = pacing.current()
         self._began, self._limit = self._pacer.now(), seconds
@@ -78,7 +80,7 @@ class Clock:
     @property
     def stopped(self) -> bool:
         pacing.checkpoint()
-        return self.cancelled or self.left <= 0
+        return self.cancelled or self.left <= 0 or self.flag[pacing.WORK] <= 0
 
     def status(self, otherwise: Status) -> Status:
         return "cancelled" if self.cancelled else "time-limit" if self.stopped else otherwise

@@ -7,10 +7,11 @@ import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
-from amcore.base.jit import indices
 from amcore.base.kernel_cache import marker
+from amcore.base.pacing import new_stop
 from amcore.files.horizon import covering_horizon
 from amcore.localsearch.annealing import LocalSearch
+from amcore.localsearch.exchange import Cooling
 from amcore.localsearch.schedule import new_order_book
 from amcore.model.arrivals import following_arrival, generate
 from amcore.model.chance import stream
@@ -59,10 +60,12 @@ def _search() -> None:
 def _local_search() -> None:
     scenario = examples.four_parts()
     orders = new_order_book(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
-    local_search = LocalSearch.on_one_machine(orders, new_verdicts(orders.parts, 4), (), indices(1))
+    local_search = LocalSearch.on_one_machine(orders, new_verdicts(orders.parts, 4), (), new_stop())
     local_search.fill_up(10)
     local_search.anneal(1, 10)
     local_search.resequence()
+    local_search.draft(1, 1.0)
+    local_search.anneal_by_moves(Cooling(1, 1.0, 1.0, 0.5))
     earliest_done(orders)
     clear_of(orders.shop, orders.downtime, 0.0, 0, 0, 1.0)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from amcore import Demand, Machine, Shop, generate
-from amcore.base.jit import indices
+from amcore.base.pacing import new_stop
 from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.schedule import batches_of, idle_profit, new_order_book
 from amcore.model.formulas import part_records, shop_record
@@ -17,7 +17,7 @@ MORE_SHOPS = SHOPS | {
 
 def planned(scenario, steps):
     orders = new_order_book(shop_record(scenario.shop), part_records(scenario.shop, scenario.parts), None)
-    local_search = LocalSearch.on_one_machine(orders, new_verdicts(orders.parts, 10), (), indices(1))
+    local_search = LocalSearch.on_one_machine(orders, new_verdicts(orders.parts, 10), (), new_stop())
     local_search.anneal(steps, 5000)
     batches = [(epoch, [scenario.parts[i] for i in batch]) for epoch, batch in batches_of(orders, local_search.best)]
     return idle_profit(orders) + local_search.gain, batches

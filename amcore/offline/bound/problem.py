@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel, variable
-from amcore.base.pacing import current, pass_gate
+from amcore.base.pacing import current, pass_gate, spend
 from amcore.localsearch.schedule import OrderBook, idle_profit
 from amcore.model.arrivals import first_copies
 from amcore.model.formulas import batch_hours, fine, fixed_cost
@@ -45,6 +45,7 @@ FOUND = fields("score gain done", "row")
 #   reward, owed   money that the relaxation pays for each build, and takes back for the number that it assumes
 CONTROL = fields("lost base reward owed", "effort steps optimistic work")
 MOST_TABLE_BYTES = 150_000_000
+SCAN_WORK = 25  # of one step of a scan
 
 
 class Problem(NamedTuple):
@@ -58,7 +59,7 @@ class Problem(NamedTuple):
     rows: Array  # [parts] the row of each one's material
     to_go: Array  # [rows, ticks + 1] the most that can be gained from a tick on, with every part charged its price
     control: Record  # CONTROL
-    stop: Array  # [1] the clock's flag
+    stop: Array  # the clock's flag
     gate: Array  # of the solving thread
 
 
@@ -156,6 +157,7 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, row: in
     shop, levels, candidates = problem.shop, scan.levels, scan.candidates[:count]
     _rank(problem, scan, candidates, start)
     kept = depth = steps = variable(0)
+    packed = scan.known.spent[0]
     levels[0].next, problem.control.lost = 0, -math.inf
     while depth >= 0:
         here, there = levels[depth], levels[depth + 1 if depth < count else depth]
@@ -198,6 +200,7 @@ def find_batches(problem: Problem, scan: Scan, count: int, start: float, row: in
             if score > above or _worth_the_time(problem, scan, count, there, i, end, done, late, needed):
                 depth += 1
     problem.control.work += steps + count + 1
+    spend(problem.stop, SCAN_WORK * (steps + count + 1) + scan.known.spent[0] - packed)
     if kept == len(scan.found):
         problem.control.lost = max(problem.control.lost, above)
     return kept

@@ -18,8 +18,8 @@ from amcore.model.formulas import fines_between, part_records, shop_record
 from amcore.model.part import material_code
 from amcore.model.shop import Shop
 from amcore.model.state import State
-from amcore.policies.deadline.heuristic import Workspace, new_workspace
-from amcore.policies.deadline.rollout import FUTURE, LOGGED_BUILD, follow_heuristic, start_build
+from amcore.policies.deadline.heuristic import EFFORT, LENIENCY, Workspace, fill_by_due_date, new_workspace
+from amcore.policies.deadline.rollout import FUTURE, LOGGED_BUILD, follow_heuristic, next_choice, start_build
 from amcore.policies.lookahead.learned.rollout import OfferScratch, follow_score, leftover_value, new_offer_scratch
 from amcore.policies.lookahead.learned.score import Scorer, fitted_weights, new_scorer
 from amcore.policies.outlook import outlook_of
@@ -41,6 +41,9 @@ class Setup(NamedTuple):
     unit: float  # hours
     most_builds: int  # in one future
     by_score: bool  # whether the learned score makes the future's decisions, or else the deadline heuristic
+    must_start: bool = (
+        False  # whether even a candidate that waits starts a build at `start`, of the parts there by then
+    )
 
 
 def longest_unit(shop: Shop) -> float:
@@ -114,6 +117,10 @@ def _simulate(
             future.epoch, future.free_at, future.until, future.most = epoch, setup.start, until, setup.most_builds
             future.coming, future.loaded, future.builds, future.profit = known, setup.loaded, 0, 0.0
             start_build(shop, drawn, orders[row], sizes[row], scratch.queue, future)
+            if setup.must_start and not sizes[row] and next_choice(shop, drawn, scratch.queue, future):
+                queue, start = scratch.queue[: future.waiting], future.free_at
+                size = fill_by_due_date(shop, drawn, queue, start, future.loaded, workspace, EFFORT, LENIENCY, math.inf)
+                start_build(shop, drawn, queue, size, scratch.queue, future)
             if setup.by_score:
                 follow_score(shop, scorer, drawn, scratch, future)
             else:

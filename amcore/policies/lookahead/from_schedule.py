@@ -10,6 +10,7 @@ from itertools import islice, product
 import numpy as np
 
 from amcore.base.jit import Array, indices
+from amcore.base.pacing import new_stop
 from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.schedule import batches_of, new_order_book, new_schedule
 from amcore.model.formulas import price_batch
@@ -134,7 +135,7 @@ def _first_batch(shop: Shop, candidates: Candidates) -> tuple[Array, bool]:
         for name, value in (made_up | {"length": side, "width": side, "area": (side + record["gap"]) ** 2}).items():
             parts[name][waiting] = min(value, HUGE)
     orders = new_order_book(record, parts, state.loaded, state.free_at)
-    local_search = LocalSearch.on_one_machine(orders, new_verdicts(parts, 12), (), indices(1))
+    local_search = LocalSearch.on_one_machine(orders, new_verdicts(parts, 12), (), new_stop())
     local_search.fill_up(SEARCH_EFFORT)
     local_search.anneal(min(STEPS + STEPS_A_PART * waiting, MOST_STEPS), SEARCH_EFFORT)
     batches = [batch for _, batch in batches_of(orders, local_search.best)]
