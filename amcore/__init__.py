@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Everything in the other submodu
 """
 
 import importlib as _importlib
+import typing as _typing
 
 from amcore import pieces
 from amcore.base.limits import InputError
@@ -30,6 +31,17 @@ from amcore.study.frame import run_study
 # Imported only when a run is shown, since Altair is slow to load.
 Run._notebook = lambda: _importlib.import_module("amcore.charts.notebook")
 
+
+def plan(*files: object, **flags: object) -> dict[str, _typing.Any]:
+    """Plan a backlog as `amcore plan` does, and return what its `--json` prints.
+
+    Each flag is a keyword, as in `plan("orders.csv", now="2027-03-01 08:00", operator_cost=150, pin=["Clip"])`.
+    What is doubtful is given as a UserWarning.
+    """
+    cli = _importlib.import_module("amcore.cli")  # only now, since no page needs the commands
+    return dict(cli.plan.from_python(cli.Parser(allow_abbrev=False, add_help=False), files, flags))
+
+
 __all__ = [
     "Batch",
     "Costs",
@@ -53,6 +65,7 @@ __all__ = [
     "generate",
     "pareto_front",
     "pieces",
+    "plan",
     "read_scenario",
     "review",
     "run_study",

@@ -1,15 +1,14 @@
 """Plans for several machines, on published instances and on 1,000 parts: `python -m benchmarks.fleets`."""
 
 import csv
-import json
 import resource
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from amcore.nesting.skyline import nest
+from benchmarks.plans import timed_plan
 from benchmarks.report import Report
 from tests.helpers import SHARED
 from tests.planning.fleets import Case, audit, cost_of, random_case
@@ -18,12 +17,6 @@ FLEETS = SHARED / "fleets"
 HOURS_LATE = ["--fine", "1", "--operator-cost", "0", "--hourly-cost", "0", "--powder-cost", "0"]
 TARGETS = {"yu2022": 817, "yu2026": 8_600}
 TOLERANCE = 0.006  # hours; the published values have two decimals
-
-
-def timed_plan(arguments: list) -> tuple[dict, float]:
-    began = time.perf_counter()
-    command = [sys.executable, "-m", "amcore", "plan", *map(str, arguments), "--json"]
-    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout), time.perf_counter() - began
 
 
 def published(report: Report) -> None:

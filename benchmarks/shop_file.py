@@ -13,17 +13,16 @@ from random import Random
 
 from playwright.sync_api import sync_playwright
 
-from amcore.files.bundle import unpack
-from amcore.files.reader import open_files, read_orders
-from amcore.planning.backlog import Source
-from amcore.planning.steady import whole_cost
+from amcore.planning.plan import Plan
+from amcore.planning.solve import Stop
+from amcore.planning.steady import next_plan, whole_cost
 from amcore.shopfile import marks, planning
+from amcore.shopfile.backlog import backlog_at, earlier_plan, task_of
 from amcore.shopfile.changes import changes_since, snapshot
-from amcore.shopfile.importing import import_orders
 from amcore.shopfile.records import DONE, PLANNED, STARTED, Records
-from amcore.shopfile.settings import calendar_of, change_machines, change_settings, fleet_at
+from amcore.shopfile.settings import calendar_of
 from amcore.shopfile.store import ShopFile
-from benchmarks.plans import EASTER, SHOP, five_hundred, shop_of
+from benchmarks.plans import EASTER, SHOP, five_hundred, new_shop, shop_of, take
 from benchmarks.report import Report
 from tests.browser import driver
 from tests.helpers import CASES
@@ -38,21 +37,13 @@ MONTHS = {  # the settings, the machines, and the lines that are ordered on a wo
 }
 
 
-def new_shop(settings: dict, machines: list = ()) -> Records:
-    records = ShopFile().read()
-    change_settings(records, {name: text for name, text in settings.items() if name != "now"}, settings["now"])
-    change_machines(records, machines, settings["now"])
-    return records
+def searched(records: Records, now: str, afresh: bool) -> Plan:
+    backlog = backlog_at(records, now)
+    return next_plan(task_of(records, backlog), None if afresh else earlier_plan(records, backlog, now), Stop(), 0)
 
 
-def take(records: Records, sheet: str, now: str) -> None:
-    opened = open_files(unpack(sheet.encode(), "orders.csv"), {})
-    import_orders(records, [Source.of("", read_orders(opened, fleet_at(records, now)[0][0].shop, {"now": now}))], now)
-
-
-def plan(records: Records, now: str, how=planning.next_plan) -> planning.Planned:
-    planning.record(records, planned := how(planning.task_at(records, now)), now)
-    return planned
+def plan(records: Records, now: str, made: Plan | None = None) -> Plan:
+    return planning.record(records, made or searched(records, now, afresh=False)).plan
 
 
 def steadiness(report: Report) -> None:
@@ -64,14 +55,14 @@ def steadiness(report: Report) -> None:
     ):
         first, now = new_shop(settings), settings["now"]
         take(first, sheet, now)
-        parts = len(plan(first, now).plan.backlog.parts)
+        parts = len(plan(first, now).backlog.parts)
         row = {"Parts that move": f"{name} ({parts} parts)" if name != "500 parts" else name}
         for change, line, minutes in (
             ("One more clip", "X,Clip,20,12,8,600,316L,1,,", 0),
             ("One that is due today", f"X,Clip,20,12,8,600,Ti64,1,,{now[:10]}", 0),
             ("Five more minutes", "", 5),
         ):
-            records = replace(first, facts=dict(first.facts), lines=dict(first.lines), builds=dict(first.builds))
+            records = first.copy()
             later = str(datetime.fromisoformat(now) + timedelta(minutes=minutes))
             if line:
                 take(records, HEADER + line, later)
@@ -112,13 +103,13 @@ def month(settings: dict, machines: list, lines: int, seed: int, afresh: bool) -
     for morning, following in zip(mornings, [*mornings[1:], None]):
         now, before = str(morning), snapshot(records)
         take(records, orders_of_a_day(rng, morning, lines * (5 if morning == first else 1)), now)
-        fresh = planning.afresh(planning.task_at(records, now))
-        planned = plan(records, now, (lambda _, fresh=fresh: fresh) if afresh else planning.next_plan)
+        fresh = searched(records, now, afresh=True)
+        planned = plan(records, now, fresh if afresh else None)
         if before.homes:
             moved.append((len(changes_since(before, records, calendar_of(records, now)).moved), len(before.homes)))
-            saved.append(1 - fresh.plan.cost / planned.plan.cost)
+            saved.append(1 - fresh.cost / planned.cost)
         ids, until = records.waiting_by_id(), str(following or datetime.max)[:16]
-        costs = {ids[build.parts[0].id]: whole_cost(planned.plan, build) for build in planned.plan.builds}
+        costs = {ids[build.parts[0].id]: whole_cost(planned, build) for build in planned.builds}
         for build in records.with_status(PLANNED):
             if build.start[:16] < until:
                 for running in (each for each in records.with_status(STARTED) if each.machine == build.machine):
@@ -198,7 +189,7 @@ def long_history(report: Report) -> None:
                 driver.settle(page)
                 began = time.perf_counter()
                 page.get_by_role("button", name="Plan these orders").click()
-                page.get_by_text(f"N{turn}: Clip").first.wait_for(timeout=60_000)
+                page.get_by_text(f"N{turn}: Clip").first.wait_for(state="attached", timeout=60_000)
                 seconds["plan", finished].append(time.perf_counter() - began)
             began = time.perf_counter()
             subprocess.run(

@@ -3,44 +3,50 @@
 import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
-from amcore.shopfile import served
-from amcore.ui.plan import current, inputs, machines, marks, news, panels, shop_settings, source, what_if
+from amcore.shopfile.store import Outdated
+from amcore.ui.plan import desk, inputs, machines, marks, news, panels, shop_settings, what_if
 from amcore.ui.shell import background, display, page
 
 with page.layout("Plan", "**What should your shop start next?** A plan for every waiting part, at the least cost."):
     with display.meanwhile("loading"):
         background.compiled_model()
-    source.read_clock()
-    if served.FILE:
+    records, _ = desk.read()
+    if path := desk.desk().file.path:
         with st.sidebar:
-            shop_settings.draw(served.FILE)
-    decision, happened = st.container(key="decision"), st.container(key="marks")
+            shop_settings.draw(records, path.name)
+    decision, happened, plan = st.container(key="decision"), st.container(key="marks"), st.container()
+    with happened:
+        at_machines = st.container()
+        marks.last_step()
     with st.container():
-        uploading = inputs.orders_panel()
-        machines.panel(current.machines(), current.use_machines)
+        uploading, kept = inputs.panel(records), st.container()
+        machines.panel(records.facts.machines)
     if uploading:  # any plan on show would pass for that of the new files
         decision.info("**Your files are not planned yet.** Check how they were read, and press *Plan these orders*.")
     else:
         with decision:
-            shown = current.show()
+            try:
+                shown = desk.view()
+            except Outdated:  # the command line, or another tab, wrote while the records were being read
+                st.rerun()
             panels.headline(shown.advice)
-        with happened:
+        with at_machines:
             marks.panel(shown)
+        with happened:
+            inputs.warnings(shown)
             news.panel(shown)
-        with st.container():
-            inputs.about(shown)
-        if shown.advice.builds:
-            panels.builds_panel(shown)
-        if shown.advice.builds or shown.records:
+        with plan:
+            build = panels.calendar_and_plate(shown) if shown.advice.builds or shown.advice.running else None
+            panels.troubles(shown.advice)
             panels.downloads(shown)
-        panels.troubles(shown.advice)
+        with kept:
+            panels.not_kept(shown)
+        what_if.quote_panel(shown)
+        if build:
+            what_if.pins_panel(shown)
+            panels.details(shown.advice, build)
+        if shown.is_kept:
+            what_if.starting_over(shown)
         marks.finished(shown)
-        left, right = st.columns([1, 1.4], gap="large")
-        with left:
-            if shown.advice.builds:
-                what_if.pins_panel(shown)
-                news.starting_over(shown)
-            news.history_switch(shown)
-        with right:
-            what_if.quote_panel(shown)
-        inputs.follow_the_clock()
+        inputs.follow_the_clock(shown)
+    desk.desk().problem = ""  # it has been shown

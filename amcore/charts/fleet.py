@@ -28,7 +28,7 @@ from amcore.charts.legend import BAR, THIN, Entry, legend, legend_layers, materi
 from amcore.charts.templates import alt, template
 from amcore.model.ledger import manual_spans
 from amcore.model.state import Build
-from amcore.planning.machines import Fleet
+from amcore.planning.machines import FleetMachine
 
 DAYS = 14  # that are drawn at a time
 LANE = 46  # pixels
@@ -58,14 +58,14 @@ def _spec(legend_height: float) -> Any:
 
 
 def fleet_calendar(
-    machines: Fleet, lanes: Sequence[Mapping[int, Build]], shown: int, running: Mapping[int, int]
+    machines: Sequence[FleetMachine], lanes: Sequence[Mapping[int, Build]], shown: int, running: Mapping[int, int]
 ) -> Figure:
     """A lane holds a machine's builds by their ids, which are their `pick`. It draws the days of the one `shown`.
 
     `running` gives the id of the build that is on each machine, by lane.
     """
     builds = {number: build for lane in lanes for number, build in lane.items()}
-    left = builds[shown].start // (24 * DAYS) * 24 * DAYS
+    left = builds[shown].start // (24 * DAYS) * 24 * DAYS if shown in builds else 0.0
     right = min(left + 24 * DAYS, max(build.done for build in builds.values()) + 1)
     parts, rows = sorted((build.parts[0] for build in builds.values()), key=lambda part: part.material), list[Row]()
     shades = material_colours(parts)

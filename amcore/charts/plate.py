@@ -1,6 +1,6 @@
 """The build plate, to scale in whatever room it is given."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amcore.base.words import count, short
@@ -13,6 +13,8 @@ from amcore.model.state import Layout, Placement
 
 HEIGHT = 270
 LETTERS_ACROSS = 32  # of the whole plate, at its usual size
+
+Names = Mapping[str, str] | None  # by id: labels in place of the ids, where those would be cut short
 
 
 @template
@@ -60,7 +62,9 @@ def _spec(length: float, width: float) -> Any:
     return padded(layers, bottom=1)
 
 
-def plate(shop: Shop, layout: Layout, colours: Colours, now: float = 0.0, done: float | None = None) -> Figure:
+def plate(
+    shop: Shop, layout: Layout, colours: Colours, now: float = 0.0, done: float | None = None, names: Names = None
+) -> Figure:
     """Parts that were due before `now` are red. A bar under the plate shows the share of the build that is `done`."""
     machine = shop.machine
     rows: list[Row] = [{"kind": "plate", "x": 0.0, "y": 0.0, "x2": machine.length, "y2": machine.width}]
@@ -71,6 +75,7 @@ def plate(shop: Shop, layout: Layout, colours: Colours, now: float = 0.0, done: 
         detail = f"{part.height:.0f} mm high"
         about += ", turned 90°" if spot.rotated else ""
         name = short(part.id, max(4, int(LETTERS_ACROSS * across / max(machine.length, machine.width))))
+        name = names[part.id] if names else name
         look = {"colour": colours.get(part.id, IMAGINED), "ink": DARK, "detail": detail}
         if part.due < now:
             look = {"colour": LATE, "ink": "#fff", "detail": "late"}

@@ -9,16 +9,16 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from amcore.base.limits import InputError
-from amcore.cli import commands, export, grade, plan, review, shop_file, study
+from amcore.cli import commands, export, grade, marks, plan, review, study
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(message)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = _Parser(prog="amcore", description="Print or Wait: when should a metal 3D printer start a batch?")
+    parser = Parser(prog="amcore", description="Print or Wait: when should a metal 3D printer start a batch?")
     subparsers = parser.add_subparsers(dest="command", required=True)
     for add in (
         commands.add_app,
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         study.add_study,
         grade.add_grade,
         plan.add_plan,
-        shop_file.add_marks,
+        marks.add_marks,
     ):
         add(subparsers)
     if isinstance(sys.stdout, io.TextIOWrapper):

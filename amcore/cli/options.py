@@ -148,20 +148,25 @@ def load_files(args: Namespace, paths: list[Path]) -> list[Loaded]:
     return loaded
 
 
-def history_shop(args: Namespace, shop: Shop, future: tuple[Part, ...]) -> tuple[Shop, list[Note]]:
-    """The shop with the demand of `--history`."""
+def fitted_history(args: Namespace, shop: Shop, future: tuple[Part, ...]) -> tuple[Demand, list[Note]]:
+    """The demand in the file of `--history`, before any setting changes it."""
     with naming(args.history):
         opened = open_files(from_path(args.history), answers(args))
         past = read_orders(opened, shop, answers(args) | {"start": ""})
         fitted = Demand.from_history(past.parts, future, hour_of_week(past.start))
-        demand = replace(fitted, looseness=shop.demand.looseness).scaled(settings(args).get("rate-scale", 1))
-        if "profile" in settings(args):
-            demand = replace(demand, profile=shop.demand.profile)
-        shop = replace(shop, demand=demand.with_profile_of(shop.demand))
     notes = [note._replace(text=f"In the history: {note.text}") for note in past.notes if note.rank == DOUBT]
-    if (shop.demand.profile, shop.demand.burst) != ((1.0,), 1.0):
-        notes.append(Note(DOUBT, f"From the history: {in_words(shop.demand.profile, shop.demand.burst)}"))
-    return shop, notes
+    profile = shop.demand.profile if "profile" in settings(args) else fitted.with_profile_of(shop.demand).profile
+    if (profile, fitted.burst) != ((1.0,), 1.0):
+        notes.append(Note(DOUBT, f"From the history: {in_words(profile, fitted.burst)}"))
+    return replace(fitted, profile=profile), notes
+
+
+def history_shop(args: Namespace, shop: Shop, future: tuple[Part, ...]) -> tuple[Shop, list[Note]]:
+    """The shop with the demand of `--history`."""
+    fitted, notes = fitted_history(args, shop, future)
+    with naming(args.history):
+        demand = replace(fitted, looseness=shop.demand.looseness).scaled(settings(args).get("rate-scale", 1))
+        return replace(shop, demand=demand), notes
 
 
 def _with_history(loaded: Loaded, args: Namespace) -> Loaded:

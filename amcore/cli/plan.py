@@ -1,91 +1,106 @@
-"""`amcore plan`: its flags, and a plan that is made once and kept nowhere."""
+"""`amcore plan` and `amcore.plan`: from the flags to the records, and on through a search to the advice."""
 
-from argparse import Namespace
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from amcore.base.limits import InputError
-from amcore.cli import options, plan_input, plan_output, shop_file
-from amcore.model.shop import Shop
-from amcore.planning.advice import Advice, advise
-from amcore.planning.backlog import Backlog, backlog_of
-from amcore.planning.downloads import FORMATS, plan_file
-from amcore.planning.machines import fleet_of
-from amcore.planning.notes import plan_notes
-from amcore.planning.pins import check_pins
+from amcore.base.pacing import interruptibly
+from amcore.base.words import some_of
+from amcore.cli import options, plan_input
+from amcore.cli.plan_input import AFRESH
+from amcore.cli.plan_output import Outcome, as_json, show
+from amcore.files.notes import DOUBT, Note
+from amcore.files.reader import Opened
+from amcore.planning.backlog import Task
 from amcore.planning.quote import Quote, quote
-from amcore.planning.settings import PLAN_SETTINGS, PlanSettings, shop_now
-from amcore.planning.solve import best_plan
+from amcore.planning.solve import Stop
+from amcore.planning.steady import next_plan
+from amcore.shopfile import importing, planning
+from amcore.shopfile.backlog import backlog_at, earlier_plan, task_of
+from amcore.shopfile.changes import changes_since, snapshot
+from amcore.shopfile.downloads import download
+from amcore.shopfile.notes import doubts
+from amcore.shopfile.records import Records
+from amcore.shopfile.settings import change_machines, change_settings
+from amcore.shopfile.store import Outdated, ShopFile
 
 
 def add_plan(subparsers: Any) -> None:
     parser = subparsers.add_parser("plan", help="plan a backlog: what to start next, and every build after it")
-    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="together they are one backlog")
-    parser.add_argument("--now", metavar="DATETIME", help="such as '2026-12-18 08:00' [the present]")
-    about = "a table with a row for each machine; what it leaves empty is taken from the settings"
-    parser.add_argument("--machines", type=Path, metavar="FILE", help=about)
-    parser.add_argument("--machines-sheet", metavar="NAME", help="that table's sheet, if it is not clear")
-    parser.add_argument("--pin", action="append", default=[], metavar="PART", help="put it in the next build")
-    parser.add_argument("--hold", action="append", default=[], metavar="PART", help="keep it out of the next build")
-    parser.add_argument("--quote", type=Path, metavar="FILE", help="a new order: when is it ready, at what cost?")
-    parser.add_argument(
-        "--accept", choices=(*Quote._fields, shop_file.AFRESH), help="give the plan with that offer of the quote"
-    )
-    for name, setting in PLAN_SETTINGS.items():
-        about = f"{setting.label}. {setting.help}".replace("%", "%%")
-        parser.add_argument(f"--{name}", dest=name, metavar="VALUE", help=about)
-    about = "write a workbook (.xlsx), a calendar (.ics) or build sheets (.html); may be repeated"
-    parser.add_argument("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help=about)
-    parser.add_argument("--json", action="store_true")
-    shop_file.add_flags(parser)
-    options.add_settings(parser)
-    options.add_reading(parser)
-    parser.set_defaults(action=_plan)
+    plan_input.add_flags(parser)
+    parser.set_defaults(tell=options.tell, action=lambda args: interruptibly(partial(_run, args, show)))
 
 
-def _plan(args: Namespace) -> None:
-    for path in args.output:
-        if path.suffix.lower() not in FORMATS:
-            raise InputError(f"-o takes a name that ends in {', '.join(FORMATS)}, not {path.name!r}")
-        if path.resolve() in [
-            each.resolve() for each in (*args.files, args.quote, args.history, args.machines, args.shop) if each
-        ]:
-            raise InputError(f"-o {path} would overwrite a file of orders, the machines or the shop file")
-    if args.accept in Quote._fields and not args.quote:
-        raise InputError("--accept needs the order to quote: name its file with --quote")
-    if args.shop:
-        shop_file.plan(args)
-        return
-    shop_file.refuse_flags(args)
-    if not args.files:
-        raise InputError("Name a file of orders, or a shop file with --shop")
-    backlog = _backlog(args)
-    new = args.quote and plan_input.new_orders(args, backlog)
-    check_pins(backlog, args.pin, args.hold)
-    plan_input.compile_for(backlog)
-    pins = tuple(args.pin), tuple(args.hold)
-    advice = before = advise(plan := best_plan(backlog), *pins)
-    offers = quote(advice.plan if any(pins) else plan, new, *pins) if new else None
-    if offers and args.accept:  # without a sooner offer, the cheapest is the soonest too
-        advice = Advice((getattr(offers, args.accept) or offers.cheapest).plan)
-    plan_output.show(args, advice, (before, offers) if offers else None)
-    plan_output.write(args, partial(plan_file, advice))
+def from_python(parser: ArgumentParser, files: tuple[object, ...], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Each keyword is a flag, True stands for a switch, and a list repeats its flag."""
+    words, notes = [], list[tuple[Path, tuple[Note, ...]]]()
+    for name, given in flags.items():
+        flag, values = f"--{name.replace('_', '-')}", given if isinstance(given, list | tuple) else [given]
+        words += [flag if it is True else f"{flag}={it}" for it in values if it is not None and it is not False]
+    plan_input.add_flags(parser)
+    args = parser.parse_args([*words, "--", *map(str, files)] if files else words)
+    args.tell = lambda *said: notes.append(said)
+    outcome = interruptibly(partial(_run, args, lambda *_: None))
+    for path, note in ((path, note) for path, some in notes for note in some if note.rank == DOUBT):
+        warnings.warn(f"{path.name}: {note.text}", stacklevel=3)
+    return as_json(outcome)
 
 
-def _backlog(args: Namespace) -> Backlog:
-    given, machines = plan_input.settings(args), plan_input.machines(args)
+def _run(args: Namespace, show: Callable[[Namespace, Outcome], None]) -> Outcome:
+    """All that the flags ask for is one step: it is written whole, or not at all."""
+    plan_input.check_flags(args)
     files = [plan_input.opened(args, path) for path in args.files]
-    base = next((opened.saved.shop for opened in files if opened.saved), Shop())
-    shop = shop_now(given, plan_input.now(args, given.get("timezone", base.rules.timezone)), base)
-    typed_settings = {name: each.parse(vars(args)[name]) for name, each in PLAN_SETTINGS.items() if vars(args)[name]}
-    settings = PlanSettings.of(typed_settings)
-    if args.history:
-        shop, doubts = options.history_shop(args, shop, ())
-        options.tell(args.history, tuple(doubts))
-    expects = shop.demand.history or given.keys() & {"pattern", "rates"}
-    fleet = fleet_of(machines, shop, shop.demand if expects else None, settings)
-    sources = [plan_input.source(args, path, opened, fleet[0].shop) for path, opened in zip(args.files, files)]
-    backlog = backlog_of(fleet, sources, settings)
-    options.tell(Path("amcore"), plan_notes(backlog))
-    return backlog
+    texts = plan_input.setting_texts(args, files)
+    file = ShopFile(args.shop) if files or texts or args.machines else plan_input.existing(args.shop)
+    while True:
+        with suppress(Outdated):  # someone else has written meanwhile, so it starts again from their records
+            outcome, words = _plan(args, files, texts, records := file.read())
+            file.write(records, words, outcome.now)
+            break
+    show(args, outcome)
+    for path in sorted(args.output, key=lambda path: path.suffix.lower() == ".ics"):  # which alone may be refused
+        path.write_bytes(download(file, records, outcome.advice, path.name))
+    return outcome
+
+
+def _plan(args: Namespace, files: list[Opened], texts: dict[str, str], records: Records) -> tuple[Outcome, str]:
+    """Returns the words for all that the planner has changed too."""
+    now, before, imported = plan_input.now_of(args, records.facts.settings | texts), snapshot(records), None
+    steps = [change_settings(records, texts, now)]
+    if args.machines:
+        steps.append(change_machines(records, plan_input.machines(args), now))
+    if sources := [plan_input.source(args, path, file, records, now) for path, file in zip(args.files, files)]:
+        imported = importing.import_orders(records, sources, now)
+        steps.append(f"Imported {some_of([path.name for path in args.files], 3, 60)}." if imported.is_change else "")
+    steps.append(taken_out := importing.take_out(records, args.drop))
+
+    backlog = backlog_at(records, now, history := plan_input.history(args, files, records, now))
+    if args.pin or args.hold or args.unpin:
+        steps.append(planning.change_pins(records, Task(backlog, tuple(args.pin), tuple(args.hold))))
+    task, search = task_of(records, backlog), (Stop(backlog.settings.effort, args.time_limit), args.seed)
+    args.tell(Path("amcore"), tuple(Note(DOUBT, text) for text in doubts(records, backlog)))
+    if args.quote:  # a bad order is refused before any search
+        order = plan_input.source(args, args.quote, plan_input.opened(args, args.quote), records, now)
+        with options.naming(args.quote):
+            with_order = planning.quoted_task(records, task, order, history)
+
+    advice = planning.record(records, next_plan(task, earlier := earlier_plan(records, backlog, now), *search))
+    afresh = quoted = None
+    if args.afresh or args.accept == AFRESH:
+        fresh = next_plan(task, None, *search) if earlier else advice.plan
+        saving, words = planning.afresh_saving(advice, fresh)
+        if args.accept == AFRESH and saving >= planning.WORTH_STARTING_OVER:
+            advice, words = planning.record(records, fresh), f"Planned afresh, which saves {advice.money(saving)}."
+            steps.append(words)
+        afresh = fresh.without_waits().cost, saving, words
+    if args.quote:
+        quoted = advice, (offers := quote(with_order, advice.plan, *search))
+        if args.accept in Quote._fields:  # without a sooner offer, the cheapest is the soonest too
+            advice, words = planning.accept(records, order, getattr(offers, args.accept) or offers.cheapest)
+            steps.append(words)
+    changes = changes_since(before, records, backlog.calendar)
+    return Outcome(records, now, advice, changes, imported, taken_out, quoted, afresh), " ".join(filter(None, steps))

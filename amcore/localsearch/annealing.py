@@ -81,6 +81,15 @@ class LocalSearch:
         return float(self._best.gain[0])
 
     @property
+    def cost_a_part(self) -> float:
+        """In set-ups and fines, and so a scale for temperatures."""
+        return max(self.fleet.worth.max(axis=0).sum() - self.gain, 1e-6) / max(self.fleet.parts.shape[1], 1)
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self._scratch.stop[0])
+
+    @property
     def best(self) -> Schedule:
         """The first machine's."""
         return schedule_of(self._best, 0)
@@ -88,6 +97,10 @@ class LocalSearch:
     @property
     def sequences(self) -> Sequences:
         return sequences_of(self._best)
+
+    def branch(self, fleet: FleetBook, sequences: Sequences) -> "LocalSearch":
+        """Another search, which shares this one's stop and what it knows of packing."""
+        return LocalSearch(fleet, self._scratch.known, sequences, self._scratch.stop)
 
     def anneal(self, steps: int, effort: int, heat: float = HOT, enough: float = math.inf, around: int = NONE) -> None:
         """One cooling, from the best schedule so far. It ends early once it has gained `enough`.
@@ -98,9 +111,9 @@ class LocalSearch:
             schedules, every = (self._best, self._current, self._trial), indices(len(self.fleet.shops))
             _anneal(self.fleet, *schedules, self._times, self._scratch, every, steps, effort, heat, enough, around)
 
-    def draft(self, width: int, caution: float) -> None:
-        """Take the schedule that a beam search finds, if that is better."""
-        self._offer(timed(self.fleet, Beam(self.fleet, self._scratch, caution).search(width))[0])
+    def draft(self, width: int, caution: float) -> Sequences:
+        """The schedule that a beam search finds, with this search's stop."""
+        return Beam(self.fleet, self._scratch, caution).search(width)
 
     def anneal_by_moves(self, *coolings: Cooling) -> None:
         """From the best schedule so far, one cooling after another."""
@@ -114,9 +127,6 @@ class LocalSearch:
                     while len(batch) > 1 and not fits(self.fleet.shops[m], self.fleet.parts[m], np.array(batch), quick):
                         del batch[-1 - len(batch) // 32 :]
                 found = self._filled(timed(self.fleet, sequences)[0], 0, MOST_URGENT_FIRST)
-        self._offer(found)
-
-    def _offer(self, found: FleetSchedule) -> None:
         rate(self.fleet, found, self._times)
         self._best = found if found.gain[0] > self.gain else self._best
 

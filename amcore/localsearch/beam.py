@@ -56,7 +56,7 @@ class Beam:
         """In each stage, so many partial schedules go on for each loaded material."""
         machines = range(len(self.fleet.shops))
         first = Partial(0.0, 0.0, (0.0,) * len(machines), tuple(self.fleet.loaded.tolist()), self._order(), ())
-        stages, finished = defaultdict(list, {0: [first]}), []
+        stages, finished = defaultdict(list, {0: [first]}), list[Partial]()
         while stages:
             stage, kept = min(stages), Counter[int]()
             for partial in sorted({each.estimate: each for each in stages.pop(stage)}.values()):

@@ -98,6 +98,7 @@ def _exchange(
 ) -> None:
     """A part goes from build a on machine m to build b on the same or another, and perhaps one comes back."""
     other = int(random(scratch.rng) * len(fleet.shops)) if random(scratch.rng) < OTHER_MACHINE else m
+    spend(scratch.stop, MOVE_WORK * (len(fleet.shops) > 1))
     giver, given = book_of(fleet, m), schedule_of(current, m)
     taker, taken = book_of(fleet, other), schedule_of(current, other)
     a = int(random(scratch.rng) * given.head.builds)

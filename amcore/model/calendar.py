@@ -84,6 +84,11 @@ def moment_text(moment: datetime) -> str:
     return moment.isoformat(" ", "auto" if moment.second or moment.microsecond else "minutes")
 
 
+def to_the_minute(moment: datetime) -> datetime:
+    """Rounded as in `Calendar.words`, for programs that would cut the seconds off."""
+    return (moment + timedelta(seconds=30)).replace(second=0, microsecond=0)
+
+
 def parse_zone(name: str) -> tzinfo | None:
     try:
         return ZoneInfo(name.strip()) if name.strip() else None

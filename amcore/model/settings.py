@@ -29,7 +29,7 @@ class Setting(NamedTuple):
         return text
 
 
-def number(allowed: Range, default: float, help: str = "") -> Setting:
+def number(allowed: Range, default: float | None, help: str = "") -> Setting:
     return Setting(allowed.label, default, allowed, help)
 
 

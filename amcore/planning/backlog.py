@@ -1,161 +1,112 @@
-"""The orders that are waiting now, in a shop whose hour 0 is now."""
+"""The orders that are waiting now, and the machines for them. Hour 0 is now."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from amcore.base.limits import MAX_PARTS, InputError
-from amcore.files.sheets.dates import DATED
-from amcore.files.sheets.details import Details, SetAside
-from amcore.files.sheets.orders import Orders
 from amcore.model.alloys import alloy_key
-from amcore.model.calendar import Calendar, parse_calendar
+from amcore.model.calendar import Calendar
 from amcore.model.part import NEVER, Part
-from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.planning.machines import Fleet, FleetMachine, asked_for, why_none_takes
-from amcore.planning.settings import NO_SETTINGS, PlanSettings
+from amcore.planning.settings import PlanSettings
 
 
-class Source(NamedTuple):
-    name: str
-    parts: tuple[Part, ...]
-    start: str  # the date of its hour 0; without one, that is now
-    details: Mapping[str, Details] | None = None  # by the part's id
-    undated: tuple[str, ...] = ()  # those of arrival and due that its file does not give as dates
-    set_aside: tuple[SetAside, ...] = ()
+class Terms(NamedTuple):
+    """What an order says of a part, beyond its shape and material."""
 
-    @classmethod
-    def of(cls, name: str, orders: Orders, start: str = "") -> "Source":
-        """Hours in the file count from `start`, if that is given."""
-        dated = [field for field, column in orders.columns.items() if column.unit == DATED]
-        undated = tuple(field for field in ("arrival", "due") if dated and not start and field not in dated)
-        return cls(name, orders.parts, orders.start or start, orders.details, undated, orders.set_aside)
+    due: float | None = None  # when it has to be ready, which may be in the past
+    post_hours: float = 0.0  # from its unloading until it is ready
+    machine: str = ""  # the names of those that it may go on, as written
+    order: str = ""  # its number
+    customer: str = ""
+    file: str = ""  # of its mesh
+    turn: float | None = None  # degrees counter-clockwise from the mesh as drawn to the part's footprint
+
+    def late(self, done: float) -> float:
+        """The hours by which the part is late if it is unloaded then."""
+        return 0.0 if self.due is None else max(done + self.post_hours - self.due, 0.0)
 
 
 @dataclass(frozen=True)
 class Backlog:
-    """The search sees each part as due when its build has to be done, which may be days before the promised date."""
+    """The search knows a part by its row in `parts`, and sees it as due when its build has to be done."""
 
     machines: Fleet
-    parts: tuple[Part, ...]  # all arrive at hour 0
-    overdue: tuple[tuple[str, float], ...] = ()  # hours by which parts are late already; no plan can change that
-    refused: tuple[Part, ...] = ()  # no machine can take them
-    later: tuple[Part, ...] = ()  # ordered after now
-    details: tuple[tuple[str, Details], ...] = ()
-    settings: PlanSettings = NO_SETTINGS
-    is_example: bool = False
-    is_kept: bool = False  # in a shop file, where each plan keeps to the last
-
-    def __post_init__(self) -> None:
-        if len(self.parts) > MAX_PARTS:
-            raise InputError(f"There are {len(self.parts):,} parts; the limit is {MAX_PARTS:,}")
+    settings: PlanSettings
+    parts: tuple[Part, ...]
+    refused: tuple[Part, ...]  # no machine can take them
+    later: tuple[Part, ...]  # ordered after now
+    terms: Mapping[str, Terms] = field(hash=False)  # by the part's id; a backlog is a key of the server's cache
 
     @property
     def shop(self) -> Shop:
         """The first machine's, for what all of them share: the calendar, the shifts, the fine and the currency."""
         return self.machines[0].shop
 
-    @cached_property
-    def rows(self) -> tuple[Part, ...]:
-        """The parts in the order in which the search numbers them, which is a scenario's."""
-        return tuple(sorted(self.parts, key=lambda part: (len(part.id), part.id)))
-
-    @cached_property
-    def by_id(self) -> dict[str, Part]:
-        return {part.id: part for part in self.parts}
-
-    @property
-    def least_move_saving(self) -> float:
-        return min(self.settings.least_move_saving(machine.shop) for machine in self.machines)
-
-    @cached_property
-    def scenario(self) -> Scenario:
-        """Of a backlog for one machine."""
-        return Scenario(self.shop, self.parts)
-
-    @cached_property
-    def names(self) -> tuple[str, ...]:
-        return tuple(machine.name for machine in self.machines)
-
-    @property
-    def shares_operators(self) -> bool:
-        return (self.settings.operators or len(self.machines)) < len(self.machines)
-
-    def takers(self, part: Part) -> list[int]:
-        """The numbers of the machines that may build it."""
-        return _takers(self.machines, part, self.details_of(part))
-
-    def why_refused(self, part: Part) -> str:
-        return why_none_takes(self.machines, part, self.details_of(part).machine, bool(self.settings.edge_margin))
-
-    def require_takers(self) -> None:
-        if self.refused:
-            raise InputError(f"No machine can take {lines(self.refused)[0]}. {self.why_refused(self.refused[0])[:-1]}")
-
     @property
     def calendar(self) -> Calendar:
         return self.shop.rules.calendar
 
     @property
+    def as_listed(self) -> list[FleetMachine]:
+        """The machines in the order of their table."""
+        return sorted(self.machines, key=lambda machine: machine.place)
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        """By the part's id."""
+        return {part.id: i for i, part in enumerate(self.parts)}
+
+    @cached_property
+    def takers(self) -> list[list[int]]:
+        """By row: the numbers of the machines that may build the part."""
+        return [_takers(self.machines, part, self.terms[part.id]) for part in self.parts]
+
+    @property
+    def least_move_saving(self) -> float:
+        return min(self.settings.least_move_saving(machine.shop) for machine in self.machines)
+
+    @property
+    def shares_operators(self) -> bool:
+        return (self.settings.operators or len(self.machines)) < len(self.machines)
+
+    @property
     def priced(self) -> bool:
         return not any("price" in part.estimated for part in self.parts)
 
-    @cached_property
-    def _overdue(self) -> dict[str, float]:
-        return dict(self.overdue)
-
-    @cached_property
-    def _details(self) -> dict[str, Details]:
-        return dict(self.details)
-
-    def details_of(self, part: Part) -> Details:
-        return self._details.get(part.id, Details())
-
-    def post_hours(self, part: Part) -> float:
-        """From its unloading until it is ready."""
-        return self.settings.post_hours(self.details_of(part).post_days)
-
-    def due(self, part: Part) -> float | None:
-        """When it has to be ready."""
-        return None if part.due >= NEVER else part.due - self._overdue.get(part.id, 0.0) + self.post_hours(part)
-
-    def of_others(self, source: Source) -> "Backlog":
-        """Of other orders, for the same machines."""
-        return backlog_of(self.machines, [source], self.settings)
-
-    def plus(self, new: "Backlog") -> "Backlog":
-        """With further orders, whose parts come last. One whose name is taken gets "New: " before it."""
-        taken, prefix = set(map(line_of, self.parts + self.refused + self.later)), "New: "
-        while any(name.startswith(prefix) for name in taken):
-            prefix = f"+{prefix}"
-        ids = {p.id: prefix + p.id[-80:] if line_of(p) in taken else p.id for p in new.parts}
-        known = (*(machine.shop.rules.loaded for machine in self.machines), *(p.material for p in self.parts))
-        spelling = {alloy_key(name): name for name in known}
-        parts = (replace(p, id=ids[p.id], material=spelling.get(alloy_key(p.material), p.material)) for p in new.parts)
-        return replace(
-            self,
-            parts=(*self.parts, *parts),
-            overdue=(*self.overdue, *((ids[name], hours) for name, hours in new.overdue)),
-            details=(*self.details, *((ids[name], each) for name, each in new.details if name in ids)),
-        )
+    def why_refused(self, part: Part) -> str:
+        return why_none_takes(self.as_listed, part, self.terms[part.id].machine, bool(self.settings.edge_margin))
 
     def named(self, names: Iterable[str]) -> list[int]:
         """The rows of the parts that have these ids, or are copies on these lines."""
         rows = set[int]()
         for name in names:
-            found = {i for i, part in enumerate(self.rows) if name in (part.id, line_of(part))}
-            if not found:
+            if not (found := {i for i, part in enumerate(self.parts) if name in (part.id, line_of(part))}):
                 raise InputError(f"No part of the plan is called {name[:60]!r}")
             rows |= found
         return sorted(rows)
 
 
+class Task(NamedTuple):
+    """All that a plan has to meet."""
+
+    backlog: Backlog
+    pinned: tuple[str, ...] = ()  # the lines or parts that go into a next build
+    held: tuple[str, ...] = ()  # and those that stay out of every next build
+
+    @property
+    def has_pins(self) -> bool:
+        return bool(self.pinned or self.held)
+
+
 def line_of(part: Part) -> str:
-    """Its id without the number of its copy."""
+    """The part's id without the number of its copy."""
     return re.sub(r"(?<=.)#\d+$", "", part.id)
 
 
@@ -164,56 +115,38 @@ def lines(parts: Iterable[Part]) -> list[str]:
     return [name if copies == 1 else f"{name} ×{copies}" for name, copies in Counter(map(line_of, parts)).items()]
 
 
-def _takers(machines: Fleet, part: Part, details: Details) -> list[int]:
-    allowed, _ = asked_for(details.machine, tuple(machine.name for machine in machines))
+def _takers(machines: Fleet, part: Part, terms: Terms) -> list[int]:
+    allowed, _ = asked_for(terms.machine, tuple(machine.name for machine in machines))
     return [m for m in allowed if machines[m].takes(part)]
 
 
-def backlog_of(machines: Fleet | Shop, sources: Sequence[Source], settings: PlanSettings = NO_SETTINGS) -> Backlog:
-    """The machines come from `fleet_of`, or one from `plan_shop`, with the same settings."""
-    fleet = (FleetMachine(machines),) if isinstance(machines, Shop) else machines
-    shop = fleet[0].shop
-    parts, overdue, refused, later = list[Part](), list[tuple[str, float]](), list[Part](), list[Part]()
-    repeated = Counter(name for source in sources for name in set(map(line_of, source.parts)))
-    all_details, spelling = dict[str, Details](), dict[str, str]()
-    for number, (name, orders, start, known, *_) in enumerate(sources, 1):
-        zero = shop.rules.calendar.hours(parse_calendar(start, shop.rules.timezone).zero) if start else 0.0
-        label = name if [each.name for each in sources].count(name) == 1 else f"{name} {number}"
-        for part in orders:
-            details = (known or {}).get(part.id, Details())
-            if repeated[line_of(part)] > 1:
-                part = replace(part, id=f"{label[-20:]}: {part.id[-75:]}")
-            all_details |= {part.id: details} if details != Details() else {}
-            never = "due" in part.estimated or part.due + zero >= NEVER
-            due = NEVER if never else part.due + zero - settings.post_hours(details.post_days)
-            if part.arrival + zero > 1e-9:
-                later.append(part)
-            elif not _takers(fleet, part, details):
-                refused.append(part)
-            else:
-                price = 0.0 if "price" in part.estimated else part.price
-                material = spelling.setdefault(alloy_key(part.material), part.material)
-                parts.append(replace(part, arrival=0.0, due=max(due, 0.0), price=price, material=material))
-                overdue += [(part.id, -due)] if due < 0 else []
-    fleet = tuple(_respelt(machine, spelling) for machine in fleet)
-    return Backlog(
-        fleet, tuple(parts), tuple(overdue), tuple(refused), tuple(later), tuple(all_details.items()), settings
-    )
+def backlog_of(fleet: Fleet, settings: PlanSettings, parts: Iterable[Part], terms: Mapping[str, Terms]) -> Backlog:
+    """The parts are sorted by what they are, so the order of a sheet's rows changes no plan."""
+    waiting, refused, later, spelling = list[Part](), list[Part](), list[Part](), dict[str, str]()
+    for part in parts:
+        own = terms[part.id]
+        if part.arrival > 1e-9:
+            later.append(part)
+        elif not _takers(fleet, part, own):
+            refused.append(part)
+        else:
+            due = NEVER if own.due is None else max(own.due - own.post_hours, 0.0)
+            waiting.append(replace(part, due=due, material=_spelt(part.material, spelling)))
+    if len(waiting) > MAX_PARTS:
+        raise InputError(f"There are {len(waiting):,} parts; the limit is {MAX_PARTS:,}")
+    copies = Counter(map(line_of, waiting))
+
+    def key(part: Part) -> tuple[object, ...]:
+        """The name comes last, since a sheet's repeated or missing names are numbered by row."""
+        own, line = terms[part.id], line_of(part)
+        shape = alloy_key(part.material), part.height, part.length, part.width, part.volume, part.support
+        due = math.inf if own.due is None else own.due
+        return part.due, shape, copies[line], own.machine, own.order, own.customer, due, line, len(part.id), part.id
+
+    fleet = tuple(machine.with_rules(loaded=_spelt(machine.shop.rules.loaded, spelling)) for machine in fleet)
+    return Backlog(fleet, settings, tuple(sorted(waiting, key=key)), tuple(refused), tuple(later), terms)
 
 
-def _respelt(machine: FleetMachine, spelling: dict[str, str]) -> FleetMachine:
-    """With its loaded material spelt as the orders and the other machines spell it."""
-    if not (loaded := machine.shop.rules.loaded):
-        return machine
-    rules = replace(machine.shop.rules, loaded=spelling.setdefault(alloy_key(loaded), loaded))
-    return replace(machine, shop=replace(machine.shop, rules=rules))
-
-
-def whose(part: Part, details: Details) -> str:
-    """Its order's number and its customer, as far as they are known and not its name."""
-    return ", ".join(each for each in (details.order, details.customer) if each and each != line_of(part))
-
-
-def with_owner(name: str, owner: str) -> str:
-    """As in "Bracket ×2 (A-17, Northgate)"."""
-    return f"{name} ({owner})" if owner else name
+def _spelt(material: str, spelling: dict[str, str]) -> str:
+    """As the orders and the other machines spell this material."""
+    return material and spelling.setdefault(alloy_key(material), material)

@@ -1,115 +1,99 @@
-"""Which orders a plan leaves late, and why."""
+"""Which orders a plan leaves late and why, and which dates a small overrun of one build would break."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from amcore.base.words import count, duration
-from amcore.files.sheets.details import Details
 from amcore.model.formulas import shop_record
 from amcore.model.ledger import plan_build
 from amcore.model.part import Part, material_code
 from amcore.model.state import Build, Placement, State
-from amcore.model.timing import can_start, clear_of
-from amcore.planning.backlog import line_of, lines, whose, with_owner
-from amcore.planning.plan import Plan
+from amcore.model.timing import build_done, can_start, clear_of, unloaded_at
+from amcore.planning.backlog import Terms, line_of
+from amcore.planning.machines import FleetMachine
+from amcore.planning.plan import FleetBuild, Plan
+
+SMALL_OVERRUN = 5.0  # per cent of a build's printing time
+MOST_BUILDS = 60  # that are looked at; later ones will be planned again long before
+MINUTE = 1 / 60
 
 
 class Late(NamedTuple):
     parts: tuple[Part, ...]  # copies in one build
-    details: Details
-    build: int  # its id
-    machine: str
-    due: float
-    done: float
-    ready: float  # after the days that follow its build
+    terms: Terms
+    build: FleetBuild
     why: str
 
     @property
-    def name(self) -> str:
-        return lines(self.parts)[0]
-
-    @property
-    def label(self) -> str:
-        return with_owner(self.name, whose(self.parts[0], self.details))
-
-    @property
     def hours(self) -> float:
-        return self.ready - self.due
+        return self.terms.late(self.build.done)
 
 
-def late_orders(plan: Plan, ids: Sequence[int]) -> list[Late]:
+def late_orders(plan: Plan, builds: Iterable[FleetBuild]) -> list[Late]:
     found = []
-    for number, build in zip(ids, plan.builds):
-        groups: dict[tuple[str, float, float], list[Part]] = {}
+    for build in builds:
+        groups: dict[tuple[str, Terms], list[Part]] = {}
         for part in build.parts:
-            post = plan.backlog.post_hours(part)
-            if (due := plan.backlog.due(part)) is not None and build.done + post > due + 1e-6:
-                groups.setdefault((line_of(part), due, post), []).append(part)
-        for (_, due, post), parts in groups.items():
-            why = "It is overdue already." if due <= 0 else _why(plan, build, parts, due - post)
-            why += f" It needs {duration(post)} after its build." if post and due > 0 else ""
-            details, machine = plan.backlog.details_of(parts[0]), plan.machine_of(build).name
-            found.append(Late(tuple(parts), details, number, machine, due, build.done, build.done + post, why))
+            if (terms := plan.backlog.terms[part.id]).late(build.done) > 1e-6:
+                groups.setdefault((line_of(part), terms), []).append(part)
+        for (_, terms), parts in groups.items():
+            if build.is_running or (terms.due or 0) <= 0:
+                why = "Its build is running already." if build.is_running else "It is overdue already."
+            else:
+                why = _why(plan, build, parts, (terms.due or 0) - terms.post_hours)
+                why += f" It needs {duration(terms.post_hours)} after its build." if terms.post_hours else ""
+            found.append(Late(tuple(parts), terms, build, why))
     return found
 
 
-def _alone(plan: Plan, m: int, state: State, parts: list[Part]) -> Build:
-    """On machine m, as soon as it can start from this state."""
-    machine, layout = plan.backlog.machines[m], tuple(Placement(part, 0, 0, False) for part in parts)
+def _alone(machine: FleetMachine, state: State, parts: list[Part]) -> Build:
+    """The build of these parts alone, as soon as it can start from this state."""
+    layout = tuple(Placement(part, 0, 0, False) for part in parts)
     build = plan_build(machine.shop, state, layout)
-    if not machine.downtime:
-        return build
     materials = material_code(state.loaded), material_code(build.material)
     hours = build.end - build.printing + machine.shop.machine.setup_hours
-    start = clear_of(shop_record(machine.shop), np.array(machine.downtime, float), build.start, *materials, hours)
+    start = clear_of(shop_record(machine.shop), machine.downtime_array, build.start, *materials, hours)
     return plan_build(machine.shop, state, layout, start)
 
 
-def _at_first(plan: Plan, m: int) -> State:
-    shop = plan.backlog.machines[m].shop
+def _at_first(machine: FleetMachine) -> State:
+    shop = machine.shop
     return State(0, 0.0, shop.slot, (), None, can_start(shop_record(shop), 0.0), shop.rules.loaded or None)
 
 
-def _why(plan: Plan, build: Build, parts: list[Part], due: float) -> str:
-    """`due` is when its build would have to be done."""
+def _why(plan: Plan, build: FleetBuild, parts: list[Part], due: float) -> str:
+    """Why these parts are late. `due` is when their build would have to be done."""
     if due <= 0:
         return "It cannot be on time: it would have to be built by now."
-    firsts = {m: _alone(plan, m, _at_first(plan, m), parts[:1]) for m in plan.backlog.takers(parts[0])}
-    quickest = min(firsts, key=lambda m: firsts[m].done)
+    machines, machine, clock = plan.backlog.machines, build.machine, build.machine.shop.clock
+    takers = plan.backlog.takers[plan.backlog.rows[parts[0].id]]
+    firsts = {m: _alone(machines[m], _at_first(machines[m]), parts[:1]) for m in takers}
+    quickest, m = min(firsts, key=lambda m: firsts[m].done), [each.name for each in machines].index(machine.name)
     if firsts[quickest].done > due:
-        return f"It cannot be on time: {_why_never(plan, quickest, firsts[quickest], due)}."
-    m, machine = plan.machine_number(build), plan.machine_of(build)
-    run, clock = plan.runs[m], machine.shop.clock
+        return f"It cannot be on time: {_why_never(machines[quickest], firsts[quickest], due, len(machines) > 1)}."
     if build.end <= due:
         return f"Its build ends in time, on {clock(build.end)}, but nobody is there to unload it."
-    if len(parts) < len(build.parts) and _alone(plan, m, run.epochs[build.epoch].state, parts).done <= due:
+    if len(parts) < len(build.parts) and _alone(machine, plan.runs[m].epochs[build.epoch].state, parts).done <= due:
         return "The parts that share its plate make the build longer. A plate of its own would cost more than the fine."
-    earlier = [each for each in run.builds if each.start < build.start]
+    earlier = [each for each in plan.runs[m].builds if each.start < build.start]
     free_at = can_start(shop_record(machine.shop), earlier[-1].done if earlier else 0.0)
     if down := [end for begin, end in machine.downtime if free_at < end <= build.start]:
         return f"Its build cannot run before {machine.name} is down, which lasts until {clock(down[-1])}."
     if earlier:
-        where = f" on {machine.name}" * (len(plan.runs) > 1)
-        return (
-            f"It waits for {count(len(earlier), 'earlier build')}{where}. No cheaper plan was found that moves it up."
-        )
+        ahead = count(len(earlier), "earlier build") + (f" on {machine.name}" if len(machines) > 1 else "")
+        return f"It waits for {ahead}. No cheaper plan was found that moves it up."
     if build.start > free_at + 1e-6:
         return "Its build waits for an operator." if plan.backlog.shares_operators else "The plan waits."
     if firsts[m].done > due:
-        return (
-            f"Only another machine could make it in time, such as {plan.backlog.names[quickest]}. That would cost more."
-        )
+        return f"Only another machine could make it in time, such as {machines[quickest].name}. That would cost more."
     return "Its build cannot end in time with all of its copies."
 
 
-def _why_never(plan: Plan, m: int, first: Build, due: float) -> str:
-    """Of a part whose soonest build is `first`, on machine m."""
-    machine = plan.backlog.machines[m]
+def _why_never(machine: FleetMachine, first: Build, due: float, has_others: bool) -> str:
+    """Why a part cannot be on time, if its soonest build is `first`, on this machine."""
     shop, name = machine.shop, machine.name or "the machine"
-    where = f" on {name}, its quickest machine" * (len(plan.runs) > 1)
-    if first.start > _at_first(plan, m).free_at:
+    where = f" on {name}, its quickest machine" if has_others else ""
+    if first.start > _at_first(machine).free_at:
         return f"even alone and first{where}, it has to wait for downtime to end on {shop.clock(first.start)}"
     if first.start >= due:
         cause = f"{name} is busy" if shop.rules.busy_hours >= due else "nobody is there to start it"
@@ -118,3 +102,41 @@ def _why_never(plan: Plan, m: int, first: Build, due: float) -> str:
         f"even alone and first{where}, it takes {duration(first.end - first.start)} and is unloaded on "
         f"{shop.clock(first.done)}"
     )
+
+
+class Risk(NamedTuple):
+    build: int  # its place among the plan's builds
+    overrun: float  # the least that breaks a date, in hours beyond its planned end
+    parts: tuple[Part, ...]  # that are on time, and would be late after a small overrun
+
+
+def risks(plan: Plan) -> list[Risk]:
+    """The plan's reserve is part of the overrun, so with a reserve that large there are none."""
+    reserve, found = plan.backlog.settings.reserve, []
+    for at, build in enumerate(plan.builds[:MOST_BUILDS]):
+        most = (build.end - build.printing) * (SMALL_OVERRUN - reserve) / (100 + reserve)
+        if most > 0 and (parts := _broken(plan, at, most)):
+            safe, breaking = 0.0, most
+            while breaking - safe > MINUTE / 4:
+                middle = (safe + breaking) / 2
+                safe, breaking = (safe, middle) if _broken(plan, at, middle) else (middle, breaking)
+            found.append(Risk(at, breaking, parts))
+    return found
+
+
+def _broken(plan: Plan, at: int, overrun: float) -> tuple[Part, ...]:
+    """The parts that this overrun makes late. Later builds keep their order, and none starts earlier than planned."""
+    machine, late = plan.builds[at].machine, list[Part]()
+    shop, downtime = shop_record(machine.shop), machine.downtime_array
+    builds = [build for build in plan.builds[at:MOST_BUILDS] if build.machine is machine]
+    done = unloaded_at(shop, builds[0].end + overrun)
+    for before, build in zip([None, *builds], builds):
+        if before:
+            materials = material_code(before.material), material_code(build.material)
+            hours = build.end - build.printing + machine.shop.machine.setup_hours
+            start = clear_of(shop, downtime, can_start(shop, max(done, build.start)), *materials, hours)
+            done = build_done(shop, start, *materials, hours)
+        if done <= build.done + 1e-6:
+            break
+        late += [part for part in build.parts if build.done <= part.due + 1e-6 < done]
+    return tuple(late)

@@ -4,18 +4,21 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from amcore.base.limits import InputError
 from amcore.base.words import some_of
 from amcore.files.machines import MACHINE_SETTINGS
-from amcore.files.typed import next_moment
 from amcore.model.alloys import alloy_key, alloys_in, plain_spelling
 from amcore.model.demand import Demand
 from amcore.model.part import Part
-from amcore.model.settings import SETTINGS
+from amcore.model.settings import SETTINGS, make_shop
 from amcore.model.shifts import Span, closures, merged
-from amcore.model.shop import Shop
-from amcore.planning.settings import PlanSettings, plan_shop, shop_now, with_margin
+from amcore.model.shop import Machine, Shop
+from amcore.planning.settings import PlanSettings, expecting, plan_shop
 
 ANY = re.compile(r"(?i)\s*(any|all|either|both|alle|egal|\*|)( ?(machine|printer)s?)?\s*")  # in a list of names
 
@@ -27,6 +30,7 @@ class FleetMachine:
     materials: tuple[str, ...] = ()  # that it may run; without any, all
     downtime: tuple[Span, ...] = ()
     manual_until: float = 0.0  # the hour until which its running build takes up an operator
+    place: int = 0  # in the table of machines
 
     @cached_property
     def _keys(self) -> set[str]:
@@ -39,40 +43,42 @@ class FleetMachine:
     def takes(self, part: Part) -> bool:
         return self.runs(part.material) and self.shop.machine.holds(part)
 
-    def whole_shop(self, settings: PlanSettings) -> Shop:
-        """With the plate's margin, to draw in."""
-        return replace(self.shop, machine=with_margin(self.shop.machine, settings.edge_margin))
+    @property
+    def downtime_array(self) -> NDArray[np.float64]:
+        return np.reshape(self.downtime, (-1, 2)).astype(float)
+
+    def with_rules(self, **changes: Any) -> "FleetMachine":
+        return replace(self, shop=replace(self.shop, rules=replace(self.shop.rules, **changes)))
 
 
 Fleet = tuple[FleetMachine, ...]
 _key = lru_cache(maxsize=1024)(alloy_key)
 
 
-def fleet_of(rows: Sequence[Mapping[str, str]], shop: Shop, demand: Demand | None, settings: PlanSettings) -> Fleet:
-    """From the rows of `read_machines`, or else the one machine of this shop, whose hour 0 is now."""
+def fleet_of(rows: Sequence[Mapping[str, str]], shop: Shop, demand: Demand, settings: PlanSettings) -> Fleet:
+    """The machines in the rows of `read_machines`, or else the shop's one. They are sorted by name, as parts are by
+    what they are. Each expected order is shared equally among the machines that can take it."""
     fleet = []
-    for row in rows:
+    for place, row in enumerate(rows or [{}]):
         try:
-            fleet.append(_machine(row, shop, demand, settings, len(rows)))
+            fleet.append(replace(_machine(row, shop, settings), place=place))
         except InputError as error:
-            raise InputError(f"Machine {row['name']}: {error}") from None
-    return tuple(fleet) or (FleetMachine(plan_shop(shop, demand, settings)),)
+            raise InputError(f"Machine {row['name']}: {error}" if row else str(error)) from None
+    takers = {part: sum(machine.takes(part) for machine in fleet) for part in set(demand.history)}
+    for place, machine in enumerate(fleet):
+        taken = tuple(filter(machine.takes, demand.history))
+        share = sum(1 / takers[part] for part in taken) / len(demand.history) if demand.history else 1 / len(fleet)
+        fleet[place] = replace(machine, shop=expecting(machine.shop, replace(demand, history=taken).scaled(share)))
+    return tuple(sorted(fleet, key=lambda machine: machine.name))
 
 
-def _machine(
-    row: Mapping[str, str], shop: Shop, demand: Demand | None, settings: PlanSettings, machines: int
-) -> FleetMachine:
+def _machine(row: Mapping[str, str], shop: Shop, settings: PlanSettings) -> FleetMachine:
     calendar, materials = shop.rules.calendar, "" if ANY.fullmatch(text := row.get("materials", "")) else text
     values = {name: SETTINGS[name].parse(row[name]) for name in MACHINE_SETTINGS if name in row and name != "closed"}
-    values |= {"busy-until": next_moment(row["busy-until"], calendar.zero)} if "busy-until" in row else {}
-    own = shop_now(values | {"manual-work": shop.rules.manual_work}, shop.rules.start, replace(shop, demand=Demand()))
     spans = [(calendar.hours(first), calendar.hours(last)) for first, last in closures(row.get("closed", ""))]
-    machine = FleetMachine(own, row["name"], alloys_in(materials), tuple(merged([s for s in spans if s[1] > 0])))
-    if demand:  # it expects an equal share of the orders that it can take
-        taken = tuple(filter(machine.takes, demand.history))
-        share = len(taken) / len(demand.history) if demand.history else 1.0
-        demand = replace(demand, history=taken).scaled(share / machines)
-    return replace(machine, shop=plan_shop(own, demand, settings))
+    downtime = tuple(merged([(begin, end) for begin, end in spans if end > 0]))
+    own = plan_shop(make_shop(values, shop), settings)
+    return FleetMachine(own, row.get("name", ""), alloys_in(materials), downtime)
 
 
 @lru_cache(maxsize=1024)
@@ -91,21 +97,23 @@ def asked_for(text: str, names: tuple[str, ...]) -> tuple[tuple[int, ...], tuple
     return tuple(sorted(known)), tuple(each for each in pieces if plain_spelling(each) not in numbers)
 
 
-def why_none_takes(fleet: Fleet, part: Part, asked: str, has_margin: bool) -> str:
+def _size(box: Part | Machine) -> str:
+    return f"{box.length:g} × {box.width:g} × {box.height:g} mm"
+
+
+def why_none_takes(fleet: Sequence[FleetMachine], part: Part, asked: str, has_margin: bool) -> str:
     numbers, unknown = asked_for(asked, tuple(machine.name for machine in fleet))
     if not numbers:
         return f"It asks for {some_of(unknown or [asked])}, but no machine has that name."
     named = [fleet[m] for m in numbers]
     only = f"It may go only on {some_of([machine.name for machine in named])}. " if len(named) < len(fleet) else ""
+    such = "such " if only else ""
     if not (running := [machine for machine in named if machine.runs(part.material)]):
-        return f"{only}No {'such ' * bool(only)}machine runs {part.material}."
-    size, margin = f"{part.length:g} × {part.width:g} × {part.height:g} mm", " within the margin" * has_margin
+        return f"{only}No {such}machine runs {part.material}."
+    size, margin = _size(part), " within the margin" if has_margin else ""
     if len(running) == 1:
         room, whose = running[0].shop.machine, running[0].name or "the machine"
         alone = f"Only {whose} runs {part.material}. " if len(named) > 1 else ""
-        return (
-            f"{only}{alone}At {size} it does not fit {whose}'s {room.length:g} × {room.width:g} × {room.height:g} "
-            f"mm{margin}."
-        )
+        return f"{only}{alone}At {size} it does not fit {whose}'s {_size(room)}{margin}."
     which = f" that runs {part.material}" if len(running) < len(named) else ""
-    return f"{only}At {size} it fits no {'such ' * bool(only)}machine{which}{margin}."
+    return f"{only}At {size} it fits no {such}machine{which}{margin}."

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from amcore.base.limits import InputError
 from amcore.localsearch.fleet import Batches, Sequences, gain_of, timed
 from amcore.model.part import Part
-from amcore.planning.backlog import Backlog, line_of
-from amcore.planning.plan import Plan, fleet_book, laid_out, on_plates, packs, through_ledgers
-from amcore.planning.solve import replan
+from amcore.planning.backlog import Task, line_of
+from amcore.planning.check import check
+from amcore.planning.plan import Plan, fleet_book, laid_out, on_plates, packs, timed_plan
+from amcore.planning.solve import Stop, solve
+from amcore.planning.start import Start
 
 SAME = 1e-6  # hours
 
@@ -34,17 +36,16 @@ class Quote(NamedTuple):
     harmless: Offer  # the earliest found that makes no other part later
 
 
-def quote(plan: Plan, new: Backlog, pinned: tuple[str, ...] = (), held: tuple[str, ...] = ()) -> Quote:
-    new.require_takers()
-    backlog = plan.backlog.plus(new)
-    names = {part.id for part in backlog.parts[len(plan.backlog.parts) :]}
-    searched = [replan(plan, pinned, held, backlog)]
+def quote(task: Task, plan: Plan, stop: Stop, seed: int) -> Quote:
+    """The offers for the parts that `task` has beyond this plan's. Each keeps the task's pins."""
+    plan, names = plan.without_waits(), task.backlog.rows.keys() - plan.backlog.rows.keys()
+    searched = [solve(task, Start.of(plan), stop, seed)]
     with suppress(InputError):  # it needs more than one plate, or the pinned parts leave it no room
-        searched.append(replan(searched[0], (*pinned, *names), held))
+        rushed = solve(task._replace(pinned=(*task.pinned, *sorted(names))), Start.of(searched[0]), stop, seed)
+        searched.append(replace(rushed, task=task))
     # The longer search may also have improved the plan of the other orders, which is not the new one's merit.
-    before = min(plan.cost, *(_without(each, plan, names) for each in searched))
-    gentle = _harmless(replace(plan, backlog=backlog), names, bool(pinned))
-    harmless = _offer(plan, gentle, names, plan.cost)
+    before = min(plan.cost, *(_cost_without(each, plan, names) for each in searched))
+    harmless = _offer(plan, _harmless(replace(plan, task=task), names), names, plan.cost)
     offers = [harmless, *(_offer(plan, each, names, before) for each in searched)]
     cheapest = min(offers, key=lambda offer: (round(offer.plan.cost, 2), offer.ready, len(offer.delays)))
     soonest = min(offers, key=lambda offer: (round(offer.ready, 6), round(offer.plan.cost, 2)))
@@ -52,7 +53,8 @@ def quote(plan: Plan, new: Backlog, pinned: tuple[str, ...] = (), held: tuple[st
 
 
 def _offer(plan: Plan, changed: Plan, names: set[str], cost_before: float) -> Offer:
-    backlog, delays = changed.backlog, []
+    check(changed)
+    terms, delays = changed.backlog.terms, []
     was, now = ({part.id: build.done for build in each.builds for part in build.parts} for each in (plan, changed))
     by_line: dict[str, list[Part]] = {}
     for part in plan.backlog.parts:
@@ -60,26 +62,26 @@ def _offer(plan: Plan, changed: Plan, names: set[str], cost_before: float) -> Of
     for parts in by_line.values():
         done_before, done = (max(times[part.id] for part in parts) for times in (was, now))
         if done > done_before + SAME:
-            due = backlog.due(parts[0])
-            late = 0.0 if due is None else max(done + backlog.post_hours(parts[0]) - due, 0.0)
-            delays.append(Delay(tuple(parts), done - done_before, late))
-    ready = max(now[part.id] + backlog.post_hours(part) for part in backlog.parts if part.id in names)
+            delays.append(Delay(tuple(parts), done - done_before, terms[parts[0].id].late(done)))
     delays.sort(key=lambda delay: (not delay.late, -delay.hours))
-    return Offer(ready, changed.cost - cost_before, tuple(delays), changed)
+    ready = max(now[name] + terms[name].post_hours for name in names)
+    accepted = replace(changed, together=0.0, pin_cost=None, searched=True)
+    return Offer(ready, changed.cost - cost_before, tuple(delays), accepted)
 
 
-def _without(changed: Plan, plan: Plan, names: set[str]) -> float:
+def _cost_without(changed: Plan, plan: Plan, names: set[str]) -> float:
+    """The cost of the `changed` plan if these parts were taken out of it again."""
     layouts = [
         [rest for layout in some if (rest := tuple(spot for spot in layout if spot.part.id not in names))]
         for some in changed.layouts
     ]
-    return through_ledgers(plan, layouts).cost
+    return timed_plan(plan, layouts).cost
 
 
-def _harmless(plan: Plan, names: set[str], keeps_first: bool) -> Plan:
-    """The plan's builds keep their parts, their order and their times of unloading. Its backlog has the new parts."""
+def _harmless(plan: Plan, names: set[str]) -> Plan:
+    """Add these parts of its task to the plan, whose builds keep their parts, their order and their unloading."""
     backlog, planned, fleet = plan.backlog, plan.sequences, fleet_book(plan.backlog)
-    new = [i for i, part in enumerate(backlog.rows) if part.id in names]
+    new = sorted(backlog.rows[name] for name in names)
 
     def done(sequences: Sequences) -> dict[int, float]:
         times = timed(fleet, sequences)[1].dones
@@ -93,7 +95,7 @@ def _harmless(plan: Plan, names: set[str], keeps_first: bool) -> Plan:
 
     def joined(sequences: Sequences, m: int, at: int, rows: list[int]) -> Sequences | None:
         batch = sequences[m][at] + rows
-        if any(backlog.rows[i].material != backlog.rows[batch[0]].material for i in rows):
+        if any(backlog.parts[i].material != backlog.parts[batch[0]].material for i in rows):
             return None
         tried = _spliced(sequences, m, at, at + 1, [batch])
         return tried if not delay(tried) and packs(backlog, m, batch) else None
@@ -102,17 +104,17 @@ def _harmless(plan: Plan, names: set[str], keeps_first: bool) -> Plan:
         """Line by line, behind the builds of the machine that is free first."""
         times, by_machine = done(sequences), dict[int, list[int]]()
         for i in rows:
-            m = min(backlog.takers(backlog.rows[i]), key=lambda m: times[sequences[m][-1][0]] if sequences[m] else 0)
+            m = min(backlog.takers[i], key=lambda m: times[sequences[m][-1][0]] if sequences[m] else 0)
             by_machine.setdefault(m, []).append(i)
         return [batches + on_plates(backlog, m, by_machine.get(m, [])) for m, batches in enumerate(sequences)]
 
     def ways() -> Iterator[Sequences]:
         """In one of the builds, in builds of their own, or spread over the gaps."""
-        for m in set.intersection(*(set(backlog.takers(backlog.rows[i])) for i in new)):
+        for m in set.intersection(*(set(backlog.takers[i]) for i in new)):
             own = on_plates(backlog, m, new)
             for at in range(len(planned[m])):
                 yield from filter(None, [joined(planned, m, at, new)])
-                if (at or not keeps_first) and not delay(tried := _spliced(planned, m, at, at, own)):
+                if (at or not plan.task.pinned) and not delay(tried := _spliced(planned, m, at, at, own)):
                     yield tried
             yield _spliced(planned, m, len(planned[m]), len(planned[m]), own)
         spread, left = planned, list(new)
@@ -120,7 +122,7 @@ def _harmless(plan: Plan, names: set[str], keeps_first: bool) -> Plan:
         for _, m, at in sorted(places):
             refused = set[str]()  # lines of which no more copies fit here
             for i in list(left):
-                line = line_of(backlog.rows[i])
+                line = line_of(backlog.parts[i])
                 if line not in refused and (fuller := joined(spread, m, at, [i])):
                     spread = fuller
                     left.remove(i)

@@ -7,14 +7,12 @@ from typing import Any, NamedTuple
 
 from amcore.base import limits
 from amcore.base.limits import InputError, Range
-from amcore.model.calendar import moment_text
 from amcore.model.demand import Demand
 from amcore.model.rules import STAFFED
-from amcore.model.settings import Setting, make_shop, number
+from amcore.model.settings import make_shop, number
 from amcore.model.shop import Machine, Shop
 
 AHEAD = 336  # hours for which new orders are imagined, if any are
-NO_DEMAND = Demand().scaled(0)
 WORTH_SPLITTING = 0.1  # of the operator's cost for a build
 WORTH_MOVING = 0.02  # of that cost and an hour's fine
 
@@ -24,25 +22,18 @@ PLAN_SETTINGS = {
         limits.POST_DAYS, 0.0, "Calendar days for heat treatment and shipping. A column of that name overrules it."
     ),
     "edge-margin": number(limits.EDGE_MARGIN, 0.0, "Kept free on all four sides."),
-    "split-saving": Setting(
-        "Least saving for splitting a line",
-        None,
+    "split-saving": number(
         Range("Least saving for splitting a line", 0, 1e7),
+        None,
         "A line's copies share a build unless splitting them saves more. By default, a tenth of the operator cost.",
     ),
-    "operators": Setting(
-        limits.OPERATORS.label,
-        None,
-        limits.OPERATORS,
-        "At most so many changeovers and set-ups go on at once. By default, every machine has its own operator.",
-    ),
-    "move-saving": Setting(
-        "Least saving for moving a part",
-        None,
+    "operators": number(limits.OPERATORS, None, "The most changeovers and set-ups at once. By default, no limit."),
+    "move-saving": number(
         Range("Least saving for moving a part", 0, 1e7),
-        "Once builds are marked or kept in a shop file, a part stays in its build unless moving it saves more. By "
-        "default, 2% of the operator cost and an hour's fine.",
+        None,
+        "A part stays in its build unless moving saves more. By default, 2% of the operator cost and an hour's fine.",
     ),
+    "effort": number(Range("Search effort", 0.1, 100), 1.0, "2 searches twice as long, and may find a cheaper plan."),
 }
 
 
@@ -53,6 +44,7 @@ class PlanSettings(NamedTuple):
     split_saving: float | None = None  # money
     operators: int | None = None
     move_saving: float | None = None  # money for each part
+    effort: float = 1.0
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "PlanSettings":
@@ -70,21 +62,14 @@ class PlanSettings(NamedTuple):
         return usual if self.move_saving is None else self.move_saving
 
 
-NO_SETTINGS = PlanSettings()
-
-
-def shop_now(values: Mapping[str, Any], now: str, base: Shop | None = None) -> Shop:
-    """`base` with these settings, and with hour 0 moved to now. A plan chooses its own horizon and slot."""
-    base = base or Shop()
-    rules = base.rules
-    # A machine that was busy for so many hours from a date is free at the same moment.
-    busy = moment_text(rules.calendar.at(rules.busy_hours)) if rules.start and rules.busy_hours else rules.busy_until
+def shop_now(values: Mapping[str, Any], now: str) -> Shop:
+    """The shop with these settings, and with now as its hour 0. A plan chooses its own horizon and slot."""
     own = {"start": now, "horizon": 1.0, "slot": limits.SLOT.low, "manual-work": values.get("manual-work") or STAFFED}
-    return make_shop({**values, **own}, replace(base, rules=replace(rules, start=now, busy_until=busy)))
+    return make_shop({**values, **own, "rate-scale": 0})
 
 
-def plan_shop(shop: Shop, demand: Demand | None, settings: PlanSettings = NO_SETTINGS) -> Shop:
-    """For a shop whose hour 0 is now. Its own demand is never used unasked."""
+def plan_shop(shop: Shop, settings: PlanSettings) -> Shop:
+    """The shop as the search sees it: slower by the reserve, smaller by the margin, and building every part."""
     slower, machine = 1 + settings.reserve / 100, with_margin(shop.machine, -settings.edge_margin)
     machine = replace(
         machine,
@@ -93,18 +78,19 @@ def plan_shop(shop: Shop, demand: Demand | None, settings: PlanSettings = NO_SET
         recoat_seconds=machine.recoat_seconds * slower,
     )
     costs = replace(shop.costs, per_build_hour=shop.costs.per_build_hour / slower)
-    demand, slot = demand or NO_DEMAND, min(1.0, machine.setup_hours)
-    demand = replace(demand, history=tuple(filter(machine.holds, demand.history)))
+    return replace(shop, machine=machine, costs=costs, rules=replace(shop.rules, ending="finish"))
+
+
+def expecting(shop: Shop, demand: Demand) -> Shop:
+    """The shop with this demand, and with a horizon as far off as its orders can be imagined."""
+    slot = min(1.0, shop.machine.setup_hours)
     hours = min(AHEAD, limits.MAX_EPOCHS * slot, limits.MAX_EXPECTED_ARRIVALS / (demand.rate * max(demand.profile) + 1))
-    horizon = round(math.floor(hours / slot) * slot, 9)
-    return Shop(horizon, machine, costs, demand, slot, rules=replace(shop.rules, ending="finish"))
+    return replace(shop, horizon=round(math.floor(hours / slot) * slot, 9), demand=demand, slot=slot)
 
 
 def with_margin(machine: Machine, margin: float) -> Machine:
     """With a plate that is larger by this much on all four sides."""
     length, width = (round(side + 2 * margin, 9) for side in (machine.length, machine.width))
     if min(length, width) < limits.PLATE_WIDTH.low:
-        raise InputError(
-            f"A margin of {-margin:g} mm at the edge leaves less than {limits.PLATE_WIDTH.low:g} mm of plate"
-        )
+        raise InputError(f"A margin of {-margin:g} mm leaves less than {limits.PLATE_WIDTH.low:g} mm of plate")
     return replace(machine, length=length, width=width) if margin else machine

@@ -1,113 +1,136 @@
-"""The cheapest plan that a fixed amount of search finds, and a bound. Every part is built, so prices play no part."""
+"""The one search behind every plan. Every part is built, so prices play no part. See docs/methods.md."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import cycle
+from typing import NamedTuple
 
 from amcore.localsearch.annealing import LocalSearch
-from amcore.localsearch.fleet import FleetBook, Sequences, keeping_to
-from amcore.localsearch.recreate import MOST_URGENT_FIRST
+from amcore.localsearch.exchange import Cooling
+from amcore.localsearch.fleet import FleetBook, Sequences, gain_of, keeping_to
+from amcore.model.scenario import Scenario
 from amcore.offline.exact.search import PASSES, prove
-from amcore.offline.incumbent import Incumbent
+from amcore.offline.incumbent import TOLERANCE, Incumbent
 from amcore.offline.result import Clock
-from amcore.planning.backlog import Backlog
-from amcore.planning.bound import least_cost
-from amcore.planning.pins import check_pins, set_pins, with_pins
+from amcore.planning.backlog import Backlog, Task
+from amcore.planning.pins import Pins
 from amcore.planning.plan import Plan, fleet_book, laid_out, verdicts_for
 from amcore.planning.splits import gather, split_lines, with_split_costs
+from amcore.planning.start import MANY, Start, carried_over, packing_effort
 
-STEPS, STEPS_A_PART, MOST_STEPS, EFFORT = 600, 30, 6_000, 4_000  # of one cooling
-HEATS, DESCENT = (0.25, 0.03), 1e-9  # temperatures
-MOST_PROVEN, PROOF_SECONDS = 60, 4.0  # for more parts, the simple bound stands
-SECONDS, SECONDS_A_PART, MOST_SECONDS = 4.0, 0.03, 20.0  # a slow machine stops then, with what it has
-GATHERING, MOST_GATHERING = 0.4, 5.0  # what bringing copies together may take on top: a share of that, and seconds
-# With several machines there are far more choices, and no proof follows. The search runs hotter, and until it stalls.
-FLEET_HEATS, STALLED = (8.0, 1.0, 8.0, 8.0), 20  # temperatures in turn, and coolings in a row that gain nothing
-FLEET_SECONDS, FLEET_SECONDS_A_PART, MOST_FLEET_SECONDS = 1.0, 0.02, 16.0
-MANY, QUICK_EFFORT = 200, 500  # with more parts, more steps are worth more than fuller plates
-
-
-def best_plan(backlog: Backlog) -> Plan:
-    """The cheapest, and from there one that splits a line only where that is worth it."""
-    cheapest = _on_one_machine(backlog) if is_plain(backlog) else _on_a_fleet(backlog)
-    fleet = with_split_costs(fleet_book(backlog), backlog)
-    if not split_lines(fleet, cheapest.sequences):
-        return cheapest
-    with Clock(min(GATHERING * _seconds_for(backlog), MOST_GATHERING), None) as clock:
-        plan = search(cheapest, fleet, cheapest.sequences, clock, HEATS[1:])
-    return replace(plan, together=round(max(plan.cost - cheapest.cost, 0.0), 6))
+# Work at an effort of 1. A unit takes about 10 ns.
+WORK, MOST_WORK, PROOF_WORK = 70e6, 700e6, 200e6
+PAIR_WORK = 20_000  # on top of WORK, times the square of the number of parts; small moves get no more than that
+SECONDS = 300.0  # the safety net, at an effort of 1; the first run on a computer also compiles in that time
+MOST_PROVEN, MOST_DRAFTED = 60, 3  # parts for which a proof is tried, and machines for which a beam search pays
+WIDTH, CAUTIONS = 2, (1.2, 1.05, 1.35, 1.12, 1.28, 0.95)  # of the beam searches
+HOT = 0.8  # the first temperature of small moves, as a share of what a part costs in set-ups and fines
+COVER = 0.87  # the share of a plate that counts as packing, while nothing is packed
+STEPS, STEPS_A_PART, MOST_STEPS = 600, 30, 6_000  # of one cooling of ruin and recreate
+HEATS, WARM, DESCENT = (0.25, 8.0, 1.0, 8.0), 0.03, 1e-9  # its temperatures, as shares of a set-up's cost
+STALLED = 20  # coolings in a row that gain nothing
 
 
-def is_plain(backlog: Backlog) -> bool:
-    """The offline methods know one machine without downtime, and there give a start and a proof."""
-    return len(backlog.machines) == 1 and not backlog.machines[0].downtime
+class Stop(NamedTuple):
+    """A search ends on counted work, so the same task gives the same plan, however fast the computer is."""
+
+    effort: float = 1.0  # multiplies the work
+    seconds: float | None = None  # the safety net, if not the usual one
 
 
-def _on_one_machine(backlog: Backlog) -> Plan:
-    fleet = fleet_book(backlog)
-    with clock_for(backlog) as clock:
-        best = Incumbent(backlog.scenario, "plan", clock)
-        start = Plan(backlog, (best.run,), best.run.revenue - best.ceiling)
-        plan = search(start, fleet, start.sequences, clock, HEATS)
-    if plan.gap <= best.tolerance or len(backlog.parts) > MOST_PROVEN:
-        return plan
-    with Clock(PROOF_SECONDS, None) as best.clock:
-        best.adopt(plan.runs[0])
-        bound = best.full_bound(prove(best, PASSES))
-    plan = replace(plan, least=best.run.revenue - bound)
-    if best.profit <= plan.profit + best.tolerance:
-        return plan
-    with clock_for(backlog) as clock:
-        return search(better := replace(plan, runs=(best.run,)), fleet, better.sequences, clock, ())
+def solve(task: Task, start: Start, stop: Stop, seed: int) -> Plan:
+    """The cheapest plan found that keeps the pins, and splits a line or moves a part only where that is worth it."""
+    backlog, pins = task.backlog, Pins(task)
+    if task.has_pins and not start.builds:  # pins are priced against the plan without them
+        free = solve(Task(backlog), start, stop, seed)
+        plan = solve(task, Start.of(free, may_move=None), stop, seed)
+        return replace(plan, cut_short=plan.cut_short or free.cut_short)
+    search, first = _Search(backlog, stop, seed), carried_over(task, start)
+    settled = {backlog.rows[name] for name in start.settled if name in backlog.rows}
+    fleet = pins.written_into(with_split_costs(search.fleet, backlog))
+    if settled and start.may_move is not None:
+        homes = [[[i for i in batch if i in settled] for batch in batches] for batches in first.sequences]
+        fleet = keeping_to(fleet, homes, backlog.least_move_saving, int(start.may_move * len(settled)))
+    cheapest = search.cheapest(first) if 2 * len(settled) < len(backlog.parts) else first
+    starts = (pins.enforced(each.sequences) for each in (cheapest, first))
+    plan = laid_out(cheapest, max(starts, key=partial(gain_of, fleet)))
+    if settled or task.has_pins or split_lines(fleet, plan.sequences):
+        plan = search.refined(plan, fleet, is_free=not settled and not task.has_pins)
+    together = 0.0 if settled else round(max(plan.cost - cheapest.cost, 0.0), 6)
+    pin_cost = None if pins.are_kept(first.sequences) else max(plan.cost - first.cost, 0.0)
+    return replace(plan, together=together, pin_cost=pin_cost, searched=True, cut_short=search.clock.left <= 0)
 
 
-def _on_a_fleet(backlog: Backlog) -> Plan:
-    fleet, n = fleet_book(backlog), len(backlog.parts)
-    steps, effort = min(2 * (STEPS + STEPS_A_PART * n), MOST_STEPS), QUICK_EFFORT if n > MANY else EFFORT
-    with clock_for(backlog) as clock:
-        local_search = LocalSearch(fleet, verdicts_for(fleet), [[] for _ in backlog.machines], clock.flag)
-        local_search.fill_up(effort, MOST_URGENT_FIRST)
-        heats, in_vain = cycle(FLEET_HEATS), 0
-        while in_vain < min(STALLED, 2 * n) and not clock.stopped:
-            before = local_search.gain
-            local_search.anneal(steps, effort, next(heats))
-            local_search.resequence()
-            in_vain = in_vain + 1 if local_search.gain < before + 1e-3 else 0
-    return laid_out(Plan(backlog, (), least_cost(fleet)), local_search.sequences)
+class _Search:
+    """The phases of one solve. Each gets a share of its work."""
 
+    def __init__(self, backlog: Backlog, stop: Stop, seed: int) -> None:
+        self.backlog, self.effort, self.seed, self.size = backlog, stop.effort, seed, len(backlog.parts)
+        self.fleet, self.clock = fleet_book(backlog), Clock(stop.seconds or SECONDS * max(stop.effort, 1), None)
+        self.known, self.packing = verdicts_for(self.fleet), packing_effort(backlog)
+        self.work = stop.effort * min(WORK + PAIR_WORK * self.size**2, MOST_WORK)
+        self.steps = min(STEPS + STEPS_A_PART * self.size, MOST_STEPS)
 
-def replan(plan: Plan, pinned: Sequence[str] = (), held: Sequence[str] = (), backlog: Backlog | None = None) -> Plan:
-    """From this plan, with parts pinned to the next build or held back from it, or for a `backlog` with more parts."""
-    changed = replace(plan, backlog=backlog or plan.backlog, together=0.0)
-    fleet = with_split_costs(fleet_book(changed.backlog), changed.backlog)
-    pins = check_pins(changed.backlog, pinned, held)
-    set_pins(fleet, *pins)
-    if changed.backlog.is_kept:
-        fleet = keeping_to(fleet, changed.sequences, changed.backlog.least_move_saving, len(changed.backlog.parts))
-    with clock_for(changed.backlog) as clock:
-        return search(changed, fleet, with_pins(changed.backlog, changed.sequences, *pins), clock, HEATS[1:])
+    @contextmanager
+    def _phase(self, fleet: FleetBook, sequences: Sequences, share: float) -> Iterator[LocalSearch]:
+        with Clock(self.clock.left, None, int(share * self.work)) as clock:
+            yield LocalSearch(fleet, self.known, sequences, clock.flag, self.seed)
 
+    def cheapest(self, plan: Plan) -> Plan:
+        """Search from this plan for the least cost, whatever that does to lines, pins or an earlier plan."""
+        sequences, left, is_long = plan.sequences, 1.0, self.size > MANY and not self.backlog.shares_operators
+        if self.size > MOST_PROVEN and len(plan.runs) <= MOST_DRAFTED and plan.fines > plan.production_cost:
+            with self._phase(self.fleet, sequences, 0.25) as beam:
+                drafts = [beam.draft(WIDTH, caution) for caution in CAUTIONS if not beam.stopped]
+            tried = [self._moved(self.fleet, each, 0.2 / len(drafts), HOT) for each in drafts]
+            sequences, left = max(sequences, *tried, key=partial(gain_of, self.fleet)), 0.7
+        elif self.size > MANY:
+            sequences = self._moved(self.fleet, sequences, 0.05, HOT / 3)  # which shows what a part really costs
+        share = left * (0.9 if is_long else 0.3 if self.size > MANY else 0.08)
+        with self._phase(self.fleet, self._moved(self.fleet, sequences, share, HOT), left - share) as search:
+            heats, in_vain = cycle([WARM] if is_long else HEATS), 0
+            while in_vain < min(STALLED, 2 * self.size) * self.effort and not search.stopped:
+                before = search.gain
+                search.anneal(2 * self.steps, self.packing, next(heats))
+                search.resequence()
+                in_vain = in_vain + 1 if search.gain < before + 1e-3 else 0
+        return self._proven(laid_out(plan, search.sequences))
 
-def _seconds_for(backlog: Backlog) -> float:
-    if len(backlog.machines) == 1:
-        return min(SECONDS + SECONDS_A_PART * len(backlog.parts), MOST_SECONDS)
-    return min(FLEET_SECONDS + FLEET_SECONDS_A_PART * len(backlog.parts), MOST_FLEET_SECONDS)
+    def _moved(self, fleet: FleetBook, sequences: Sequences, share: float, heat: float) -> Sequences:
+        """These batches after annealing by small moves. A `heat` of 1 is what a part costs in set-ups and fines."""
+        work = int(min(share * self.work, PAIR_WORK * self.effort * self.size**2)) // 2 + 1
+        with self._phase(fleet._replace(operators=fleet.operators[:0]), sequences, share) as search:
+            hot, cover = heat * search.cost_a_part, COVER if self.size > MANY and heat == HOT else 0.0
+            search.anneal_by_moves(Cooling(work, hot, hot / 3, cover), Cooling(work, hot / 2.5, hot / 20))
+        return max(search.sequences, sequences, key=partial(gain_of, fleet))
 
+    def _proven(self, plan: Plan) -> Plan:
+        """With a better bound, and perhaps better builds. The exact method knows one machine without downtime."""
+        machine, *others = self.backlog.machines
+        if others or machine.downtime or self.size > MOST_PROVEN or plan.gap <= TOLERANCE:
+            return plan
+        parts = tuple(replace(part, id=str(i)) for i, part in enumerate(self.backlog.parts))  # so no name plays a part
+        with Clock(self.clock.left, None, int(PROOF_WORK * self.effort)) as clock:
+            best = Incumbent(Scenario(machine.shop, parts), "plan", clock)
+            best.offer([(build.epoch, tuple(batch)) for build, batch in zip(plan.builds, plan.sequences[0])])
+            plan = replace(plan, least=max(plan.least, best.run.revenue - best.full_bound(prove(best, PASSES))))
+        if best.profit <= plan.profit + best.tolerance:
+            return plan
+        with self._phase(self.fleet, [[list(batch) for _, batch in best.batches]], 0.1) as search:
+            search.resequence()  # of equally cheap orders, the one whose parts are done soonest
+        return laid_out(plan, search.sequences)
 
-def clock_for(backlog: Backlog) -> Clock:
-    return Clock(_seconds_for(backlog), None)
-
-
-def search(start: Plan, fleet: FleetBook, sequences: Sequences, clock: Clock, heats: Sequence[float]) -> Plan:
-    """One cooling from each of these temperatures, and then a descent."""
-    steps, known = min(STEPS + STEPS_A_PART * len(start.backlog.parts), MOST_STEPS), verdicts_for(fleet)
-    local_search = LocalSearch(fleet, known, sequences, clock.flag)
-    for heat in heats:
-        local_search.resequence()
-        local_search.anneal(steps, EFFORT, heat)
-    local_search.resequence()
-    local_search.anneal(steps // 3, EFFORT, DESCENT)
-    if len(fleet.lines):
-        sequences, splits = gather(start.backlog, local_search, known, clock.flag)
-        return replace(laid_out(start, sequences), splits=splits)
-    return laid_out(start, local_search.sequences)
+    def refined(self, plan: Plan, fleet: FleetBook, is_free: bool) -> Plan:
+        """Search near this plan, with all that `fleet` charges for. If it `is_free`, that is only splits."""
+        sequences = (
+            self._moved(fleet, plan.sequences, 0.1, HOT / 10) if is_free and self.size > MANY else plan.sequences
+        )
+        with self._phase(fleet, sequences, 0.15 if is_free else 0.8) as search:
+            for heat in (WARM, DESCENT) if is_free else (HEATS[0], WARM, DESCENT):
+                search.resequence()
+                search.anneal(int(self.effort * self.steps) // (3 if heat == DESCENT else 1), self.packing, heat)
+        with self._phase(fleet, search.sequences, 0.15) as search:
+            sequences, splits = gather(self.backlog, search)
+        return replace(laid_out(plan, sequences), splits=splits)

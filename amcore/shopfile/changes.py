@@ -47,12 +47,12 @@ class Changes(NamedTuple):
             for (old, new), parts in routes.items()
         ]
         for what, ids in (("New", self.new), ("No longer planned", self.gone), ("Moved up", self.reordered)):
-            said += [f"{what}: build {some_of(list(map(str, ids)), 12)}."] * bool(ids)
-        return said + [f"Ready on a later day, but not late: {some_of(self.later, 6, 30)}."] * bool(self.later)
+            said += [f"{what}: build {some_of(list(map(str, ids)), 12)}."] if ids else []
+        return [*said, f"Ready on a later day, but not late: {some_of(self.later, 6, 30)}."] if self.later else said
 
     def slips(self, calendar: Calendar) -> list[str]:
         return [
-            f"{line.name}{f' ({line.order_no})' * bool(line.order_no)} is now ready on {calendar.words(ready)}, not "
+            f"{line.name}{f' ({line.order_no})' if line.order_no else ''} is now ready on {calendar.words(ready)}, not "
             f"{calendar.words(was)}. That is {duration(ready - promised)} after its promised date."
             for line, promised, was, ready in self.slipped
         ]
@@ -98,12 +98,7 @@ def changes_since(before: Snapshot, records: Records, calendar: Calendar) -> Cha
         for at, number in enumerate(staying)
         if any(place[other] < place[number] and after.builds[other] == after.builds[number] for other in staying[at:])
     ]
-    new_ids = [number for number in after.builds if number not in before.builds] * bool(before.builds)
-    return Changes(
-        moved,
-        new_ids,
-        [n for n in before.builds if n not in records.builds],
-        overtaking,
-        later,
-        sorted(slipped, key=lambda slip: slip.promised - slip.ready),
-    )
+    new_ids = [number for number in after.builds if before.builds and number not in before.builds]
+    gone = [number for number in before.builds if number not in records.builds]
+    slipped.sort(key=lambda slip: slip.promised - slip.ready)
+    return Changes(moved, new_ids, gone, overtaking, later, slipped)

@@ -1,212 +1,190 @@
-"""A shop file's next plan, and writing it back as builds with lasting ids."""
+"""Recording a plan, with its pins or an accepted quote. It is checked, and its builds get their lasting ids."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from amcore.base.limits import InputError
-from amcore.model.calendar import moment_text
+from amcore.model.calendar import Calendar, moment_text
 from amcore.model.demand import Demand
-from amcore.planning.advice import Advice, advise
-from amcore.planning.backlog import Backlog, Source, line_of
-from amcore.planning.downloads.events import booking_of
-from amcore.planning.pins import check_pins
-from amcore.planning.plan import Plan, Split
+from amcore.model.state import Placement
+from amcore.planning.advice import Advice
+from amcore.planning.backlog import Backlog, Task, line_of
+from amcore.planning.check import check
+from amcore.planning.pins import Pins
+from amcore.planning.plan import FleetBuild, Plan, Split
 from amcore.planning.quote import Offer
-from amcore.planning.solve import best_plan
-from amcore.planning.steady import Earlier, continued, whole_cost
-from amcore.shopfile.backlog import backlog_at, running_builds
+from amcore.planning.steady import whole_cost
+from amcore.shopfile.backlog import backlog_at, part_of
 from amcore.shopfile.calendar import update_events
-from amcore.shopfile.importing import add_orders
-from amcore.shopfile.marks import overdue_starts
-from amcore.shopfile.records import PLANNED, STARTED, UNLISTED, Copy, KeptBuild, Line, Records
-from amcore.shopfile.settings import basis_of, calendar_of, hours_of, machine_number
+from amcore.shopfile.importing import Source, add_orders
+from amcore.shopfile.records import PLANNED, STARTED, UNLISTED, Copy, KeptBuild, Line, Records, Remarks
+from amcore.shopfile.settings import basis_of, hours_of, machine_of
+
+TIMES = ("start", "printing", "end", "done")  # of a build
+WORTH_STARTING_OVER = 0.5  # money
 
 
-class Task(NamedTuple):
-    """All that the next plan depends on."""
-
-    backlog: Backlog
-    earlier: Earlier
-    pinned: tuple[str, ...]
-    held: tuple[str, ...]
-
-
-class Planned(NamedTuple):
-    plan: Plan  # without any wait for orders
-    advice: Advice
-    searched: bool = True
-
-
-def task_at(records: Records, now: str, demand: Demand | None = None) -> Task:
-    backlog, calendar = backlog_at(records, now, demand), calendar_of(records, now)
-    ids, doubtful = {copy: name for name, copy in records.waiting_by_id().items()}, overdue_starts(records, now)
-    planned = sorted(records.with_status(PLANNED), key=lambda build: hours_of(calendar, build.start))
-    lanes = [[b for b in planned if machine_number(records, b) == m] for m in range(len(backlog.machines))]
-    earlier = Earlier(
-        tuple(tuple(_spots(build, ids) for build in lane) for lane in lanes),
-        tuple(hours_of(calendar, lane[0].start) if lane else 0.0 for lane in lanes),
-        tuple(max((at for at, build in enumerate(lane, 1) if build in doubtful), default=0) for lane in lanes),
-        sum(build.cost for build in planned),
-        records.facts.get("touched", 0),
-        frozenset(ids[copy] for each in records.facts.get("unsettled", ()) if (copy := Copy(*each)) in ids),
-        records.facts.get("basis") == basis_of(records),
-    )
-    return Task(backlog, earlier, *_pins(records, backlog))
-
-
-def _spots(build: KeptBuild, ids: Mapping[Copy, str]) -> tuple[tuple[str, float, float, bool], ...]:
-    return tuple((ids[Copy(line, n)], x, y, turned) for line, n, x, y, turned in build.spots if (line, n) in ids)
-
-
-def _pins(records: Records, backlog: Backlog) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Those that can still be kept."""
-    names = {name for part in backlog.parts for name in (part.id, line_of(part))}
-    pinned, held = (tuple(name for name in some if name in names) for some in records.facts.get("pins", ([], [])))
-    try:
-        check_pins(backlog, pinned, held)
-    except InputError:
-        return (), ()
-    return pinned, held
-
-
-def change_pins(records: Records, backlog: Backlog, pinned: list[str], held: list[str]) -> bool:
-    """They hold until the next build starts. Returns whether they differ."""
-    check_pins(backlog, pinned, held)
-    if [pinned, held] == records.facts.get("pins", [[], []]):
-        return False
-    records.facts["pins"] = [pinned, held]
-    records.touch(len(backlog.parts) * (not pinned and not held))  # the plan may go back to what is cheapest
-    return True
-
-
-def next_plan(task: Task) -> Planned:
-    """This is the part that takes time. It touches no file."""
-    if not any(spots for lane in task.earlier.builds for spots in lane):
-        return afresh(task)
-    plan, searched, pin_cost = continued(*task)
-    return Planned(plan, Advice(plan, pin_cost=pin_cost or 0.0) if task.pinned or task.held else advise(plan), searched)
-
-
-def afresh(task: Task) -> Planned:
-    advice = advise(plan := best_plan(task.backlog), task.pinned, task.held)
-    return Planned(advice.plan if task.pinned or task.held else plan, advice)
-
-
-def accept(records: Records, offer: Offer, now: str) -> tuple[Advice, str]:
-    """The quoted order joins the file, and its plan becomes the current one. Returns that, and the words for it."""
-    backlog, known = offer.plan.backlog, records.waiting_by_id()
-    new = [part for part in backlog.parts if part.id not in known]
-    details = {}
-    for part in new:
-        known_as = backlog.details_of(part)  # a name that was taken has got a prefix, which its line needs too
-        line = line_of(part) if known_as.line and not part.id.endswith(known_as.line) else part.id
-        details[part.id] = known_as._replace(line=line)
-    # What is promised is the day. To the minute, the next tick of the clock would break it.
-    promised = moment_text(datetime.combine(backlog.calendar.at(offer.ready).date() + timedelta(days=1), time()))
-    dues = (
-        replace(part, due=max(backlog.due(part) or 0.0, 0.0)) if backlog.due(part) is not None else part for part in new
-    )
-    lines = add_orders(records, Source("", tuple(dues), now, details), now, state=UNLISTED, promised=promised)
-    for each in lines:
-        if (twin := _twin(records, each)) is not None and twin.id < lines[0].id:
-            raise InputError(
-                f"{twin.name} is in the plan already. For a further order, give another order number or name"
-            )
-        records.change(each.id, due=min(filter(None, (each.due, promised)), key=partial(hours_of, backlog.calendar)))
-    records.facts["pins"] = [[], []]  # the quoted plan keeps them already
-    advice = record(records, Planned(offer.plan, Advice(offer.plan)), now)
-    return (
-        advice,
-        f"The quote for {', '.join(line.name for line in lines)[:200]} was accepted, for "
-        f"{backlog.calendar.words(offer.ready)}.",
-    )
-
-
-def _twin(records: Records, line: Line) -> Line | None:
-    """The first open one that a sheet could not tell from it. More of a part without an order number is no twin."""
-    same = (each for each in records.lines.values() if each.unmade and each.key == line.key)
-    return next((each for each in same if each.order_no or (each.promised and each.quantity == line.quantity)), None)
-
-
-def record(records: Records, planned: Planned, now: str) -> Advice:
-    """Make it the file's current plan. The advice comes back with the lasting ids, and with what is running."""
-    advice, copies, calendar = _with_remarks(records, planned, now), records.waiting_by_id(), calendar_of(records, now)
+def record(records: Records, plan: Plan) -> Advice:
+    """Make this the records' current plan. Every plan that is shown or stored passes through here."""
+    check(plan)
+    prompt, copies, calendar = plan.without_waits(), records.waiting_by_id(), plan.backlog.calendar
     old = {build.id: records.builds.pop(build.id) for build in records.with_status(PLANNED)}
-    advice = replace(advice, numbers=_ids(records, advice, old, copies))
-    costs = {build.parts[0].id: whole_cost(planned.plan, build) for build in planned.plan.builds}
-    for number, build in zip(advice.ids, advice.builds):
-        booking, before = booking_of(advice, number, build), old.get(number)
-        layout = advice.plan.builds[advice.ids.index(number)].layout  # without the plate's margin
-        spots = tuple((*copies[spot.part.id], spot.x, spot.y, bool(spot.rotated)) for spot in layout)
-        is_same = before is not None and before.copies == [copies[part.id] for part in build.parts]
-        was_due = before is not None and hours_of(calendar, before.expected) <= 0 and (is_same or not planned.searched)
-        records.builds[number] = KeptBuild(
-            **asdict(booking),
-            spots=spots,
-            expected=before.expected if before and was_due else booking.start,
-            cost=round(costs[build.parts[0].id], 6) if planned.searched else before.cost if before else 0.0,
+    builds = [replace(build, id=number) for build, number in zip(plan.builds, _ids(records, plan, old, copies))]
+    planned, running = (_on_whole_plate(plan.backlog, some) for some in (builds, _running(records, plan)))
+    advice = Advice(_with_remarks(records, plan, prompt.cost), planned, running, records.facts.is_example)
+    costs = {build.parts[0].id: round(whole_cost(prompt, build), 6) for build in prompt.builds}
+    for build in builds:
+        before, times = old.get(build.id), times_of(build, calendar)
+        is_same = before and before.copies == [copies[part.id] for part in build.parts]
+        was_due = before and hours_of(calendar, before.expected) <= 0 and (is_same or not plan.searched)
+        records.builds[build.id] = KeptBuild(
+            id=build.id,
+            machine=build.machine.name,
+            material=build.material,
+            **times,
+            parts=len(build.parts),
+            contents=advice.contents(build.parts),
+            meshes="\n".join(_meshes(advice, build)),
+            spots=tuple((*copies[spot.part.id], spot.x, spot.y, bool(spot.rotated)) for spot in build.layout),
+            expected=before.expected if before and was_due else times["start"],
+            cost=costs[build.parts[0].id] if plan.searched else before.cost if before else 0.0,
         )
-    if planned.searched:
-        records.facts |= {"touched": 0, "unsettled": [], "basis": basis_of(records)}
-    elif new := {copies[part.id] for part in advice.backlog.parts}.difference(*(each.copies for each in old.values())):
-        records.facts["unsettled"] = [*records.facts.get("unsettled", ()), *map(list, sorted(new))]
-    _note_ready(records, advice)
+    facts = records.facts
+    if plan.searched:
+        facts.touched, facts.unsettled, facts.basis = 0, [], basis_of(records)
+    elif new := {copies[part.id] for part in plan.backlog.parts}.difference(*(each.copies for each in old.values())):
+        facts.unsettled = [*facts.unsettled, *map(list, sorted(new))]
+    _note_ready(records, plan.backlog)
     update_events(records, calendar)
-    return replace(advice, running=tuple(running_builds(records, advice.backlog)))
+    return advice
 
 
-def _with_remarks(records: Records, planned: Planned, now: str) -> Advice:
-    """What only a search finds out is kept for as long as it holds."""
-    advice, plan = planned.advice, planned.advice.plan
-    if planned.searched:
+def times_of(build: FleetBuild, calendar: Calendar) -> dict[str, Any]:
+    """The fields of a `KeptBuild` that depend on when it starts."""
+    manual = tuple((moment_text(calendar.at(start)), moment_text(calendar.at(end))) for start, end in build.manual)
+    times = {name: moment_text(calendar.at(getattr(build, name))) for name in TIMES}
+    return times | {"manual": manual, "changeover": build.changeover}
+
+
+def layout_of(records: Records, build: KeptBuild, calendar: Calendar) -> tuple[Placement, ...]:
+    return tuple(Placement(part_of(records.lines[k], n, calendar), x, y, turned) for k, n, x, y, turned in build.spots)
+
+
+def _running(records: Records, plan: Plan) -> Iterator[FleetBuild]:
+    calendar, machines = plan.backlog.calendar, {machine.name: machine for machine in plan.backlog.machines}
+    for build in records.with_status(STARTED):
+        start, printing, end, done = (hours_of(calendar, getattr(build, name)) for name in TIMES)
+        manual = tuple((hours_of(calendar, begin), hours_of(calendar, until)) for begin, until in build.manual)
+        yield FleetBuild(
+            *(0, start, end, layout_of(records, build, calendar), 0.0, 0.0, done, build.changeover, printing),
+            machine=machines[machine_of(records, build) or ""],
+            manual=manual,
+            id=build.id,
+            is_running=True,
+        )
+
+
+def _on_whole_plate(backlog: Backlog, builds: Iterable[FleetBuild]) -> tuple[FleetBuild, ...]:
+    edge = backlog.settings.edge_margin
+    return tuple(replace(b, layout=tuple(replace(s, x=s.x + edge, y=s.y + edge) for s in b.layout)) for b in builds)
+
+
+def _meshes(advice: Advice, build: FleetBuild) -> Iterator[str]:
+    for spot in build.layout:
+        if file := advice.backlog.terms[spot.part.id].file:
+            turn = advice.turn(spot)
+            yield f"{spot.part.id}: {file}" + (f", turned {turn:g}° counter-clockwise" if turn else "")
+
+
+def _with_remarks(records: Records, plan: Plan, cost: float) -> Plan:
+    """The plan with what its latest search found out, for as long as that holds. `cost` is without its waits."""
+    kept, now = records.facts.remarks, plan.backlog.shop.rules.start
+    pin_cost = (kept.get("pin_cost") or 0.0) if plan.pin_cost is None else plan.pin_cost
+    plan = replace(plan, pin_cost=pin_cost if plan.task.has_pins else None)
+    if plan.searched:
         splits = [[line, saving and float(saving)] for line, saving in plan.splits]
-        found = {"cost": planned.plan.cost, "least": float(plan.least), "together": plan.together, "splits": splits}
-        records.facts["remarks"] = found | {"now": now, "pin_cost": advice.pin_cost}
-        return advice
-    kept: dict[str, Any] = records.facts.get("remarks", {})
+        records.facts.remarks = Remarks(
+            now=now, cost=cost, least=float(plan.least), together=plan.together, splits=splits, pin_cost=plan.pin_cost
+        )
+        return plan
     builds = Counter(line for build in plan.builds for line in set(map(line_of, build.parts)))
     plan = replace(plan, splits=tuple(Split(*each) for each in kept.get("splits", ()) if builds[each[0]] > 1))
-    if kept.get("now") == now and abs(kept["cost"] - planned.plan.cost) < 1e-6:
-        plan = replace(plan, least=kept["least"], together=kept["together"])
-    return replace(
-        advice, plan=plan, pin_cost=advice.pin_cost if advice.pin_cost is None else kept.get("pin_cost") or 0.0
-    )
+    is_same = kept.get("now") == now and abs(kept["cost"] - cost) < 1e-6
+    return replace(plan, least=kept["least"], together=kept["together"]) if is_same else plan
 
 
-def _ids(records: Records, advice: Advice, old: Mapping[int, KeptBuild], copies: Mapping[str, Copy]) -> tuple[int, ...]:
+def _ids(records: Records, plan: Plan, old: Mapping[int, KeptBuild], copies: Mapping[str, Copy]) -> list[int]:
     """A build takes the id of the old one with which it shares most parts."""
     homes = {copy: build.id for build in old.values() for copy in build.copies}
-    shared = Counter((at, homes.get(copies[part.id])) for at, build in enumerate(advice.builds) for part in build.parts)
+    shared = Counter((at, homes.get(copies[part.id])) for at, build in enumerate(plan.builds) for part in build.parts)
     ids: dict[int, int] = {}
     for (at, number), _ in shared.most_common():
         if number is not None and at not in ids and number not in ids.values():
             ids[at] = number
-    for at in range(len(advice.builds)):
-        if at not in ids:
-            ids[at] = records.last_build = records.last_build + 1
-    return tuple(ids[at] for at in range(len(advice.builds)))
+    for at in sorted(set(range(len(plan.builds))) - ids.keys()):
+        ids[at] = records.last_build = records.last_build + 1
+    return [ids[at] for at in range(len(plan.builds))]
 
 
-def _note_ready(records: Records, advice: Advice) -> None:
-    calendar, done = advice.backlog.calendar, dict[int, float]()
+def _note_ready(records: Records, backlog: Backlog) -> None:
+    done: dict[int, float] = {}
     for build in records.with_status(STARTED) + records.with_status(PLANNED):
-        hours = max(hours_of(calendar, build.done), 0.0)
-        for line, _ in build.copies:
-            done[line] = max(done.get(line, 0.0), hours)
+        hours = hours_of(backlog.calendar, build.done)
+        done |= {line: max(done.get(line, 0.0), hours) for line, _ in build.copies}
     for number, hours in done.items():
-        ready = hours + advice.backlog.settings.post_hours(records.lines[number].post_days)
-        records.change(number, ready=moment_text(calendar.at(ready)))
+        ready = hours + backlog.settings.post_hours(records.lines[number].post_days)
+        records.change(number, ready=moment_text(backlog.calendar.at(ready)))
 
 
-def afresh_words(current: Planned, fresh: Planned) -> str:
-    """What starting over would save."""
-    advice, saving = current.advice, current.plan.cost - fresh.plan.cost
-    if saving < 0.5:
-        return "Planning afresh would save nothing."
-    return (
-        f"Planning afresh would save {advice.money(saving)} ({saving / current.plan.cost:.1%}), and may move any part."
-    )
+def change_pins(records: Records, task: Task) -> str:
+    """Keep this task's pins until the next build starts. Returns the words for the step, if they differ."""
+    if (pins := [list(Pins(task).task.pinned), list(task.held)]) == records.facts.pins:
+        return ""
+    records.facts.pins, records.facts.remarks = pins, records.facts.remarks | {"pin_cost": None}
+    records.touch(0 if task.has_pins else len(task.backlog.parts))  # the plan may go back to what is cheapest
+    return "The pins changed."
+
+
+def afresh_saving(advice: Advice, fresh: Plan) -> tuple[float, str]:
+    """What starting over would save, and that in words."""
+    cost = advice.plan.without_waits().cost
+    if (saving := max(cost - fresh.without_waits().cost, 0.0)) < WORTH_STARTING_OVER:
+        return saving, "Planning afresh would save nothing."
+    return saving, f"Planning afresh would save {advice.money(saving)} ({saving / cost:.1%}), and may move any part."
+
+
+def quoted_task(records: Records, task: Task, order: Source, history: Demand | None) -> Task:
+    """This task of the records, with the order added. The records stay as they are."""
+    trial, now = records.copy(), task.backlog.shop.rules.start
+    add_orders(trial, order)
+    backlog = backlog_at(trial, now, history)
+    for part in backlog.refused[len(task.backlog.refused) :]:
+        raise InputError(f"No machine can take {line_of(part)}. {backlog.why_refused(part)[:-1]}")
+    if len(backlog.parts) == len(task.backlog.parts):
+        raise InputError("It holds no order that has come by now")
+    return task._replace(backlog=backlog)
+
+
+def accept(records: Records, order: Source, offer: Offer) -> tuple[Advice, str]:
+    """The order joins the records, and the offer's plan becomes theirs. Returns that, and the words for the step."""
+    calendar = offer.plan.backlog.calendar
+    # What is promised is the day. To the minute, the next tick of the clock would break it.
+    promised = moment_text(datetime.combine(calendar.at(offer.ready).date() + timedelta(days=1), time()))
+    lines = add_orders(records, order)
+    for line in lines:
+        if twin := _twin(records, line):
+            raise InputError(f"{twin.name} is in the plan already. A further order needs another number or name")
+        due = min(filter(None, (line.due, promised)), key=partial(hours_of, calendar))
+        records.change(line.id, state=UNLISTED, promised=promised, due=due)
+    names = ", ".join(line.name for line in lines)[:200]
+    return record(records, offer.plan), f"The quote for {names} was accepted, for {calendar.words(offer.ready)}."
+
+
+def _twin(records: Records, line: Line) -> Line | None:
+    """An open line in the file that an import would confuse with this one. More of an unnumbered part is no twin."""
+    same = (each for each in records.as_read["lines"].values() if each.unmade and each.key == line.key)
+    return next((each for each in same if each.order_no or (each.promised and each.quantity == line.quantity)), None)

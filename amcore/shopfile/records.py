@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
+from amcore.files.machines import MachineRow
 from amcore.files.sheets.orders import numbered
-from amcore.planning.downloads.events import Booking, Event
 
 PLANNED, STARTED, DONE, FAILED = "planned", "started", "done", "failed"  # a build
 # A line is in the latest sheet, or was in an earlier one, or stays without being in any, or is no longer wanted.
@@ -72,7 +73,19 @@ class Copy(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class KeptBuild(Booking):
+class KeptBuild:
+    id: int
+    machine: str
+    material: str
+    changeover: float  # hours
+    start: str
+    manual: tuple[tuple[str, str], ...]
+    printing: str
+    end: str
+    done: str
+    parts: int
+    contents: str
+    meshes: str  # a line for each, with its file and how to turn it
     status: str = PLANNED
     spots: tuple[tuple[int, int, float, float, bool], ...]  # a line, its copy, x, y, and whether it is turned
     failed: tuple[tuple[int, int], ...] = ()  # those of its copies that went back into the queue
@@ -85,33 +98,87 @@ class KeptBuild(Booking):
         return [Copy(line, number) for line, number, *_ in self.spots]
 
 
+@dataclass(frozen=True)
+class Event:
+    """An entry of the calendar."""
+
+    uid: str
+    build: int
+    title: str
+    start: str
+    end: str
+    description: str
+    location: str
+    sequence: int = 0  # counts its changes
+    cancelled: bool = False
+
+
+class Remarks(TypedDict, total=False):
+    """What the latest search found out: the `Plan` fields of these names, with its time and its cost."""
+
+    now: str
+    cost: float
+    least: float
+    together: float
+    splits: list[list[Any]]
+    pin_cost: float | None
+
+
+@dataclass
+class Facts:
+    """What a shop has only one of. Each is stored as JSON, and is replaced, never changed in place."""
+
+    settings: dict[str, str] = field(default_factory=dict)  # as typed, without those that have their defaults
+    settings_as_given: dict[str, str] = field(default_factory=dict)  # by a page's address, before the marks
+    machines: list[MachineRow] = field(default_factory=list)
+    machines_as_given: list[MachineRow] = field(default_factory=list)  # by their table, before the marks
+    loaded: dict[str, str] = field(default_factory=dict)  # each machine's material, as the marks have left it
+    answers: dict[str, dict[str, str]] = field(default_factory=dict)  # about sheets, by their header
+    pins: list[list[str]] = field(default_factory=lambda: [[], []])  # the names that are pinned, and those held back
+    is_example: bool = False
+    # Since the latest search
+    touched: int = 0  # parts that came, went or changed
+    unsettled: list[list[int]] = field(default_factory=list)  # the copies that were planned without one
+    basis: str = ""  # a hash of the shop that it was for
+    remarks: Remarks = field(default_factory=lambda: Remarks())
+
+
 @dataclass
 class Records:
     """The part of a file that a plan needs. Finished lines and builds stay in the file until they are fetched."""
 
-    uid: str  # of the shop, for its calendar events
+    uid: str = ""  # of a shop on disk, for its calendar events
     revision: int = 0  # counts the writes
     last_line: int = 0
     last_build: int = 0  # no id is given twice, not even after an undo
-    facts: dict[str, Any] = field(default_factory=dict)  # JSON values, which are replaced and never changed in place
+    facts: Facts = field(default_factory=Facts)
     lines: dict[int, Line] = field(default_factory=dict)
     builds: dict[int, KeptBuild] = field(default_factory=dict)
     events: dict[str, Event] = field(default_factory=dict)
-    # Set by the file. `fetch(table, condition, *values)` adds the rows that meet an SQL condition.
-    fetch: Callable[..., None] = lambda *_: None
-    as_read: dict[str, dict[Any, Any]] = field(default_factory=dict)  # by table and key
+    # Set by the file
+    load: Callable[..., None] = lambda *_: None
+    as_read: dict[str, dict[Any, Any]] = field(default_factory=lambda: defaultdict(dict))  # by table and key
+
+    def fetch(self, table: str, condition: str, *each_values: tuple[Any, ...]) -> None:
+        """Add the file's rows that meet this SQL condition, with each of these values in turn."""
+        self.load(self, table, condition, *each_values)
+
+    def copy(self) -> "Records":
+        tables: dict[str, Any] = {name: dict(getattr(self, name)) for name in ("lines", "builds", "events")}
+        as_read = defaultdict(dict, {table: dict(rows) for table, rows in self.as_read.items()})
+        return replace(self, **tables, facts=replace(self.facts), as_read=as_read)
 
     def with_status(self, status: str) -> list[KeptBuild]:
         """In the order of their starts."""
         return sorted((build for build in self.builds.values() if build.status == status), key=lambda b: b.start)
 
-    def waiting(self) -> Iterator[tuple[Line, list[int]]]:
-        """Each line with those of its copies that are neither made nor on a machine."""
+    def waiting(self) -> Iterator[tuple[int, list[int]]]:
+        """Each line's id, with those of its copies that are neither made nor on a machine."""
         running = self.running()
         for line in self.lines.values():
             taken = {*line.made, *running.get(line.id, ())}
             if line.unmade and line.quantity > len(taken):
-                yield line, list(islice((n for n in count(1) if n not in taken), line.quantity - len(taken)))
+                yield line.id, list(islice((n for n in count(1) if n not in taken), line.quantity - len(taken)))
 
     def running(self) -> dict[int, list[int]]:
         """The copies that are on a machine, by line."""
@@ -121,10 +188,11 @@ class Records:
         return found
 
     def waiting_by_id(self) -> dict[str, Copy]:
-        return {line.part_id(n): Copy(line.id, n) for line, numbers in self.waiting() for n in numbers}
+        return {self.lines[key].part_id(n): Copy(key, n) for key, numbers in self.waiting() for n in numbers}
 
     def add(self, line: Line) -> Line:
         self.last_line += 1
+        self.touch(line.quantity)
         self.lines[self.last_line] = replace(line, id=self.last_line)
         return self.lines[self.last_line]
 
@@ -133,12 +201,11 @@ class Records:
 
     def touch(self, parts: int) -> None:
         """Count parts that came, went or changed since the latest search."""
-        if parts:
-            self.facts["touched"] = self.facts.get("touched", 0) + parts
+        self.facts.touched += parts
 
     def make_names_unique(self) -> None:
         """Among the open lines. One that was open already keeps its name."""
-        was_open = {key for key, line in self.as_read.get("lines", {}).items() if line.unmade}
+        was_open = {key for key, line in self.as_read["lines"].items() if line.unmade}
         lines = sorted((line for line in self.lines.values() if line.unmade), key=lambda line: line.id not in was_open)
         for line, name in zip(lines, numbered([line.name for line in lines], [line.quantity for line in lines])):
             self.change(line.id, name=name)

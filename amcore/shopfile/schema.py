@@ -1,12 +1,12 @@
 """The shop file's tables, and records to and from their rows. A change to any of this needs a new VERSION."""
 
 import json
-from dataclasses import astuple, fields
+from collections.abc import Iterable
+from dataclasses import fields, replace
 from functools import cache
 from typing import Any, get_origin
 
-from amcore.planning.downloads.events import Event
-from amcore.shopfile.records import KeptBuild, Line
+from amcore.shopfile.records import Event, Facts, KeptBuild, Line, Records
 
 APPLICATION_ID, VERSION = 0x506F5773, 1  # in SQLite's header; the first reads "PoWs"
 RECORDS: dict[str, Any] = {"lines": Line, "builds": KeptBuild, "events": Event}
@@ -17,7 +17,7 @@ _KINDS: dict[Any, Any] = {float: int | float, float | None: int | float | None, 
 def columns(table: str) -> list[str]:
     """The key is among them. A line's last two columns are there for the indexes."""
     names = [each.name for each in fields(RECORDS[table])] if table in RECORDS else ["name", "value"]
-    return names + ["unmade", "key"] * (table == "lines")
+    return [*names, "unmade", "key"] if table == "lines" else names
 
 
 def _create(table: str) -> str:
@@ -29,7 +29,8 @@ STATEMENTS = (
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
     "CREATE TABLE shop (uid TEXT, revision INTEGER, last_line INTEGER, last_build INTEGER)",
-    # `undo` holds, as JSON, the rows as they were before the step; null stands for a row that was not there.
+    # `undo` holds, as JSON, the rows as they were before the step, or for one that is undone, after it. Null stands
+    # for a row that was not there.
     "CREATE TABLE steps (id INTEGER PRIMARY KEY, moment TEXT, words TEXT, undo TEXT)",
     *map(_create, KEYS),
     "CREATE INDEX open_lines ON lines (unmade) WHERE unmade > 0",
@@ -44,17 +45,32 @@ def _tuples(table: str) -> list[bool]:
     return [get_origin(each.type) is tuple for each in fields(RECORDS[table])]
 
 
+def tables_of(records: Records) -> dict[str, dict[Any, Any]]:
+    """The rows by table and key. A fact that has its default has none."""
+    usual = vars(Facts())
+    facts = {name.replace("_", " "): value for name, value in vars(records.facts).items() if value != usual[name]}
+    return {"facts": facts} | {table: dict(getattr(records, table)) for table in RECORDS}
+
+
+def facts_of(rows: Iterable[tuple[str, str]]) -> Facts:
+    facts = Facts()
+    for name, text in rows:
+        field, value = name.replace(" ", "_"), json.loads(text)
+        if type(value) is not type(getattr(facts, field, value)):
+            raise ValueError(f"the fact {name} holds {value!r}")
+        facts = replace(facts, **{field: value})
+    return facts
+
+
 def row_of(table: str, key: Any, record: Any) -> list[Any]:
     if table == "facts":
         return [key, json.dumps(record)]
-    row = [json.dumps(value) if is_tuple else value for value, is_tuple in zip(astuple(record), _tuples(table))]
+    row = [json.dumps(value) if is_tuple else value for value, is_tuple in zip(vars(record).values(), _tuples(table))]
     return row + ([record.unmade, record.key] if table == "lines" else [])
 
 
 def record_of(table: str, row: Any) -> tuple[Any, Any]:
-    """With its key."""
-    if table == "facts":
-        return row[0], json.loads(row[1])
+    """The key and the record in this row of lines, builds or events."""
     values = [_as_tuple(json.loads(cell)) if is_tuple else cell for cell, is_tuple in zip(row, _tuples(table))]
     for each, value in zip(fields(RECORDS[table]), values):
         kind: Any = _KINDS.get(each.type) or get_origin(each.type) or each.type

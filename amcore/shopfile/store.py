@@ -11,12 +11,12 @@ import sqlite3
 import threading
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from functools import partial
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from amcore.base.limits import InputError
+from amcore.base.pacing import checkpoint
 from amcore.shopfile import schema
 from amcore.shopfile.records import Records
 
@@ -24,12 +24,19 @@ RECENT = 10  # finished builds that are read along with the open ones
 MOST_UNDONE = 100  # steps
 PATIENCE = 30  # seconds for which a write waits for another
 UNDONE_TABLES = ("facts", "lines", "builds")  # calendars elsewhere have seen the events, so those only ever move on
+UNDONE = " (undone)"  # after the words of such a step
 # Closing any handle on a file drops the locks that this process holds on it, so its threads take turns.
 _TURN = threading.RLock()
 
 
 class Outdated(Exception):
     """The file has been written since these records were read."""
+
+
+class Step(NamedTuple):
+    id: int
+    words: str
+    rows: str  # JSON: those that undo it, or redo it
 
 
 class ShopFile:
@@ -40,15 +47,15 @@ class ShopFile:
         self._memory = None if path else sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
 
     def read(self) -> Records:
-        records = Records(str(uuid.uuid4()), as_read={table: {} for table in schema.KEYS})
+        records = Records(str(uuid.uuid4()) if self.path else "")
         if self.path and not self.path.exists():
             return records
         with self._transaction() as db:
             if _is_empty(db):
                 return records
             [(records.uid, records.revision, records.last_line, records.last_build)] = db.execute("SELECT * FROM shop")
-            records.fetch = partial(self._fetch, records)
-            _load(db, records, "facts", "1")
+            records.load, records.facts = self._load, schema.facts_of(db.execute("SELECT * FROM facts"))
+            records.as_read["facts"] = schema.tables_of(records)["facts"]
             _load(db, records, "events", "1")
             _load(db, records, "lines", "unmade > 0 ORDER BY +id")  # the plus keeps SQLite to the index of open lines
             _load(db, records, "builds", "marked = 0")
@@ -59,7 +66,7 @@ class ShopFile:
             _load(db, records, "builds", f"marked > 0 ORDER BY marked DESC LIMIT {RECENT}")
         return records
 
-    def _fetch(self, records: Records, table: str, condition: str, *each_values: tuple[Any, ...]) -> None:
+    def _load(self, records: Records, table: str, condition: str, *each_values: tuple[Any, ...]) -> None:
         with self._transaction() as db:
             if _revision(db) != records.revision:
                 raise Outdated
@@ -68,13 +75,14 @@ class ShopFile:
 
     def write(self, records: Records, words: str = "", moment: str = "") -> None:
         """With `words`, it is a step that can be undone. Without, it is a consequence of the latest step."""
-        now = {table: getattr(records, table) for table in schema.KEYS}
+        now, old = schema.tables_of(records), records.as_read
         before = {
-            table: {key: old.get(key) for key in {*old, *now[table]} if old.get(key) != now[table].get(key)}
-            for table, old in records.as_read.items()
+            table: {key: old[table].get(key) for key in {*old[table], *rows} if old[table].get(key) != rows.get(key)}
+            for table, rows in now.items()
         }
         if records.revision and not any(before.values()):
             return
+        checkpoint()  # an interrupted command writes nothing
         with self._transaction(writes=True) as db:
             if _is_empty(db) and not records.revision:
                 for statement in schema.STATEMENTS:
@@ -88,45 +96,48 @@ class ShopFile:
             _note(db, undo if records.revision else None, words, moment)
             counters = [records.revision + 1, records.last_line, records.last_build]
             db.execute("UPDATE shop SET revision = ?, last_line = ?, last_build = ?", counters)
-        records.revision, records.as_read = records.revision + 1, {table: dict(rows) for table, rows in now.items()}
+        records.revision, records.load, records.as_read = records.revision + 1, self._load, now
 
-    def update(self, change: Callable[[Records], str], moment: str = "") -> Records:
+    def update(self, change: Callable[[Records], str], moment: str = "") -> str:
         """`change` edits the records, and returns the words for `write`. It may be called more than once."""
         while True:
-            try:
+            with suppress(Outdated):
                 records = self.read()
-                self.write(records, change(records), moment)
-                return records
-            except Outdated:
-                continue
+                self.write(records, words := change(records), moment)
+                return words
 
-    def last_step(self) -> tuple[int, str] | None:
-        """The id and the words of the one that `undo` would take back."""
+    def next_steps(self) -> tuple[Step | None, Step | None]:
+        """The step that an undo would take back, and the one that a redo would bring back."""
         if self.path and not self.path.exists():
-            return None
+            return None, None
         with self._transaction() as db:
-            return None if _is_empty(db) or not (step := _last_step(db)) else step[:2]
+            return (None, None) if _is_empty(db) else _next_steps(db)
 
-    def undo(self, expected: int | None = None) -> str:
-        """Take back the latest step and all that followed from it, and return its words."""
-        if not self.last_step():
-            raise InputError("There is nothing to undo")
+    def undo(self, redo: bool = False, expected: int | None = None) -> str:
+        """Take back the latest step and all that followed from it, or `redo` the last one undone. Returns its words."""
+        if not self.next_steps()[redo] and expected is None:
+            raise InputError(f"There is nothing to {'redo' if redo else 'undo'}")
         with self._transaction(writes=True) as db:
-            if not (step := _last_step(db)) or expected not in (None, step[0]):
-                raise InputError("Someone else has changed the shop meanwhile, so nothing was undone")
-            number, words, undo = step
+            if not (step := _next_steps(db)[redo]) or expected not in (None, step.id):
+                raise Outdated
+            rows = json.loads(step.rows)
+            back = {table: [[key, _stored(db, table, key)] for key, _ in rows[table]] for table in UNDONE_TABLES}
             for table in UNDONE_TABLES:
-                _put(db, table, json.loads(undo)[table])
-            db.execute("UPDATE steps SET undo = NULL, words = words || ' (undone)' WHERE id = ?", [number])
+                _put(db, table, rows[table])
+            words = step.words if redo else step.words + UNDONE
+            db.execute("UPDATE steps SET undo = ?, words = ? WHERE id = ?", [json.dumps(back), words, step.id])
             db.execute("UPDATE shop SET revision = revision + 1")
-        return words
+        return step.words
 
-    def everything(self) -> tuple[Records, list[tuple[str, str]]]:
-        """With all that is finished, and each step's moment and words."""
-        with _TURN:
-            records = self.update(_fetch_all)
-            with self._transaction() as db:
-                return records, db.execute("SELECT moment, words FROM steps ORDER BY id").fetchall()
+    def everything(self, records: Records) -> tuple[Records, list[tuple[str, str]]]:
+        """A copy of these records with all that is finished, and each step's moment and words."""
+        records = records.copy()
+        with self._transaction() as db:
+            if _is_empty(db):
+                return records, []
+            _load(db, records, "lines", "1")
+            _load(db, records, "builds", "marked > 0")
+            return records, db.execute("SELECT moment, words FROM steps ORDER BY id").fetchall()
 
     @contextmanager
     def _transaction(self, writes: bool = False) -> Iterator[sqlite3.Connection]:
@@ -195,12 +206,6 @@ def _check_header(path: Path) -> None:
         raise InputError(f"{path} {_READ_ONLY}")
 
 
-def _fetch_all(records: Records) -> str:
-    records.fetch("lines", "1")
-    records.fetch("builds", "1")
-    return ""
-
-
 def _is_empty(db: sqlite3.Connection) -> bool:
     return not db.execute("SELECT 1 FROM sqlite_master LIMIT 1").fetchone()
 
@@ -228,18 +233,25 @@ def _put(db: sqlite3.Connection, table: str, rows: list[list[Any]]) -> None:
     db.executemany(f"INSERT OR REPLACE INTO {table} VALUES ({marks})", [row for _, row in rows if row is not None])
 
 
-def _last_step(db: sqlite3.Connection) -> tuple[int, str, str] | None:
-    found = db.execute("SELECT id, words, undo FROM steps WHERE undo IS NOT NULL ORDER BY id DESC LIMIT 1").fetchone()
-    return found and tuple(found)
+def _stored(db: sqlite3.Connection, table: str, key: Any) -> Any:
+    return db.execute(f"SELECT * FROM {table} WHERE {schema.KEYS[table]} = ?", [key]).fetchone()
+
+
+def _next_steps(db: sqlite3.Connection) -> tuple[Step | None, Step | None]:
+    query = "SELECT id, words, undo FROM steps WHERE undo IS NOT NULL AND words {} LIKE ? ORDER BY id {} LIMIT 1"
+    rows = (db.execute(query.format(*how), [f"%{UNDONE}"]).fetchone() for how in (("NOT", "DESC"), ("", "ASC")))
+    back, forth = (row and Step(row[0], row[1].removesuffix(UNDONE), row[2]) for row in rows)
+    return back, forth
 
 
 def _note(db: sqlite3.Connection, undo: dict[str, list[list[Any]]] | None, words: str, moment: str) -> None:
+    """A new step ends all redoing. A consequence is taken back along with the next undo or redo."""
     if words:
-        step = db.execute("INSERT INTO steps VALUES (NULL, ?, ?, ?)", [moment, words, undo and json.dumps(undo)])
-        db.execute(
-            "UPDATE steps SET undo = NULL WHERE undo IS NOT NULL AND id <= ?", [(step.lastrowid or 0) - MOST_UNDONE]
-        )
-    elif undo and (last := _last_step(db)):
-        older = json.loads(last[2])
-        merged = {table: list({key: [key, row] for key, row in undo[table] + older[table]}.values()) for table in undo}
-        db.execute("UPDATE steps SET undo = ? WHERE id = ?", [json.dumps(merged), last[0]])
+        new = db.execute("INSERT INTO steps VALUES (NULL, ?, ?, ?)", [moment, words, undo and json.dumps(undo)])
+        ended = [(new.lastrowid or 0) - MOST_UNDONE, f"%{UNDONE}"]
+        db.execute("UPDATE steps SET undo = NULL WHERE undo IS NOT NULL AND (id <= ? OR words LIKE ?)", ended)
+    elif undo:
+        for step in filter(None, _next_steps(db)):
+            older = json.loads(step.rows)
+            merged = {name: list({key: [key, row] for key, row in undo[name] + older[name]}.values()) for name in undo}
+            db.execute("UPDATE steps SET undo = ? WHERE id = ?", [json.dumps(merged), step.id])

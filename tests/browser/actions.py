@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import settle
 
+QUOTING = "Quote a new order: when is it ready, and at what cost?"
+
 
 def button(page, name):
     return page.locator("[data-testid=stButton], .player, .control").get_by_role("button", name=name).first
@@ -81,3 +83,14 @@ def count_messages(page):
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     return sent
+
+
+def edit(page, table, row, column, value):
+    """Columns count from the first that can be selected."""
+    page.locator(f".st-key-{table} canvas").first.click(position={"x": 70, "y": 52 + 35 * row}, force=True)
+    for key in (*["ArrowLeft"] * 2, *["ArrowRight"] * column, "Enter"):
+        page.evaluate("new Promise(requestAnimationFrame)")
+        page.keyboard.press(key, delay=30)
+    page.locator("#portal :is(input, textarea)").fill(value)
+    page.keyboard.press("Enter")
+    settle(page)

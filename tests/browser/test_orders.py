@@ -4,22 +4,13 @@ import pytest
 from playwright.sync_api import expect
 
 from amcore import read_scenario
-from tests.browser.actions import download, go, option, press, said, upload
+from tests.browser.actions import download, edit, go, option, press, said, upload
 from tests.browser.driver import marks, settle
 from tests.files import shapes
 
+PRICE = 8  # its column among the shop's orders
 ODD_ID = "**x** <b>:red[y]"
 UPLOAD = f"Bestellungen\nID;Length (cm);Width (cm);Height (cm);Price\n007;5,5;4;9;410,5 €\n{ODD_ID};8;6,5;10;520 €\n"
-
-
-def edit(page, table, row, across, value):
-    """`across` is a share of the table's width."""
-    grid = page.locator(f".st-key-{table} canvas").first
-    grid.click(position={"x": grid.bounding_box()["width"] * across, "y": 52 + 35 * row}, force=True)
-    page.keyboard.press("Enter")
-    page.locator("#portal :is(input, textarea)").fill(value)
-    page.keyboard.press("Enter")
-    settle(page)
 
 
 def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
@@ -28,7 +19,7 @@ def test_own_orders_are_uploaded_edited_used_saved_and_loaded(visit, tmp_path):
     expect(page.get_by_text("2 rows, 2 parts")).to_be_visible()
     press(page, "Use these orders")
     for price in ("600", "777"):
-        edit(page, "editor", 0, 0.98, price)
+        edit(page, "editor", 0, PRICE, price)
     upload(page, "length,width,height\n-5,x,9")
     expect(page.get_by_text("The orders in use have not changed")).to_be_visible()
     saved = download(page, "Save scenario").read_text(encoding="utf-8")
@@ -72,13 +63,13 @@ def test_dropped_meshes_get_quantities_and_due_dates_and_show_their_outlines(vis
     dropped = [{"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files.items()]
     page.locator("input[type=file]").first.set_input_files(dropped)
     expect(page.get_by_text("3 parts, from 3 mesh files")).to_be_visible()
-    for row, across, value in ((0, 0.28, "3"), (0, 0.5, "30"), (2, 0.5, "12")):
-        edit(page, "mesh-form", row, across, value)
+    for row, column, value in ((0, 2, "3"), (0, 3, "30"), (2, 3, "12")):
+        edit(page, "mesh-form", row, column, value)
     press(page, "Use these orders")
-    edit(page, "editor", 4, 0.98, "777")
+    edit(page, "editor", 2, PRICE, "777")
     lines = [line.split(",") for line in download(page, "Orders (CSV)").read_text().splitlines()[1:]]
     assert {line[0]: line[7] for line in lines} == {"ring": "12", "block": ""} | {f"angle#{i}": "30" for i in (1, 2, 3)}
-    assert lines[4][8] == "777"
+    assert [line[0] for line in lines if line[8] == "777"] == ["ring"]
     go(page, "Simulator")
     outlines = marks(page, "plate", "symbol")
     expect(outlines).to_have_count(5)

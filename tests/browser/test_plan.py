@@ -3,7 +3,7 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.actions import download, option, press, said, shows, unfold, upload
+from tests.browser.actions import QUOTING, download, option, press, said, shows, unfold, upload
 from tests.browser.driver import marks, settle
 
 BACKLOG = """Part,Material,Length,Width,Height,Qty,Order date,Due date
@@ -26,6 +26,7 @@ def test_a_backlog_goes_from_upload_to_downloads(visit):
     page.locator(".st-key-calendar .mark-rect [aria-label^='Build 2']").first.click(force=True)
     expect(marks(page, "plate", "rect")).to_have_count(2)
 
+    unfold(page, QUOTING, "Pin parts to the next build, or hold them back")
     page.get_by_role("button", name="Quote").click()
     expect(page.locator(".st-key-quoted")).to_contain_text("it can be ready on")
     page.get_by_role("combobox", name="Pin to the next build").click()
@@ -33,7 +34,7 @@ def test_a_backlog_goes_from_upload_to_downloads(visit):
     page.keyboard.press("Escape")
     shows(page, "Start now: Housing")
     settle(page)
-    expect(page.locator(".st-key-pins-cost")).to_contain_text("CNY more")
+    shows(page, "CNY more")
     expect(page.locator(".st-key-late")).to_contain_text("Sensor bracket ×8")
 
     with download(page, "Workbook").open("rb") as file:
@@ -55,6 +56,7 @@ def test_now_follows_the_clock_in_the_browsers_zone_and_an_accepted_quote_is_the
         press(page, "Follow the clock")
         assert option(page, "now") is None and not page.locator(".st-key-stale").count()
         expect(page.locator(".st-key-builds")).to_contain_text("A-17, Northgate: Bracket")
+        unfold(page, QUOTING)
         page.get_by_role("button", name="Quote").click()
         expect(page.locator(".st-key-quoted")).to_contain_text("ready on")
         ready = re.search("ready on (.*?), and", page.locator(".st-key-quoted p").first.inner_text())[1].replace(
@@ -76,7 +78,7 @@ def test_a_fleet_goes_from_two_uploads_to_the_downloads(visit):
     upload(page, machines, "machines.csv", within="machines")
     shows(page, "Small – Start now: Sensor bracket ×8 in Ti64")
     assert "Large – On Fri 18 Dec 09:00, start Housing and Rail" in said(page)
-    shows(page, "With 1 operator")
+    expect(page.locator(".st-key-remarks")).to_contain_text("With 1 operator")
     assert {"Small", "Large", "down"} <= set(marks(page, "calendar", "text").all_text_contents())
     page.locator(".st-key-calendar .mark-rect [aria-label^='Build 2 on Large']").first.click(force=True)
     expect(marks(page, "plate", "rect")).to_have_count(3)

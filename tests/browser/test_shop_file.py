@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 from amcore.cli import main
 from amcore.shopfile.store import ShopFile
 from tests.browser import driver
-from tests.browser.actions import button, download, press, said, shows, unfold, upload
-from tests.browser.driver import settle
+from tests.browser.actions import QUOTING, button, download, edit, go, press, said, shows, unfold, upload
+from tests.browser.driver import marks, settle
 from tests.helpers import CASES
 from tests.shopfile.conftest import EASTER, HEADER, MONDAY, SHEET
 
@@ -61,6 +61,8 @@ def test_a_week_with_the_easter_backlog(visit, tmp_path):
         shows(page, "Build 1 runs until")
         expect(page.locator(".st-key-calendar")).to_contain_text("1 · running")
 
+        expect(marks(page, "plate", "rect")).to_have_count(1 + len(running().spots))
+        unfold(page, QUOTING)
         page.get_by_label("Copies").fill("2")
         page.get_by_role("button", name="Quote").click()
         expect(page.locator(".st-key-quoted")).to_contain_text("ready on", timeout=60_000)
@@ -109,12 +111,30 @@ def test_the_page_and_the_command_line_share_the_file(visit, tmp_path):
         page = visit(f"Plan?now={quote(MONDAY)}&fine=99&shop=other.db", url=url)
         assert main(["mark", "started", "1", *flags]) == 0
         exactly(page, "Started")
-        expect(page.locator(".st-key-marks")).to_contain_text("marked as started already")
-        unfold(page, "Shop rules")
-        page.get_by_label("Changeover (h)", exact=True).first.fill("4")
-        page.get_by_role("button", name="Save the settings").click()
+        expect(page.locator(".st-key-marks")).to_contain_text("that click did nothing")
+        before, other = path.read_bytes(), visit("Plan?now=2027-03-20+07:00", url=url)
+        assert path.read_bytes() == before
+        for tab, label, text in (
+            (page, "Changeover (h)", "4"),
+            (other, "Operators", "2"),
+            (other, "Changeover (h)", "5"),
+        ):
+            if label == "Operators" or tab is page:
+                unfold(tab, "Shop rules")
+            else:  # this tab has not seen the next change
+                assert main(["plan", *flags, "--changeover", "3"]) == 0
+            tab.get_by_label(label, exact=True).first.fill(text)
+            press(tab, "Save the settings")
         shows(page, "after a changeover of 4 h")
-        assert ShopFile(path).read().facts["settings"] == {"fine": "7", "changeover": "4"}
+        expect(other.locator(".st-key-marks")).to_contain_text("that click did nothing")
+        assert ShopFile(path).read().facts.settings == {"fine": "7", "changeover": "3", "operators": "2"}
+
+        assert main(["plan", *flags, "--plate", "300x300x300"]) == 0
+        go(page, "Orders")
+        upload(page, HEADER + SHEET + "A3,Rail,280,20,20,9000,316L,1,2027-04-20\n")
+        press(page, "Use these orders")
+        go(page, "Plan")
+        expect(page.locator(".st-key-builds")).to_contain_text("A3: Rail")
         assert visit("?seed=2", url=url).title().startswith("Simulator")
 
 
@@ -135,7 +155,55 @@ def test_without_a_shop_file_the_buttons_work_for_the_visit(visit):
     expect(page.locator(".st-key-vanished")).to_contain_text("Base")
     press(page, "Take them out")
     shows(page, "1 part in 1 build")
-    press(page, "Plan afresh")
+    unfold(page, "Plan afresh, or wait for more orders")
+    page.get_by_role("button", name="Plan afresh", exact=True).click()
     expect(page.locator(".st-key-afresh")).to_contain_text("would save nothing")
-    press(page, "Forget the marks")
-    shows(page, "Start now: Clip ×4")
+    press(page, "Forget them")
+    shows(page, "Example with made-up orders")
+
+
+def test_a_double_click_is_one_step_and_a_click_outlasts_the_next(visit):
+    page = visit(f"Plan?now={quote(MONDAY)}")
+    page.evaluate(
+        """() => { for (const name of ['Started', 'Quote'])
+            [...document.querySelectorAll('button')].find(button => button.textContent === name).click() }"""
+    )
+    shows(page, "Build 1 runs until")
+    settle(page)
+    exactly(page, "Failed")
+    box = button(page, "Undo").bounding_box()
+    for clicks in (1, 2):  # the page is drawn between the two halves of the double click
+        page.mouse.move(box["x"] + 9, box["y"] + 9)
+        page.mouse.down(click_count=clicks), page.mouse.up(click_count=clicks)
+        settle(page)
+        box = button(page, "Undo").bounding_box()
+    shows(page, "Build 1 runs until")
+    press(page, "Redo")
+    expect(page.locator(".st-key-last-step")).to_contain_text("Build 1 failed")
+
+
+def test_orders_and_plan_share_their_orders_and_an_edit_changes_one_cell(visit):
+    def orders():
+        go(page, "Plan")
+        with download(page, "Workbook").open("rb") as data:
+            return [row[:17] for row in openpyxl.load_workbook(data)["All orders"].values][1:]
+
+    sheet = HEADER.replace("\n", ",status,order date\n") + SHEET.replace("\n", ",open,2027-03-20\n")
+    sheet += (
+        "A3,Cap,9,9,9,90,316L,1,2027-03-29,shipped,2027-03-20\nA4,Lid,9,9,9,90,316L,1,2027-03-29,on hold,2027-03-20\n"
+    )
+    page = visit(f"Plan?now={quote(MONDAY)}")
+    upload(page, sheet)
+    press(page, "Plan these orders")
+    exactly(page, "Started")
+    exactly(page, "Done")
+    go(page, "Orders")
+    upload(page, sheet)
+    press(page, "Use these orders")
+    replayed = download(page, "Orders (CSV)").read_text()
+    clip, base = orders()
+    assert (clip[:2], clip[14], base[:2]) == (("A1", "Clip"), 4, ("A2", "Base"))
+    go(page, "Orders")
+    edit(page, "editor", 0, 7, "41")
+    assert download(page, "Orders (CSV)").read_text() == replayed.replace("150,150,40", "150,150,41")
+    assert orders() == [clip, (*base[:7], 41, *base[8:])]

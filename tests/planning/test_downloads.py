@@ -1,22 +1,21 @@
 import io
 import re
-from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import icalendar
 import numpy as np
 import openpyxl
 import pytest
 
-from amcore import Shop
-from amcore.planning import example
-from amcore.planning.advice import Advice
-from amcore.planning.backlog import backlog_of
-from amcore.planning.downloads import plan_file
-from amcore.planning.settings import plan_shop, shop_now
-from amcore.planning.solve import best_plan
+from amcore.shopfile import example
+from amcore.shopfile.downloads import download
+from amcore.shopfile.importing import add_orders
+from amcore.shopfile.settings import calendar_of
+from amcore.shopfile.store import ShopFile
 from tests.files.shapes import angle, binary, turned, zipped
 from tests.planning.conftest import NOW, SMALL, WEEKDAYS, parts_of
+from tests.planning.plans import advise, records_of
 
 NAMES = ("plan.xlsx", "plan.ics", "builds.html")
 
@@ -78,8 +77,10 @@ def test_no_calendar_is_written_without_a_build(case, plan, tmp_path, source):
 
 
 def test_the_examples_downloads_say_what_they_are_and_a_calendar_takes_the_browsers_zone():
-    shop = plan_shop(shop_now(example.RULES, example.NOW, Shop()), None)
-    advice = Advice(best_plan(replace(backlog_of(shop, [example.orders(shop)]), is_example=True)))
+    records = records_of((), example.RULES, now=example.NOW)
+    add_orders(records, example.orders(calendar_of(records, example.NOW)))
+    records.facts.is_example = True
+    advice, plan_file = advise(records, example.NOW), partial(download, ShopFile(), records)
     assert all("Example with made-up orders" in text_of(name, plan_file(advice, name)) for name in NAMES)
     floating, zoned = (plan_file(advice, "plan.ics", zone).decode() for zone in ("", "Asia/Tokyo"))
     assert [re.search("DTSTART:(.*)\r", text)[1] for text in (floating, zoned)] == [

@@ -6,16 +6,13 @@ import icalendar
 import openpyxl
 import pytest
 
-from amcore import Demand, Rules, Shop, simulate
+from amcore import Rules, Shop, simulate
 from amcore.cli import main
 from amcore.files import saved
 from amcore.model.scenario import Scenario
-from amcore.planning.advice import advise
-from amcore.planning.backlog import Source, backlog_of
-from amcore.planning.settings import plan_shop
-from amcore.planning.solve import best_plan
 from tests.helpers import CASES, part, tiny
 from tests.planning.conftest import HEADER, NOW, SMALL, WEEKDAYS, contents
+from tests.planning.plans import advise, records_of, shop_settings
 from tests.rules.audit import Mix, audit, brute_force, random_mix
 
 
@@ -44,10 +41,12 @@ def test_a_small_plan_is_the_best_possible_and_passes_the_audit(seed):
     mix = replace(random_mix(seed), finish=True)
     scenario = mix.on(tiny(Shop(9), seed), seed)
     parts = tuple(replace(p, arrival=0, due=p.due * 9) for p in scenario.parts)
-    plan = best_plan(backlog := backlog_of(plan_shop(scenario.shop, None), [Source("", parts, "")]))
+    now = scenario.shop.rules.start or "2024-01-01 00:00"
+    plan = advise(records_of(parts, shop_settings(scenario.shop), now=now), now).plan
+    scenario = plan.runs[0].scenario
     audit(mix, plan.runs[0])
-    assert plan.profit == pytest.approx(brute_force(mix, backlog.scenario), abs=0.02) and plan.gap < 0.02
-    assert all(plan.profit >= simulate(backlog.scenario, policy).profit - 0.02 for policy in ("deadline", "pwa"))
+    assert plan.profit == pytest.approx(brute_force(mix, scenario), abs=0.02) and plan.gap < 0.02
+    assert all(plan.profit >= simulate(scenario, policy).profit - 0.02 for policy in ("deadline", "pwa"))
 
 
 def test_of_equally_cheap_plans_the_earlier_is_taken(plan):
@@ -113,13 +112,10 @@ def test_a_quote_is_what_the_plan_would_cost_with_the_order(plan, tmp_path):
 
 
 def test_it_waits_only_for_orders_that_were_asked_for():
-    shop, parts = Shop(rules=Rules(start="2026-12-18 08:00")), (part("slack", due=60),)
-    unasked, asked = (
-        advise(best_plan(backlog_of(plan_shop(shop, d), [Source("", parts, "")]))) for d in (None, Demand())
-    )
-    assert unasked.plan.builds[0].start == 0 and unasked.waits == (None,)
-    assert asked.next_action.startswith("Wait until") and asked.plan.builds[0].start == asked.waits[0].until > 0
-    assert 0 < asked.waits[0].saving < 500
+    unasked, asked = (advise(records_of([part("slack", due=60)], {"pattern": name})) for name in ("", "uniform"))
+    assert unasked.builds[0].start == 0 and not unasked.plan.waits
+    assert asked.next_actions[0].startswith("Wait until") and asked.builds[0].start == asked.plan.waits[0].until > 0
+    assert 0 < asked.plan.waits[0].saving < 500
     audit(Mix(finish=True), asked.plan.runs[0])
 
 

@@ -19,13 +19,8 @@ from amcore.files.samples import sample
 from amcore.nesting.steps import packing_steps
 from amcore.offline import METHODS
 from amcore.policies import POLICIES
-from amcore.planning.advice import advise
-from amcore.planning.backlog import Source, backlog_of
-from amcore.planning.downloads.tables import as_json
-from amcore.planning.machines import fleet_of
-from amcore.planning.settings import PlanSettings, plan_shop
-from amcore.planning.quote import quote
-from amcore.planning.solve import best_plan
+import amcore, tempfile, warnings
+from tests.helpers import CASES
 from tests.rules.audit import Mix
 from amcore.policies.mcts.search import TreeSearch
 from amcore.reviewing import review
@@ -65,16 +60,14 @@ for stage, (_, compile) in STAGES.items():
             hints.hint(shop, state, 1)
             hints.why_wait(shop, state), hints.why_build(shop, state, game.try_batch(shop, state.queue[:1])[0])
     if stage == "offline":
-        sources = [Source("", tuple(replace(part, arrival=0) for part in ruled.parts), "")]
-        plan = best_plan(backlog_of(plan_shop(ruled.shop, history), sources))
-        advise(plan).late, advise(plan, (ruled.parts[0].id,))
-        new = replace(plan.backlog, parts=plan.backlog.parts[:1])
-        as_json(advise(quote(plan, new).harmless.plan))
-        rows = [{"name": "A", "closed": "2027-01-05"}, {"name": "B", "plate": "300x200x200"}]
-        dated = replace(ruled.shop, rules=replace(ruled.shop.rules, start="2027-01-04 08:00"))
-        settings = PlanSettings(operators=1)
-        plan = best_plan(backlog_of(fleet_of(rows, dated, history, settings), sources, settings))
-        as_json(advise(plan)), quote(plan, new)
+        warnings.simplefilter("ignore")
+        flags = {"now": "2027-03-22 07:00", "shifts": "Mon-Fri 07:00-16:00", "pattern": "uniform", "effort": 0.1}
+        flags |= {"plate": "250x250x325", "changeover": 4, "quote": CASES / "easter-rush-order.csv"}
+        amcore.plan(CASES / "status-column.csv", **flags), amcore.plan(CASES / "status-column.csv", pin="A", **flags)
+        amcore.plan(CASES / "late-backlog.csv", **flags)
+        with tempfile.NamedTemporaryFile("w", suffix=".csv") as machines:
+            print("name,closed", "A,2027-03-23", "B,", sep=chr(10), file=machines, flush=True)
+            amcore.plan(CASES / "easter-backlog.csv", machines=machines.name, operators=1, **flags)
     assert loaded() == before, (stage, [name for name, _ in loaded() - before])
 """
 

@@ -45,11 +45,11 @@ class Planner:
 
     @property
     def records(self):
-        return ShopFile(self.path).everything()[0]
+        return (file := ShopFile(self.path)).everything(file.read())[0]
 
     @property
     def steps(self):
-        return ShopFile(self.path).everything()[1]
+        return (file := ShopFile(self.path)).everything(file.read())[1]
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@ import icalendar
 import openpyxl
 import pytest
 
+from amcore.cli import main
 from tests.helpers import CASES
 from tests.shopfile.conftest import EASTER, HEADER, MONDAY, SHEET, homes
 
@@ -169,6 +170,45 @@ def test_pins_hold_until_the_build_starts(shop):
     assert shop.plan("--unpin")["pins_cost"] is None and "one material" in shop.plan(
         "--pin", "Base", "--pin", "Clip", code=2
     )
+
+
+def test_pins_outlast_quotes_and_the_clock(shop):
+    shop.take(SHEET + "A3,Lid,50,50,40,9000,316L,1,2027-03-22\n", "--pin", "Base", "--hold", "Lid")
+    for number, minutes in ((1, "00"), (2, "05")):
+        rush = shop.sheet(f"R{number},Rush {number},30,30,30,,Ti64,2,2027-03-22\n", name="rush.csv")
+        shop.plan("--quote", rush, "--accept", "soonest")
+        result = shop.plan(now=f"2027-03-22 07:{minutes}")
+        assert [each["id"] for each in result["batches"][0]["parts"]] == ["Base"] and result["pins_cost"] > 0
+
+
+@pytest.mark.parametrize(("plate", "why"), [("100x100x100", "At 150 × 150"), ("155x155x100", "No way was found")])
+def test_a_pin_that_cannot_be_kept_gets_a_remark_and_holds_again_once_it_can(shop, plate, why):
+    shop.take(SHEET + "A3,Lid,40,40,9,900,316L,1,\n", "--pin", "Lid", "--pin", "Base")
+    assert main(["plan", "--shop", str(shop.path), "--now", MONDAY, "--plate", plate]) == 0
+    assert f"Base is no longer pinned. {why}" in shop.capsys.readouterr().err
+    assert [each["id"] for each in shop.plan("--plate", "")["batches"][0]["parts"]] == ["Base", "Lid"]
+
+
+def test_what_is_undone_can_be_redone_until_another_step_is_taken(shop):
+    shop.take(SHEET)
+    shop.mark("started", 1)
+    started = shop.plan()
+    shop.mark("failed", 1, now=NOON)
+    failed = shop.plan()
+    for _ in range(2):
+        shop.run("undo"), shop.plan(now=MONDAY)
+    assert "Redone: Build 1 started" in shop.run("redo") and shop.plan() == started
+    assert "failed" in shop.run("redo") and shop.plan(now=NOON)["batches"] == failed["batches"]
+    shop.run("undo"), shop.plan("--fine", 5)
+    assert "nothing to redo" in shop.run("redo", code=2)
+
+
+def test_a_running_build_keeps_its_sheet(shop):
+    shop.take(SHEET)
+    shop.mark("started", 1)
+    shop.plan("-o", shop.folder / "sheets.html", now="2027-03-22 07:30")
+    sheets = (shop.folder / "sheets.html").read_text(encoding="utf-8")
+    assert "Build 1: Ti64 (running)" in sheets and "Clip#4" in sheets and "Mon 22 Mar 07:00 to 08:00" in sheets
 
 
 def test_one_more_clip_or_five_more_minutes_moves_few_parts(shop):

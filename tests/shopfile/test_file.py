@@ -24,7 +24,7 @@ from amcore.shopfile.store import ShopFile
 
 folder, connect = Path(sys.argv[1]), sqlite3.connect
 def change(records):
-    records.facts |= {f"fact {i}": "x" * 9000 for i in range(9)}
+    records.facts.answers = {f"header {i}": {"unit": "x" * 9000} for i in range(9)}
     for line in records.lines:
         records.change(line, quantity=9)
     return "changed"
@@ -52,7 +52,7 @@ from pathlib import Path
 from amcore.shopfile.store import ShopFile
 
 def change(records):
-    records.facts["count"] = records.facts.get("count", 0) + 1
+    records.touch(1)
     return "counted"
 
 for _ in range(int(sys.argv[2])):
@@ -63,7 +63,7 @@ for _ in range(int(sys.argv[2])):
 
 def contents(path):
     records = ShopFile(path).read()
-    return records.revision, repr(sorted(records.facts.items())), repr(records.lines)
+    return records.revision, repr(records.facts), repr(records.lines)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it forks")
@@ -81,17 +81,17 @@ def test_killed_at_any_statement_the_file_is_old_or_new(shop, exists):
 def test_killed_at_any_moment_no_finished_write_is_lost(shop):
     shop.take(SHEET)
     for writes in range(1, 6):
-        before = shop.records.facts.get("count", 0)
+        before = shop.records.facts.touched
         with subprocess.Popen([sys.executable, "-c", COUNTER, shop.path, "99999"], stdout=subprocess.PIPE) as writer:
             for _ in range(7 * writes):
                 writer.stdout.readline()
             writer.kill()
-        assert len(shop.steps) - 1 == shop.records.facts["count"] >= before + 7 * writes
+        assert len(shop.steps) - 1 == shop.records.facts.touched >= before + 7 * writes
 
 
 def test_processes_and_threads_write_at_once_without_losing_a_change(shop):
     def change(records):
-        records.facts["count"] = records.facts.get("count", 0) + 1
+        records.touch(1)
         return "counted"
 
     writers = [subprocess.Popen([sys.executable, "-c", COUNTER, shop.path, "40"], stdout=subprocess.PIPE) for _ in "ab"]
@@ -99,16 +99,17 @@ def test_processes_and_threads_write_at_once_without_losing_a_change(shop):
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(lambda _: ShopFile(shop.path).update(change), range(40)))
     assert [(writer.communicate(), writer.returncode)[1] for writer in writers] == [0, 0]
-    assert shop.records.facts["count"] == 120 == len(shop.steps)
+    assert shop.records.facts.touched == 120 == len(shop.steps)
 
 
 def test_a_mark_made_during_a_search_is_kept(shop, monkeypatch):
-    from amcore.shopfile import marks, planning
+    from amcore.cli import plan as planning
+    from amcore.shopfile import marks
 
     shop.take(SHEET)
     search, others = planning.next_plan, [lambda records: marks.start(records, 1, shop.now)]
     monkeypatch.setattr(
-        planning, "next_plan", lambda task: (others and ShopFile(shop.path).update(others.pop()), search(task))[1]
+        planning, "next_plan", lambda *task: (others and ShopFile(shop.path).update(others.pop()), search(*task))[1]
     )
     result = shop.take(SHEET + "A3,Pin,5,5,5,90,Ti64,1,\n")
     assert homes(result).keys() == {"Base", "Pin"} and result["running"][0]["id"] == 1
@@ -138,6 +139,7 @@ SPOILT = {
     "a table gone": (lambda path: sql(path, "DROP TABLE builds"), "is damaged"),
     "a cell spoilt": (lambda path: sql(path, "UPDATE builds SET spots = '[['"), "is damaged"),
     "a wrong type": (lambda path: sql(path, "UPDATE lines SET quantity = 'many'"), "is damaged"),
+    "a fact spoilt": (lambda path: sql(path, "UPDATE facts SET value = '7' WHERE name = 'basis'"), "is damaged"),
     "a line gone": (lambda path: sql(path, "DELETE FROM lines WHERE id = 1"), "is damaged"),
     "newer": (lambda path: sql(path, f"PRAGMA user_version = {schema.VERSION + 1}"), "newer Print or Wait"),
     "read-only": (lambda path: path.chmod(0o444), "read-only"),

@@ -18,8 +18,8 @@ Width = int | Literal["stretch", "content"]
 
 # In order of use
 _SCRIPTS = (
-    "messages dom route address downloads controls marks steady timer frames stage player text room game figures save "
-    "start"
+    "messages dom route address downloads clicks controls marks steady timer frames stage player text room game "
+    "figures save start"
 )
 _SAVING = ContextVar("saving", default=False)
 

@@ -1,6 +1,7 @@
 // Defines the custom elements, once for a browser tab. Those that are already on the page then come to life.
 
 import { address, Reply } from "./address.js";
+import { ignoreSecondClicks } from "./clicks.js";
 import { Controls } from "./controls.js";
 import { holdDownloads } from "./downloads.js";
 import { offerFigures } from "./figures.js";
@@ -23,6 +24,7 @@ export default function ({ data }) {
   if (customElements.get("am-reply")) return;
   followMarks();
   holdDownloads();
+  ignoreSecondClicks();
   holdStill();
   offerFigures();
   messages.start();

@@ -9,7 +9,13 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from streamlit.runtime.scriptrunner.script_runner import ScriptRunner
-from streamlit.runtime.scriptrunner_utils.script_requests import RerunData
+from streamlit.runtime.scriptrunner_utils.script_requests import (
+    RerunData,
+    ScriptRequest,
+    ScriptRequests,
+    ScriptRequestType,
+)
+from streamlit.runtime.state.safe_session_state import SafeSessionState
 
 from amcore.server.shared import HALL
 
@@ -17,16 +23,48 @@ PAGE_MAY_WAIT, NEWCOMER_MAY_WAIT = 1.0, 5.0  # seconds for which clicks go befor
 
 
 def keep_runs_apart() -> None:
-    """A new run waits for the old one's end. An old one that gets its turn late finds itself stopped, and only ends."""
-    run_thread, locks, guard = ScriptRunner._run_script_thread, WeakValueDictionary[str, Any](), threading.Lock()
+    """A new run waits for the end of the one before it."""
+    start, run_thread = ScriptRunner.start, ScriptRunner._run_script_thread
+    latest = WeakValueDictionary[str, threading.Event]()  # by session: set once its latest run has ended
 
-    def alone(runner: ScriptRunner) -> None:
-        with guard:
-            lock = locks.setdefault(runner._session_id, threading.Lock())
-        with lock:
+    def queue_up(runner: ScriptRunner) -> None:
+        before, latest[runner._session_id] = latest.get(runner._session_id), (ended := threading.Event())
+        vars(runner)["_turn"] = before, ended
+        start(runner)
+
+    def in_order(runner: ScriptRunner) -> None:
+        before, ended = vars(runner).pop("_turn", (None, threading.Event()))
+        try:
+            if before:
+                before.wait()
             run_thread(runner)
+        finally:
+            ended.set()
 
-    ScriptRunner._run_script_thread = alone  # type: ignore[method-assign, assignment]
+    ScriptRunner.start = queue_up  # type: ignore[method-assign, assignment]
+    ScriptRunner._run_script_thread = in_order  # type: ignore[method-assign, assignment]
+
+
+def keep_clicks() -> None:
+    """A pressed button's callback runs to its end. A newer request would stop it halfway, or drop it unheard."""
+    ready, call_back = ScriptRequests.on_scriptrunner_ready, SafeSessionState.on_script_will_rerun
+
+    def even_if_stopped(requests: ScriptRequests) -> ScriptRequest:
+        request, data, is_first = ready(requests), requests._rerun_data, "_is_heard" not in vars(requests)
+        vars(requests)["_is_heard"] = True
+        if is_first and data.widget_states and any(each.trigger_value for each in data.widget_states.widgets):
+            return ScriptRequest(ScriptRequestType.RERUN, data)  # if stopped, it ends right after its callbacks
+        return request
+
+    def whole(state: SafeSessionState, *args: Any, **more: Any) -> None:
+        give_way, vars(state)["_yield_callback"] = state._yield_callback, lambda: None
+        try:
+            call_back(state, *args, **more)
+        finally:
+            vars(state)["_yield_callback"] = give_way
+
+    ScriptRequests.on_scriptrunner_ready = even_if_stopped  # type: ignore[method-assign, assignment]
+    SafeSessionState.on_script_will_rerun = whole  # type: ignore[method-assign, assignment]
 
 
 def take_turns() -> None:

@@ -45,10 +45,9 @@ def editor(scenario: Scenario) -> None:
         state.given = state.draft.set_axis(pd.RangeIndex(1, len(state.draft) + 1, name="row"))
     # Short labels, or the due date and the price would lie beyond a laptop's screen.
     config = {name: st.column_config.NumberColumn(name.split()[0], format="localized") for name in ("copies", *numbers)}
-    with st.container(key="editor"):
-        edited = st.data_editor(
-            state.given, key=key, num_rows="dynamic", hide_index=False, column_config=config, placeholder=""
-        )
+    edited = st.data_editor(
+        state.given, key=key, num_rows="dynamic", hide_index=False, column_config=config, placeholder=""
+    )
     state.draft = edited = _numbered(edited, len(state.given), len(st.session_state[key]["added_rows"]))  # type: ignore[arg-type]
     rows = [
         (n, ["" if pd.isna(cell) else cell for cell in row]) for n, row in zip(edited.index, edited.to_numpy().tolist())
@@ -64,9 +63,8 @@ def editor(scenario: Scenario) -> None:
     if _identity(parts) != state.parts:
         own = session.own()
         shop_shown = {"horizon": scenario.shop.horizon, "sample": "", "pattern": session.shown("pattern")}
-        if session.update(
-            shop_shown, own._replace(parts=parts, name=own.name or "the table", start=own.start if own.parts else "")
-        ):
+        own = own if own.parts else own._replace(start="", in_shop=False)
+        if session.update(shop_shown, own._replace(parts=parts, name=own.name or "the table")):
             state.parts = _identity(parts)
             st.rerun()
 

@@ -16,32 +16,92 @@ from amcore.model.part import Part
 from amcore.model.rhythm import in_words
 from amcore.model.scenario import Scenario
 from amcore.model.shop import require_fit
-from amcore.ui.plan.source import plan_from
+from amcore.shopfile import served
+from amcore.ui.orders import lines
+from amcore.ui.orders.editor import editor
+from amcore.ui.plan import desk, inputs
 from amcore.ui.shell import controls, display, session
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.sidebar import DEMAND
 from amcore.ui.shell.visit import Own, visit
-from amcore.ui.uploads import upload
+from amcore.ui.uploads import drop, upload
 from amcore.ui.uploads.drop import Upload
 from amcore.ui.uploads.table import parts_table
 
 
+def orders_panel(scenario: Scenario) -> None:
+    """Once the shop has orders, they come first. The lesson's pages have others only if they do not come from it."""
+    own, upload_label = (
+        session.own(),
+        (
+            "STL and 3MF meshes, or a zip of them; a sheet of orders (CSV, XLSX) with at least length, width and "
+            "height, or a file column; the authors' text layout; or a saved scenario."
+        ),
+    )
+    if served.FILE:
+        inputs.uploader("Use these orders")
+    else:
+        upload.uploader("upload", upload_label, use_orders)
+    records, is_shared = desk.desk().file.read(), own.parts is not None and own.in_shop and not served.FILE
+    if waiting := lines.open_lines(records):
+        display.heading(f"In use: {count(sum(line.unmade for line in waiting), 'part')} to build")
+        st.caption(
+            "Plan plans these. In mm and mm³, and in dates or hours. Edit a cell, or add rows at the end. "
+            + ("The lesson's pages replay the whole file, finished rows included." if is_shared else "")
+        )
+        lines.editor(records)
+    if problem := desk.desk().problem:
+        st.error(plain(problem))
+    if waiting and is_shared:
+        remarks(scenario)
+    else:
+        with (
+            st.expander("The orders of the lesson's pages", key="lesson-orders")
+            if waiting or served.FILE
+            else st.container()
+        ):
+            if served.FILE:
+                upload.uploader("upload", upload_label, use_orders)
+            _lesson_orders(scenario, "lesson-editor" if waiting else "editor")
+    desk.desk().problem = ""  # it has been shown
+
+
+def _lesson_orders(scenario: Scenario, key: str) -> None:
+    display.heading(f"In use: {count(len(scenario.parts), 'order')}")
+    start = f" from {scenario.shop.clock(0)}" if scenario.shop.rules.start else ""
+    st.caption(
+        f"In hours{start}, mm and mm³. Edit a cell, or add rows at the end, which count on from the last number. "
+        "An empty cell is estimated; an empty arrival means “here now”."
+    )
+    with st.container(key=key):
+        editor(scenario)
+    remarks(scenario)
+
+
 def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
+    """For the lesson's pages, and for Plan too, unless that serves a shop file and so has its own upload."""
     if opened.saved:
         demand = opened.saved.shop.demand
         unnamed = demand.history or demand.profile not in PROFILES.values() or demand.burst not in (1, USUAL_BURST)
-        own = Own(opened.saved.parts, file.name, demand if unnamed else None)
-        return st.button("Use this scenario", type="primary") and _take(opened.settings | {"seed": opened.seed}, own)
-    parts, label = _fitting(orders, "Use these orders")
-    own = session.own()._replace(parts=parts, name=file.name, start=orders.start)
-    hours, doubts = covering_horizon(parts, session.shop(own))
-    settings = {"horizon": hours} | opened.settings
-    for note in doubts if settings["horizon"] == hours else ():
-        st.warning(note.text)
-    st.caption(f"The horizon will be {settings['horizon']:g} h. You can change it in the sidebar.")
-    if taken := st.button(label, type="primary", disabled=not parts) and _take(settings, own):
-        plan_from(file)
-    return taken
+        own, label = Own(opened.saved.parts, file.name, demand if unnamed else None), "Use this scenario"
+        settings = opened.settings | {"seed": opened.seed}
+    else:
+        parts, label = _fitting(orders, "Use these orders")
+        own = session.own()._replace(parts=parts, name=file.name, start=orders.start)
+        hours, doubts = covering_horizon(parts, session.shop(own))
+        settings = {"horizon": hours} | opened.settings
+        for note in doubts if settings["horizon"] == hours else ():
+            st.warning(note.text)
+        st.caption(f"The horizon will be {settings['horizon']:g} h. You can change it in the sidebar.")
+
+    def click() -> None:
+        if session.update(settings | {"sample": ""}, own._replace(in_shop=True)):
+            drop.discard("upload")
+            if not served.FILE:
+                lines.take_in(file, orders)
+
+    st.button(label, type="primary", disabled=not own.parts and not opened.saved, on_click=click)
+    return False
 
 
 def _fitting(orders: Orders, label: str) -> tuple[tuple[Part, ...], str]:

@@ -1,21 +1,21 @@
 """The table of machines: uploading one, and typing in it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-
 import streamlit as st
 
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.base.words import some_of
-from amcore.files.errors import Ambiguous, Answers
-from amcore.files.machines import COLUMNS, MachineRow, open_machines, read_machines
-from amcore.files.notes import Note
+from amcore.files.errors import Ambiguous
+from amcore.files.machines import COLUMNS, MachineRow, Machines, open_machines, read_machines
 from amcore.files.sheets.tables import Table
 from amcore.model.settings import SETTINGS
+from amcore.shopfile.records import Records
+from amcore.shopfile.settings import change_machines
+from amcore.shopfile.store import Outdated
+from amcore.ui.plan import desk
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.visit import remembered
 from amcore.ui.uploads import drop, upload
+from amcore.ui.uploads.table import as_edited
 
 KEY = "machines"
 _HELP = {
@@ -24,58 +24,47 @@ _HELP = {
     "closed": "Its downtime, like 2027-03-24 or 2027-03-24 07:00..2027-03-24 12:00. No build runs across it.",
 }
 
-Use = Callable[[tuple[MachineRow, ...]], None]  # raises InputError
 
-
-@dataclass
-class _Said:
-    notes: tuple[Note, ...] = ()
-
-
-def panel(rows: Sequence[MachineRow], use: Use) -> None:
+def panel(rows: list[MachineRow]) -> None:
     names = some_of([row["name"] for row in rows], 5) or "one, as in the sidebar"
-    with st.expander(f"Machines: {plain(names)}", key="machines"):
+    with st.expander(f"Machines: {plain(names)}", key=KEY):
         label = f"A sheet (CSV, XLSX) with a row for each machine, {limits.MAX_MACHINES} at most. Or type below."
-        if file := drop.zone(KEY, label):
+        if file := drop.zone(KEY, label):  # a drop is a click too: it is used once, and then discarded
             for refusal in file.refused:
                 st.error(plain(f"{refusal}."))
             try:
-                _take(open_machines(file.bundle, file.answers), file.answers, use)
+                machines = read_machines(open_machines(file.bundle, file.answers), file.answers)
+                desk.step(lambda records, now: _use(records, machines, now))
+                drop.discard(KEY)
+                st.rerun()
             except Ambiguous as doubt:
                 upload.ask(file, doubt)
             except InputError as error:
                 upload.complain(error, KEY)
-        for note in remembered(_Said).notes:
-            st.warning(plain(note.text), icon=":material/warning:")
-        _editor(rows, use)
+        if rows or st.toggle("Type a table of machines", key="type-machines"):  # which imports pandas
+            _editor(rows)
 
 
-def _take(table: Table, answers: Answers, use: Use) -> None:
-    rows, notes = read_machines(table, answers) if table.rows or table.source != "the page" else ((), ())
-    use(rows)
-    remembered(_Said).notes = notes
-    drop.discard(KEY)
-    st.rerun()
+def _use(records: Records, machines: Machines, now: str) -> str:
+    desk.desk().said = [note.text for note in machines.notes]
+    return change_machines(records, machines.rows, now)
 
 
-def _editor(rows: Sequence[MachineRow], use: Use) -> None:
-    if not (rows or st.toggle("Type a table of machines", key="type-machines")):
-        return  # the editor would cost the page's first view the import of pandas
+def _editor(rows: list[MachineRow]) -> None:
     import pandas as pd
 
-    given = pd.DataFrame([[row.get(name) for name in COLUMNS] for row in rows], columns=COLUMNS, dtype="string")
+    key = f"machines-table-{hash(str(rows))}"
+
+    def change(records: Records, now: str) -> str:
+        if records.facts.machines != rows:
+            raise Outdated
+        typed = [[str(row.get(name) or "").strip() for name in COLUMNS] for row in as_edited(rows, key) if row]
+        table = Table(list(COLUMNS), [(number, row) for number, row in enumerate(typed, 1) if any(row)], "the page")
+        return _use(records, read_machines(table, {}) if table.rows else Machines((), ()), now)
+
     config = {name: st.column_config.TextColumn(help=_HELP.get(name) or SETTINGS[name].label) for name in COLUMNS}
     with st.form("machines-form", border=False):
-        key = f"machines-table-{hash(str(rows))}"
-        edited = st.data_editor(
-            given, key=key, column_config=config, num_rows="dynamic", hide_index=True, placeholder=""
-        )
+        given = pd.DataFrame(rows, columns=COLUMNS, dtype="string")
+        st.data_editor(given, key=key, column_config=config, num_rows="dynamic", hide_index=True, placeholder="")
         st.caption("An empty cell takes the sidebar's value. Delete every row to go back to one machine.")
-        if st.form_submit_button("Use these machines"):
-            typed = [["" if pd.isna(cell) else str(cell).strip() for cell in row] for row in edited.to_numpy().tolist()]
-            try:
-                _take(
-                    Table(list(COLUMNS), [(n, row) for n, row in enumerate(typed, 1) if any(row)], "the page"), {}, use
-                )
-            except InputError as error:
-                upload.complain(error, KEY)
+        st.form_submit_button("Use these machines", on_click=desk.step, args=(change,))

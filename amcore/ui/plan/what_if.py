@@ -1,6 +1,5 @@
-"""Pinning and holding back parts, and quoting a new order."""
+"""What if: pinning and holding back parts, quoting a new order, starting over, and expecting more orders."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
@@ -9,60 +8,44 @@ from amcore.base.limits import InputError
 from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.orders import read_table
 from amcore.files.sheets.tables import Table
-from amcore.planning.backlog import Source, line_of
+from amcore.planning.backlog import Task, line_of
 from amcore.planning.quote import Offer, quote
+from amcore.planning.steady import next_plan
 from amcore.shopfile import planning
-from amcore.shopfile.backlog import backlog_at
+from amcore.shopfile.importing import source_of
 from amcore.shopfile.records import Records
-from amcore.ui.plan import current
-from amcore.ui.plan.current import Shown
-from amcore.ui.shell import background, display
+from amcore.shopfile.settings import OWN_HISTORY, change_settings
+from amcore.shopfile.store import Outdated
+from amcore.ui.plan import desk
+from amcore.ui.plan.desk import View
+from amcore.ui.shell import display
 from amcore.ui.shell.display import plain
-from amcore.ui.shell.visit import remembered
+
+_QUOTED = ["part", "length (mm)", "width (mm)", "height (mm)", "volume (cm3)", "quantity", "material", "due"]
 
 
-@dataclass
-class _Typed:
-    new_order: tuple[object, ...] = ()
+def pins_panel(shown: View) -> None:
+    task, kept = shown.advice.plan.task, shown.records.facts.pins
+    names = sorted({*map(line_of, task.backlog.parts), *kept[0], *kept[1]})
+    keys = [f"plan-{field}-{hash((*names, str(kept), desk.desk().problem))}" for field in ("pinned", "held")]
+
+    def change(records: Records, _now: str) -> str:
+        if records.facts.pins != kept:
+            raise Outdated
+        pinned, held = (tuple(st.session_state[key]) for key in keys)
+        return planning.change_pins(records, Task(task.backlog, pinned, held))
+
+    with st.expander("Pin parts to the next build, or hold them back", key="pins"):
+        for label, key, chosen in zip(("Pin to the next build", "Hold back from it"), keys, kept):
+            st.multiselect(label, names, chosen, key=key, on_change=desk.step, args=(change,))
+        several = "Each machine has a next build, and the plan picks the machine." if task.backlog.machines[1:] else ""
+        st.caption(plain(desk.desk().problem or shown.advice.pins or several))
 
 
-def pins_panel(shown: Shown) -> None:
-    own, advice = current.state(), shown.advice
-    pins = shown.pins if shown.records else own.pins
-    names = sorted({*map(line_of, advice.backlog.parts), *pins[0], *pins[1]})
-    display.heading("What if the next build were different?")
-    if len(advice.backlog.machines) > 1:
-        st.caption("Each machine has a next build. The plan picks the machine.")
-    version = hash((*names, shown.records and (shown.records.revision, own.pin_problem)))
-    keys = [f"plan-{field}-{version}" for field in ("pinned", "held")]
-
-    def apply() -> None:
-        pinned, held = (list(st.session_state[key]) for key in keys)
-        own.pins, own.pin_problem = (tuple(pinned), tuple(held)), ""
-        try:
-            if shown.records:
-                current.change(partial(_pin, pinned, held))
-        except InputError as error:
-            own.pin_problem = f"{error}. The pins have not changed."
-
-    for label, key, chosen in zip(("Pin to the next build", "Hold back from it"), keys, pins):
-        st.multiselect(label, names, chosen, key=key, on_change=apply)
-    with st.container(key="pins-cost"):
-        if own.pin_problem:
-            st.warning(plain(own.pin_problem))
-        elif advice.pins:
-            st.info(plain(f"{advice.pins} The plan above follows your choice."))
-
-
-def _pin(pinned: list[str], held: list[str], records: Records, now: str) -> str:
-    return "The pins changed." * planning.change_pins(records, backlog_at(records, now), pinned, held)
-
-
-def quote_panel(shown: Shown) -> None:
-    typed, advice, backlog = remembered(_Typed), shown.advice, shown.advice.backlog
-    display.heading("When could a new order be ready, and what does it add in cost?")
-    with st.form("quote", border=False):
-        with st.container(horizontal=True):
+def quote_panel(shown: View) -> None:
+    own, backlog = desk.desk(), shown.advice.backlog
+    with st.expander("Quote a new order: when is it ready, and at what cost?", key="quoting"):
+        with st.form("quote", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
             name = st.text_input("Part", "New order", max_chars=80, width=150)
             sides = [
                 st.number_input(f"{side} (mm)", 0.1, value=50.0, format="%g", width=100)
@@ -73,34 +56,58 @@ def quote_panel(shown: Shown) -> None:
             materials = list(dict.fromkeys(part.material for part in backlog.parts if part.material))
             material = st.selectbox("Material", materials, accept_new_options=True, width=150) if materials else ""
             due = st.date_input("Due", None, "1900-01-01", "2999-12-31", format="YYYY-MM-DD", width=130)
-        if st.form_submit_button("Quote"):
-            typed.new_order = name, *sides, volume or "", float(copies), material or "", str(due or "")
-    if not typed.new_order:
+            if st.form_submit_button("Quote"):
+                own.new_order = name, *sides, volume or "", float(copies), material or "", str(due or "")
+        with st.container(key="quoted"):
+            if own.new_order:
+                _offers(shown, Table(_QUOTED, [(1, list(own.new_order))], "the form"))
+
+
+def _offers(shown: View, typed: Table) -> None:
+    advice = shown.advice
+    try:
+        order = source_of("", read_table(typed, advice.backlog.shop, {NOW: shown.now}), advice.backlog.calendar)
+        task = planning.quoted_task(shown.records, advice.plan.task, order, desk.history())
+    except InputError as error:
+        st.warning(plain(f"{str(error).removeprefix('row 1, ')}."))
         return
-    header = ["part", "length (mm)", "width (mm)", "height (mm)", "volume (cm3)", "quantity", "material", "due"]
-    with st.container(key="quoted"):
-        try:
-            table, start = Table(header, [(1, list(typed.new_order))], "the form"), backlog.shop.rules.start
-            orders = read_table(table, backlog.shop, {NOW: start})
-            order = Source("", orders.parts, orders.start or start, orders.details)
-            new = backlog.of_others(order)
-            new.require_takers()
-        except InputError as error:
-            st.warning(plain(f"{str(error).removeprefix('row 1, ')}."))
-            return
-        offers = background.computed("Quoting", quote, shown.planned.plan, new, *shown.pins, needs=current.NEEDS)
-        for kind, words in advice.offers(offers).items():
-            offer = getattr(offers, kind)
-            with st.container(border=True):
-                st.markdown(plain(words))
-                if offer.delays:
-                    with st.expander("Which orders get later"):
-                        display.text_table(advice.delays(offer))
-                st.button("Accept", f"accept-{kind}", on_click=current.on_click, args=(partial(_accept, offer),))
+
+    def accept(offer: Offer) -> None:
+        desk.step(lambda records, _: planning.accept(records, order, offer)[1], shown)
+        if not desk.desk().problem:
+            desk.desk().new_order = ()
+
+    for name, offer in advice.offers(desk.searched("Quoting", quote, task, advice.plan)).items():
+        with st.container(border=True):
+            st.markdown(plain(advice.offer_words(name, offer)))
+            if offer.delays:
+                with st.expander("Which orders get later"):
+                    display.text_table(advice.delays(offer))
+            st.button("Accept", f"accept-{name}", on_click=partial(accept, offer))
 
 
-def _accept(offer: Offer, records: Records, _now: str) -> str:
-    """As of the moment that the quote was made for."""
-    _, words = planning.accept(records, offer, current.unchanged(records).now)
-    remembered(_Typed).new_order = ()
-    return words
+def starting_over(shown: View) -> None:
+    own, is_on = desk.desk(), shown.records.facts.settings.get(OWN_HISTORY) == "yes"
+
+    def switch(records: Records, now: str) -> str:
+        return change_settings(records, {OWN_HISTORY: "" if is_on else "yes"}, now)
+
+    def take(records: Records, _now: str) -> str:
+        planning.record(records, fresh)
+        return "Planned afresh."
+
+    with st.expander("Plan afresh, or wait for more orders", key="afresh"):
+        with display.row("afresh-row"):
+            if st.button("Plan afresh"):
+                own.afresh = shown.records.revision
+            if own.afresh == shown.records.revision:
+                fresh = desk.searched("Planning", next_plan, shown.advice.plan.task, None)
+                saving, words = planning.afresh_saving(shown.advice, fresh)
+                st.markdown(plain(words), width="content")
+                if saving >= planning.WORTH_STARTING_OVER:
+                    st.button("Take the fresh plan", on_click=desk.step, args=(take, shown))
+            else:
+                st.caption(plain(f"{shown.advice.steadiness}. What would starting over save?"), width="content")
+        label = "Expect orders like those that were made"
+        st.toggle(label, is_on, key=f"own-history-{is_on}", on_change=desk.step, args=(switch,))
+        st.caption(plain(shown.advice.remarks[-1]))

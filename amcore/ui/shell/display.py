@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -23,6 +23,10 @@ def plain(text: str) -> str:
     """Markdown that shows this text as it is. A word joiner stops links and emoji codes from forming."""
     joined = re.sub(r"(:(?=\S)|www(?=\.)|@)", "\\1\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined)
+
+
+def bullets(sentences: Iterable[str]) -> str:
+    return "\n".join(f"- {plain(sentence)}" for sentence in sentences)
 
 
 def _type_size() -> int:

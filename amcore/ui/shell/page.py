@@ -16,7 +16,7 @@ from amcore.ui.browser import elements
 from amcore.ui.hosting.assets import keep_assets_in_memory
 from amcore.ui.hosting.overheads import skip_overheads
 from amcore.ui.hosting.release import keep_this_release
-from amcore.ui.hosting.reruns import keep_runs_apart, take_turns
+from amcore.ui.hosting.reruns import keep_clicks, keep_runs_apart, take_turns
 from amcore.ui.shell import address, background, controls, edits, fragments, navigation, notes, session, sidebar
 from amcore.ui.shell.display import plain
 from amcore.ui.shell.visit import visit
@@ -33,6 +33,7 @@ TRY_AGAIN = 10.0  # seconds
 _ICON = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><text y="8" font-size="8">&#128424;</text></svg>'
 
 keep_runs_apart()
+keep_clicks()
 take_turns()
 keep_assets_in_memory()
 keep_this_release()

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from amcore.charts.colours import Colours
-from amcore.charts.plate import plate, plate_facts
+from amcore.charts.plate import Names, plate, plate_facts
 from amcore.files import export
 from amcore.model.ledger import Run
 from amcore.model.shop import Shop
@@ -11,10 +11,10 @@ from amcore.model.state import Layout
 from amcore.ui.shell import display
 
 
-def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "") -> None:
+def plate_panel(shop: Shop, layout: Layout, colours: Colours, caption: str = "", names: Names = None) -> None:
     """`caption` is Markdown."""
     display.draw(
-        plate(shop, layout, colours),
+        plate(shop, layout, colours, names=names),
         "plate",
         "Build plate. Each part of the batch is a rectangle, seen from above.",
     )

@@ -114,7 +114,7 @@ def _for_a_plan() -> Iterator[Spec]:
     own, shop = PlanSettings.of(session.values()), session.shop()
     savings = {"split-saving": own.least_saving(shop), "move-saving": own.least_move_saving(shop)}
     least = (control(name, round(saving, 6)) for name, saving in savings.items())
-    yield fold("Reserves and splitting", *map(control, RESERVES), *least)
+    yield fold("Reserves and search", *map(control, RESERVES), *least, control("effort"))
     yield from (_section("Machine", PLAN_MACHINE), _section("Costs", PLAN_COSTS))
     yield control("operators", placeholder="one for each machine")
     yield note("sharing", "The address bar holds these settings, but not your orders or your table of machines.")

@@ -56,6 +56,7 @@ class Own(NamedTuple):
     demand: Demand | None = None  # a history, or a profile that has no name
     start: str = ""  # the date of the parts' hour 0, if their file had dates
     history_from: float | None = None  # the hour of the week of the history's hour 0, where that is known
+    in_shop: bool = False  # whether Plan has the same file's orders, which it reads in its own way
 
 
 def _new_visitor() -> Visitor:

@@ -1,5 +1,6 @@
-"""Orders as a table to read."""
+"""Orders as a table to read, and what was typed in a table."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -18,6 +19,14 @@ HEADINGS = {
     "due": "due (h)",
     "price": "price",
 }
+
+
+def as_edited(rows: Sequence[Mapping[str, Any]], key: str) -> list[dict[str, Any] | None]:
+    """These rows of the `data_editor` with this key, as edited, and then the added ones. A deleted one is None."""
+    edits = st.session_state[key]
+    changed = {int(at): cells for at, cells in edits["edited_rows"].items()}
+    kept = [None if at in edits["deleted_rows"] else {**row, **changed.get(at, {})} for at, row in enumerate(rows)]
+    return [*kept, *edits["added_rows"]]
 
 
 def parts_table(parts: tuple[Part, ...], height: Any = "auto") -> None:

@@ -10,7 +10,7 @@ from amcore.files.errors import Ambiguous, BadValues
 from amcore.files.notes import DOUBT
 from amcore.files.reader import Opened, read_orders
 from amcore.files.sheets.columns import NO_COLUMN
-from amcore.files.sheets.dates import DATED, LATEST, NOW
+from amcore.files.sheets.dates import DATED, LATEST
 from amcore.files.sheets.headers import FIELDS
 from amcore.files.sheets.orders import Orders
 from amcore.files.units import UNITS
@@ -24,12 +24,10 @@ from amcore.ui.uploads.table import parts_table
 Read = Callable[[Upload], Orders]
 
 
-def uploader(
-    key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], now: str = "", read: Read | None = None
-) -> bool:
+def uploader(key: str, label: str, use: Callable[[Upload, Opened, Orders], bool], read: Read | None = None) -> bool:
     """Returns whether files wait to be taken. `use` draws the button that takes them.
 
-    A plan gives its `now`, and a shop file its own way to `read`.
+    A shop has its own way to `read` them.
     """
     if (upload := drop.zone(key, label)) is None:
         return False
@@ -41,10 +39,8 @@ def uploader(
             if upload.name:
                 opened = upload.opened()
                 typed = mesh_form(upload) if key != "history" and not opened.bundle.sheet else None
-                orders = (
-                    read(upload) if read else read_orders(opened, session.shop(), upload.answers | {NOW: now}, typed)
-                )
-                _preview(upload, opened, orders, as_table=not now)
+                orders = read(upload) if read else read_orders(opened, session.shop(), upload.answers, typed)
+                _preview(upload, opened, orders, as_table=not read)
                 if key == "upload" and "arrival" in orders.columns and orders.columns["arrival"].unit == DATED:
                     _hour_zero(upload)
         except Ambiguous as doubt:

@@ -1,25 +1,19 @@
 """The plan as an iCalendar file (RFC 5545)."""
 
-from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 
 import icalendar
 
 from amcore.base.limits import InputError
 from amcore.base.words import printable
-from amcore.model.calendar import parse_zone
+from amcore.model.calendar import parse_zone, to_the_minute
 from amcore.planning.advice import Advice
-from amcore.planning.downloads.events import Event, booking_of, events_of
+from amcore.shopfile.records import Records
 
 
-def ics(advice: Advice, zone: str = "", kept: Sequence[Event] = ()) -> bytes:
-    """The plan's times are on the shop's clock, or else in this zone. Without either, on whatever clock reads them.
-
-    A shop file gives the events that it has `kept`, in place of the plan's own.
-    """
-    events = kept or [
-        each for build in zip(advice.ids, advice.builds) for each in events_of(booking_of(advice, *build))
-    ]
+def ics(records: Records, advice: Advice, zone: str) -> bytes:
+    """The times are on the shop's clock, or else in this zone. Without either, on whatever clock reads them."""
+    events = sorted(records.events.values(), key=lambda event: (event.start, event.build, event.end))
     if not events:
         raise InputError("There is nothing to build, and a calendar without an event is not valid; no file was written")
     zone = advice.backlog.shop.rules.timezone or zone
@@ -27,22 +21,22 @@ def ics(advice: Advice, zone: str = "", kept: Sequence[Event] = ()) -> bytes:
     def at(text: str) -> datetime:
         moment = datetime.fromisoformat(text)
         moment = moment if moment.tzinfo else moment.replace(tzinfo=parse_zone(zone))
-        return moment.astimezone(UTC) if moment.tzinfo else moment
+        return to_the_minute(moment.astimezone(UTC) if moment.tzinfo else moment)
 
     calendar, made = icalendar.Calendar(), datetime.now(UTC).replace(microsecond=0)
     calendar.add("prodid", "-//Print or Wait//Plan//EN")
     calendar.add("version", "2.0")
-    calendar.add("x-wr-calname", "The shop's builds" if kept and not advice.backlog.is_example else advice.title)
+    calendar.add("x-wr-calname", "The shop's builds" if records.uid else advice.title)
     if zone:
         calendar.add("x-wr-timezone", zone)
-    for each in sorted(events, key=lambda event: (event.start, event.build)) if kept else events:
+    for each in events:
         event = icalendar.Event()
         event.add("uid", each.uid)
         event.add("sequence", each.sequence)
         event.add("dtstamp", made)
         event.add("dtstart", at(each.start))
         event.add("dtend", max(at(each.end), at(each.start) + timedelta(seconds=1)))
-        event.add("summary", printable("Example: " * advice.backlog.is_example + each.title))
+        event.add("summary", printable(f"Example: {each.title}" if advice.is_example else each.title))
         event.add("description", "\n".join(map(printable, each.description.split("\n"))))
         event.add("status", "CANCELLED" if each.cancelled else "CONFIRMED")
         if each.location:
