@@ -4,7 +4,7 @@ import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.files import export, saved
-from amcore.shopfile import served
+from amcore.shopfile.store import ShopFile
 from amcore.ui.orders import panels
 from amcore.ui.shell import background, display, page, session, sidebar
 
@@ -24,7 +24,7 @@ with page.layout(
     with table:
         panels.orders_panel(scenario)
     with machine:
-        if served.FILE:
+        if ShopFile.served:
             st.caption("These are for the lesson's pages. The shop's own settings are in the sidebar of Plan.")
         display.heading("Machine")
         panels.settings("machine", sidebar.MACHINE)

@@ -23,7 +23,7 @@ from amcore.offline.milp.runner import model_text
 from amcore.offline.result import MEANINGS
 from amcore.policies import OWN, POLICIES, add_own, page_name
 from amcore.policies.own.source import PolicyFile, is_file_spec
-from amcore.shopfile import served
+from amcore.shopfile.store import ShopFile
 from amcore.shopfile.store import ShopFile
 from amcore.simulation import simulate
 from amcore.teaching import presented
@@ -65,7 +65,7 @@ def _serve_shop(path: Path, flags: list[str]) -> list[str]:
     """Returns the flags that keep the app on this computer, unless an address is given."""
     file = ShopFile(path.absolute())
     file.update(lambda records: "" if records.revision else "The shop file was made.")
-    served.FILE = file
+    ShopFile.served = file
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--server.address", dest="address", default=os.environ.get("STREAMLIT_SERVER_ADDRESS"))
     if (address := parser.parse_known_args(flags)[0].address) is None:

@@ -22,11 +22,8 @@ class Late(NamedTuple):
     parts: tuple[Part, ...]  # copies in one build
     terms: Terms
     build: FleetBuild
+    hours: float
     why: str
-
-    @property
-    def hours(self) -> float:
-        return self.terms.late(self.build.done)
 
 
 def late_orders(plan: Plan, builds: Iterable[FleetBuild]) -> list[Late]:
@@ -42,7 +39,7 @@ def late_orders(plan: Plan, builds: Iterable[FleetBuild]) -> list[Late]:
             else:
                 why = _why(plan, build, parts, (terms.due or 0) - terms.post_hours)
                 why += f" It needs {duration(terms.post_hours)} after its build." if terms.post_hours else ""
-            found.append(Late(tuple(parts), terms, build, why))
+            found.append(Late(tuple(parts), terms, build, terms.late(build.done), why))
     return found
 
 
@@ -98,10 +95,8 @@ def _why_never(machine: FleetMachine, first: Build, due: float, has_others: bool
     if first.start >= due:
         cause = f"{name} is busy" if shop.rules.busy_hours >= due else "nobody is there to start it"
         return f"{cause} until {shop.clock(first.start)}"
-    return (
-        f"even alone and first{where}, it takes {duration(first.end - first.start)} and is unloaded on "
-        f"{shop.clock(first.done)}"
-    )
+    takes = duration(first.end - first.start)
+    return f"even alone and first{where}, it takes {takes} and is unloaded on {shop.clock(first.done)}"
 
 
 class Risk(NamedTuple):

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from amcore.base.limits import InputError
 from amcore.base.words import some_of
@@ -32,19 +31,15 @@ class FleetMachine:
     manual_until: float = 0.0  # the hour until which its running build takes up an operator
     place: int = 0  # in the table of machines
 
-    @cached_property
-    def _keys(self) -> set[str]:
-        return set(map(alloy_key, self.materials))
-
     def runs(self, material: str) -> bool:
         """A part that names no material may go anywhere."""
-        return not (material and self.materials) or _key(material) in self._keys
+        return not (material and self.materials) or _key(material) in map(_key, self.materials)
 
     def takes(self, part: Part) -> bool:
         return self.runs(part.material) and self.shop.machine.holds(part)
 
     @property
-    def downtime_array(self) -> NDArray[np.float64]:
+    def downtime_array(self) -> np.ndarray:
         return np.reshape(self.downtime, (-1, 2)).astype(float)
 
     def with_rules(self, **changes: Any) -> "FleetMachine":

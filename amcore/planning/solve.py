@@ -124,9 +124,8 @@ class _Search:
 
     def refined(self, plan: Plan, fleet: FleetBook, is_free: bool) -> Plan:
         """Search near this plan, with all that `fleet` charges for. If it `is_free`, that is only splits."""
-        sequences = (
-            self._moved(fleet, plan.sequences, 0.1, HOT / 10) if is_free and self.size > MANY else plan.sequences
-        )
+        is_long = is_free and self.size > MANY
+        sequences = self._moved(fleet, plan.sequences, 0.1, HOT / 10) if is_long else plan.sequences
         with self._phase(fleet, sequences, 0.15 if is_free else 0.8) as search:
             for heat in (WARM, DESCENT) if is_free else (HEATS[0], WARM, DESCENT):
                 search.resequence()

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from amcore.base.stats import mean_and_margin
 from amcore.localsearch.fleet import gain_of
@@ -55,7 +54,7 @@ def _times(plan: Plan, m: int) -> list[float]:
     return sorted({*tried, free, *bearable[:1]} - {0.0})
 
 
-def _profits(plan: Plan, m: int, until: float | None, key: str, futures: int) -> NDArray[np.float64]:
+def _profits(plan: Plan, m: int, until: float | None, key: str, futures: int) -> np.ndarray:
     """The profit of each sampled future if machine m waits until then, and then starts whatever has come.
 
     Without `until` it starts at once, and there are two rows: for the plan's first build, and for the rule's.

@@ -143,7 +143,7 @@ def import_orders(records: Records, sources: Sequence[Source], now: str) -> Impo
             report.built += [] if is_revised else [line.name]
         elif line.unmade != old.unmade or any(getattr(line, name) != getattr(old, name) for name in _TOLD):
             report.updated.append(line.name)
-            records.touch(max(line.unmade, old.unmade))
+            records.facts.touched += max(line.unmade, old.unmade)
     set_aside = {key_of(order, part): why for source in sources for order, part, why in source.set_aside}
     for line in [line for line in records.lines.values() if line.unmade and line.id not in report.rows]:
         why = set_aside.get(line.key)
@@ -234,7 +234,7 @@ def _updated(old: Line, new: Line, only_open: bool, here: int) -> Line:
 def drop(records: Records, lines: Iterable[int]) -> None:
     """They are not planned until a sheet lists them again."""
     for line in lines:
-        records.touch(records.lines[line].unmade)
+        records.facts.touched += records.lines[line].unmade
         records.change(line, state=DROPPED)
 
 

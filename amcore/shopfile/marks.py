@@ -15,7 +15,7 @@ from amcore.shopfile.planning import layout_of, times_of
 from amcore.shopfile.records import DONE, FAILED, PLANNED, STARTED, Copy, KeptBuild, Records
 from amcore.shopfile.settings import calendar_of, fleet_at, hours_of, machine_of, set_state
 
-FAR_OFF = "2999-01-01 00:00"  # as an expected start, until the next plan sets one
+UNKNOWN = "2999-01-01 00:00"  # as an expected start, until the next plan sets one
 UNTIL_ANSWERED = "No part is moved until it is clear which builds have started."
 LONGER = 1.0  # hours that a build gets when it has not ended yet
 
@@ -36,20 +36,20 @@ def _name(build: KeptBuild) -> str:
     return f"Build {build.id} on {build.machine}" if build.machine else f"Build {build.id}"
 
 
-def _find(records: Records, number: int) -> KeptBuild:
+def _find(records: Records, number: int, *allowed: str) -> KeptBuild:
     if 0 < number <= records.last_build:
         records.fetch("builds", "id = ?", (number,))
     if number not in records.builds:
         ids = ", ".join(str(build.id) for build in records.with_status(STARTED) + records.with_status(PLANNED))
         gone = "is no longer in the plan" if 0 < number <= records.last_build else "does not exist"
         raise InputError(f"Build {number} {gone}. The open builds are: {ids[:200] or 'none'}")
+    if records.builds[number].status not in allowed:
+        raise InputError(f"Build {number} is marked as {records.builds[number].status} already")
     return records.builds[number]
 
 
 def start(records: Records, number: int, now: str) -> str:
-    build = _find(records, number)
-    if build.status != PLANNED:
-        raise InputError(f"Build {number} is marked as {build.status} already")
+    build = _find(records, number, PLANNED)
     m, calendar = _free_machine(records, build), calendar_of(records, now)
     [machine] = (each for each in fleet_at(records, now)[0] if each.name == m)
     state = State(0, 0.0, machine.shop.slot, (), loaded=machine.shop.rules.loaded or None)
@@ -66,18 +66,13 @@ def start(records: Records, number: int, now: str) -> str:
 
 
 def finish(records: Records, number: int, now: str) -> str:
-    build = _find(records, number)
-    if build.status in (DONE, FAILED):
-        raise InputError(f"Build {number} is marked as {build.status} already")
-    _unload(records, build, now)
+    _unload(records, build := _find(records, number, PLANNED, STARTED), now)
     return f"{_name(build)} is done, with {count(len(build.spots), 'part')}."
 
 
 def fail(records: Records, number: int, now: str, names: Sequence[str] = ()) -> str:
     """The parts with these `names`, or all, go back into the queue, and the others are made. It may be done already."""
-    build = _find(records, number)
-    if not (good := copies_by_name(records, build)):
-        raise InputError(f"Build {number} is marked as failed already")
+    good = copies_by_name(records, build := _find(records, number, PLANNED, STARTED, DONE))
     lost = set[Copy]() if names else set(good.values())
     for name in names:
         found = {copy for part, copy in good.items() if name in (part, records.lines[copy.line].name)}
@@ -90,7 +85,7 @@ def fail(records: Records, number: int, now: str, names: Sequence[str] = ()) -> 
         records.change(line, made=tuple(n for n in records.lines[line].made if (line, n) not in lost))
     status = FAILED if len(lost) == len(good) else DONE
     records.builds[number] = replace(records.builds[number], status=status, failed=(*build.failed, *sorted(lost)))
-    records.touch(len(lost))
+    records.facts.touched += len(lost)
     records.make_names_unique()
     return f"{_name(build)} failed: {count(len(lost), 'part')} of {len(build.spots)} went back into the queue."
 
@@ -107,12 +102,10 @@ def copies_by_name(records: Records, build: KeptBuild) -> dict[str, Copy]:
 
 
 def not_yet(records: Records, number: int, now: str) -> str:
-    build, calendar = _find(records, number), calendar_of(records, now)
+    build, calendar = _find(records, number, PLANNED, STARTED), calendar_of(records, now)
     if build.status == PLANNED:
         _not_started_before(records, machine_of(records, build), None)
         return f"{_name(build)} has not started yet."
-    if build.status != STARTED:
-        raise InputError(f"Build {number} is marked as {build.status} already")
     hours = max(hours_of(calendar, build.end), 0.0) + LONGER
     end = moment_text(calendar.at(hours))
     records.builds[number] = replace(build, end=end, done=end)
@@ -155,7 +148,7 @@ def _not_started_before(records: Records, m: str | None, moment: str | None) -> 
     for build in records.with_status(PLANNED):
         calendar = calendar_of(records, moment or build.expected)
         if machine_of(records, build) == m and (moment is None or hours_of(calendar, build.expected) < 0):
-            records.builds[build.id] = replace(build, expected=moment or FAR_OFF)
+            records.builds[build.id] = replace(build, expected=moment or UNKNOWN)
 
 
 def _release_pins(records: Records, build: KeptBuild) -> None:

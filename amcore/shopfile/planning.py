@@ -145,7 +145,7 @@ def change_pins(records: Records, task: Task) -> str:
     if (pins := [list(Pins(task).task.pinned), list(task.held)]) == records.facts.pins:
         return ""
     records.facts.pins, records.facts.remarks = pins, records.facts.remarks | {"pin_cost": None}
-    records.touch(0 if task.has_pins else len(task.backlog.parts))  # the plan may go back to what is cheapest
+    records.facts.touched += 0 if task.has_pins else len(task.backlog.parts)  # the plan may go back to what is cheapest
     return "The pins changed."
 
 

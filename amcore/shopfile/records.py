@@ -192,16 +192,12 @@ class Records:
 
     def add(self, line: Line) -> Line:
         self.last_line += 1
-        self.touch(line.quantity)
+        self.facts.touched += line.quantity
         self.lines[self.last_line] = replace(line, id=self.last_line)
         return self.lines[self.last_line]
 
     def change(self, line: int, **changes: Any) -> None:
         self.lines[line] = replace(self.lines[line], **changes)
-
-    def touch(self, parts: int) -> None:
-        """Count parts that came, went or changed since the latest search."""
-        self.facts.touched += parts
 
     def make_names_unique(self) -> None:
         """Among the open lines. One that was open already keeps its name."""

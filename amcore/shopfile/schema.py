@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable
 from dataclasses import fields, replace
-from functools import cache
 from typing import Any, get_origin
 
 from amcore.shopfile.records import Event, Facts, KeptBuild, Line, Records
@@ -40,11 +39,6 @@ STATEMENTS = (
 )
 
 
-@cache
-def _tuples(table: str) -> list[bool]:
-    return [get_origin(each.type) is tuple for each in fields(RECORDS[table])]
-
-
 def tables_of(records: Records) -> dict[str, dict[Any, Any]]:
     """The rows by table and key. A fact that has its default has none."""
     usual = vars(Facts())
@@ -65,18 +59,19 @@ def facts_of(rows: Iterable[tuple[str, str]]) -> Facts:
 def row_of(table: str, key: Any, record: Any) -> list[Any]:
     if table == "facts":
         return [key, json.dumps(record)]
-    row = [json.dumps(value) if is_tuple else value for value, is_tuple in zip(vars(record).values(), _tuples(table))]
+    row = [json.dumps(value) if isinstance(value, tuple) else value for value in vars(record).values()]
     return row + ([record.unmade, record.key] if table == "lines" else [])
 
 
 def record_of(table: str, row: Any) -> tuple[Any, Any]:
     """The key and the record in this row of lines, builds or events."""
-    values = [_as_tuple(json.loads(cell)) if is_tuple else cell for cell, is_tuple in zip(row, _tuples(table))]
-    for each, value in zip(fields(RECORDS[table]), values):
+    values = {}
+    for each, cell in zip(fields(RECORDS[table]), row):
         kind: Any = _KINDS.get(each.type) or get_origin(each.type) or each.type
-        if not isinstance(value, kind):
-            raise ValueError(f"{each.name} in {table} holds {value!r}")
-    record = RECORDS[table](**dict(zip(columns(table), values)))
+        values[each.name] = _as_tuple(json.loads(cell)) if kind is tuple else cell
+        if not isinstance(values[each.name], kind):
+            raise ValueError(f"{each.name} in {table} holds {cell!r}")
+    record = RECORDS[table](**values)
     return getattr(record, KEYS[table]), record
 
 

@@ -80,10 +80,8 @@ def change_machines(records: Records, rows: Sequence[MachineRow], now: str) -> s
     facts.loaded = {name: material for name, material in facts.loaded.items() if name in staying}
     for build in records.with_status(STARTED):
         if machine_of(records, build) is None:
-            raise InputError(
-                f"Build {build.id} is running on {build.machine}, which is not among the new machines. "
-                "Mark it as done or failed first"
-            )
+            running = f"Build {build.id} is running on {build.machine}, which is not among the new machines"
+            raise InputError(f"{running}. Mark it as done or failed first")
     fleet_at(records, now)
     return "The machines changed."
 

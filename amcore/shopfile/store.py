@@ -42,14 +42,14 @@ class Step(NamedTuple):
 class ShopFile:
     """Without a path it lives in memory. A file is made by its first write."""
 
+    served: "ShopFile | None" = None  # by the dashboard. Only `amcore app --shop` sets it, so no visitor can name one.
+
     def __init__(self, path: Path | None = None) -> None:
         self.path, self._is_checked = path, False
-        self._memory = None if path else sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+        self._memory = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
 
     def read(self) -> Records:
         records = Records(str(uuid.uuid4()) if self.path else "")
-        if self.path and not self.path.exists():
-            return records
         with self._transaction() as db:
             if _is_empty(db):
                 return records
@@ -108,8 +108,6 @@ class ShopFile:
 
     def next_steps(self) -> tuple[Step | None, Step | None]:
         """The step that an undo would take back, and the one that a redo would bring back."""
-        if self.path and not self.path.exists():
-            return None, None
         with self._transaction() as db:
             return (None, None) if _is_empty(db) else _next_steps(db)
 
@@ -141,7 +139,7 @@ class ShopFile:
 
     @contextmanager
     def _transaction(self, writes: bool = False) -> Iterator[sqlite3.Connection]:
-        with _TURN, self._explained(), self._connection() as db:
+        with _TURN, self._explained(), self._connection(writes) as db:
             db.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
             try:
                 yield db
@@ -151,9 +149,8 @@ class ShopFile:
                     db.execute("ROLLBACK")
 
     @contextmanager
-    def _connection(self) -> Iterator[sqlite3.Connection]:
-        if self._memory or not self.path:
-            assert self._memory
+    def _connection(self, writes: bool) -> Iterator[sqlite3.Connection]:
+        if not self.path or not (writes or self.path.exists()):  # a file that is not made yet reads as empty
             yield self._memory
             return
         _check_header(self.path)
@@ -198,10 +195,8 @@ def _check_header(path: Path) -> None:
     if not is_unborn and not (header.startswith(b"SQLite format 3\0") and application == schema.APPLICATION_ID):
         raise InputError(f"{path} is not a shop file of Print or Wait, or its start is damaged. It was left as it is")
     if version > schema.VERSION:
-        raise InputError(
-            f"{path} was written by a newer Print or Wait (format {version}; this one reads up to {schema.VERSION}). "
-            "Upgrade to open it. It was left as it is"
-        )
+        formats = f"format {version}; this one reads up to {schema.VERSION}"
+        raise InputError(f"{path} is from a newer Print or Wait ({formats}). Upgrade to open it. It was left as it is")
     if not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
         raise InputError(f"{path} {_READ_ONLY}")
 

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from amcore.cli import main
-from amcore.shopfile import schema, served
+from amcore.shopfile import schema
+from amcore.shopfile.store import ShopFile
 from amcore.shopfile.store import ShopFile
 from tests.shopfile.conftest import SHEET, homes
 
@@ -52,7 +53,7 @@ from pathlib import Path
 from amcore.shopfile.store import ShopFile
 
 def change(records):
-    records.touch(1)
+    records.facts.touched += 1
     return "counted"
 
 for _ in range(int(sys.argv[2])):
@@ -91,7 +92,7 @@ def test_killed_at_any_moment_no_finished_write_is_lost(shop):
 
 def test_processes_and_threads_write_at_once_without_losing_a_change(shop):
     def change(records):
-        records.touch(1)
+        records.facts.touched += 1
         return "counted"
 
     writers = [subprocess.Popen([sys.executable, "-c", COUNTER, shop.path, "40"], stdout=subprocess.PIPE) for _ in "ab"]
@@ -194,7 +195,7 @@ def test_the_tables_are_those_of_this_version(shop):
 def test_the_app_stays_on_this_computer_unless_told_and_then_warns(shop, monkeypatch, flags):
     started = []
     monkeypatch.setattr("streamlit.web.cli.main", lambda words, **_: started.extend(words[2:]))
-    monkeypatch.setattr(served, "FILE", None)
-    assert main(["app", "--shop", str(shop.path), *flags]) == 0 and served.FILE.path == shop.path
+    monkeypatch.setattr(ShopFile, "served", None)
+    assert main(["app", "--shop", str(shop.path), *flags]) == 0 and ShopFile.served.path == shop.path
     assert started == (flags or ["--server.address", "127.0.0.1"])
     assert ("There is no login" in shop.capsys.readouterr().err) == bool(flags)

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from amcore.shopfile import served
+from amcore.shopfile.store import ShopFile
 from amcore.shopfile.store import ShopFile
 from amcore.ui.shell.display import plain
 from tests.shopfile.conftest import MONDAY
@@ -44,7 +44,7 @@ def test_no_part_is_ever_lost_or_built_twice(shop, seed, monkeypatch):
     truth, undo, redo = {"wanted": {}, "running": {}, "made": {}, "pinned": None}, [], []
     machines = ["--machines", shop.sheet("A\nB\n", "name\n", "machines.csv")] * (seed % 2)
     plan = shop.plan("--changeover", 2, "--shifts", "Mon-Fri 07:00-16:00", "--effort", 0.1, *machines)
-    monkeypatch.setattr(served, "FILE", ShopFile(shop.path))
+    monkeypatch.setattr(ShopFile, "served", ShopFile(shop.path))
     for turn in range(36):
         now += timedelta(minutes=rng.choice([0, 5, 300, 1500]))
         shop.now, before, steps = f"{now:%Y-%m-%d %H:%M}", deepcopy(truth), len(shop.steps)

@@ -30,16 +30,12 @@ def ics(records: Records, advice: Advice, zone: str) -> bytes:
     if zone:
         calendar.add("x-wr-timezone", zone)
     for each in events:
-        event = icalendar.Event()
-        event.add("uid", each.uid)
-        event.add("sequence", each.sequence)
-        event.add("dtstamp", made)
-        event.add("dtstart", at(each.start))
-        event.add("dtend", max(at(each.end), at(each.start) + timedelta(seconds=1)))
-        event.add("summary", printable(f"Example: {each.title}" if advice.is_example else each.title))
-        event.add("description", "\n".join(map(printable, each.description.split("\n"))))
-        event.add("status", "CANCELLED" if each.cancelled else "CONFIRMED")
-        if each.location:
-            event.add("location", printable(each.location))
+        event, title = icalendar.Event(), f"Example: {each.title}" if advice.is_example else each.title
+        times = {"dtstamp": made, "dtstart": at(each.start), "dtend": max(at(each.end), at(each.start) + timedelta(0, 1))}
+        texts = {"summary": printable(title), "description": "\n".join(map(printable, each.description.split("\n")))}
+        texts |= {"location": printable(each.location), "status": "CANCELLED" if each.cancelled else "CONFIRMED"}
+        for name, value in {"uid": each.uid, "sequence": each.sequence, **times, **texts}.items():
+            if value != "":
+                event.add(name, value)
         calendar.add_component(event)
     return bytes(calendar.to_ical())

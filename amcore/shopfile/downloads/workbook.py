@@ -96,8 +96,8 @@ def _parts(advice: Advice) -> Rows:
 def _late(advice: Advice) -> Rows:
     at = advice.backlog.calendar.at
     yield "Order", "Build", "Due", "Done", "Late (h)", "Why", "Order no", "Customer", "Ready", "Machine"
-    for parts, terms, build, why in advice.late:
-        late = lines(parts)[0], build.id, at(terms.due or 0.0), at(build.done), round(terms.late(build.done), 2), why
+    for parts, terms, build, hours, why in advice.late:
+        late = lines(parts)[0], build.id, at(terms.due or 0.0), at(build.done), round(hours, 2), why
         yield *late, terms.order, terms.customer, at(build.done + terms.post_hours), build.machine.name
 
 

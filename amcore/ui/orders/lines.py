@@ -133,7 +133,7 @@ def _edited(records: Records, old: Line | None, row: Row, fields: list[str], num
     estimated = {name for name in old.estimated if name not in fields} | {*new.estimated} & {*fields}
     taken = {*fields, *(name for name in ("volume", "support") if name in estimated and not old.outline)}
     records.change(old.id, **{name: getattr(new, name) for name in taken}, estimated=tuple(sorted(estimated)))
-    records.touch(old.unmade)
+    records.facts.touched += old.unmade
     return records.lines[old.id]
 
 

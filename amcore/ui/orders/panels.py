@@ -16,7 +16,7 @@ from amcore.model.part import Part
 from amcore.model.rhythm import in_words
 from amcore.model.scenario import Scenario
 from amcore.model.shop import require_fit
-from amcore.shopfile import served
+from amcore.shopfile.store import ShopFile
 from amcore.ui.orders import lines
 from amcore.ui.orders.editor import editor
 from amcore.ui.plan import desk, inputs
@@ -38,11 +38,11 @@ def orders_panel(scenario: Scenario) -> None:
             "height, or a file column; the authors' text layout; or a saved scenario."
         ),
     )
-    if served.FILE:
+    if ShopFile.served:
         inputs.uploader("Use these orders")
     else:
         upload.uploader("upload", upload_label, use_orders)
-    records, is_shared = desk.desk().file.read(), own.parts is not None and own.in_shop and not served.FILE
+    records, is_shared = desk.desk().file.read(), own.parts is not None and own.in_shop and not ShopFile.served
     if waiting := lines.open_lines(records):
         display.heading(f"In use: {count(sum(line.unmade for line in waiting), 'part')} to build")
         st.caption(
@@ -57,10 +57,10 @@ def orders_panel(scenario: Scenario) -> None:
     else:
         with (
             st.expander("The orders of the lesson's pages", key="lesson-orders")
-            if waiting or served.FILE
+            if waiting or ShopFile.served
             else st.container()
         ):
-            if served.FILE:
+            if ShopFile.served:
                 upload.uploader("upload", upload_label, use_orders)
             _lesson_orders(scenario, "lesson-editor" if waiting else "editor")
     desk.desk().problem = ""  # it has been shown
@@ -97,7 +97,7 @@ def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
     def click() -> None:
         if session.update(settings | {"sample": ""}, own._replace(in_shop=True)):
             drop.discard("upload")
-            if not served.FILE:
+            if not ShopFile.served:
                 lines.take_in(file, orders)
 
     st.button(label, type="primary", disabled=not own.parts and not opened.saved, on_click=click)

@@ -18,7 +18,8 @@ from amcore.planning.backlog import Task
 from amcore.planning.solve import Stop
 from amcore.planning.steady import next_plan
 from amcore.server.stages import needed_by
-from amcore.shopfile import example, planning, served
+from amcore.shopfile import example, planning
+from amcore.shopfile.store import ShopFile
 from amcore.shopfile.backlog import backlog_at, earlier_plan, task_of
 from amcore.shopfile.changes import Snapshot, snapshot
 from amcore.shopfile.importing import add_orders, source_of
@@ -40,7 +41,7 @@ _Result = TypeVar("_Result")
 class Desk:
     """All that the Plan page remembers of a visit, beside the clock."""
 
-    file: ShopFile = field(default_factory=lambda: served.FILE or ShopFile())
+    file: ShopFile = field(default_factory=lambda: ShopFile.served or ShopFile())
     stepped: int = 0  # the file's revision after this visitor's latest step, whose plan is still to be stored
     problem: str = ""  # with the latest click
     said: list[str] = field(default_factory=list)  # of the latest upload
@@ -69,7 +70,7 @@ def read(for_upload: bool = False) -> tuple[Records, str]:
     """The records and the time. A shop in memory shows the example until it has orders, or is about to get some."""
     records, own = desk().file.read(), session.own()
     facts = records.facts
-    if served.FILE:
+    if ShopFile.served:
         return records, clock.now(facts.settings.get("timezone", ""), False)
     if for_upload or not records.last_line:
         facts.is_example = not for_upload and (own.parts is None or own.in_shop)

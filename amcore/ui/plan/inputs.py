@@ -7,7 +7,7 @@ from amcore.files.notes import DOUBT
 from amcore.files.reader import read_orders
 from amcore.files.sheets.orders import Orders
 from amcore.model.settings import as_text
-from amcore.shopfile import importing, served
+from amcore.shopfile import importing
 from amcore.shopfile.backlog import backlog_at
 from amcore.shopfile.notes import doubts
 from amcore.shopfile.records import Records
@@ -35,7 +35,7 @@ def take_in(file: Upload) -> dict[int, int] | None:
     settings = saved_settings(saved.shop) if saved else {}
 
     def change(records: Records, now: str) -> str:
-        if served.FILE:
+        if desk.desk().file.path:
             change_settings(records, {name: as_text(value) for name, value in settings.items()}, now)
         elif not records.last_build:  # nothing is marked or promised yet, so this is only another file to try
             records.lines.clear()
@@ -51,7 +51,7 @@ def take_in(file: Upload) -> dict[int, int] | None:
     if saved and session.own().parts is not saved.parts:  # or else the Orders page has taken its settings already
         own = session.own()._replace(demand=saved.shop.demand) if saved.shop.demand.history else session.own()
         options = {name: DEFAULTS[name] if each == "" else each for name, each in settings.items()}
-        if not session.update({} if served.FILE else options, own):
+        if not session.update({} if desk.desk().file.path else options, own):
             return None
     desk.step(change, for_upload=True)
     return None if desk.desk().problem else rows

@@ -159,16 +159,12 @@ def _part_rows(advice: Advice, build: FleetBuild) -> list[dict[str, str]]:
             "Order no": (terms := advice.backlog.terms[parts[0].id]).order,
             "Customer": terms.customer,
             "File": terms.file,
-            "Turn the mesh by": "" if turn is None else _turning(turn),
+            "Turn the mesh by": "" if turn is None else f"{turn:g}° counter-clockwise" if turn else "0°",
             "Ready": advice.clock(build.done + terms.post_hours),
             "Due": advice.due(parts[0]),
         }
         for (_, turn), parts in alike.items()
     ]
-
-
-def _turning(degrees: float) -> str:
-    return f"{abs(degrees):g}° {'clockwise' if degrees < 0 else 'counter-clockwise'}" if degrees else "0°"
 
 
 def _without_empty_columns(rows: list[dict[str, str]]) -> None:

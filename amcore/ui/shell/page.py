@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from amcore.base.limits import InputError
 from amcore.server.shared import HALL
-from amcore.shopfile import served
+from amcore.shopfile.store import ShopFile
 from amcore.teaching import presented
 from amcore.ui.browser import elements
 from amcore.ui.hosting.assets import keep_assets_in_memory
@@ -68,7 +68,7 @@ def layout(name: str, heading: str | Callable[[], Heading]) -> Iterator[DeltaGen
     """
     fragments.leave()
     st.set_page_config(f"{name} · Print or Wait", _ICON, "wide", 290)
-    if served.FILE and not presented.GIVEN and name == "Simulator" and not visit().runs and not st.query_params:
+    if ShopFile.served and not presented.GIVEN and name == "Simulator" and not visit().runs and not st.query_params:
         st.switch_page("pages/Plan.py")  # a bare first load, so the browser has no request of its own under way
     background.begin_page()
     address.read(navigation.PATHS[name])

@@ -11,7 +11,7 @@ from amcore.model.settings import RULES, as_text
 from amcore.offline import METHODS
 from amcore.planning.settings import PlanSettings
 from amcore.policies import summary_of
-from amcore.shopfile import served
+from amcore.shopfile.store import ShopFile
 from amcore.ui.shell import controls, session
 from amcore.ui.shell.builder import rule_controls
 from amcore.ui.shell.controls import HALF, Spec, control, fold, note
@@ -30,7 +30,7 @@ SHARING = "Copy the address bar. A title and a note travel with it, and stand ab
 
 def draw(page_name: str) -> None:
     if page_name == "Plan":
-        if not served.FILE:  # which has settings of its own
+        if not ShopFile.served:  # which has settings of its own
             controls.show("settings", *_for_a_plan())
         return
     uploads = session.own()
