@@ -24,7 +24,6 @@ from amcore.offline.result import MEANINGS
 from amcore.policies import OWN, POLICIES, add_own, page_name
 from amcore.policies.own.source import PolicyFile, is_file_spec
 from amcore.shopfile.store import ShopFile
-from amcore.shopfile.store import ShopFile
 from amcore.simulation import simulate
 from amcore.teaching import presented
 from amcore.teaching.lessons import OURS, read_lesson

@@ -11,7 +11,6 @@ import pytest
 from amcore.cli import main
 from amcore.shopfile import schema
 from amcore.shopfile.store import ShopFile
-from amcore.shopfile.store import ShopFile
 from tests.shopfile.conftest import SHEET, homes
 
 EXAMPLE = Path(__file__).with_name("shop-v1.db")

@@ -8,7 +8,6 @@ from random import Random
 import pytest
 
 from amcore.shopfile.store import ShopFile
-from amcore.shopfile.store import ShopFile
 from amcore.ui.shell.display import plain
 from tests.shopfile.conftest import MONDAY
 from tests.ui.test_random_links import open_pages

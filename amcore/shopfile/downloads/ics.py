@@ -31,7 +31,8 @@ def ics(records: Records, advice: Advice, zone: str) -> bytes:
         calendar.add("x-wr-timezone", zone)
     for each in events:
         event, title = icalendar.Event(), f"Example: {each.title}" if advice.is_example else each.title
-        times = {"dtstamp": made, "dtstart": at(each.start), "dtend": max(at(each.end), at(each.start) + timedelta(0, 1))}
+        start = at(each.start)
+        times = {"dtstamp": made, "dtstart": start, "dtend": max(at(each.end), start + timedelta(seconds=1))}
         texts = {"summary": printable(title), "description": "\n".join(map(printable, each.description.split("\n")))}
         texts |= {"location": printable(each.location), "status": "CANCELLED" if each.cancelled else "CONFIRMED"}
         for name, value in {"uid": each.uid, "sequence": each.sequence, **times, **texts}.items():

@@ -19,7 +19,6 @@ from amcore.planning.solve import Stop
 from amcore.planning.steady import next_plan
 from amcore.server.stages import needed_by
 from amcore.shopfile import example, planning
-from amcore.shopfile.store import ShopFile
 from amcore.shopfile.backlog import backlog_at, earlier_plan, task_of
 from amcore.shopfile.changes import Snapshot, snapshot
 from amcore.shopfile.importing import add_orders, source_of
