@@ -8,7 +8,11 @@ QUOTING = "Quote a new order: when is it ready, and at what cost?"
 
 
 def button(page, name):
-    return page.locator("[data-testid=stButton], .player, .control").get_by_role("button", name=name).first
+    return (
+        page.locator("[data-testid=stButton], [data-testid=stFormSubmitButton], .player, .control")
+        .get_by_role("button", name=name)
+        .first
+    )
 
 
 def show_more(page):
@@ -32,6 +36,14 @@ def assert_in_window(page, *keys):
 def press(page, name):
     button(page, name).click()
     settle(page)
+
+
+def choose(page, label, name):
+    """Scrolling closes a list, so its box is brought into view first."""
+    (box := page.get_by_role("combobox", name=label)).scroll_into_view_if_needed()
+    settle(page)
+    box.click()
+    page.get_by_role("option", name=name).first.click()
 
 
 def go(page, name):

@@ -3,7 +3,7 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.actions import QUOTING, download, option, press, said, shows, unfold, upload
+from tests.browser.actions import QUOTING, choose, download, option, press, said, shows, unfold, upload
 from tests.browser.driver import marks, settle
 
 BACKLOG = """Part,Material,Length,Width,Height,Qty,Order date,Due date
@@ -29,8 +29,7 @@ def test_a_backlog_goes_from_upload_to_downloads(visit):
     unfold(page, QUOTING, "Pin parts to the next build, or hold them back")
     page.get_by_role("button", name="Quote").click()
     expect(page.locator(".st-key-quoted")).to_contain_text("it can be ready on")
-    page.get_by_role("combobox", name="Pin to the next build").click()
-    page.get_by_role("option", name="Housing").click()
+    choose(page, "Pin to the next build", "Housing")
     page.keyboard.press("Escape")
     shows(page, "Start now: Housing")
     settle(page)
