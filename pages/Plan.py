@@ -10,7 +10,7 @@ from amcore.ui.shell import background, display, page
 with page.layout("Plan", "**What should your shop start next?** A plan for every waiting part, at the least cost."):
     with display.meanwhile("loading"):
         background.compiled_model()
-    records, _ = desk.read()
+    records, now = desk.read()
     if path := desk.desk().file.path:
         with st.sidebar:
             shop_settings.draw(records, path.name)
@@ -20,7 +20,7 @@ with page.layout("Plan", "**What should your shop start next?** A plan for every
         marks.last_step()
     with st.container():
         uploading, kept = inputs.panel(records), st.container()
-        machines.panel(records.facts.machines)
+        machines.panel(records.facts.machines, now)
     if uploading:  # any plan on show would pass for that of the new files
         decision.info("**Your files are not planned yet.** Check how they were read, and press *Plan these orders*.")
     else:

@@ -72,7 +72,7 @@ def _plan(args: Namespace, files: list[Opened], texts: dict[str, str], records: 
     now, before, imported = plan_input.now_of(args, records.facts.settings | texts), snapshot(records), None
     steps = [change_settings(records, texts, now)]
     if args.machines:
-        steps.append(change_machines(records, plan_input.machines(args), now))
+        steps.append(change_machines(records, plan_input.machines(args, now), now))
     if sources := [plan_input.source(args, path, file, records, now) for path, file in zip(args.files, files)]:
         imported = importing.import_orders(records, sources, now)
         steps.append(f"Imported {some_of([path.name for path in args.files], 3, 60)}." if imported.is_change else "")

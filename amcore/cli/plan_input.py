@@ -12,6 +12,7 @@ from amcore.cli import options
 from amcore.files.bundle import from_path
 from amcore.files.machines import MachineRow, open_machines, read_machines
 from amcore.files.reader import Opened, open_files, read_orders
+from amcore.files.sheets.dates import NOW
 from amcore.files.typed import as_iso, next_moment
 from amcore.model.calendar import moment_text, parse_moment, parse_zone
 from amcore.model.demand import Demand
@@ -111,10 +112,10 @@ def source(args: Namespace, path: Path, file: Opened, records: Records, now: str
     return source_of(path.stem, orders, calendar_of(records, now), start)
 
 
-def machines(args: Namespace) -> tuple[MachineRow, ...]:
+def machines(args: Namespace, now: str) -> tuple[MachineRow, ...]:
     if str(args.machines) == "none":
         return ()
-    answers = options.answers(args) | {"machines-sheet": args.machines_sheet or ""}
+    answers = options.answers(args) | {"machines-sheet": args.machines_sheet or "", NOW: now}
     with options.naming(args.machines):
         rows, notes = read_machines(open_machines(from_path(args.machines), answers), answers)
     args.tell(args.machines, notes)

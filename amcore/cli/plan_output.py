@@ -127,7 +127,7 @@ def _batch(advice: Advice, build: FleetBuild, batch: dict[str, Any]) -> dict[str
         terms = advice.backlog.terms[spot.part.id]
         more = {"order": terms.order, "customer": terms.customer, "file": terms.file, "turn": advice.turn(spot)}
         more = {name: value for name, value in more.items() if value not in ("", None)}
-        parts.append(known | {"x": spot.x, "y": spot.y, "ready": build.done + terms.post_hours} | more)
+        parts.append(known | {"x": spot.x, "y": spot.y, "ready": terms.ready(build.done)} | more)
     own = {"machine": build.machine.name or None, "manual": list(map(list, build.manual)), "parts": parts}
     return {"id": build.id} | batch | printing_times(advice.backlog.shop, build) | own
 

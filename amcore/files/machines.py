@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from difflib import get_close_matches
+from functools import partial
 from typing import Any, NamedTuple
 
 from amcore.base import limits
@@ -13,7 +14,8 @@ from amcore.files.bundle import Bundle
 from amcore.files.errors import Ambiguous, Answers, BadValues, Fault
 from amcore.files.notes import ASSUMED, DOUBT, Note, rows_named
 from amcore.files.sheets import cells, tables
-from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES, recognise, words_of
+from amcore.files.sheets.dates import NOW
+from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES, first_words, recognise, words_of
 from amcore.files.sheets.rows import is_remark
 from amcore.files.sheets.tables import Table, column_of
 from amcore.files.sheets.text import decode
@@ -22,7 +24,7 @@ from amcore.files.sheets.workbook import from_workbook
 from amcore.files.typed import as_iso
 from amcore.files.units import LENGTHS, TIMES, UNIT_OF, VOLUMES, is_currency, tidy_unit
 from amcore.model.alloys import plain_spelling
-from amcore.model.calendar import moment_text
+from amcore.model.calendar import YEARS, moment_text, parse_moment
 from amcore.model.part import SIDES
 from amcore.model.settings import SETTINGS, as_text, make_shop
 from amcore.model.shifts import closures
@@ -45,8 +47,10 @@ _NAMES = {
     "busy-until": "free at, free from, available from",
     "closed": "downtime, down, maintenance, wartung",
     "materials": "material, allowed materials, alloys, powders, werkstoffe",
+    "status": "state, machine status, condition, available, active, in service, enabled, zustand, betriebsbereit",
+    "quantity": "qty, count, number of machines, no of machines, units, pcs, no off, anzahl, menge, 数量",
 }
-COLUMNS = tuple(_NAMES)
+COLUMNS = tuple(_NAMES)[:-2]  # a status becomes downtime, and a quantity further rows
 MACHINE_SETTINGS = COLUMNS[1:-1]
 _SECONDS = {"s": 1.0, "sec": 1.0, "second": 1.0, "seconds": 1.0} | {unit: 3600 * hours for unit, hours in TIMES.items()}
 _HOURS = {unit: seconds / 3600 for unit, seconds in _SECONDS.items()}
@@ -54,7 +58,18 @@ _SPEEDS = {f"{volume}/{per}": mm3 / seconds for volume, mm3 in VOLUMES.items() f
 _RECOATS = {f"{unit}/{per}": seconds / mm for unit, seconds in _SECONDS.items() for per, mm in LENGTHS.items()}
 _UNITS: dict[str, Mapping[str, float]] = {"plate": LENGTHS, "gap": LENGTHS, "setup": _HOURS, "changeover": _HOURS}
 _UNITS |= {"body-speed": _SPEEDS, "support-speed": _SPEEDS, "recoat": _RECOATS} | dict.fromkeys(SIDES, LENGTHS)
-_TEXTS = ("name", "loaded", "materials")
+_TEXTS = ("name", "loaded", "materials", "status")
+NO_END = ".."  # after the start of a downtime that lasts until further notice, or alone
+_DOWN = re.compile(
+    "outof(service|order|use|action)|not(available|inservice|inuse|working|operational|running)|un(available|usable)|"
+    "(broken|shut)?down|broken|breakdown|defective|faulty?|error|off(line)?|inactive|disabled|retired|sold|scrapped|"
+    "decommissioned|(under|in|awaiting|downfor)?(maintenance|repairs?)|defekt|ausserbetrieb|(in)?(wartung|reparatur)|"
+    "horsservice|enpanne|故障|停用|no|n|false|0|nein"
+)
+_UP = re.compile(
+    "ok|up|on(line)?|active|available|ready|idle|free|running|working|operational|in(service|use|operation)|enabled|"
+    "standby|bereit|aktiv|inbetrieb|正常|yes|y|x|true|1|ja"
+)
 
 
 class Machines(NamedTuple):
@@ -94,8 +109,16 @@ def _recognise(header: object) -> tuple[str | None, str]:
 def _score(row: list[Any]) -> int:
     """A sheet of orders names sides and materials too, but no speeds."""
     found = {_recognise(cell)[0] for cell in row} - {None}
-    orders = {recognise(cell).kind for cell in row} & {"due", "quantity", "file", "volume"}
-    return (0 if orders or not found else NAMES_SIDES if found & {*MACHINE_SETTINGS} else NAMES_SHAPE) + len(found)
+    if _of_orders(row) or not found - {"status", "quantity"}:
+        return len(found)
+    return (NAMES_SIDES if found & {*MACHINE_SETTINGS} else NAMES_SHAPE) + len(found)
+
+
+def _of_orders(header: list[Any]) -> list[str]:
+    """The columns that only orders have. A quantity is one, unless a plate or another setting is named."""
+    named = {_recognise(cell)[0] for cell in header if recognise(cell).kind != "size"}
+    kinds = {"due", "file", "volume"} | (set() if named & {*MACHINE_SETTINGS} else {"quantity"})
+    return [cell for cell in header if recognise(cell).kind in kinds]
 
 
 MACHINES = tables.Kind("machines", _score, "name, and settings such as plate")
@@ -127,8 +150,8 @@ def read_machines(table: Table, answers: Answers) -> Machines:
         for name, (at, unit) in columns.items():
             cell = row[at] if at < len(row) else ""
             try:
-                if cell != "" and not cells.is_placeholder(cell):
-                    texts[name] = _text(name, cell, unit, lambda cell: _decimal(table, cell, answers), answers)
+                if cell == NO_END or (cell != "" and not cells.is_placeholder(cell)):
+                    texts[name] = _text(name, cell, unit, table, answers)
             except Ambiguous:
                 raise
             except ValueError as error:
@@ -136,27 +159,51 @@ def read_machines(table: Table, answers: Answers) -> Machines:
         if sides := [texts.pop(side) for side in SIDES if side in texts]:
             texts.setdefault("plate", "x".join(sides))
         texts.setdefault("name", f"Machine {len(found) + 1}")
-        faults += [Fault(number, name, problem) for name, problem in _problems(texts, found).items()]
+        notes += _apply_status(texts)
+        copies = int(texts.get("quantity", 1))
+        notes += [Note(ASSUMED, f"There are {copies} of {texts['name']}.")] if copies != 1 else []
+        for copy in range(1, copies + 1):
+            own = texts | ({"name": f"{texts['name']} ({copy})"} if copies > 1 else {})
+            faults += [Fault(number, name, problem) for name, problem in _problems(own, found).items()]
+            found.append({name: own[name] for name in COLUMNS if name in own})
         if any(cell != "" for cell in row[len(table.header) :]):
             faults.append(
                 Fault(number, f"column {len(row)}", "lies beyond the header; is a list with commas unquoted?")
             )
-        found.append({name: texts[name] for name in COLUMNS if name in texts})
     if faults:
         raise BadValues(faults)
+    if not 0 < len(found) <= limits.MAX_MACHINES:
+        raise InputError(f"The quantities add up to {len(found):,} machines; a plan takes 1 to {limits.MAX_MACHINES}")
     return Machines(tuple(found), tuple(notes))
+
+
+def _apply_status(row: MachineRow) -> list[Note]:
+    if _DOWN.fullmatch(status := first_words(row.get("status", "ok"))):
+        row["closed"] = ",".join(filter(None, (row.get("closed"), NO_END)))
+    elif not _UP.fullmatch(status):
+        return [Note(DOUBT, f"{row['name']} gets builds, though it is not clear what “{row['status'][:40]}” means.")]
+    return []
+
+
+def downtime_of(text: str) -> tuple[list[tuple[datetime, datetime]], list[datetime]]:
+    """The spans in a `closed` cell, and the starts of those that have no end."""
+    items = [item.strip() for item in re.split("[,;]", text)]
+    items = [f"{YEARS[0]}-01-01{item}" if item.startswith(NO_END) else item for item in items]
+    starts = [parse_moment(item.removesuffix(NO_END), "A closed day") for item in items if item.endswith(NO_END)]
+    return closures(",".join(item for item in items if not item.endswith(NO_END))), starts
 
 
 def _columns(table: Table, notes: list[Note]) -> dict[str, tuple[int, str]]:
     """The position and the unit of each that is there."""
     if _score(table.header) < NAMES_SHAPE:
-        raise InputError(f"This is no table of machines. Its columns may be {', '.join(COLUMNS)}")
+        why = f", since it has a column {theirs[0]}, as orders do" if (theirs := _of_orders(table.header)) else ""
+        raise InputError(f"This is no table of machines{why}. Its columns may be {', '.join(COLUMNS)}")
     found: dict[str, tuple[int, str]] = {}
     for at, header in sorted(enumerate(table.header), key=lambda each: _key(each[1]) not in map(_key, COLUMNS)):
         name, unit = _recognise(header)
         if name and name not in found:
             found[name] = at, unit
-        elif name and name != "name":
+        elif name and name not in ("name", "status"):
             raise InputError(f"Both {table.header[found[name][0]]} and {header} could be the {name}; keep one of them")
         elif column_of(table.rows, at):
             close = get_close_matches(_key(header), _COLUMN_OF, 1, 0.8)
@@ -169,7 +216,7 @@ def _columns(table: Table, notes: list[Note]) -> dict[str, tuple[int, str]]:
     return found
 
 
-def _decimal(table: Table, cell: object, answers: Answers) -> str:
+def _decimal(table: Table, answers: Answers, cell: object) -> str:
     """The mark in a cell like 1,234."""
     if "decimal" in answers or not cells.is_undecided(cell):
         return DECIMALS[answers.get("decimal", "point")]
@@ -181,23 +228,29 @@ def _decimal(table: Table, cell: object, answers: Answers) -> str:
     raise Ambiguous(f"The decimal mark in {cell} is not clear.", "decimal", choices)
 
 
-def _text(name: str, cell: Any, unit: str, decimal: Callable[[object], str], answers: Answers) -> str:
+def _text(name: str, cell: Any, unit: str, table: Table, answers: Answers) -> str:
+    decimal = partial(_decimal, table, answers)
     if cell == cells.UNSAVED:
         raise ValueError("the formula has no saved value; open the file in a spreadsheet and save it")
     if name in _TEXTS:
         return cells.label_text(cell)
+    if name == "quantity":
+        if (copies := cells.plain_number(cell)) not in range(limits.MAX_MACHINES + 1):
+            raise ValueError(f"must be a whole number from 0 to {limits.MAX_MACHINES}, not {str(cell)[:30]!r}")
+        return f"{copies:g}"
+    if name == "closed" and len(words := "".join(words_of(str(cell)))) > 5 and _DOWN.fullmatch(words):
+        return NO_END
     if name in ("busy-until", "closed"):
         if way := cells.coded_dates([cell]):  # far too many to be hours
-            cell = cells.decoded_date(cell, way)
+            cell = cells.decoded_date(cell, way, table.day_zero)
         if isinstance(cell, date):
-            is_day = name == "closed" and cells.is_whole_day(cell)
-            return f"{cell:%Y-%m-%d}" if is_day or not isinstance(cell, datetime) else moment_text(cell)
+            return f"{cell:%Y-%m-%d}" if cells.is_whole_day(cell) else moment_text(cells.moment(cell, True))
         if isinstance(cell, time):
             return f"{cell:%H:%M}"
         if name == "busy-until" and not cells.is_date(cell):
             with suppress(ValueError):
                 return _number("setup", cell, unit, decimal) if ":" not in str(cell) else str(cell)
-        return as_iso(name, str(cell).replace("\n", ";"), answers.get("dates", ""))
+        return as_iso(name, str(cell).replace("\n", ";"), answers.get("dates", ""), answers.get(NOW, ""))
     if name == "plate":
         sides = re.split(r"\s*[xX×*]\s*", str(cell))
         if len(sides) != 3:
@@ -234,7 +287,7 @@ def _problems(row: MachineRow, others: list[MachineRow]) -> dict[str, str]:
     for name in row.keys() & set(MACHINE_SETTINGS):
         try:
             if name == "closed":
-                closures(row[name])
+                downtime_of(row[name])
             else:  # whether a date lies too far ahead can be told only once "now" is known
                 make_shop({name: SETTINGS[name].parse(row[name]), "slot": limits.SLOT.low, "start": "2999-12-31"})
         except InputError as error:

@@ -38,6 +38,13 @@ class Calendar:
         offsets = (moment.utcoffset() or timedelta()) - (self.zero.utcoffset() or timedelta())
         return round((moment.replace(tzinfo=None) - self.zero.replace(tzinfo=None) - offsets) / HOUR, 9)
 
+    def days_later(self, hours: float, days: float) -> float:
+        """At the same time on the clock, even if the clocks change between."""
+        if not (days and self.zero.tzinfo):
+            return hours + 24 * days
+        moment = self.at(hours)
+        return hours + self.hours(moment + timedelta(days=days)) - self.hours(moment)
+
     def day(self, hours: float) -> str:
         """As in "Fri 18 Dec", with the year if that is far off."""
         moment = self.at(hours)

@@ -21,16 +21,24 @@ class Terms(NamedTuple):
     """What an order says of a part, beyond its shape and material."""
 
     due: float | None = None  # when it has to be ready, which may be in the past
-    post_hours: float = 0.0  # from its unloading until it is ready
+    post_days: float = 0.0  # from its unloading until it is ready
     machine: str = ""  # the names of those that it may go on, as written
     order: str = ""  # its number
     customer: str = ""
     file: str = ""  # of its mesh
     turn: float | None = None  # degrees counter-clockwise from the mesh as drawn to the part's footprint
+    calendar: Calendar = Calendar()
+
+    @property
+    def unload_by(self) -> float | None:
+        return None if self.due is None else self.calendar.days_later(self.due, -self.post_days)
+
+    def ready(self, done: float) -> float:
+        return self.calendar.days_later(done, self.post_days)
 
     def late(self, done: float) -> float:
         """The hours by which the part is late if it is unloaded then."""
-        return 0.0 if self.due is None else max(done + self.post_hours - self.due, 0.0)
+        return 0.0 if self.due is None else max(self.ready(done) - self.due, 0.0)
 
 
 @dataclass(frozen=True)
@@ -130,7 +138,7 @@ def backlog_of(fleet: Fleet, settings: PlanSettings, parts: Iterable[Part], term
         elif not _takers(fleet, part, own):
             refused.append(part)
         else:
-            due = NEVER if own.due is None else max(own.due - own.post_hours, 0.0)
+            due = NEVER if own.unload_by is None else max(own.unload_by, 0.0)
             waiting.append(replace(part, due=due, material=_spelt(part.material, spelling)))
     if len(waiting) > MAX_PARTS:
         raise InputError(f"There are {len(waiting):,} parts; the limit is {MAX_PARTS:,}")

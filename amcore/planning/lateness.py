@@ -37,8 +37,8 @@ def late_orders(plan: Plan, builds: Iterable[FleetBuild]) -> list[Late]:
             if build.is_running or (terms.due or 0) <= 0:
                 why = "Its build is running already." if build.is_running else "It is overdue already."
             else:
-                why = _why(plan, build, parts, (terms.due or 0) - terms.post_hours)
-                why += f" It needs {duration(terms.post_hours)} after its build." if terms.post_hours else ""
+                why = _why(plan, build, parts, terms.unload_by or 0.0)
+                why += f" It needs {duration(24 * terms.post_days)} after its build." if terms.post_days else ""
             found.append(Late(tuple(parts), terms, build, terms.late(build.done), why))
     return found
 

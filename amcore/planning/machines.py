@@ -10,16 +10,17 @@ import numpy as np
 
 from amcore.base.limits import InputError
 from amcore.base.words import some_of
-from amcore.files.machines import MACHINE_SETTINGS
+from amcore.files.machines import MACHINE_SETTINGS, downtime_of
 from amcore.model.alloys import alloy_key, alloys_in, plain_spelling
 from amcore.model.demand import Demand
 from amcore.model.part import Part
 from amcore.model.settings import SETTINGS, make_shop
-from amcore.model.shifts import Span, closures, merged
+from amcore.model.shifts import Span, merged
 from amcore.model.shop import Machine, Shop
 from amcore.planning.settings import PlanSettings, expecting, plan_shop
 
 ANY = re.compile(r"(?i)\s*(any|all|either|both|alle|egal|\*|)( ?(machine|printer)s?)?\s*")  # in a list of names
+YEAR = 8760.0  # hours for which a downtime without an end is laid out
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,18 @@ class FleetMachine:
     downtime: tuple[Span, ...] = ()
     manual_until: float = 0.0  # the hour until which its running build takes up an operator
     place: int = 0  # in the table of machines
+    down_from: float | None = None  # the hour from which it is down until further notice
+
+    @property
+    def is_down(self) -> bool:
+        return self.down_from is not None and self.down_from <= 0
 
     def runs(self, material: str) -> bool:
         """A part that names no material may go anywhere."""
         return not (material and self.materials) or _key(material) in map(_key, self.materials)
 
     def takes(self, part: Part) -> bool:
-        return self.runs(part.material) and self.shop.machine.holds(part)
+        return not self.is_down and self.runs(part.material) and self.shop.machine.holds(part)
 
     @property
     def downtime_array(self) -> np.ndarray:
@@ -70,26 +76,35 @@ def fleet_of(rows: Sequence[Mapping[str, str]], shop: Shop, demand: Demand, sett
 def _machine(row: Mapping[str, str], shop: Shop, settings: PlanSettings) -> FleetMachine:
     calendar, materials = shop.rules.calendar, "" if ANY.fullmatch(text := row.get("materials", "")) else text
     values = {name: SETTINGS[name].parse(row[name]) for name in MACHINE_SETTINGS if name in row and name != "closed"}
-    spans = [(calendar.hours(first), calendar.hours(last)) for first, last in closures(row.get("closed", ""))]
+    closed, endless = downtime_of(row.get("closed", ""))
+    down_from = min(map(calendar.hours, endless), default=None)
+    spans = [(calendar.hours(first), calendar.hours(last)) for first, last in closed]
+    spans += [] if down_from is None else [(max(down_from, 0.0), max(down_from, 0.0) + YEAR)]
     downtime = tuple(merged([(begin, end) for begin, end in spans if end > 0]))
     own = plan_shop(make_shop(values, shop), settings)
-    return FleetMachine(own, row.get("name", ""), alloys_in(materials), downtime)
+    return FleetMachine(own, row.get("name", ""), alloys_in(materials), downtime, down_from=down_from)
 
 
 @lru_cache(maxsize=1024)
 def asked_for(text: str, names: tuple[str, ...]) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """The numbers of the machines that an order's `machine` cell allows, and the names in it that no machine has."""
-    numbers = {plain_spelling(name): m for m, name in enumerate(names)}
+    stems = [plain_spelling(re.sub(r" \(\d+\)$", "", name)) for name in names]  # "M290" means "M290 (1)" too
+    numbers = {stem: [m for m, each in enumerate(stems) if each == stem] for stem in stems}
+    numbers |= {plain_spelling(name): [m] for m, name in enumerate(names)}
     if not names[0] or (ANY.fullmatch(text) and plain_spelling(text) not in numbers):
         return tuple(range(len(names))), ()
-    pieces = [text]
-    for separator in (r"[,;|]", r"(?i)[/&+]|\s(?:or|and|oder)\s", r"\s"):  # a name may hold the later ones itself
-        cuts = [[each] if plain_spelling(each) in numbers else re.split(separator, each) for each in pieces]
-        if separator == r"\s":
-            cuts = [cut if all(plain_spelling(word) in numbers for word in cut) else [" ".join(cut)] for cut in cuts]
-        pieces = [each.strip() for cut in cuts for each in cut if each.strip()]
-    known = {numbers[key] for each in pieces if (key := plain_spelling(each)) in numbers}
-    return tuple(sorted(known)), tuple(each for each in pieces if plain_spelling(each) not in numbers)
+    known, unknown = set[int](), list[str]()
+    pieces = re.split(r"(?i)([,;|/&+]|\s(?:or|and|oder)\s)", text)  # each is followed by its separator
+    while pieces:  # a name may hold separators itself, so the longest known one is taken first
+        ends = (end for end in range(len(pieces), 0, -2) if plain_spelling("".join(pieces[:end])) in numbers)
+        name = "".join(pieces[: (end := next(ends, 1))]).strip()
+        words = [name] if plain_spelling(name) in numbers else name.split()
+        if all(plain_spelling(word) in numbers for word in words):
+            known.update(m for word in words for m in numbers[plain_spelling(word)])
+        else:
+            unknown.append(name)
+        del pieces[: end + 1]
+    return tuple(sorted(known)), tuple(unknown)
 
 
 def _size(box: Part | Machine) -> str:
@@ -103,6 +118,8 @@ def why_none_takes(fleet: Sequence[FleetMachine], part: Part, asked: str, has_ma
     named = [fleet[m] for m in numbers]
     only = f"It may go only on {some_of([machine.name for machine in named])}. " if len(named) < len(fleet) else ""
     such = "such " if only else ""
+    if down := [each.name for each in named if each.is_down and replace(each, down_from=None).takes(part)]:
+        return f"{only}It needs {some_of(down)}, which is down until further notice."
     if not (running := [machine for machine in named if machine.runs(part.material)]):
         return f"{only}No {such}machine runs {part.material}."
     size, margin = _size(part), " within the margin" if has_margin else ""

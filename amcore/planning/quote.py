@@ -64,7 +64,7 @@ def _offer(plan: Plan, changed: Plan, names: set[str], cost_before: float) -> Of
         if done > done_before + SAME:
             delays.append(Delay(tuple(parts), done - done_before, terms[parts[0].id].late(done)))
     delays.sort(key=lambda delay: (not delay.late, -delay.hours))
-    ready = max(now[name] + terms[name].post_hours for name in names)
+    ready = max(terms[name].ready(now[name]) for name in names)
     accepted = replace(changed, together=0.0, pin_cost=None, searched=True)
     return Offer(ready, changed.cost - cost_before, tuple(delays), accepted)
 

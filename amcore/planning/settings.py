@@ -50,9 +50,9 @@ class PlanSettings(NamedTuple):
     def of(cls, values: Mapping[str, Any]) -> "PlanSettings":
         return cls(*(values.get(name, setting.default) for name, setting in PLAN_SETTINGS.items()))
 
-    def post_hours(self, own_days: float | None) -> float:
+    def days_after(self, own_days: float | None) -> float:
         """From unloading until a part is ready. Its line's `own_days` overrule the shop's."""
-        return 24 * (self.post_days if own_days is None else own_days)
+        return self.post_days if own_days is None else own_days
 
     def least_saving(self, shop: Shop) -> float:
         return WORTH_SPLITTING * shop.costs.operator if self.split_saving is None else self.split_saving

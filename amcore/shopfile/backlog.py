@@ -34,8 +34,8 @@ def backlog_at(records: Records, now: str, history: Demand | None = None) -> Bac
     calendar, waiting, parts, terms = calendar_of(records, now), dict(records.waiting()), [], dict[str, Terms]()
     for key, copies in (*records.running().items(), *waiting.items()):
         line = records.lines[key]
-        due, post_hours = hours_of(calendar, line.due) if line.due else None, settings.post_hours(line.post_days)
-        own = Terms(due, post_hours, line.machine, line.order_no, line.customer, line.file, line.turn)
+        due, days = hours_of(calendar, line.due) if line.due else None, settings.days_after(line.post_days)
+        own = Terms(due, days, line.machine, line.order_no, line.customer, line.file, line.turn, calendar)
         terms |= dict.fromkeys(map(line.part_id, copies), own)
     for key, copies in sorted(waiting.items()):
         part = part_of(line := records.lines[key], copies[0], calendar)

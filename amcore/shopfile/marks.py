@@ -8,6 +8,7 @@ from amcore.base.limits import InputError
 from amcore.base.words import count
 from amcore.model.calendar import moment_text
 from amcore.model.ledger import plan_build
+from amcore.model.rules import UNATTENDED
 from amcore.model.state import State
 from amcore.planning.plan import FleetBuild
 from amcore.shopfile.backlog import GRACE, overdue_starts
@@ -52,6 +53,8 @@ def start(records: Records, number: int, now: str) -> str:
     build = _find(records, number, PLANNED)
     m, calendar = _free_machine(records, build), calendar_of(records, now)
     [machine] = (each for each in fleet_at(records, now)[0] if each.name == m)
+    if machine.shop.rules.closed_between(0.0, 1e-3):  # whoever starts a build out of hours stays to set it up
+        machine = machine.with_rules(manual_work=UNATTENDED)
     state = State(0, 0.0, machine.shop.slot, (), loaded=machine.shop.rules.loaded or None)
     timed = FleetBuild.on(machine, plan_build(machine.shop, state, layout_of(records, build, calendar)))
     records.builds[number] = replace(build, **times_of(timed, calendar), status=STARTED)

@@ -34,6 +34,11 @@ def _on_machines(backlog: Backlog, names: tuple[str, ...]) -> Iterator[str]:
         yield "The orders name machines, which makes no difference without a table of machines."
     elif unknown := list(dict.fromkeys(name for cell in cells for name in asked_for(cell, names)[1])):
         yield f"The orders name {some_of(unknown, 8)}, but the machines are {some_of(names, 8)}."
+    for machine in backlog.as_listed:
+        if machine.is_down:
+            yield f"{machine.name} is down until further notice, and gets no builds."
+        elif machine.down_from:
+            yield f"{machine.name} goes down on {backlog.calendar.words(machine.down_from)}, until further notice."
     if any(machine.materials for machine in backlog.machines) and not all(part.material for part in backlog.parts):
         yield "A part that names no material may go on any machine."
 

@@ -136,7 +136,7 @@ def _note_ready(records: Records, backlog: Backlog) -> None:
         hours = hours_of(backlog.calendar, build.done)
         done |= {line: max(done.get(line, 0.0), hours) for line, _ in build.copies}
     for number, hours in done.items():
-        ready = hours + backlog.settings.post_hours(records.lines[number].post_days)
+        ready = backlog.calendar.days_later(hours, backlog.settings.days_after(records.lines[number].post_days))
         records.change(number, ready=moment_text(backlog.calendar.at(ready)))
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from amcore.base.limits import InputError
@@ -90,6 +91,8 @@ def _with_a_date(row: dict[str, Any], calendar: Calendar) -> dict[str, Any]:
     """The row with `busy-until` as a date. Hours, or a time of day, would mean something else tomorrow."""
     if "busy-until" not in row:
         return row
+    if is_date(text := row["busy-until"]) and ":" not in text:  # as a due date, it means the end of that day
+        row = row | {"busy-until": moment_text(parse_moment(text, "Busy until") + timedelta(days=1))}
     zone = getattr(calendar.zero.tzinfo, "key", "")
     hours = Rules(start=moment_text(calendar.zero), busy_until=row["busy-until"], timezone=zone).busy_hours
     return row | {"busy-until": moment_text(calendar.at(hours))} if hours or not is_date(row["busy-until"]) else row

@@ -8,11 +8,8 @@ QUOTING = "Quote a new order: when is it ready, and at what cost?"
 
 
 def button(page, name):
-    return (
-        page.locator("[data-testid=stButton], [data-testid=stFormSubmitButton], .player, .control")
-        .get_by_role("button", name=name)
-        .first
-    )
+    holders = "[data-testid=stButton], [data-testid=stFormSubmitButton], .player, .control"
+    return page.locator(holders).get_by_role("button", name=name).first
 
 
 def show_more(page):

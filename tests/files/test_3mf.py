@@ -1,6 +1,7 @@
 """3MF as slicers and CAD write it. Each kind has a file in tests/cases, and a different input beside it."""
 
 import math
+import re
 
 import pytest
 
@@ -198,3 +199,26 @@ def test_copies_in_a_name_get_a_remark_and_count_if_asked(name, copies):
     sizes, doubts = read(data, f"{name}.stl")
     assert len(sizes) == 1 and (f"({copies} copies)" in doubts) == (copies > 1)
     assert len(read(data, f"{name}.stl", copies="name")[0]) == copies
+
+
+@pytest.mark.parametrize("kind", ["support", "other"])
+def test_the_type_of_an_object_with_components_is_ignored(kind):
+    assert only(packed(obj(2, BRICK) + group(1, 2, more=f'type="{kind}"'))) == (40, 20, 10, 8000)
+
+
+def test_the_root_part_may_have_any_name():
+    link = f'<Relationships><Relationship Target="/3D/main.xml" Type="{SCHEMAS}/2013/01/3dmodel"/></Relationships>'
+    assert only(zipped({"_rels/.rels": link, "3D/main.xml": model_xml(obj(1, BRICK), items(1))})) == (40, 20, 10, 8000)
+
+
+def test_a_model_without_a_unit_is_in_millimetres_under_any_root():
+    use = f'<item objectid="1" xmlns:p="{SCHEMAS}/production/2015/06" p:path="/3D/a.model"/>'
+    root, other = (re.sub(r' unit="\w+"', "", model_xml(*each)) for each in (("", use), (obj(1, BRICK), "")))
+    files = {"3D/3dmodel.model": root.replace("<model ", '<model unit="inch" '), "3D/a.model": other}
+    assert only(zipped(files)) == (40, 20, 10, 8000)
+
+
+@pytest.mark.parametrize(("kind", "is_doubted"), [("lowres", True), ("obfuscated", True), ("fullres", False)])
+def test_a_stand_in_for_the_real_mesh_gets_a_remark(kind, is_doubted):
+    declare = f'xmlns:pa="{SCHEMAS}/production/alternatives/2021/04"'
+    assert ("stand-in" in read(packed(obj(1, BRICK, f'pa:modelresolution="{kind}"'), declare=declare))[1]) == is_doubted

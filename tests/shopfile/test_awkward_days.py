@@ -3,6 +3,7 @@
 import pytest
 
 from amcore.cli import main
+from tests.helpers import CASES
 from tests.shopfile.conftest import HEADER, MONDAY, SHEET, homes
 
 TUESDAY = "2027-03-23 07:00"
@@ -112,3 +113,9 @@ def test_a_quote_is_accepted_only_once(shop):
     shop.plan("--quote", rush, "--accept", "soonest")
     assert "Rush is in the plan already" in shop.plan("--quote", rush, "--accept", "soonest", code=2)
     assert len(homes(shop.plan())) == 7
+
+
+def test_whoever_starts_a_build_out_of_hours_sets_it_up(shop):
+    shop.plan(CASES / "overtime.csv", "--shifts", "Mon-Fri 07:00-16:00", now="2027-03-06 09:00")
+    assert "ends on Sat 6 Mar 14:01" in shop.mark("started", 1)
+    assert shop.plan()["batches"][0]["start_time"] == "2027-03-08 07:00"

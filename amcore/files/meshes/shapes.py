@@ -24,6 +24,7 @@ class Piece(NamedTuple):
     of: Object
     faces: Array | None  # [triangles, 3] its corners' numbers
     matrix: Array
+    stand_in: str = ""  # that of its object, or of one that holds it
 
     @property
     def triangles(self) -> int:
@@ -69,10 +70,11 @@ def _pieces(model: Model, use: Use, outer: Array, unit: float, role: str, depth:
             own.append(Piece(volume.role, found, faces[max(volume.first, 0) : at], matrix))
     own.append(Piece(role, found, faces[at:], matrix))
     own += [Piece(role, found, None, matrix)] if found.lattice and found.lattice.ends else []
-    yield [piece for piece in own if piece.triangles]
+    yield [piece._replace(stand_in=found.stand_in) for piece in own if piece.triangles]
     for component in found.components:
         inherited = role if role != BODY else found.noted.components.get(component.key[1], "")
-        yield from _pieces(model, component, matrix, model.units[use.key[0]], inherited, depth + 1)
+        for some in _pieces(model, component, matrix, model.units[use.key[0]], inherited, depth + 1):
+            yield [piece._replace(stand_in=found.stand_in or piece.stand_in) for piece in some]
 
 
 def shape_of(some: Sequence[Piece]) -> Shape:
@@ -111,4 +113,6 @@ def doubts(some: Sequence[Piece]) -> tuple[str, ...]:
             lattice.settings.get("clippingmode", "none") != "none" for lattice in lattices
         ),
     }
+    stand_ins = (piece.stand_in for piece in some if piece.stand_in)
+    found |= {f"is {kind} stand-in for the real part, so its size and volume are a guess": True for kind in stand_ins}
     return tuple(text for text, holds in found.items() if holds)

@@ -26,6 +26,7 @@ MOST_OBJECTS = 20_000
 _UNDERSTOOD = re.compile(r"/(core|production|material|beamlattice|trianglesets)/|/2013/01")
 _SHAPING = re.compile(r"/(booleanoperations|displacement|volumetric|implicit|mirroring|securecontent)/")
 _ROLES = {"model": BODY, "support": SUPPORT, "surface": SUPPORT, "solidsupport": SOLID_SUPPORT}
+_STAND_INS = {"lowres": "a low-resolution", "obfuscated": "an obfuscated"}
 
 Key = tuple[str, str]  # the model file within the archive, and an object's id in it
 
@@ -43,6 +44,7 @@ class Use(NamedTuple):
 class Object:
     name: str
     role: str = BODY
+    stand_in: str = ""  # how its mesh differs from the real one, by the production extension
     noted: Noted = field(default_factory=Noted)
     corners: "array[float]" = field(default_factory=lambda: array("f"))
     faces: "array[int]" = field(default_factory=lambda: array("I"))
@@ -82,20 +84,22 @@ class Model:
     def _find_root(self) -> str:
         if "_rels/.rels" in self._files:
             with self._archive.open(self._files["_rels/.rels"]) as file:
-                for target in re.findall(rb"""Target=["']([^"']+\.model)["']""", file.read(PIECE), re.IGNORECASE):
-                    if (path := path_key(target.decode())) in self._files:
-                        return path
+                links = re.findall(r"<[^<>]+>", file.read(PIECE).decode(errors="replace"))
+            for link in (link for link in links if re.search(r"""(?i)(/3dmodel|\.model)["']""", link)):
+                target = re.search(r"""(?i)Target\s*=\s*(["'])(.+?)\1""", link)
+                if target and (path := path_key(target[2])) in self._files:
+                    return path
         if found := [name for name in self._files if name.endswith(".model")]:
             return min(found, key=lambda name: name != "3d/3dmodel.model")
         raise InputError("This is not a 3MF file: it holds no model")
 
     def _parse(self, path: str) -> None:
-        is_root, current, parser = path == self._root, Object(""), new_parser()
+        is_root, current, typed, parser = path == self._root, Object(""), BODY, new_parser()
         namespaces: dict[str, str] = {}
-        self.units[path] = 1.0 if is_root else self.scale
+        self.units[path] = 1.0
 
         def start(name: str, values: Values) -> None:
-            nonlocal current
+            nonlocal current, typed
             tag, parser.CharacterDataHandler = _tag(name), None
             if tag == "triangle":
                 current.faces.extend((int(values["v1"]), int(values["v2"]), int(values["v3"])))
@@ -105,8 +109,11 @@ class Model:
                 self._corners += 1
             elif tag == "object":
                 noted = self._noted.get(values["id"], Noted()) if is_root else Noted()
-                role = _ROLES.get(values.get("type", "model"), HELPER)
-                current = self._objects[path, values["id"]] = Object(values.get("name", ""), role, noted)
+                typed = _ROLES.get(values.get("type", "model"), HELPER)
+                stand_in = next((_STAND_INS.get(it, "") for key, it in values.items() if "modelresolution" in key), "")
+                current = self._objects[path, values["id"]] = Object(values.get("name", ""), typed, stand_in, noted)
+            elif tag == "components" and current.role == typed:  # the specification has its type ignored
+                current.role = BODY
             elif tag == "component" or (tag == "item" and is_root):
                 (current.components if tag == "component" else self.items).append(_use(path, values))
                 self._uses += 1

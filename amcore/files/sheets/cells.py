@@ -143,13 +143,13 @@ def coded_dates(column: Iterable[object]) -> str | None:
     )
 
 
-def decoded_date(cell: object, way: str) -> object:
+def decoded_date(cell: object, way: str, day_zero: datetime) -> object:
     value = plain_number(str(cell).replace(",", ".")) or 0.0
     if way == "eight digits":
         return re.sub(r"(\d{4})(\d\d)", r"\1-\2-", f"{value:.0f}", count=1)
     if way == "Unix times":
         return datetime(1970, 1, 1) + timedelta(seconds=value)
-    return datetime(1899, 12, 30) + timedelta(minutes=round(value * 1440))  # a spreadsheet's, without their format
+    return day_zero + timedelta(minutes=round(value * 1440))  # a spreadsheet's, without their format
 
 
 def day_and_month(cell: object) -> tuple[int, int] | None:
@@ -163,6 +163,7 @@ def moment(cell: object, day_first: bool) -> datetime:
     if isinstance(cell, date):
         return cell if isinstance(cell, datetime) else datetime.combine(cell, time())
     text, pair = re.sub("[年月]", "-", _tidy(str(cell))).replace("日", " "), day_and_month(cell)
+    text, is_days_end = re.subn(r"(?<=[ T])24:00", "00:00", text)
     try:
         # Two defaults show up a date that leaves out its year, month or day.
         one, two = (
@@ -172,7 +173,7 @@ def moment(cell: object, day_first: bool) -> datetime:
             for year in (2001, 2003)
         )
         if one == two and (not pair or pair[not day_first] == one.day):
-            return one
+            return one + timedelta(days=is_days_end)
     except (ValueError, OverflowError, ArithmeticError):
         pass
     raise ValueError(f"{str(cell)[:30]!r} is not a whole, valid date")

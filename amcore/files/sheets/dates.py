@@ -7,6 +7,7 @@ from amcore.files.errors import Ambiguous
 from amcore.files.notes import ASSUMED, DOUBT
 from amcore.files.sheets import cells
 from amcore.files.sheets.reading import Reading
+from amcore.files.sheets.tables import column_of
 from amcore.files.units import TIMES
 from amcore.model.calendar import Calendar, calendar_from, moment_text, parse_moment, parse_zone
 
@@ -26,7 +27,7 @@ def read_dates(reading: Reading, zone: str) -> list[str]:
             _decode(reading, name, beside_dates=bool(dated))
             if any(map(cells.is_date, reading.cells[name].values())):
                 dated.append(name)
-    moments = _moments(reading, dated)
+    moments = _moments(reading, dated, parse_zone(zone))
     if any(moments.values()):
         _to_hours(reading, moments, parse_zone(zone))
     return dated
@@ -41,11 +42,12 @@ def _decode(reading: Reading, name: str, beside_dates: bool) -> None:
         return
     among_dates = beside_dates or len(numbers) < len(reading.cells[name])
     if answer or way != "day counts" or name == "arrival" or among_dates or "date" in column.header.lower():
-        reading.cells[name] |= {row: cells.decoded_date(cell, way) for row, cell in numbers.items()}
+        zero = reading.table.day_zero
+        reading.cells[name] |= {row: cells.decoded_date(cell, way, zero) for row, cell in numbers.items()}
         reading.note(ASSUMED, f"The numbers in {column.header} were read as dates, written as {way}.")
 
 
-def _moments(reading: Reading, dated: list[str]) -> Moments:
+def _moments(reading: Reading, dated: list[str], shops_zone: tzinfo | None) -> Moments:
     day_first, moments = _day_first(reading, dated), Moments()
     for name in dated:
         reading.units[name], moments[name] = DATED, {}
@@ -59,9 +61,9 @@ def _moments(reading: Reading, dated: list[str]) -> Moments:
     if zone := next((each.tzinfo for column in moments.values() for each in column.values() if each.tzinfo), None):
         for name, column in moments.items():
             local = [row for row, each in column.items() if not each.tzinfo]
-            if not all(cells.is_whole_day(reading.cells[name][row]) for row in local):
-                raise InputError("Some dates have a time zone and some have none; give all of them one, or none")
-            column |= {row: column[row].replace(tzinfo=zone) for row in local}
+            if not shops_zone and not all(cells.is_whole_day(reading.cells[name][row]) for row in local):
+                raise InputError("Some dates have a time zone and some have none; set the shop's, for the others")
+            column |= {row: column[row].replace(tzinfo=shops_zone or zone) for row in local}
     return moments
 
 
@@ -120,7 +122,10 @@ def _start(reading: Reading, arrivals: list[datetime], due_is_dated: bool) -> da
 def _day_first(reading: Reading, dated: list[str]) -> bool:
     if "dates" in reading.answers:
         return reading.answers["dates"] == "day-first"
-    every = (cell for name in dated for cell in reading.cells[name].values())
+    columns = (column_of(reading.table.rows, reading.columns[name].position) for name in dated)
+    every = [cell for name in dated for cell in reading.cells[name].values()]
+    if not any(max(pair) > 12 for cell in every if (pair := cells.day_and_month(cell))):  # rows left out may tell
+        every += [cell for column in columns for cell in column.values() if max(cells.day_and_month(cell) or [0]) > 12]
     pairs = {cell: pair for cell in every if (pair := cells.day_and_month(cell)) and pair[0] != pair[1]}
     day_first, month_first = (any(pair[i] > 12 for pair in pairs.values()) for i in (0, 1))
     if day_first != month_first or not pairs:

@@ -89,6 +89,11 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", bare.replace("^", ""))
 
 
+def first_words(cell: object) -> str:
+    """Joined, and without a remark that follows, as in "On hold: no powder"."""
+    return "".join(words_of(re.split(r"[:(,;/]| [-–] ", str(cell)[:100])[0]))
+
+
 def recognise(cell: object) -> Header:
     return _recognise(re.sub(r" #\d+$", "", cell)) if isinstance(cell, str) and len(cell) <= 100 else Header(None)
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -48,6 +49,7 @@ class Table:
     struck: Collection[int] = ()  # rows that are crossed out
     merged: Mapping[tuple[int, int], int] = field(default_factory=dict)  # by row and column: the row that it repeats
     sizes_from: int | None = None  # the column of "20 x 30 x 10" that was split into the three sides
+    day_zero: datetime = datetime(1899, 12, 30)  # from which a spreadsheet counts its dates
 
 
 def column_of(rows: list[Row], position: int) -> dict[int, Any]:

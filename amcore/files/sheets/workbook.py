@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
@@ -13,7 +14,7 @@ from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.files.errors import Ambiguous, Answers
 from amcore.files.notes import ASSUMED, Note
-from amcore.files.sheets import tables
+from amcore.files.sheets import dialects, tables
 from amcore.files.sheets.cells import UNSAVED, Labelled
 from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES
 from amcore.files.sheets.tables import MOST_ROWS, ORDERS, Kind, Row, Table
@@ -25,6 +26,7 @@ MOST_MERGED_CELLS = 200_000
 @dataclass
 class _Sheet:
     visible: bool
+    day_zero: datetime
     rows: list[Row] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
@@ -52,7 +54,7 @@ def from_workbook(data: bytes, answers: Answers, kind: Kind = ORDERS) -> Table:
         notes.append(Note(ASSUMED, f"Hidden sheets were not read: {limits.listing(hidden)}."))
     if others := [other for other in sheets if other != name and sheets[other].visible]:
         notes.append(Note(ASSUMED, f"Only sheet {name} was read, not {limits.listing(others)}."))
-    marks = {key: getattr(sheet, key) for key in ("hidden_rows", "hidden_columns", "struck", "merged")}
+    marks = {key: getattr(sheet, key) for key in ("hidden_rows", "hidden_columns", "struck", "merged", "day_zero")}
     return replace(table, titles=(*table.titles, name), notes=tuple(notes), **marks)
 
 
@@ -71,21 +73,19 @@ def _likely(sheets: dict[str, _Sheet], kind: Kind) -> str:
 
 
 def _sheets(data: bytes) -> dict[str, _Sheet]:
-    import openpyxl  # only uploads need it
-
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise InputError(f"The workbook unpacks to more than the limit of {limits.MAX_UNPACKED_BYTES / 1e6:g} MB")
-        books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        books = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
         stale = any(re.search(rb'fullCalcOnLoad="(1|true)"', book) for book in books)
     with warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        sheets = {source.title: _sheet(source, stale) for source in book.worksheets}
+        book = dialects.load(data, is_strict=any(dialects.STRICT in book for book in books))
+        sheets = {source.title: _sheet(source, stale, book.epoch) for source in book.worksheets}
     return {name: sheet for name, sheet in sheets.items() if sheet.rows}
 
 
-def _sheet(source: Any, stale: bool) -> _Sheet:
-    sheet, grid = _Sheet(source.sheet_state == "visible"), []
+def _sheet(source: Any, stale: bool, day_zero: datetime) -> _Sheet:
+    sheet, grid = _Sheet(source.sheet_state == "visible", day_zero), []
     source.reset_dimensions()  # some programs state a wrong size
     for number, row in enumerate(islice(source.rows, MOST_ROWS + 1), 1):
         grid.append([_cell(cell) for cell in row[: limits.MAX_COLUMNS]])
@@ -145,6 +145,8 @@ def _read_layout(source: Any, sheet: _Sheet, stale: bool, length: int) -> None:
 
 def _cell(cell: Any) -> Any:
     value = cell.value
+    if isinstance(value, str):  # XML cannot hold every character, so a carriage return is written _x000D_
+        return re.sub("_x(00[01][0-9A-Fa-f])_", lambda code: chr(int(code[1], 16)), value)
     if type(value) not in (int, float) or (form := cell.number_format or "General") == "General":
         return "" if value is None else value
     if isinstance(value, int) and re.fullmatch("00+", form):

@@ -1,5 +1,6 @@
 """The plan as an iCalendar file (RFC 5545)."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import icalendar
@@ -9,6 +10,13 @@ from amcore.base.words import printable
 from amcore.model.calendar import parse_zone, to_the_minute
 from amcore.planning.advice import Advice
 from amcore.shopfile.records import Records
+
+
+class _Text(icalendar.vText):
+    r"""The library's own takes the \N in C:\Neu for a line break."""
+
+    def to_ical(self) -> bytes:
+        return re.sub(r"[\\;,]", r"\\\g<0>", str(self)).replace("\n", r"\n").encode()
 
 
 def ics(records: Records, advice: Advice, zone: str) -> bytes:
@@ -37,6 +45,6 @@ def ics(records: Records, advice: Advice, zone: str) -> bytes:
         texts |= {"location": printable(each.location), "status": "CANCELLED" if each.cancelled else "CONFIRMED"}
         for name, value in {"uid": each.uid, "sequence": each.sequence, **times, **texts}.items():
             if value != "":
-                event.add(name, value)
+                event.add(name, _Text(value) if isinstance(value, str) else value)
         calendar.add_component(event)
     return bytes(calendar.to_ical())

@@ -88,7 +88,7 @@ def _parts(advice: Advice) -> Rows:
     for build, spot in ((each, spot) for each in advice.builds for spot in each.layout):
         part, terms = spot.part, advice.backlog.terms[spot.part.id]
         place = *(round(mm, 3) for mm in (spot.x, spot.y, *spot.size, part.height)), "yes" if spot.rotated else "no"
-        times = None if terms.due is None else at(terms.due), at(build.done), at(build.done + terms.post_hours)
+        times = None if terms.due is None else at(terms.due), at(build.done), at(terms.ready(build.done))
         whose = terms.order, terms.customer, terms.file, advice.turn(spot), build.machine.name
         yield build.id, part.id, part.material, *place, *times, *whose
 
@@ -98,7 +98,7 @@ def _late(advice: Advice) -> Rows:
     yield "Order", "Build", "Due", "Done", "Late (h)", "Why", "Order no", "Customer", "Ready", "Machine"
     for parts, terms, build, hours, why in advice.late:
         late = lines(parts)[0], build.id, at(terms.due or 0.0), at(build.done), round(hours, 2), why
-        yield *late, terms.order, terms.customer, at(build.done + terms.post_hours), build.machine.name
+        yield *late, terms.order, terms.customer, at(terms.ready(build.done)), build.machine.name
 
 
 def _date(moment: str) -> datetime | None:

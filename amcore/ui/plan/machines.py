@@ -7,6 +7,7 @@ from amcore.base.limits import InputError
 from amcore.base.words import some_of
 from amcore.files.errors import Ambiguous
 from amcore.files.machines import COLUMNS, MachineRow, Machines, open_machines, read_machines
+from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.tables import Table
 from amcore.model.settings import SETTINGS
 from amcore.shopfile.records import Records
@@ -21,11 +22,12 @@ KEY = "machines"
 _HELP = {
     "name": "An order's machine column may name it.",
     "materials": "Those that it may run, like 316L, Ti64. Empty means all.",
-    "closed": "Its downtime, like 2027-03-24 or 2027-03-24 07:00..2027-03-24 12:00. No build runs across it.",
+    "closed": "Its downtime, like 2027-03-24 or 2027-03-24 07:00..2027-03-24 12:00. No build runs across it. "
+    "Without an end, as in 2027-03-24.., it lasts until further notice.",
 }
 
 
-def panel(rows: list[MachineRow]) -> None:
+def panel(rows: list[MachineRow], now: str) -> None:
     names = some_of([row["name"] for row in rows], 5) or "one, as in the sidebar"
     with st.expander(f"Machines: {plain(names)}", key=KEY):
         label = f"A sheet (CSV, XLSX) with a row for each machine, {limits.MAX_MACHINES} at most. Or type below."
@@ -33,7 +35,7 @@ def panel(rows: list[MachineRow]) -> None:
             for refusal in file.refused:
                 st.error(plain(f"{refusal}."))
             try:
-                machines = read_machines(open_machines(file.bundle, file.answers), file.answers)
+                machines = read_machines(open_machines(file.bundle, file.answers), file.answers | {NOW: now})
                 desk.step(lambda records, now: _use(records, machines, now))
                 drop.discard(KEY)
                 st.rerun()
@@ -60,7 +62,7 @@ def _editor(rows: list[MachineRow]) -> None:
             raise Outdated
         typed = [[str(row.get(name) or "").strip() for name in COLUMNS] for row in as_edited(rows, key) if row]
         table = Table(list(COLUMNS), [(number, row) for number, row in enumerate(typed, 1) if any(row)], "the page")
-        return _use(records, read_machines(table, {}) if table.rows else Machines((), ()), now)
+        return _use(records, read_machines(table, {NOW: now}) if table.rows else Machines((), ()), now)
 
     config = {name: st.column_config.TextColumn(help=_HELP.get(name) or SETTINGS[name].label) for name in COLUMNS}
     with st.form("machines-form", border=False):

@@ -160,7 +160,7 @@ def _part_rows(advice: Advice, build: FleetBuild) -> list[dict[str, str]]:
             "Customer": terms.customer,
             "File": terms.file,
             "Turn the mesh by": "" if turn is None else f"{turn:g}° counter-clockwise" if turn else "0°",
-            "Ready": advice.clock(build.done + terms.post_hours),
+            "Ready": advice.clock(terms.ready(build.done)),
             "Due": advice.due(parts[0]),
         }
         for (_, turn), parts in alike.items()
