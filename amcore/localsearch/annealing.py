@@ -98,9 +98,9 @@ class LocalSearch:
     def sequences(self) -> Sequences:
         return sequences_of(self._best)
 
-    def branch(self, fleet: FleetBook, sequences: Sequences) -> "LocalSearch":
+    def branch(self, fleet: FleetBook, sequences: Sequences, seed: int = 0) -> "LocalSearch":
         """Another search, which shares this one's stop and what it knows of packing."""
-        return LocalSearch(fleet, self._scratch.known, sequences, self._scratch.stop)
+        return LocalSearch(fleet, self._scratch.known, sequences, self._scratch.stop, seed)
 
     def anneal(self, steps: int, effort: int, heat: float = HOT, enough: float = math.inf, around: int = NONE) -> None:
         """One cooling, from the best schedule so far. It ends early once it has gained `enough`.

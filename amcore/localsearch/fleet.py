@@ -100,6 +100,14 @@ def keeping_to(fleet: FleetBook, last: Sequences, move_cost: float, most_moved: 
     return fleet._replace(last=LastPlan(homes, np.cumsum([0, *map(len, builds)]), float(move_cost), most_moved))
 
 
+def without_operators(fleet: FleetBook) -> FleetBook:
+    """As if each machine had its share of the operators to itself, so that its manual work takes that much longer."""
+    shops = fleet.shops.copy()
+    for name in ("setup_hours", "changeover") if len(fleet.operators) else ():
+        shops[name] *= len(shops) / len(fleet.operators)
+    return fleet._replace(shops=shops, operators=fleet.operators[:0])
+
+
 def empty_schedules(fleet: FleetBook) -> FleetSchedule:
     machines, n = fleet.parts.shape
     members = np.zeros((machines, n), np.int64)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.exchange import Cooling
-from amcore.localsearch.fleet import FleetBook, Sequences, gain_of, keeping_to
+from amcore.localsearch.fleet import FleetBook, Sequences, gain_of, keeping_to, without_operators
 from amcore.model.scenario import Scenario
 from amcore.offline.exact.search import PASSES, prove
 from amcore.offline.incumbent import TOLERANCE, Incumbent
@@ -30,7 +30,7 @@ HOT = 0.8  # the first temperature of small moves, as a share of what a part cos
 COVER = 0.87  # the share of a plate that counts as packing, while nothing is packed
 STEPS, STEPS_A_PART, MOST_STEPS = 600, 30, 6_000  # of one cooling of ruin and recreate
 HEATS, WARM, DESCENT = (0.25, 8.0, 1.0, 8.0), 0.03, 1e-9  # its temperatures, as shares of a set-up's cost
-STALLED = 20  # coolings in a row that gain nothing
+RIVALS, STALLED = 3, 20  # first coolings, of which the best goes on, and coolings in a row that gain nothing
 
 
 class Stop(NamedTuple):
@@ -89,11 +89,17 @@ class _Search:
         elif self.size > MANY:
             sequences = self._moved(self.fleet, sequences, 0.05, HOT / 3)  # which shows what a part really costs
         share = left * (0.9 if is_long else 0.3 if self.size > MANY else 0.08)
-        with self._phase(self.fleet, self._moved(self.fleet, sequences, share, HOT), left - share) as search:
+        sequences = self._moved(self.fleet, sequences, share, HOT)
+        with self._phase(self.fleet, sequences, left - share) as search:
+            if self.size <= MANY:  # a first cooling settles the order of the builds, not always well
+                rivals = [search.branch(self.fleet, sequences, RIVALS * self.seed + at) for at in range(RIVALS)]
+                for rival in rivals:
+                    rival.anneal(self.steps // 2, self.packing, HEATS[0])
+                search = max(rivals, key=lambda rival: rival.gain)
             heats, in_vain = cycle([WARM] if is_long else HEATS), 0
             while in_vain < min(STALLED, 2 * self.size) * self.effort and not search.stopped:
                 before = search.gain
-                search.anneal(2 * self.steps, self.packing, next(heats))
+                search.anneal((1 + is_long) * self.steps, self.packing, next(heats))
                 search.resequence()
                 in_vain = in_vain + 1 if search.gain < before + 1e-3 else 0
         return self._proven(laid_out(plan, search.sequences))
@@ -101,7 +107,7 @@ class _Search:
     def _moved(self, fleet: FleetBook, sequences: Sequences, share: float, heat: float) -> Sequences:
         """These batches after annealing by small moves. A `heat` of 1 is what a part costs in set-ups and fines."""
         work = int(min(share * self.work, PAIR_WORK * self.effort * self.size**2)) // 2 + 1
-        with self._phase(fleet._replace(operators=fleet.operators[:0]), sequences, share) as search:
+        with self._phase(without_operators(fleet), sequences, share) as search:
             hot, cover = heat * search.cost_a_part, COVER if self.size > MANY and heat == HOT else 0.0
             search.anneal_by_moves(Cooling(work, hot, hot / 3, cover), Cooling(work, hot / 2.5, hot / 20))
         return max(search.sequences, sequences, key=partial(gain_of, fleet))
