@@ -17,9 +17,10 @@ from amcore.files.export import orders_csv
 from amcore.files.reader import open_files, read_orders
 from amcore.model.job_shop import draw_orders
 from amcore.shopfile.backlog import backlog_at
-from amcore.shopfile.importing import import_orders, source_of
+from amcore.shopfile.importing import import_orders
 from amcore.shopfile.records import Records
 from amcore.shopfile.settings import calendar_of, change_machines, change_settings, shop_at
+from amcore.shopfile.sources import source_of
 from benchmarks.report import Report
 from tests.helpers import ANY_SHOP, CASES
 from tests.planning.fleets import random_case

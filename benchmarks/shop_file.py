@@ -156,7 +156,9 @@ def shop_on_disk(path: Path, finished: int) -> None:
         plan(records, EASTER["now"])
         line, build, past = records.lines[1], records.builds[1], "2026-06-01 08:00"
         for number in range(finished // 20):
-            made = [records.add(replace(line, order_no=f"{number}-{i}", quantity=1, made=(1,))) for i in range(20)]
+            made = [
+                records.add(replace(line, order_no=f"{number}-{i}", quantity=1, whole=1, made=(1,))) for i in range(20)
+            ]
             records.last_build += 1
             times = dict.fromkeys(("start", "printing", "end", "done"), past) | {"manual": ((past, past),)}
             spots = tuple((each.id, 1, 0.0, 0.0, False) for each in made)

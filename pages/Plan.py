@@ -4,7 +4,7 @@ import streamlit as st
 
 import amcore  # noqa: F401  # first and whole, or visitors who arrive together may meet it half imported
 from amcore.shopfile.store import Outdated
-from amcore.ui.plan import desk, inputs, machines, marks, news, panels, shop_settings, what_if
+from amcore.ui.plan import account, desk, inputs, machines, marks, news, panels, shop_settings, what_if
 from amcore.ui.shell import background, display, page
 
 with page.layout("Plan", "**What should your shop start next?** A plan for every waiting part, at the least cost."):
@@ -41,6 +41,7 @@ with page.layout("Plan", "**What should your shop start next?** A plan for every
             panels.downloads(shown)
         with kept:
             panels.not_kept(shown)
+        account.panel(shown)
         what_if.quote_panel(shown)
         if build:
             what_if.pins_panel(shown)

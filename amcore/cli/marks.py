@@ -1,7 +1,8 @@
-"""`amcore mark`, `amcore undo` and `amcore redo`."""
+"""`amcore mark`, `undo`, `redo`, `backup` and `restore`."""
 
 import re
 from argparse import Namespace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from amcore.base.limits import InputError
 from amcore.base.words import printable
 from amcore.cli.plan_input import existing, now_of
 from amcore.files.sheets.dates import DATE_ORDERS
-from amcore.shopfile import marks
+from amcore.shopfile import backup, marks
 
 MARKS: Any = {"started": marks.start, "done": marks.finish, "failed": marks.fail, "not-yet": marks.not_yet}
 
@@ -28,6 +29,21 @@ def add_marks(subparsers: Any) -> None:
         parser = subparsers.add_parser(name, help=about)
         parser.add_argument("--shop", type=Path, required=True, metavar="FILE")
         parser.set_defaults(action=_undo)
+    for name, about in (("backup", "copy a shop file, even while it is in use"), ("restore", "go back to a backup")):
+        parser = subparsers.add_parser(name, help=about)
+        parser.add_argument("backup", type=Path, metavar="BACKUP")
+        parser.add_argument("--shop", type=Path, required=True, metavar="FILE")
+        parser.set_defaults(action=_back_up if name == "backup" else _restore)
+
+
+def _back_up(args: Namespace) -> None:
+    backup.back_up(existing(args.shop), args.backup)
+    print(printable(f"{args.shop} is backed up in {args.backup}."))
+
+
+def _restore(args: Namespace) -> None:
+    aside = backup.restore(args.shop, args.backup, f"{datetime.now():%Y-%m-%d %H:%M}")
+    print(printable(f"{args.shop} is restored." + (f" What was there is kept as {aside}." if aside else "")))
 
 
 def _undo(args: Namespace) -> None:

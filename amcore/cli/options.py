@@ -14,12 +14,15 @@ from amcore.files.errors import Ambiguous
 from amcore.files.meshes.solid import BODIES
 from amcore.files.notes import DOUBT, Note
 from amcore.files.reader import Loaded, load, open_files, read_orders
+from amcore.files.sheets.counts import MEANINGS
 from amcore.files.sheets.dates import DATE_ORDERS, LATEST
 from amcore.files.sheets.headers import FIELDS
 from amcore.files.sheets.orders import FROM_NAME
 from amcore.files.sheets.prices import BASES
+from amcore.files.sheets.reading import IGNORE
 from amcore.files.sheets.rows import ABOVE, TAKE
 from amcore.files.sheets.scales import size_unit
+from amcore.files.sheets.statuses import OF_LINE, OF_ORDER
 from amcore.files.sheets.values import DECIMALS
 from amcore.files.typed import as_iso
 from amcore.model.calendar import hour_of_week
@@ -44,6 +47,7 @@ _ANSWERS = (
     "copies",
     "finished",
 )
+_MEANINGS = (*MEANINGS, OF_LINE, OF_ORDER)
 
 
 def add_settings(parser: ArgumentParser) -> None:
@@ -74,6 +78,9 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument("--bodies", choices=BODIES, help="whether a 3MF's bodies that touch are one part")
     group.add_argument("--copies", choices=(FROM_NAME,), help="take the number of copies from a name like clip_x10.stl")
     group.add_argument("--finished", choices=(TAKE,), help="plan the lines that are done, running or on hold too")
+    about = f"what a column means for a plan's count: {', '.join(_MEANINGS)}; ignore alone leaves out all in doubt"
+    group.add_argument("--count", action="append", default=[], metavar="[HEADER=]MEANING", help=about)
+    group.add_argument("--pieces", action="append", default=[], metavar="UNIT=N", help="in a unit such as a box")
     parser.add_argument("--history", type=Path, metavar="FILE", help="past orders to estimate demand from")
 
 
@@ -106,12 +113,21 @@ def answers(args: Namespace) -> dict[str, str]:
                 found[f"{flag}:{field}"] = value
             else:
                 raise InputError(f"--{flag} takes FIELD=VALUE, with a field from {', '.join(FIELDS)}")
+    for header, _, meaning in (pair.rpartition("=") for pair in args.count):
+        if meaning not in (_MEANINGS if header else [IGNORE]):
+            raise InputError(f"--count takes HEADER=MEANING, with a meaning from {', '.join(_MEANINGS)}")
+        found[f"count:{header}" if header else "count"] = meaning
+    for unit, _, number in (pair.rpartition("=") for pair in args.pieces):
+        if not (unit and number.isdecimal() and int(number)):
+            raise InputError("--pieces takes a unit and a whole number, as in box=10")
+        found[f"pieces:{unit.casefold()}"] = number
     return found
 
 
 def _flag(key: str, answer: str) -> str:
     flag, _, field = key.partition(":")
-    return f"--{flag} {field + '=' if field else ''}{answer}"
+    value = f"{field}={answer}" if field else answer
+    return f'--{flag} "{value}"' if " " in field else f"--{flag} {value}"
 
 
 def tell(path: Path, notes: tuple[Note, ...]) -> None:

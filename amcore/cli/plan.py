@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from amcore.base.limits import InputError
 from amcore.base.pacing import interruptibly
 from amcore.base.words import some_of
 from amcore.cli import options, plan_input
@@ -19,13 +20,13 @@ from amcore.planning.backlog import Task
 from amcore.planning.quote import Quote, quote
 from amcore.planning.solve import Stop
 from amcore.planning.steady import next_plan
-from amcore.shopfile import importing, planning
+from amcore.shopfile import importing, mending, planning
 from amcore.shopfile.backlog import backlog_at, earlier_plan, task_of
 from amcore.shopfile.changes import changes_since, snapshot
 from amcore.shopfile.downloads import download
 from amcore.shopfile.notes import doubts
 from amcore.shopfile.records import Records
-from amcore.shopfile.settings import change_machines, change_settings
+from amcore.shopfile.settings import calendar_of, change_machines, change_settings
 from amcore.shopfile.store import Outdated, ShopFile
 
 
@@ -43,7 +44,7 @@ def from_python(parser: ArgumentParser, files: tuple[object, ...], flags: Mappin
         words += [flag if it is True else f"{flag}={it}" for it in values if it is not None and it is not False]
     plan_input.add_flags(parser)
     args = parser.parse_args([*words, "--", *map(str, files)] if files else words)
-    args.tell = lambda *said: notes.append(said)
+    args.json, args.tell = True, lambda *said: notes.append(said)
     outcome = interruptibly(partial(_run, args, lambda *_: None))
     for path, note in ((path, note) for path, some in notes for note in some if note.rank == DOUBT):
         warnings.warn(f"{path.name}: {note.text}", stacklevel=3)
@@ -60,6 +61,8 @@ def _run(args: Namespace, show: Callable[[Namespace, Outcome], None]) -> Outcome
         with suppress(Outdated):  # someone else has written meanwhile, so it starts again from their records
             outcome, words = _plan(args, files, texts, records := file.read())
             file.write(records, words, outcome.now)
+            if args.json:
+                outcome = outcome._replace(records=file.everything(records)[0])  # for the account
             break
     show(args, outcome)
     for path in sorted(args.output, key=lambda path: path.suffix.lower() == ".ics"):  # which alone may be refused
@@ -74,13 +77,16 @@ def _plan(args: Namespace, files: list[Opened], texts: dict[str, str], records: 
     if args.machines:
         steps.append(change_machines(records, plan_input.machines(args, now), now))
     if sources := [plan_input.source(args, path, file, records, now) for path, file in zip(args.files, files)]:
-        imported = importing.import_orders(records, sources, now)
+        imported = importing.import_orders(records, sources, now, args.match)
         steps.append(f"Imported {some_of([path.name for path in args.files], 3, 60)}." if imported.is_change else "")
-    steps.append(taken_out := importing.take_out(records, args.drop))
+    steps += _settle_lines(records, imported, args.match, now)
+    steps.append(taken_out := mending.take_out(records, args.drop))
 
     backlog = backlog_at(records, now, history := plan_input.history(args, files, records, now))
     if args.pin or args.hold or args.unpin:
-        steps.append(planning.change_pins(records, Task(backlog, tuple(args.pin), tuple(args.hold))))
+        steps.append(
+            planning.change_pins(records, Task(backlog, _lines(records, args.pin), _lines(records, args.hold)))
+        )
     task, search = task_of(records, backlog), (Stop(backlog.settings.effort, args.time_limit), args.seed)
     args.tell(Path("amcore"), tuple(Note(DOUBT, text) for text in doubts(records, backlog)))
     if args.quote:  # a bad order is refused before any search
@@ -104,3 +110,22 @@ def _plan(args: Namespace, files: list[Opened], texts: dict[str, str], records: 
             steps.append(words)
     changes = changes_since(before, records, backlog.calendar)
     return Outcome(records, now, advice, changes, imported, taken_out, quoted, afresh), " ".join(filter(None, steps))
+
+
+def _lines(records: Records, names: list[str]) -> tuple[str, ...]:
+    """An order number stands for its lines."""
+    return tuple(each for name in names for each in [line.name for line in mending.named(records, name)] or [name])
+
+
+def _settle_lines(
+    records: Records, imported: importing.Imported | None, answers: dict[str, str], now: str
+) -> list[str]:
+    """Answer the questions that were left open. One that this import raises stops the command."""
+    asked = mending.questions(records, calendar_of(records, now))
+    by_line = {key: answers.get(records.lines[key].name) or answers.get("", "") for key in asked}
+    if imported and (keys := [key for key in imported.asked if not by_line[key]]):
+        said = [f"{row.file}, row {row.number}: {asked[key]}" for key in keys[:5] for row in imported.rows[key][:1]]
+        more, first = f" There are {len(keys) - 5} more." if keys[5:] else "", imported.rows[keys[0]][0].number
+        how = f"Say which with --match same|new, or for one row as in --match {first}=new. --match later keeps both"
+        raise InputError(f"{' '.join(said)}{more} {how}")
+    return [mending.answer(records, key, choice) for key, choice in by_line.items() if records.lines[key].same_as]

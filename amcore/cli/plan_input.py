@@ -10,9 +10,9 @@ from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.cli import options
 from amcore.files.bundle import from_path
+from amcore.files.errors import NOW
 from amcore.files.machines import MachineRow, open_machines, read_machines
 from amcore.files.reader import Opened, open_files, read_orders
-from amcore.files.sheets.dates import NOW
 from amcore.files.typed import as_iso, next_moment
 from amcore.model.calendar import moment_text, parse_moment, parse_zone
 from amcore.model.demand import Demand
@@ -20,9 +20,10 @@ from amcore.model.settings import as_text
 from amcore.planning.quote import Quote
 from amcore.planning.settings import PLAN_SETTINGS
 from amcore.shopfile.downloads import FORMATS
-from amcore.shopfile.importing import Source, answers_for, source_of
+from amcore.shopfile.mending import ANSWERS
 from amcore.shopfile.records import Records
 from amcore.shopfile.settings import KEPT_SETTINGS, OWN_HISTORY, calendar_of, saved_settings, shop_at
+from amcore.shopfile.sources import Source, answers_for, source_of
 from amcore.shopfile.store import ShopFile
 
 AFRESH = "afresh"
@@ -39,6 +40,8 @@ def add_flags(parser: ArgumentParser) -> None:
     add("--hold", action="append", default=[], metavar="PART", help="keep it out of the next build")
     add("--unpin", action="store_true", help="forget what was pinned and held back")
     add("--drop", action="append", default=[], metavar="NAME", help="take a line or an order out")
+    about = "is an unclear line the same as an earlier one, or new? Name its row or its line, or answer for all"
+    add("--match", action="append", default=[], metavar=f"[ROW=]{'|'.join(ANSWERS)}", help=about)
     add("--quote", type=Path, metavar="FILE", help="a new order: when is it ready, at what cost?")
     add("--afresh", action="store_true", help="say what starting over would save")
     add("--accept", choices=(*Quote._fields, AFRESH), help="take that offer of the quote, or the fresh plan")
@@ -72,6 +75,9 @@ def check_flags(args: Namespace) -> None:
         raise InputError("--accept needs the order to quote: name its file with --quote")
     if not (args.files or args.shop):
         raise InputError("Name a file of orders, or a shop file with --shop")
+    args.match = dict(text.rpartition("=")[::2] for text in args.match)
+    if not {*args.match.values()} <= {*ANSWERS}:
+        raise InputError(f"--match takes {', '.join(ANSWERS)}, alone or as in 7=same")
     args.seed = int(limits.SEED.parse(args.seed))
     args.time_limit = args.time_limit and limits.TIME_LIMIT.parse(args.time_limit)
 

@@ -3,7 +3,6 @@
 import json
 from argparse import Namespace
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from amcore.base.words import duration, printable
@@ -12,7 +11,7 @@ from amcore.model.part import Part
 from amcore.planning.advice import Advice
 from amcore.planning.plan import FleetBuild
 from amcore.planning.quote import Offer, Quote
-from amcore.shopfile import importing, marks
+from amcore.shopfile import account, importing, marks, mending
 from amcore.shopfile.backlog import overdue_starts
 from amcore.shopfile.changes import Changes
 from amcore.shopfile.records import STARTED, Records
@@ -45,10 +44,16 @@ def _plan_lines(outcome: Outcome) -> list[str]:
         f"{words} (amcore mark {'done|failed' if records.builds[n].status == STARTED else 'started|done'}|not-yet {n})"
         for n, words in marks.questions(records, now).items()
     ]
+    unclear = mending.questions(records, advice.backlog.calendar)
+    asked += [f'{words} (--match "{records.lines[key].name}=same|new")' for key, words in unclear.items()]
+    accounts = account.accounts(records, advice.backlog)
+    in_sheet = account.total(accounts[key] for key in imported.rows if key in accounts) if imported else None
     vanished = importing.vanished_words(records)
     vanished += " (--drop NAME takes one out)" if vanished else ""
     text += _section("To answer", *asked, marks.UNTIL_ANSWERED if overdue_starts(records, now) else "")
-    text += _section("Orders", *(imported.sentences if imported else ()), taken_out, vanished)
+    text += _section(
+        "Orders", *([in_sheet.words, *imported.sentences] if imported and in_sheet else ()), taken_out, vanished
+    )
     text += _section("Promised dates that slipped", *changes.slips(advice.backlog.calendar))
     text += _section(f"Changes. {advice.steadiness}", *changes.sentences)
     text += _section("Starting over", afresh[2] if afresh else "")
@@ -108,12 +113,31 @@ def as_json(outcome: Outcome) -> dict[str, Any]:
             for build in advice.running
         ],
         "questions": [{"build": n, "status": records.builds[n].status, "question": text} for n, text in asked.items()],
-        "imported": imported and {name: lines for name, lines in asdict(imported).items() if name != "rows"},
+        "imported": imported and {name: getattr(imported, name) for name in importing.OUTCOMES},
+        "account": _account(outcome),
+        "unclear": [
+            {"line": records.lines[key].name, "like": records.lines[records.lines[key].same_as].name, "question": text}
+            for key, text in mending.questions(records, backlog.calendar).items()
+        ],
         "vanished": [line.name for line in importing.vanished(records)],
         "changes": changes.as_json(),
         "move_saving": backlog.least_move_saving,
         "afresh": afresh and {"cost": afresh[0], "saves": afresh[1]},
     } | ({"quote": {"cheapest": cheapest, "soonest": soonest}, "harmless_quote": harmless} if quoted else {})
+
+
+def _account(outcome: Outcome) -> dict[str, Any]:
+    """The totals of the whole shop, with the lines that are open or in this call's files."""
+    lines, rows = outcome.records.lines, outcome.imported.rows if outcome.imported else {}
+    accounts = account.accounts(outcome.records, outcome.advice.backlog)
+    return account.total(accounts.values())._asdict() | {
+        "lines": [
+            {"line": lines[key].name, "order": lines[key].order_no, **each._asdict()}
+            | {"rows": [{"file": row.file, "row": row.number} for row in rows.get(key, ())]}
+            for key, each in accounts.items()
+            if key in rows or lines[key].is_open
+        ]
+    }
 
 
 def _ids(parts: Iterable[Part]) -> list[str]:

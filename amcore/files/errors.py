@@ -6,8 +6,10 @@ from typing import NamedTuple
 from amcore.base.limits import InputError
 
 # What the user has settled about a file: "encoding", "sheet", "decimal", "dates", "start", "prices", "hidden",
-# "blanks", "bodies", "copies", "finished", "now", "unit", "column:FIELD" and "unit:FIELD".
+# "blanks", "bodies", "copies", "finished", "now", "unit", "count", "column:FIELD", "unit:FIELD", "count:HEADER" and
+# "pieces:UNIT".
 Answers = Mapping[str, str]
+NOW = "now"  # the answer that has a table read for a plan, which starts then
 
 
 class Ambiguous(InputError):

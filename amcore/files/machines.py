@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.files.bundle import Bundle
-from amcore.files.errors import Ambiguous, Answers, BadValues, Fault
+from amcore.files.errors import NOW, Ambiguous, Answers, BadValues, Fault
 from amcore.files.notes import ASSUMED, DOUBT, Note, rows_named
 from amcore.files.sheets import cells, tables
-from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES, first_words, recognise, words_of
 from amcore.files.sheets.rows import is_remark
 from amcore.files.sheets.tables import Table, column_of

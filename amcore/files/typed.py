@@ -8,9 +8,8 @@ from amcore.files.sheets import cells
 from amcore.model.calendar import moment_text, time_of_day
 
 DATED = {"now": "Now", "start": "The start", "busy-until": "Busy until", "closed": "A closed day"}
-_TO = r"\s*(?:\.\.+|…|–|—|\s-\s|\s(?:to|bis|till?|until|through)\s)\s*"
-# A bare hyphen or slash parts two dates only where it cannot belong to one.
-_RANGE = re.compile(rf"(?i){_TO}|(?<=[./]\d{{4}})-(?=\d)|(?<=\d)[-/](?=\d{{4}}-\d|\d+[./]\d+[./]\d)(?<=.{{10}})|\s-$")
+_RANGE = re.compile(r"(?i)\s*(?:\.\.+|…|–|—|\s-\s|\s-$|\s(?:to|bis|till?|until|through)\s)\s*")
+_TWO_DATES = re.compile(r"(.{5,}?\d)[-/](\d{4}-\d+-\d.*|\d+\.\d+\.\d.*|(?<=-)\d+/\d+/\d.*)")
 _TWO_TIMES = re.compile(r"(?i)(.*\d(?::\d\d| ?[ap]m)) ?- ?(\d{1,2}(?::\d\d(?: ?[ap]m)?| ?[ap]m))")
 _NO_END = re.compile(r"(?i)\W*\b((until|till) further notice|indefinitely|onwards?|bis auf weiteres)$|(?<=\s)\?$")
 _FROM, _UNTIL = re.compile(r"(?i)(from|since|ab|seit|von) "), re.compile(r"(?i)^(until|till|bis) ")
@@ -51,8 +50,8 @@ def _ends(item: str) -> list[str]:
     """Of a span, or the one day. An end that is left open is empty."""
     is_open, item = _FROM.match(item) or _NO_END.search(item), _NO_END.sub("", item)
     ends = _RANGE.split(_UNTIL.sub("..", _FROM.sub("", item)))
-    if len(ends) == 1 and (times := _TWO_TIMES.fullmatch(ends[0])):
-        return list(times.groups())
+    if len(ends) == 1 and (both := _TWO_DATES.fullmatch(ends[0]) or _TWO_TIMES.fullmatch(ends[0])):
+        return list(both.groups())
     return [*ends, ""] if is_open and len(ends) == 1 else ends
 
 

@@ -37,6 +37,10 @@ def alloy_key(name: str) -> str:
     return plain_spelling((len(known) == 1 and known.pop()) or name)
 
 
+def is_alloy(name: str) -> bool:
+    return alloy_key(name) in _FIRST_NAME
+
+
 def alloys_in(text: str) -> tuple[str, ...]:
     """The names in a list such as "316L, Ti64". Spaces separate only names that are known."""
     found = []

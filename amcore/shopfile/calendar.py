@@ -24,7 +24,7 @@ def update_events(records: Records, calendar: Calendar) -> None:
         if hours_of(calendar, new.end) < -24 * KEPT_DAYS:
             records.events.pop(uid, None)
         elif old is None or replace(new, sequence=old.sequence) != old:
-            records.events[uid] = replace(new, sequence=old.sequence + 1 if old else 0)
+            records.events[uid] = replace(new, sequence=old.sequence + 1 if old else records.facts.first_sequence)
 
 
 def _events_of(build: KeptBuild, shop: str) -> Iterator[Event]:

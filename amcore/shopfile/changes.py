@@ -52,7 +52,7 @@ class Changes(NamedTuple):
 
     def slips(self, calendar: Calendar) -> list[str]:
         return [
-            f"{line.name}{f' ({line.order_no})' if line.order_no else ''} is now ready on {calendar.words(ready)}, not "
+            f"{line.label} is now ready on {calendar.words(ready)}, not "
             f"{calendar.words(was)}. That is {duration(ready - promised)} after its promised date."
             for line, promised, was, ready in self.slipped
         ]

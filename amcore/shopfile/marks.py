@@ -13,7 +13,7 @@ from amcore.model.state import State
 from amcore.planning.plan import FleetBuild
 from amcore.shopfile.backlog import GRACE, overdue_starts
 from amcore.shopfile.planning import layout_of, times_of
-from amcore.shopfile.records import DONE, FAILED, PLANNED, STARTED, Copy, KeptBuild, Records
+from amcore.shopfile.records import DONE, FAILED, PLANNED, STARTED, Copy, KeptBuild, Line, Records
 from amcore.shopfile.settings import calendar_of, fleet_at, hours_of, machine_of, set_state
 
 UNKNOWN = "2999-01-01 00:00"  # as an expected start, until the next plan sets one
@@ -35,6 +35,10 @@ def questions(records: Records, now: str) -> dict[int, str]:
 
 def _name(build: KeptBuild) -> str:
     return f"Build {build.id} on {build.machine}" if build.machine else f"Build {build.id}"
+
+
+def _names(line: Line) -> tuple[str, str]:
+    return line.name, line.order_no
 
 
 def _find(records: Records, number: int, *allowed: str) -> KeptBuild:
@@ -78,14 +82,15 @@ def fail(records: Records, number: int, now: str, names: Sequence[str] = ()) -> 
     good = copies_by_name(records, build := _find(records, number, PLANNED, STARTED, DONE))
     lost = set[Copy]() if names else set(good.values())
     for name in names:
-        found = {copy for part, copy in good.items() if name in (part, records.lines[copy.line].name)}
+        found = {copy for part, copy in good.items() if name in (part, *_names(records.lines[copy.line]))}
         if not found:
             raise InputError(f"Build {number} has no good part called {name[:60]!r}. It holds {build.contents[:300]}")
         lost |= found
     if build.status in (PLANNED, STARTED):
         _unload(records, build, now)
-    for line in {copy.line for copy in lost}:
-        records.change(line, made=tuple(n for n in records.lines[line].made if (line, n) not in lost))
+    for line in (records.lines[key] for key in {copy.line for copy in lost}):
+        failed = {*line.failed, *(copy.number for copy in lost if copy.line == line.id)}
+        records.change(line.id, made=tuple(n for n in line.made if n not in failed), failed=tuple(sorted(failed)))
     status = FAILED if len(lost) == len(good) else DONE
     records.builds[number] = replace(records.builds[number], status=status, failed=(*build.failed, *sorted(lost)))
     records.facts.touched += len(lost)
@@ -140,7 +145,8 @@ def _unload(records: Records, build: KeptBuild, now: str) -> None:
     done, marked = moment_text(calendar.zero), records.revision + 1
     records.builds[build.id] = replace(build, **times, manual=manual, done=done, status=DONE, marked=marked)
     for line, number in build.copies:
-        records.change(line, made=tuple(sorted({*records.lines[line].made, number})))
+        made = tuple(sorted({*records.lines[line].made, number}))
+        records.change(line, made=made, failed=tuple(n for n in records.lines[line].failed if n != number))
     set_state(records, m, build.material, now)
     _release_pins(records, build)
     _not_started_before(records, m, done)

@@ -20,9 +20,10 @@ from amcore.planning.quote import Offer
 from amcore.planning.steady import whole_cost
 from amcore.shopfile.backlog import backlog_at, part_of
 from amcore.shopfile.calendar import update_events
-from amcore.shopfile.importing import Source, add_orders
+from amcore.shopfile.importing import add_orders
 from amcore.shopfile.records import PLANNED, STARTED, UNLISTED, Copy, KeptBuild, Line, Records, Remarks
 from amcore.shopfile.settings import basis_of, hours_of, machine_of
+from amcore.shopfile.sources import Source
 
 TIMES = ("start", "printing", "end", "done")  # of a build
 WORTH_STARTING_OVER = 0.5  # money

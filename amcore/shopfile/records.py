@@ -3,23 +3,33 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import count, islice
+from functools import lru_cache
+from itertools import chain, count, islice
 from typing import Any, NamedTuple, TypedDict
 
 from amcore.files.machines import MachineRow
 from amcore.files.sheets.orders import numbered
 
 PLANNED, STARTED, DONE, FAILED = "planned", "started", "done", "failed"  # a build
-# A line is in the latest sheet, or was in an earlier one, or stays without being in any, or is no longer wanted.
-LISTED, VANISHED, UNLISTED, DROPPED = "listed", "vanished", "unlisted", "dropped"
+# A line is in the latest sheet, or was in an earlier one, or stays without being in any.
+LISTED, VANISHED, UNLISTED = "listed", "vanished", "unlisted"
+# Or it is not planned: the sheet has it on hold, the planner has taken it out, or it has become part of another.
+IDLE = HELD, DROPPED, JOINED = "held", "dropped", "joined"
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """What outlasts retyping, and a spreadsheet that saves 010041 as 10041.0 or 10,041."""
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    if number := re.fullmatch(r"[#']?(\d{1,3}(?:[,.' ]\d{3})+|\d+)(?:[.,]0+)?", text):
+        return re.sub(r"\D", "", number[1]).lstrip("0") or "0"
+    return text
 
 
 def key_of(order_no: str, part: str) -> str:
-    """What sheets are matched by. It outlasts retyping, and a spreadsheet that drops a number's leading zeros."""
-    texts = (" ".join(unicodedata.normalize("NFKC", text).casefold().split()) for text in (part, order_no))
-    return "\t".join(re.sub(r"^0+(?=\d+$)", "", text) for text in texts)
+    return f"{plain(part)}\t{plain(order_no)}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,13 +65,56 @@ class Line:
     promised: str = ""  # by an accepted quote
     ready: str = ""  # by the current plan
 
+    # From version 2 on
+    whole: int = 0  # ordered: `quantity`, the cancelled ones, and those delivered without being made here
+    cancelled: int = 0
+    failed: tuple[int, ...] = ()  # the copies that failed, and have not been made since
+    line_no: str = ""
+    sku: str = ""
+    variant: str = ""
+    sheet_due: str = ""  # as the sheet has them, whatever the planner has edited
+    sheet_material: str = ""
+    only_open: bool = False  # its sheet does not say how many were ordered
+    pieces: tuple[int, ...] = ()  # the lines that were split off it
+    split_from: int = 0
+    same_as: int = 0  # the line that it may be, or that it was joined to
+
     @property
     def key(self) -> str:
         return key_of(self.order_no, self.part)
 
     @property
+    def order_key(self) -> str:
+        return plain(self.order_no)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.order_no})" if self.order_no not in ("", self.name) else self.name
+
+    @property
     def unmade(self) -> int:
-        return 0 if self.state == DROPPED else max(self.quantity - len(self.made), 0)
+        return len(self.waiting(())) if self.state in IDLE else max(self.quantity - len(self.made), 0)
+
+    @property
+    def delivered(self) -> int:
+        """Without being made here."""
+        return max(self.whole - self.cancelled - self.quantity, 0)
+
+    @property
+    def is_open(self) -> bool:
+        return self.state != DROPPED and self.quantity > len(self.made)
+
+    @property
+    def is_quote(self) -> bool:
+        """Accepted, and in no sheet yet."""
+        return bool(self.promised) and self.state == UNLISTED
+
+    def waiting(self, running: Collection[int]) -> list[int]:
+        """The copies that are neither made nor on a machine. Failed ones wait whatever a sheet says."""
+        taken = {*self.made, *running}
+        again = [n for n in self.failed if n not in taken]
+        fresh = () if self.state in IDLE else (n for n in count(1) if n not in taken and n not in again)
+        return sorted(islice(chain(again, fresh), max(self.quantity - len(taken), 0)))
 
     def part_id(self, copy: int) -> str:
         return f"{self.name}#{copy}" if max(self.quantity, copy) > 1 else self.name
@@ -136,6 +189,7 @@ class Facts:
     answers: dict[str, dict[str, str]] = field(default_factory=dict)  # about sheets, by their header
     pins: list[list[str]] = field(default_factory=lambda: [[], []])  # the names that are pinned, and those held back
     is_example: bool = False
+    first_sequence: int = 0  # of a new calendar event; a restored file may have lost events that calendars still hold
     # Since the latest search
     touched: int = 0  # parts that came, went or changed
     unsettled: list[list[int]] = field(default_factory=list)  # the copies that were planned without one
@@ -176,9 +230,12 @@ class Records:
         """Each line's id, with those of its copies that are neither made nor on a machine."""
         running = self.running()
         for line in self.lines.values():
-            taken = {*line.made, *running.get(line.id, ())}
-            if line.unmade and line.quantity > len(taken):
-                yield line.id, list(islice((n for n in count(1) if n not in taken), line.quantity - len(taken)))
+            if line.unmade and (copies := line.waiting(running.get(line.id, ()))):
+                yield line.id, copies
+
+    def tried(self, line: int) -> set[int]:
+        """Its copies that are made, on a machine, or have failed."""
+        return {*self.lines[line].made, *self.lines[line].failed, *self.running().get(line, ())}
 
     def running(self) -> dict[int, list[int]]:
         """The copies that are on a machine, by line."""
@@ -192,7 +249,7 @@ class Records:
 
     def add(self, line: Line) -> Line:
         self.last_line += 1
-        self.facts.touched += line.quantity
+        self.facts.touched += line.unmade
         self.lines[self.last_line] = replace(line, id=self.last_line)
         return self.lines[self.last_line]
 

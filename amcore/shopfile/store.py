@@ -6,7 +6,6 @@ another's search.
 """
 
 import json
-import os
 import sqlite3
 import threading
 import uuid
@@ -17,8 +16,10 @@ from typing import Any, NamedTuple
 
 from amcore.base.limits import InputError
 from amcore.base.pacing import checkpoint
+from amcore.base.words import printable
 from amcore.shopfile import schema
-from amcore.shopfile.records import Records
+from amcore.shopfile.opening import READ_ONLY, RESTORE, Damaged, check_file
+from amcore.shopfile.records import Line, Records
 
 RECENT = 10  # finished builds that are read along with the open ones
 MOST_UNDONE = 100  # steps
@@ -50,7 +51,7 @@ class ShopFile:
 
     def read(self) -> Records:
         records = Records(str(uuid.uuid4()) if self.path else "")
-        with self._transaction() as db:
+        with self.transaction() as db, schema.decoding():
             if _is_empty(db):
                 return records
             [(records.uid, records.revision, records.last_line, records.last_build)] = db.execute("SELECT * FROM shop")
@@ -58,16 +59,21 @@ class ShopFile:
             records.as_read["facts"] = schema.tables_of(records)["facts"]
             _load(db, records, "events", "1")
             _load(db, records, "lines", "unmade > 0 ORDER BY +id")  # the plus keeps SQLite to the index of open lines
+            _load(db, records, "lines", "same_as > 0")
             _load(db, records, "builds", "marked = 0")
-            for line in {line for build in records.builds.values() for line, _ in build.copies} - records.lines.keys():
-                _load(db, records, "lines", "id = ?", line)
-                if line not in records.lines:
-                    raise ValueError(f"line {line} is missing")
+            wanted = {line for build in records.builds.values() for line, _ in build.copies}
+            while wanted := (wanted | {key for line in records.lines.values() for key in _kin(line)}) - {
+                *records.lines
+            }:
+                for line in wanted:
+                    _load(db, records, "lines", "id = ?", line)
+                    if line not in records.lines:
+                        raise ValueError(f"line {line} is missing")
             _load(db, records, "builds", f"marked > 0 ORDER BY marked DESC LIMIT {RECENT}")
         return records
 
     def _load(self, records: Records, table: str, condition: str, *each_values: tuple[Any, ...]) -> None:
-        with self._transaction() as db:
+        with self.transaction() as db:
             if _revision(db) != records.revision:
                 raise Outdated
             for values in each_values or [()]:
@@ -83,20 +89,34 @@ class ShopFile:
         if records.revision and not any(before.values()):
             return
         checkpoint()  # an interrupted command writes nothing
-        with self._transaction(writes=True) as db:
+        with self.transaction(writes=True) as db:
             if _is_empty(db) and not records.revision:
                 for statement in schema.STATEMENTS:
                     db.execute(statement)
                 db.execute("INSERT INTO shop VALUES (?, 0, 0, 0)", [records.uid])
             if _revision(db) != records.revision:
                 raise Outdated
+            counters = [records.revision + 1, records.last_line, records.last_build]
+            db.execute("UPDATE shop SET revision = ?, last_line = ?, last_build = ?", counters)  # first into a journal
             for table, changed in before.items():
                 _put(db, table, _rows(table, {key: now[table].get(key) for key in changed}))
             undo = {table: _rows(table, before[table]) for table in UNDONE_TABLES}
-            _note(db, undo if records.revision else None, words, moment)
-            counters = [records.revision + 1, records.last_line, records.last_build]
-            db.execute("UPDATE shop SET revision = ?, last_line = ?, last_build = ?", counters)
+            _note(db, undo if records.revision else None, printable(words), moment)
         records.revision, records.load, records.as_read = records.revision + 1, self._load, now
+
+    def write_for_good(self, records: Records, words: str, moment: str, revision: int) -> None:
+        """The events, the facts and the counters, as a step that cannot be undone."""
+        now, counters = schema.tables_of(records), [revision, records.last_line, records.last_build]
+        with self.transaction(writes=True) as db:
+            db.execute("UPDATE shop SET revision = ?, last_line = ?, last_build = ?", counters)
+            db.execute("DELETE FROM events")
+            for table in ("events", "facts"):
+                _put(db, table, _rows(table, now[table]))
+            _note(db, None, printable(words), moment)
+
+    def replace_by(self, other: "ShopFile") -> None:
+        with other.transaction() as source, self._explained(), self._connection(writes=True) as db:
+            source.backup(db)
 
     def update(self, change: Callable[[Records], str], moment: str = "") -> str:
         """`change` edits the records, and returns the words for `write`. It may be called more than once."""
@@ -108,29 +128,29 @@ class ShopFile:
 
     def next_steps(self) -> tuple[Step | None, Step | None]:
         """The step that an undo would take back, and the one that a redo would bring back."""
-        with self._transaction() as db:
+        with self.transaction() as db:
             return (None, None) if _is_empty(db) else _next_steps(db)
 
     def undo(self, redo: bool = False, expected: int | None = None) -> str:
         """Take back the latest step and all that followed from it, or `redo` the last one undone. Returns its words."""
         if not self.next_steps()[redo] and expected is None:
             raise InputError(f"There is nothing to {'redo' if redo else 'undo'}")
-        with self._transaction(writes=True) as db:
+        with self.transaction(writes=True) as db:
             if not (step := _next_steps(db)[redo]) or expected not in (None, step.id):
                 raise Outdated
-            rows = json.loads(step.rows)
+            db.execute("UPDATE shop SET revision = revision + 1")
+            rows = _undo_rows(step)
             back = {table: [[key, _stored(db, table, key)] for key, _ in rows[table]] for table in UNDONE_TABLES}
             for table in UNDONE_TABLES:
                 _put(db, table, rows[table])
             words = step.words if redo else step.words + UNDONE
             db.execute("UPDATE steps SET undo = ?, words = ? WHERE id = ?", [json.dumps(back), words, step.id])
-            db.execute("UPDATE shop SET revision = revision + 1")
         return step.words
 
     def everything(self, records: Records) -> tuple[Records, list[tuple[str, str]]]:
         """A copy of these records with all that is finished, and each step's moment and words."""
         records = records.copy()
-        with self._transaction() as db:
+        with self.transaction() as db:
             if _is_empty(db):
                 return records, []
             _load(db, records, "lines", "1")
@@ -138,45 +158,43 @@ class ShopFile:
             return records, db.execute("SELECT moment, words FROM steps ORDER BY id").fetchall()
 
     @contextmanager
-    def _transaction(self, writes: bool = False) -> Iterator[sqlite3.Connection]:
-        with _TURN, self._explained(), self._connection(writes) as db:
-            db.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
-            try:
-                yield db
-                db.execute("COMMIT")
-            finally:
-                if db.in_transaction:
-                    db.execute("ROLLBACK")
+    def transaction(self, writes: bool = False) -> Iterator[sqlite3.Connection]:
+        with _TURN, self._explained(), self._connection(writes) as db, _atomic(db, writes):
+            yield db
 
     @contextmanager
     def _connection(self, writes: bool) -> Iterator[sqlite3.Connection]:
+        if self.path and self._is_checked and not self.path.exists():
+            raise InputError(f"{self.path} is no longer there. Put it back. {RESTORE}")
         if not self.path or not (writes or self.path.exists()):  # a file that is not made yet reads as empty
             yield self._memory
             return
-        _check_header(self.path)
+        check_file(self.path)
         with closing(sqlite3.connect(self.path.absolute(), timeout=PATIENCE, isolation_level=None)) as db:
             if not self._is_checked and (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
                 raise sqlite3.DatabaseError(verdict.splitlines()[-1])
             self._is_checked = True
+            if _is_old(db):
+                with _atomic(db, writes=True):
+                    if _is_old(db):  # or else another program came first
+                        schema.upgrade(db)
             yield db
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except InputError:
-            raise
-        except (sqlite3.Error, ValueError, TypeError, KeyError) as error:
+        except sqlite3.Error as error:
             name = getattr(error, "sqlite_errorname", "").removeprefix("SQLITE_").partition("_")[0]
-            raise InputError(f"{self.path} {_CAUSES.get(name, _DAMAGED.format(str(error)[:80]))}") from None
+            if name in _CAUSES:
+                raise InputError(f"{self.path} {_CAUSES[name]}") from None
+            raise Damaged(f"{self.path} is damaged ({str(error)[:80]}), and was left as it is. {RESTORE}") from None
         except OSError as error:
             raise InputError(f"{self.path} cannot be opened: {error.strerror}") from None
 
 
-_DAMAGED = "is damaged ({}), and was left as it is. Put a backup in its place"
-_READ_ONLY = "is read-only, or its folder is. A shop file has to be written to; allow that, or work on a copy"
 _CAUSES = {
-    "READONLY": _READ_ONLY,
+    "READONLY": READ_ONLY,
     "CANTOPEN": "cannot be opened or made; check that its folder exists, and may be written to",
     "BUSY": f"has been locked by another program for {PATIENCE} s. Nothing was changed; try again",
     "FULL": "cannot grow, since the disk is full. Nothing was changed",
@@ -184,27 +202,26 @@ _CAUSES = {
 }
 
 
-def _check_header(path: Path) -> None:
-    """Before SQLite sees the file, since merely opening another program's database can write to it."""
-    if not path.exists():
-        return
-    with path.open("rb") as file:
-        header = file.read(100)
-    version, application = int.from_bytes(header[60:64]), int.from_bytes(header[68:72])
-    is_unborn = not any(header) and (not header or Path(f"{path}-journal").exists())  # its first write was cut short
-    if not is_unborn and not (header.startswith(b"SQLite format 3\0") and application == schema.APPLICATION_ID):
-        raise InputError(f"{path} is not a shop file of Print or Wait, or its start is damaged. It was left as it is")
-    if version > schema.VERSION:
-        formats = f"format {version}; this one reads up to {schema.VERSION}"
-        raise InputError(f"{path} is from a newer Print or Wait ({formats}). Upgrade to open it. It was left as it is")
-    if not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK)):
-        raise InputError(f"{path} {_READ_ONLY}")
+@contextmanager
+def _atomic(db: sqlite3.Connection, writes: bool) -> Iterator[None]:
+    db.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
+    try:
+        yield
+        db.execute("COMMIT")
+    finally:
+        if db.in_transaction:
+            db.execute("ROLLBACK")
+
+
+def _is_old(db: sqlite3.Connection) -> bool:
+    return bool(0 < db.execute("PRAGMA user_version").fetchone()[0] < schema.VERSION)
 
 
 def _is_empty(db: sqlite3.Connection) -> bool:
     return not db.execute("SELECT 1 FROM sqlite_master LIMIT 1").fetchone()
 
 
+@schema.decoding()
 def _revision(db: sqlite3.Connection) -> int:
     return -1 if _is_empty(db) else int(db.execute("SELECT revision FROM shop").fetchone()[0])
 
@@ -232,6 +249,17 @@ def _stored(db: sqlite3.Connection, table: str, key: Any) -> Any:
     return db.execute(f"SELECT * FROM {table} WHERE {schema.KEYS[table]} = ?", [key]).fetchone()
 
 
+@schema.decoding()
+def _undo_rows(step: Step) -> dict[str, list[list[Any]]]:
+    rows = json.loads(step.rows)
+    return {table: [[key, row] for key, row in rows[table]] for table in UNDONE_TABLES}
+
+
+def _kin(line: Line) -> Iterator[int]:
+    """The lines that it refers to."""
+    return filter(None, (line.same_as, line.split_from, *line.pieces))
+
+
 def _next_steps(db: sqlite3.Connection) -> tuple[Step | None, Step | None]:
     query = "SELECT id, words, undo FROM steps WHERE undo IS NOT NULL AND words {} LIKE ? ORDER BY id {} LIMIT 1"
     rows = (db.execute(query.format(*how), [f"%{UNDONE}"]).fetchone() for how in (("NOT", "DESC"), ("", "ASC")))
@@ -247,6 +275,6 @@ def _note(db: sqlite3.Connection, undo: dict[str, list[list[Any]]] | None, words
         db.execute("UPDATE steps SET undo = NULL WHERE undo IS NOT NULL AND (id <= ? OR words LIKE ?)", ended)
     elif undo:
         for step in filter(None, _next_steps(db)):
-            older = json.loads(step.rows)
+            older = _undo_rows(step)
             merged = {name: list({key: [key, row] for key, row in undo[name] + older[name]}.values()) for name in undo}
             db.execute("UPDATE steps SET undo = ? WHERE id = ?", [json.dumps(merged), step.id])

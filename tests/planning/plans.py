@@ -5,10 +5,11 @@ from amcore.model.settings import as_text, settings_of
 from amcore.planning.solve import Stop
 from amcore.planning.steady import next_plan
 from amcore.shopfile.backlog import backlog_at, earlier_plan, task_of
-from amcore.shopfile.importing import add_orders, source_of
+from amcore.shopfile.importing import add_orders
 from amcore.shopfile.planning import record
 from amcore.shopfile.records import Records
 from amcore.shopfile.settings import KEPT_SETTINGS, calendar_of, change_machines, change_settings
+from amcore.shopfile.sources import source_of
 
 NOW = "2027-03-22 07:00"
 

@@ -29,7 +29,9 @@ def test_days_after_a_build_keep_the_clocks_time(planned):
     flags = "--now", "2027-03-26 18:30", "--timezone", "Europe/Berlin", "--post-days", 3
     result = planned(CASES / "post-days.csv", *flags)
     [batch] = result["batches"]
-    assert not result["late"] and not result["fines"] and batch["parts"][0]["ready"] - batch["done"] == pytest.approx(71)
+    assert (
+        not result["late"] and not result["fines"] and batch["parts"][0]["ready"] - batch["done"] == pytest.approx(71)
+    )
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,9 @@ def test_the_same_part_for_another_date_is_a_new_order(built):
 
 
 def test_a_part_that_is_revised_after_its_build_is_named_and_can_be_made_again(built):
-    result = built.take(SHEET.replace("20,20,10,900,Ti64", "30,20,10,900,IN718"))
+    revised = SHEET.replace("20,20,10,900,Ti64", "30,20,10,900,IN718")
+    assert "another material" in built.take(revised, code=2)
+    result = built.take(revised, "--match", "same")
     assert result["imported"]["revised"] == ["Clip"] and homes(result) == {"Base": 2}
     built.mark("failed", 1)
     assert {batch["material"] for batch in built.plan()["batches"]} == {"IN718", "316L"}

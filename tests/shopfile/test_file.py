@@ -180,14 +180,31 @@ def test_the_example_of_version_1_opens_whole(shop):
     assert result["operators"] == 1 and "started" in shop.run("undo")
 
 
+def test_version_1_keeps_its_history_and_its_failed_copies(shop):
+    shutil.copyfile(EXAMPLE, shop.path)
+    with closing(sqlite3.connect(shop.path)) as db:
+        lines, steps = (
+            db.execute("SELECT * FROM lines").fetchall(),
+            db.execute("SELECT moment, words FROM steps").fetchall(),
+        )
+    assert [tuple(schema.row_of("lines", *each)[:26]) for each in sorted(shop.records.lines.items())] == [
+        row[:26] for row in lines
+    ]
+    assert shop.steps == steps and [line.failed for line in shop.records.lines.values() if line.failed] == [(2,)]
+    before, undone = shop.records.lines, 0
+    while ShopFile(shop.path).next_steps()[0]:
+        undone += bool(shop.run("undo") and shop.records.lines)
+    assert undone > 2 and all(shop.run("redo") for _ in range(undone)) and shop.records.lines == before
+
+
 def test_the_tables_are_those_of_this_version(shop):
+    def tables(path):
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as db:
+            return {*db.execute("SELECT sql FROM sqlite_master"), *db.execute("PRAGMA user_version")}
+
     shop.take(SHEET)
-    with (
-        closing(sqlite3.connect(shop.path)) as new,
-        closing(sqlite3.connect(f"{EXAMPLE.as_uri()}?immutable=1", uri=True)) as old,
-    ):
-        for query in ("SELECT sql FROM sqlite_master", "PRAGMA user_version"):
-            assert new.execute(query).fetchall() == old.execute(query).fetchall(), "a new format needs a new version"
+    ShopFile(upgraded := shutil.copyfile(EXAMPLE, shop.folder / "old.db")).read()
+    assert tables(shop.path) == tables(upgraded) == tables(EXAMPLE.with_name("shop-v2.db")), "it needs a new version"
 
 
 @pytest.mark.parametrize("flags", [[], ["--server.address", "127.0.0.2"], ["--server.address=127.0.0.2"]])

@@ -83,7 +83,7 @@ def shape_of(some: Sequence[Piece]) -> Shape:
     lattices = [piece for piece in printed if piece.faces is None]
     found = np.empty((sum(piece.triangles for piece in meshes) + len(DIRECTIONS) * len(lattices), 3, 3), np.float32)
     done, volume = 0, 0.0
-    for _, mesh, faces, matrix in (*meshes, *lattices):
+    for _, mesh, faces, matrix, _ in (*meshes, *lattices):
         corners = np.asarray(mesh.corners).reshape(-1, 3)
         if faces is None:
             assert mesh.lattice

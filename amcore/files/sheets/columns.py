@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from amcore.base.limits import InputError
-from amcore.files.errors import Ambiguous, Answers
-from amcore.files.notes import ASSUMED, DOUBT, Note
+from amcore.files.errors import NOW, Ambiguous, Answers
+from amcore.files.notes import ASSUMED, DOUBT, Note, Offer
 from amcore.files.sheets import cells
-from amcore.files.sheets.headers import FIELDS, SURE, recognise, words_of
+from amcore.files.sheets.headers import FIELDS, SURE, is_sku, order_column, recognise, words_of
 from amcore.files.sheets.tables import Table, column_of
 from amcore.files.units import LENGTHS, TIMES
+from amcore.model.alloys import is_alloy
 from amcore.model.part import SIDES
 
 NO_COLUMN = "none"
@@ -62,6 +63,9 @@ def assign(table: Table, answers: Answers) -> tuple[dict[str, Column], list[Note
     for field in FIELDS:
         chooser.choose(field)
     chooser.weigh_weak_headers()
+    chooser.find_material()
+    if answers.get(NOW) and "column:id" not in answers:
+        chooser.name_the_part()
     chooser.require_sides()
     columns = {
         field: Column(at, table.header[at], chooser.known[at].unit)
@@ -71,6 +75,12 @@ def assign(table: Table, answers: Answers) -> tuple[dict[str, Column], list[Note
     if hidden := [column.header for column in columns.values() if column.position in table.hidden_columns]:
         chooser.notes.append(Note(DOUBT, f"These columns are hidden in the sheet, but were read: {', '.join(hidden)}."))
     return columns, chooser.notes
+
+
+def lesson_id(table: Table) -> int | None:
+    """The position of the ids, where the table is not read for a plan."""
+    (chooser := _Chooser(table, {})).choose("id")
+    return chooser.chosen.get("id")
 
 
 class _Chooser:
@@ -106,7 +116,7 @@ class _Chooser:
                 not self.known[at].rank and not self.chosen.keys() >= {*SIDES}
             )
         if field == "material":  # not if it is an amount of one
-            return not self.known[at].unit
+            return not self.known[at].unit and self.known[at].rank <= SURE
         if self.known[at].rank <= SURE:
             return True
         return self.holds_times(at) if field in ("arrival", "due") else self.mostly(at, cells.is_number)
@@ -131,6 +141,34 @@ class _Chooser:
             self.ask_for(field, "More than one column could be", [self.table.header[at] for at in best])
         if best:
             self.chosen[field] = best[0]
+
+    def find_material(self) -> None:
+        """Under a header such as Grade, or any other, by the alloys that it names."""
+        spare = [at for at, known in enumerate(self.known) if known.kind in (None, "material") and not known.unit]
+        for at in sorted(set(spare) - {*self.chosen.values()}, key=lambda at: (not self.known[at].kind, at)):
+            texts, header = set(map(cells.label_text, self.values(at))), self.table.header[at]
+            is_likely = self.known[at].kind and len(texts) > 1 and not all(map(cells.is_number, texts))
+            if "material" not in self.chosen and 2 * sum(map(is_alloy, texts)) > len(texts):
+                self.take("material", at, ASSUMED)
+            elif "material" not in self.chosen and (is_likely or (self.known[at].kind and any(map(is_alloy, texts)))):
+                self.take("material", at, DOUBT)
+            elif is_likely and self.chosen["material"] is not None:
+                text = f"Parts of another {header} may share a plate, since another column was read as the material."
+                self.notes.append(Note(DOUBT, text, Offer(f"Use {header}", "column:material", header)))
+
+    def name_the_part(self) -> None:
+        """A plan has the order number beside the id, so a product or an SKU makes the better id."""
+        at, order = self.chosen.get("id"), order_column(self.table.header)
+        is_orders = at is not None and (self.known[at].kind == "order" or at == order)
+        is_orders |= at is not None and order is not None and self.table.header[at].casefold() == "id"
+        if is_orders and (names := [each for each in self.free("name") + self.free("id") if self.names_parts(each)]):
+            self.chosen["id"] = min(names, key=self.as_a_name)
+
+    def names_parts(self, at: int) -> bool:
+        return at != order_column(self.table.header) and self.table.header[at].casefold() != "id"
+
+    def as_a_name(self, at: int) -> tuple[bool, int, bool]:
+        return self.mostly(at, lambda cell: str(cell).isdecimal()), self.known[at].rank, is_sku(self.table.header[at])
 
     def ask_for(self, field: str, problem: str, names: list[str]) -> None:
         question = f"{problem} the {field}. Which is it: {', '.join(names)}?"

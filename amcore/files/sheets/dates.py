@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 from amcore.base.limits import InputError
-from amcore.files.errors import Ambiguous
+from amcore.files.errors import NOW, Ambiguous
 from amcore.files.notes import ASSUMED, DOUBT
 from amcore.files.sheets import cells
 from amcore.files.sheets.reading import Reading
@@ -13,7 +13,6 @@ from amcore.model.calendar import Calendar, calendar_from, moment_text, parse_mo
 
 DATE_ORDERS = ("day-first", "month-first")
 LATEST = "latest"  # as a start: every order is here now
-NOW = "now"  # the answer that has a table read for a plan, which starts then
 DATED = "dates"  # as a column's unit
 
 Moments = dict[str, dict[int, datetime]]  # by field and row

@@ -3,14 +3,15 @@
 Where the file states no unit, a whole column of them is a question. Otherwise they get a note.
 """
 
+import re
 from math import prod
 from statistics import median
 
 from amcore.base.limits import InputError
-from amcore.files.errors import Ambiguous
+from amcore.files.errors import NOW, Ambiguous
 from amcore.files.notes import ASSUMED, DETAIL, DOUBT, Offer
 from amcore.files.sheets import cells
-from amcore.files.sheets.dates import DATED, NOW
+from amcore.files.sheets.dates import DATED
 from amcore.files.sheets.headers import recognise, words_of
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.scales import ask_unit
@@ -22,6 +23,7 @@ THIN = 0.0011  # of the box: what a solid block comes to if its cm³ are read as
 ROUNDING = 1.02  # by this factor a volume may pass its box, since the sides are rounded too
 YEAR = 8760.0  # hours
 SPECK, SMALL = 1.0, 8.0  # mm; parts that are all smaller were probably measured in metres, or in inches
+_TAKES_OFF = re.compile("(?i)cancel|refund|return|storn")
 _HINTS = {
     "arrival": {"date", "ordered", "arrival"},
     "due": {"date", "due", "lead", "deadline", "delivery"},
@@ -95,6 +97,14 @@ def _check_times(reading: Reading, name: str) -> None:
     reading.note(DOUBT, f"{header} lies more than a year ahead", far)
 
 
+def _is_like_a_quantity(reading: Reading, header: str, column: list[object]) -> bool:
+    numbers = [cells.plain_number(cell) for cell in column]
+    is_counted = "quantity" in reading.columns or any(each.ordered > 1 for each in reading.tallies.values())
+    if is_counted or recognise(header) != (None, "", 0) or numbers == [*range(1, len(numbers) + 1)]:
+        return False
+    return all(number in range(1, 1000) for number in numbers) and {*numbers} != {1}
+
+
 def check_spare_columns(reading: Reading) -> None:
     """A column that was not recognised may still be what the user meant."""
     unused = []
@@ -106,6 +116,11 @@ def check_spare_columns(reading: Reading) -> None:
         if likely and (dated or any(map(cells.is_number, column))):
             offer = Offer(f"Use it as the {likely[-1]}", f"column:{likely[-1]}", header)
             reading.note(DOUBT, f"Column {header} was not used. Is it the {' or the '.join(likely)}?", offer=offer)
+        elif reading.is_plan and _is_like_a_quantity(reading, header, column):
+            offer = Offer("Use it as the quantity", "column:quantity", header)
+            reading.note(DOUBT, f"One of each is made. Or is column {header} the quantity?", offer=offer)
+        elif reading.is_plan and _TAKES_OFF.search(header) and any(cells.plain_number(cell) != 0 for cell in column):
+            reading.note(DOUBT, f"Column {header} counts no pieces, and takes none off. Are those lines still wanted?")
         elif column and recognise(header).kind != "size":
             unused.append(header)
     if unused:

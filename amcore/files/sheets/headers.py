@@ -16,10 +16,14 @@ SURE = 1  # the last rank at which a header is believed whatever its cells hold
 _NAMES = {
     "id": "id | part id, part, part no, part number, 编号",
     "order": "order id, order, order no, order number | order ref, order reference, sales order, sales document, so, "
-    "so no, po, po no, po number, job, job no, job number, auftrag, auftragsnummer, bestellnummer, commande, 订单号",
+    "so no, po, po no, po number, job, job no, job number, increment id, "
+    "sales order no, sales order number, auftrag, auftragsnummer, bestellnummer, commande, 订单号",
     "name": "name, part name, 名称 | item, item name, product, product name, sku, item no, item number, item code, "
     "article, article no, teil, bauteil, teilenummer, artikel, artikelnummer, bezeichnung, designation, pieza "
     "| description",
+    "line": "line, line no, line number, line id, line item id, line item no, order line, order line id, "
+    "order lines id, item id, pos, position, idx, 行号",
+    "variant": "variant, variant title, revision, rev, variante",
     "arrival": "arrival, arrival time, arrival date, arrived, arrives, order date, release, release date, "
     "release time, 到达时间 | | date ordered, ordered on, ordered at, order time, order placed, placed, placed on, "
     "date received, received on, received at, received date, purchase date, sale date, po date, document date, "
@@ -48,10 +52,12 @@ _NAMES = {
     "quantity": "quantity, qty, copies, count, pieces, pcs, 数量 | | open quantity, open qty, qty open "
     "| order quantity, order qty, ordered quantity, ordered qty, quantity ordered, qty ordered, quantity purchased, "
     "no of parts, number of parts, menge, anzahl, stuck, stueck, stuckzahl, stueckzahl, stk, quantite, qte, "
-    "cantidad, quantita, aantal | units",
+    "cantidad, quantita, aantal, antal, ilosc, no off, nr off, number off, qnty, qty required, qty reqd, "
+    "quantity required, required qty, no of copies, number of copies, no of pieces, number of pieces | units",
     "file": "file | file name, mesh, mesh file, stl, stl file, 3mf, model file, cad file, path, datei | model",
     "material": "material, werkstoff, materiau, materiale, materiaal, 材料, 材质 "
-    "| material name, material grade, alloy",
+    "| material name, material grade, alloy, matl, material type, legierung, matiere "
+    "| grade, mat, powder, pulver, metal",
     "depth": "depth, tiefe, profondeur | d",
     "size": "size, dimensions, dimension, dims, bounding box, lxwxh, lxbxh, abmessungen, masse",
     "time or count": "ordered, bestellt, received",
@@ -59,7 +65,6 @@ _NAMES = {
     "date": "date, datum, fecha, 日期",
     "status": "status, state, order status, line status, job status, production status, print status, "
     "stage, statut, estado, zustand, financial status, fulfillment status, fulfilment status, 状态",
-    "cancelled": "cancelled, canceled, cancelled at, canceled at, cancelled on, storniert",
     "customer": "customer, customer name, client, client name, company, buyer, buyer name, sold to, sold to party, "
     "billing name, kunde, kundenname, auftraggeber, cliente, klant, 客户, 客户名称 "
     "| customer no, customer id, kundennummer",
@@ -75,6 +80,8 @@ _KIND_OF = {
     for name in filter(None, map(str.strip, names.split(",")))
 }
 _PREFIX = re.compile("lineitem|orderlines?|line|item|product|part|boundingbox|bbox")  # as shop exports put them
+_OF_ITEMS = re.compile(r"(?i) ?\((sales order )?items?\)$")  # as ERPNext marks the columns of an order's lines
+_SKU = re.compile("sku|.*(code|no|number|nummer)")
 
 
 class Header(NamedTuple):
@@ -94,6 +101,26 @@ def first_words(cell: object) -> str:
     return "".join(words_of(re.split(r"[:(,;/]| [-–] ", str(cell)[:100])[0]))
 
 
+def own_words(header: str) -> list[str]:
+    """Without those by which an export says that the column belongs to a line."""
+    text = re.sub(r" #\d+$", "", _OF_ITEMS.sub("", header))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]{2})", " ", text)
+    return words_of(re.sub(r"(?i)^(order[ _]?lines?|line[ _-]?items?|line|item)[ _/:.-]+(?=\w)", "", text))
+
+
+def is_sku(header: str) -> bool:
+    return recognise(header).kind in ("name", "id") and bool(_SKU.fullmatch("".join(own_words(header))))
+
+
+def order_column(header: list[str]) -> int | None:
+    """The position of the order number in the exports that call it Name, as Shopify does, or ID, as ERPNext does."""
+    names = [name.casefold() for name in header]
+    if any(recognise(name).kind == "order" for name in header):
+        return None
+    name = "name" if any(name.startswith("lineitem") for name in names) else "id"
+    return names.index(name) if name in names and (name == "name" or any(map(_OF_ITEMS.search, names))) else None
+
+
 def recognise(cell: object) -> Header:
     return _recognise(re.sub(r" #\d+$", "", cell)) if isinstance(cell, str) and len(cell) <= 100 else Header(None)
 
@@ -109,7 +136,8 @@ def _look_up(name: str, unit: str) -> Header:
 
 @lru_cache(maxsize=1024)
 def _recognise(cell: str) -> Header:
-    text, unit = unicodedata.normalize("NFKC", cell).lower(), ""
+    text, unit = _OF_ITEMS.sub("", re.sub(r"(?i)^id \(items\)$", "line id", cell)), ""
+    text = unicodedata.normalize("NFKC", text).lower()
     if bracket := re.search(r"[(\[{]([^)\]}]*)[)\]}]|(\"|′′|”)$", text):
         text, unit = text.replace(bracket[0], " "), tidy_unit((bracket[1] or bracket[2] or "").removeprefix("in "))
     text = re.sub(r"(?:\bper|/|\bje) ?\d+.*", "", text)  # a price per 100

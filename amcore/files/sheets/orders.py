@@ -7,28 +7,31 @@ from dataclasses import dataclass, field
 
 from amcore.base import limits
 from amcore.base.limits import InputError
-from amcore.files.errors import Ambiguous, Answers, BadValues
+from amcore.files.errors import NOW, Ambiguous, Answers, BadValues
 from amcore.files.estimates import estimate
 from amcore.files.meshes.solid import Solid, remarks
 from amcore.files.notes import ASSUMED, DOUBT, Note, Offer, most_doubtful_first
 from amcore.files.sheets import doubts, rows
 from amcore.files.sheets.cells import label_text
 from amcore.files.sheets.columns import Column, assign, with_sides
-from amcore.files.sheets.dates import NOW, read_dates
-from amcore.files.sheets.details import Details, SetAside, read_details, read_set_aside
+from amcore.files.sheets.dates import read_dates
+from amcore.files.sheets.details import Details, read_details
+from amcore.files.sheets.headers import NAMES_SHAPE, score
 from amcore.files.sheets.materials import read_materials
 from amcore.files.sheets.prices import settle_prices
 from amcore.files.sheets.reading import Reading
 from amcore.files.sheets.scales import Scales, size_unit
+from amcore.files.sheets.set_aside import SetAside, read_set_aside
 from amcore.files.sheets.tables import Table
-from amcore.files.sheets.values import read_numbers
+from amcore.files.sheets.values import TEXTS, read_numbers
 from amcore.model.part import ESTIMABLE, SIDES, Part, faults
 from amcore.model.shop import Shop
 
 FindMesh = Callable[[str], Sequence[Solid]]  # by the name in a `file` cell; raises InputError
 MESHES_ALONE = "meshes"  # the source of a table that stands in for a sheet
 FROM_NAME = "name"  # the answer to "copies"
-UPDATES = "updates"  # an answer that a shop file gives: to it, a sheet without an open line is news too
+# The answer by which a shop file takes a sheet without rows. With "yes" it takes one without an open line too.
+UPDATES = "updates"
 # As in clip_x10, 10x clip or clip qty 10, but not in 20x10.
 _COPIES = (
     r"(?:[-_(]|(?<!\d) )[x×](\d{1,4})\)?$",
@@ -49,6 +52,7 @@ class Orders:
     start: str = ""  # the date of hour 0, if the table has dates
     details: dict[str, Details] = field(default_factory=dict)  # by the part's id
     set_aside: tuple[SetAside, ...] = ()
+    only_open: bool = False  # the sheet says how many are open, but not how many were ordered
 
 
 def _no_meshes(name: str) -> Sequence[Solid]:
@@ -56,13 +60,16 @@ def _no_meshes(name: str) -> Sequence[Solid]:
 
 
 def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_meshes) -> Orders:
+    if not table.rows and UPDATES in answers and score([*table.header]) >= NAMES_SHAPE:
+        return Orders((), (), {}, (Note(ASSUMED, "The sheet has no rows."),))
     table = with_sides(table)
     columns, notes = assign(table, answers)
     reading = Reading(table, answers, columns, [*table.notes, *notes])
     doubts.refuse_machines(reading)
     rows.gather(reading)
-    if not reading.rows and reading.set_aside and answers.get(UPDATES):
-        return Orders((), (), columns, most_doubtful_first(reading.notes), set_aside=read_set_aside(reading))
+    set_aside = read_set_aside(reading, shop.rules.timezone)
+    if not reading.rows and answers.get(UPDATES):
+        return Orders((), (), columns, most_doubtful_first(reading.notes), "", {}, set_aside, reading.only_open)
     if not reading.rows:
         left_out = [note for note in reading.notes if note.text.startswith("Left out")]
         problem = ". ".join(["The table holds no orders", *(note.text.rstrip(".") for note in left_out)])
@@ -71,17 +78,13 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
         raise InputError(problem)
     if len(reading.rows) > limits.MAX_PARTS:
         raise InputError(f"There are {len(reading.rows):,} orders; the limit is {limits.MAX_PARTS:,} parts")
-    reading.values = {number: {} for number, _ in reading.rows}
     dated, materials = read_dates(reading, shop.rules.timezone), read_materials(reading)
-    numeric = [
-        name for name, cells in reading.cells.items() if cells and name not in ("id", "file", "material", *dated)
-    ]
+    numeric = [name for name, cells in reading.cells.items() if cells and name not in (*TEXTS, *dated)]
     scales = Scales(reading, numeric)
     read_numbers(reading, numeric, scales)
     settle_prices(reading, shop.currency)
     details = read_details(reading)
-    for row in reading.open.keys() & reading.values.keys():  # only now: a line's total is for all that was ordered
-        reading.values[row]["quantity"] = reading.open[row]
+    _take_open_pieces(reading)  # only now: a line's total is for all that was ordered
     solids = _solids(reading, scales, find)
     _copies_in_names(reading, solids)
     doubts.check_values(reading)
@@ -101,7 +104,17 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
             written = solid.name if table.source == MESHES_ALONE else f"{written}: {solid.name}"
         by_id[part.id] = details[row].with_mesh(solid)._replace(line=line, written=written)
     lines, notes_in_order = tuple(row for row, *_ in made), most_doubtful_first(reading.notes)
-    return Orders(parts, lines, understood, notes_in_order, reading.start, by_id, read_set_aside(reading))
+    return Orders(parts, lines, understood, notes_in_order, reading.start, by_id, set_aside, reading.only_open)
+
+
+def _take_open_pieces(reading: Reading) -> None:
+    """A quantity that comes to no whole number of pieces stays, to be refused."""
+    for row in reading.tallies.keys() & reading.values.keys():
+        values, tally = reading.values[row], reading.tallies[row]
+        if round(values.get("quantity", 1) * tally.per_unit, 6) % 1 == 0 and ("quantity" in values or tally.open != 1):
+            values["quantity"] = tally.open
+        if "price" in values:
+            values["price"] /= tally.per_unit
 
 
 def _copies_in_names(reading: Reading, solids: dict[int, list[Solid]]) -> None:

@@ -1,14 +1,17 @@
 """Which rows are orders, and what their cells say. No row is left out without a note that names it."""
 
 import re
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import Any
 
+from amcore.base.limits import MAX_ID_LENGTH
+from amcore.base.words import short
 from amcore.files.notes import ASSUMED, DOUBT, Offer
-from amcore.files.sheets import cells, remaining
-from amcore.files.sheets.dates import NOW
+from amcore.files.sheets import cells, counts, statuses
 from amcore.files.sheets.headers import recognise
 from amcore.files.sheets.reading import Reading
+from amcore.files.sheets.statuses import CANCELLED, DONE, HELD, RUNNING, Status
 from amcore.files.sheets.tables import column_of
 from amcore.files.units import units_in
 from amcore.model.part import SIDES
@@ -17,65 +20,70 @@ TAKE, ABOVE = "take", "above"  # the answers to "hidden" or "finished", and to "
 _COMMENT = re.compile(r"#(?!\w*\d)|```")
 _REMARK = re.compile(rf"(?i){_COMMENT.pattern}|(grand |sub)?totals?\b|(sum|summe|gesamt|notes?)\b|合计|总计")
 _TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|合计|总计):?")
-_CANCELLED = re.compile(r"(?i)\W*(order )?(cancel+ed|void(ed)?|deleted|rejected|refunded|storn\w+|annul\w+|已取消)\W*")
-_NO = re.compile(r"(?i)no?|false|0|nein")
+_URGENT = re.compile(r"(?i)(a\.?s\.?a\.?p|as soon as possible|urgent|immediate(ly)?|now|rush|sofort|dringend|尽快)\W*")
+_LONGEST = MAX_ID_LENGTH - 5  # letters of a name, before its copy's number
 _MEANS = {"arrival": ("hour 0", "here now"), "due": ("an estimate", "never late")}  # in a run, and in a plan
 _SENTENCE = 5  # words
 
 
 def gather(reading: Reading) -> None:
-    """Fill in `rows`, `titles` and `cells`."""
+    """Fill in `rows`, `titles` and `cells`, and for a plan the `tallies`."""
     table = reading.table
     reading.cells = {name: column_of(table.rows, column.position) for name, column in reading.columns.items()}
     remarks = {number: row for number, row in table.rows if _is_no_order(reading, number, row)}
     reading.titles = [*table.titles, *(" ".join(map(str, row))[:1000] for row in remarks.values())]
-    first_lines = _first_lines(reading, [number for number, _ in table.rows if number not in remarks])
-    kept = dict.fromkeys(first_lines)
+    reading.first_lines = _first_lines(reading, [number for number, _ in table.rows if number not in remarks])
+    kept = dict.fromkeys(reading.first_lines)
 
-    def leave_out(rank: int, why: str, rows: Any, offer: Offer | None = None, *, settled: bool = True) -> None:
+    def leave_out(rank: int, why: str, rows: Iterable[int], offer: Offer | None = None) -> None:
         gone = [row for row in rows if row in kept]
         reading.note(rank, f"Left out {why}", gone, offer)
         for row in gone:
             del kept[row]
-            reading.set_aside |= {row: why.removeprefix("as ")} if settled else {}
 
     reading.note(ASSUMED, "Left out as totals or remarks", remarks)
     if reading.answers.get("hidden") == TAKE:
         reading.note(ASSUMED, "Taken, though hidden in the sheet", (row for row in kept if row in table.hidden_rows))
     else:
-        leave_out(
-            DOUBT,
-            "as hidden in the sheet",
-            table.hidden_rows,
-            Offer("Take the hidden rows", "hidden", TAKE),
-            settled=False,
-        )
-    quantities = reading.cells.get("quantity", {})
-    leave_out(
-        ASSUMED, "for a quantity of 0", [row for row, cell in quantities.items() if cells.plain_number(cell) == 0]
-    )
+        leave_out(DOUBT, "as hidden in the sheet", table.hidden_rows, Offer("Take the hidden rows", "hidden", TAKE))
+    quantities = {row: cells.plain_number(cell) for row, cell in reading.cells.get("quantity", {}).items()}
+    fillers = {number for number, row in table.rows if _is_filler(row)}
+    zeros = [row for row in kept if quantities.get(row) == 0]
+    leave_out(ASSUMED, "as holding only zeros and dashes", fillers - {*zeros})
+    leave_out(ASSUMED, "as the heading of an order's lines", _headings(reading))
+    leave_out(DOUBT, "as a return, for a negative quantity", [row for row in kept if (quantities.get(row) or 0) < 0])
+    said = statuses.by_row(reading) | dict.fromkeys(table.struck, Status(CANCELLED))
+    if reading.is_plan:
+        lines = [row for row in kept if row not in fillers]
+        reading.tallies = counts.tally(reading, lines, said, takes_all=reading.answers.get("finished") == TAKE)
+    leave_out(ASSUMED, "for a quantity of 0", zeros)
     leave_out(DOUBT, "as crossed out", table.struck)
-    leave_out(DOUBT, "as cancelled", _cancelled(reading, first_lines))
-    leave_out(
-        ASSUMED,
-        "as holding only zeros and dashes",
-        [number for number, row in table.rows if _is_filler(row)],
-        settled=False,
-    )
-    leave_out(ASSUMED, "as the heading of an order's lines", _headings(reading, first_lines), settled=False)
-    statuses = remaining.by_status(reading, first_lines)
-    if reading.answers.get(NOW) and reading.answers.get("finished") != TAKE:
-        for status, marked in statuses.items():
-            leave_out(DOUBT, f"as {status}", marked, Offer("Plan them too", "finished", TAKE))
-        reading.open = remaining.open_quantities(reading)
-        leave_out(ASSUMED, "as no copy is open", [row for row, number in reading.open.items() if not number])
-        remaining.note_unknown_statuses(reading, kept)
+    leave_out(DOUBT, "as cancelled", [row for row, status in said.items() if status.word == CANCELLED])
+    for status in (DONE, RUNNING, HELD):
+        marked = [row for row, tally in reading.tallies.items() if tally.status == status]
+        leave_out(DOUBT, f"as {status}", marked, Offer("Plan them too", "finished", TAKE))
+    leave_out(ASSUMED, "as no copy is open", [row for row, tally in reading.tallies.items() if not tally.open])
+    if reading.is_plan and reading.answers.get("finished") != TAKE:
+        statuses.note_unknown(reading, kept)
     else:
-        reading.note(DOUBT, "Taken, though marked as finished", (row for row in statuses["done"] if row in kept))
-    reading.first_lines = first_lines
-    reading.rows = [(number, row) for number, row in table.rows if number in kept]
-    _fill_blanks(reading, first_lines, list(kept))
-    reading.cells = {name: {r: c for r, c in column.items() if r in kept} for name, column in reading.cells.items()}
+        reading.note(DOUBT, "Taken, though marked as finished", (r for r in kept if r in said and said[r].word == DONE))
+    take(reading, kept)
+
+
+def take(reading: Reading, rows: Collection[int]) -> None:
+    """Keep these rows' cells, with the empty ones that their orders fill."""
+    reading.cells = {name: column_of(reading.table.rows, column.position) for name, column in reading.columns.items()}
+    reading.rows = [(number, row) for number, row in reading.table.rows if number in rows]
+    _fill_blanks(reading, list(rows))
+    reading.cells = {name: {r: c for r, c in column.items() if r in rows} for name, column in reading.cells.items()}
+    reading.values = {number: {} for number, _ in reading.rows}
+    if reading.is_plan:
+        reading.urgent = {row for row, cell in reading.cells.get("due", {}).items() if _URGENT.fullmatch(str(cell))}
+        reading.note(ASSUMED, "Due now, since the sheet says as soon as possible", reading.urgent)
+        for row in reading.urgent:
+            del reading.cells["due"][row]
+        if "id" in reading.columns and recognise(reading.columns["id"].header).kind == "name":  # or a description
+            reading.cells["id"] = {r: short(cells.label_text(c), _LONGEST) for r, c in reading.cells["id"].items()}
     _clear_cells(reading)
 
 
@@ -109,9 +117,7 @@ def _is_filler(row: list[Any]) -> bool:
 
 def _first_lines(reading: Reading, numbers: list[int]) -> dict[int, int]:
     """For each row, the first line of its order. Without a column of order numbers, that is the row itself."""
-    header, orders = reading.table.header, reading.helpers("order")
-    if not orders and any(name.lower().startswith("lineitem") for name in header):  # Shopify calls it Name
-        orders = [column_of(reading.table.rows, at) for at, name in enumerate(header) if name.lower() == "name"]
+    orders = reading.helpers("order")
     if not orders or not orders[0]:
         return {number: number for number in numbers}
     firsts: dict[str, int] = {}
@@ -122,35 +128,18 @@ def _first_lines(reading: Reading, numbers: list[int]) -> dict[int, int]:
     return lines
 
 
-def _headings(reading: Reading, first_lines: dict[int, int]) -> set[int]:
+def _headings(reading: Reading) -> set[int]:
     """First lines that give only what the order's other lines share."""
     own = [reading.cells.get(name, {}) for name in ("quantity", "volume")]
     if "id" in reading.columns and recognise(reading.columns["id"].header).kind != "order":
         own.append(reading.cells["id"])
-    firsts = {first for row, first in first_lines.items() if first != row}
+    firsts = {first for row, first in reading.first_lines.items() if first != row}
     return {row for row in firsts if not _has_shape(reading, row) and not any(row in column for column in own)}
 
 
-def _cancelled(reading: Reading, first_lines: dict[int, int]) -> list[int]:
-    found = []
-    for column in reading.helpers("status"):
-        by_order = column.keys() == set(first_lines.values())
-        found += [
-            r for r, first in first_lines.items() if _CANCELLED.fullmatch(str(column.get(first if by_order else r)))
-        ]
-    for column in reading.helpers("cancelled"):
-        # A number there counts the pieces that were cancelled, which may not be all.
-        marked = {
-            r for r, c in column.items() if not (cells.is_placeholder(c) or cells.is_number(c) or _NO.fullmatch(str(c)))
-        }
-        found += [
-            r for r, first in first_lines.items() if r in marked or (first in marked and cells.is_date(column[first]))
-        ]
-    return sorted(set(found))
-
-
-def _fill_blanks(reading: Reading, first_lines: dict[int, int], kept: list[int]) -> None:
+def _fill_blanks(reading: Reading, kept: list[int]) -> None:
     """Exports give an order's number and dates on its first line only."""
+    first_lines = reading.first_lines
     is_order_number = "id" in reading.columns and recognise(reading.columns["id"].header).kind == "order"
     for name in ("id", "arrival", "due") if is_order_number else ("arrival", "due"):
         if not (column := reading.cells.get(name)):
@@ -167,7 +156,7 @@ def _fill_blanks(reading: Reading, first_lines: dict[int, int], kept: list[int])
                     taken.append(row)
             reading.note(ASSUMED, f"An empty {header} was taken from the line above", set(taken) & set(kept))
         elif name != "id":
-            means = _MEANS[name][bool(reading.answers.get(NOW))]
+            means = _MEANS[name][reading.is_plan]
             offer = Offer("Take empty dates from the line above", "blanks", ABOVE)
             blank = [row for row in kept if row not in column]
             reading.note(DOUBT if name == "arrival" else ASSUMED, f"An empty {header} means {means}", blank, offer)

@@ -1,6 +1,7 @@
 """A table's columns of numbers in hours, mm and mm³, with all that is wrong with them."""
 
 import re
+from collections.abc import Mapping
 
 from amcore.files.errors import Ambiguous
 from amcore.files.notes import ASSUMED, DETAIL
@@ -10,8 +11,9 @@ from amcore.files.sheets.scales import Scales
 from amcore.files.units import TIMES, UNITS, is_currency
 
 DECIMALS = {"point": ".", "comma": ","}
-_PIECE = "pcs?|pieces?|ea|each|x|×|stk?|stück|units?|parts?|copies|off|nos?|件|个"
-_EACH = re.compile(rf"(/|per)?({_PIECE})$")
+TEXTS = ("id", "file", "material")  # the fields that hold no numbers
+PIECE = "pcs?|pieces?|ea|each|x|×|stk?|stück|units?|parts?|copies|off|nos?|件|个"
+_EACH = re.compile(rf"(/|per)?({PIECE})$")
 
 
 def currency_of(cell: object) -> str:
@@ -22,12 +24,12 @@ def currency_of(cell: object) -> str:
 def read_numbers(reading: Reading, names: list[str], scales: Scales) -> None:
     for name in names:
         known, units = UNITS.get(name, {}), scales.of(name) if name in UNITS else {}
-        decimal, counted = _decimal(reading, name, names), []
+        decimal, counted = decimal_mark(reading, reading.columns[name].header, reading.cells[name]), []
         for row, cell in reading.cells[name].items():
             try:
                 hours = cells.duration(cell) if known is TIMES else None
                 value, label = cells.number(cell, decimal) if hours is None else (hours, "hours")
-                if name == "quantity" and re.fullmatch(_PIECE, label):
+                if name == "quantity" and re.fullmatch(PIECE, label):
                     counted.append(row)
                 elif name == "price" and (not currency_of(cell) or is_currency(currency_of(cell), any_code=True)):
                     label = ""
@@ -42,20 +44,19 @@ def read_numbers(reading: Reading, names: list[str], scales: Scales) -> None:
             reading.note(DETAIL, f"A quantity such as “{cell}” counts as its number", counted)
 
 
-def _decimal(reading: Reading, name: str, names: list[str]) -> str:
+def decimal_mark(reading: Reading, header: str, column: Mapping[int, object]) -> str:
     """The column's own cells decide first, then the rest of the file, then the user."""
-    column = reading.cells[name]
     doubtful = next(((row, cell) for row, cell in column.items() if cells.is_undecided(cell)), None)
     if not doubtful:
         return "."
     if "decimal" in reading.answers:
         return DECIMALS[reading.answers["decimal"]]
-    every = (cell for other in names for cell in reading.cells[other].values())
+    every = (cell for name, other in reading.cells.items() if name not in TEXTS for cell in other.values())
     marks = cells.decimal_marks(column.values()) or cells.decimal_marks(every)
     if len(marks) == 1:
         return marks.pop()
     row, cell = doubtful
-    where = f"{cell} in row {row}, {reading.columns[name].header}"
+    where = f"{cell} in row {row}, {header}"
     commas = reading.table.source.endswith("comma-separated")
     if not marks and commas and not any("," in str(cell) for cell in column.values()):
         reading.note(ASSUMED, f"The point in {where} was read as a decimal point, as usual between commas.")

@@ -13,7 +13,8 @@ from amcore.files.machines import COLUMNS
 from amcore.model.calendar import to_the_minute
 from amcore.planning.advice import Advice
 from amcore.planning.backlog import lines
-from amcore.shopfile.records import PLANNED, STARTED, Records
+from amcore.shopfile import account
+from amcore.shopfile.records import JOINED, PLANNED, STARTED, Records
 from amcore.shopfile.settings import as_it_stands
 from amcore.shopfile.store import ShopFile
 
@@ -62,6 +63,7 @@ def _sheets(advice: Advice, records: Records, steps: list[tuple[str, str]]) -> d
     return sheets | {
         "Left out": [("Order", "Why"), *(tuple(row.values()) for row in advice.left_out)],
         "Summary": [(advice.title,), *((text,) for text in said if text)],
+        "Account": _account(records, advice),
         "All orders": _orders(records),
         "Started builds": _started_builds(records),
         "Started parts": _started_parts(records),
@@ -105,12 +107,20 @@ def _date(moment: str) -> datetime | None:
     return datetime.fromisoformat(moment) if moment else None
 
 
+def _account(records: Records, advice: Advice) -> Rows:
+    yield "Order no", "Line no", "Part", "SKU", *account.LABELS
+    if accounts := account.accounts(records, advice.backlog):
+        yield "Total", None, None, None, *account.total(accounts.values())
+    for line, numbers in ((records.lines[key], each) for key, each in accounts.items()):
+        yield line.order_no, line.line_no, line.name, line.sku, *numbers
+
+
 def _orders(records: Records) -> Rows:
     running, sizes = records.running(), ("Length (mm)", "Width (mm)", "Height (mm)", "Volume (mm3)", "Support (mm3)")
     head = "Order no", "Part", "Customer", "Material", "Machine", *sizes, "Unit price", "Order date", "Due date"
     progress = "Quantity", "Made", "On a machine", "Open", "In the sheet", "Quoted for", "Planned for"
     yield *head, *progress, "Post days", "Mesh name", "Estimated"
-    for key, line in sorted(records.lines.items()):
+    for key, line in sorted(each for each in records.lines.items() if each[1].state != JOINED):
         names = line.order_no, line.name, line.customer, line.material, line.machine
         shape, started = (line.length, line.width, line.height, line.volume, line.support), len(running.get(key, ()))
         terms = None if "price" in line.estimated else line.price, _date(line.ordered), _date(line.due)

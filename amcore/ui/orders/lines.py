@@ -9,16 +9,17 @@ import pandas as pd
 import streamlit as st
 
 from amcore.base.words import count
-from amcore.files.sheets.dates import NOW
+from amcore.files.errors import NOW
 from amcore.files.sheets.orders import Orders, read_table
 from amcore.files.sheets.tables import Table
 from amcore.model.calendar import moment_text
 from amcore.model.part import SIDES
 from amcore.planning.backlog import line_of
-from amcore.shopfile import importing
+from amcore.shopfile import importing, mending
 from amcore.shopfile.backlog import backlog_at, part_of
 from amcore.shopfile.records import UNLISTED, Line, Records
 from amcore.shopfile.settings import calendar_of, hours_of, shop_at
+from amcore.shopfile.sources import source_of
 from amcore.shopfile.store import Outdated
 from amcore.ui.plan import desk, inputs
 from amcore.ui.shell import session
@@ -98,7 +99,7 @@ def _apply(key: str) -> None:
             if number and (not old or _row(records, old) != before):
                 raise Outdated
             if old and row is None:
-                importing.drop(records, [number])
+                mending.drop(records, [number])
                 changed.append((old, None))
             elif row and (old or all(row.get(HEADINGS[side]) for side in SIDES)):  # a new row waits for its sizes
                 if fields := [
@@ -124,14 +125,18 @@ def _edited(records: Records, old: Line | None, row: Row, fields: list[str], num
     table = Table(header, [(number, [row.get(name) or "" for name in _FIELDS])], "the table")
     added = old.added if old else now
     orders = read_table(table, shop_at(records, added), {NOW: added, "prices": "each"})
-    source = importing.source_of("", orders, calendar_of(records, added))
+    source = source_of("", orders, calendar_of(records, added))
     if not old:
         [line] = importing.add_orders(records, source)
         records.change(line.id, state=UNLISTED)
         return records.lines[line.id]
-    [new] = source.lines
+    new = source[0].line
+    if "quantity" in fields:
+        mending.set_count(records, old.id, new.quantity)
     estimated = {name for name in old.estimated if name not in fields} | {*new.estimated} & {*fields}
-    taken = {*fields, *(name for name in ("volume", "support") if name in estimated and not old.outline)}
+    taken = {*fields} - {"quantity"} | {
+        *(name for name in ("volume", "support") if name in estimated and not old.outline)
+    }
     records.change(old.id, **{name: getattr(new, name) for name in taken}, estimated=tuple(sorted(estimated)))
     records.facts.touched += old.unmade
     return records.lines[old.id]

@@ -7,6 +7,7 @@ import streamlit as st
 from amcore.base.limits import InputError
 from amcore.base.words import count
 from amcore.charts.week import week
+from amcore.files.errors import Ambiguous
 from amcore.files.horizon import covering_horizon, horizon_notes
 from amcore.files.reader import Opened
 from amcore.files.sheets.orders import Orders
@@ -94,6 +95,9 @@ def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
             st.warning(note.text)
         st.caption(f"The horizon will be {settings['horizon']:g} h. You can change it in the sidebar.")
 
+    if not ShopFile.served and opened.table:
+        _for_plan(file)
+
     def click() -> None:
         if session.update(settings | {"sample": ""}, own._replace(in_shop=True)):
             drop.discard("upload")
@@ -102,6 +106,20 @@ def use_orders(file: Upload, opened: Opened, orders: Orders) -> bool:
 
     st.button(label, type="primary", disabled=not own.parts and not opened.saved, on_click=click)
     return False
+
+
+def _for_plan(file: Upload) -> None:
+    """Folded, unless Plan cannot read the sheet without an answer."""
+    try:
+        inputs.read_for_the_shop(file, *desk.read(for_upload=True))
+    except Ambiguous as doubt:
+        upload.ask(file, doubt)
+    except InputError as error:
+        st.caption(plain(f"Plan cannot take these orders: {error}."))
+    else:
+        with st.expander("What Plan would build", key="for-plan", on_change="rerun") as fold:
+            if fold.open:
+                inputs.preview(file)
 
 
 def _fitting(orders: Orders, label: str) -> tuple[tuple[Part, ...], str]:

@@ -21,9 +21,10 @@ from amcore.server.stages import needed_by
 from amcore.shopfile import example, planning
 from amcore.shopfile.backlog import backlog_at, earlier_plan, task_of
 from amcore.shopfile.changes import Snapshot, snapshot
-from amcore.shopfile.importing import add_orders, source_of
+from amcore.shopfile.importing import add_orders
 from amcore.shopfile.records import Facts, Records
 from amcore.shopfile.settings import KEPT_SETTINGS, STATE, calendar_of, change_settings
+from amcore.shopfile.sources import source_of
 from amcore.shopfile.store import Outdated, ShopFile
 from amcore.ui.plan import clock
 from amcore.ui.shell import background, session

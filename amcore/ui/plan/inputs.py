@@ -2,17 +2,21 @@
 
 import streamlit as st
 
-from amcore.base.words import duration
+from amcore.base.limits import InputError
+from amcore.base.words import count, duration
+from amcore.files.errors import Ambiguous
 from amcore.files.notes import DOUBT
 from amcore.files.reader import read_orders
 from amcore.files.sheets.orders import Orders
 from amcore.model.settings import as_text
+from amcore.planning.backlog import Backlog
 from amcore.shopfile import importing
 from amcore.shopfile.backlog import backlog_at
 from amcore.shopfile.notes import doubts
 from amcore.shopfile.records import Records
 from amcore.shopfile.settings import calendar_of, change_settings, saved_settings, shop_at
-from amcore.ui.plan import clock, desk
+from amcore.shopfile.sources import answers_for, source_of
+from amcore.ui.plan import account, clock, desk
 from amcore.ui.plan.desk import View
 from amcore.ui.shell import controls, display, fragments, session
 from amcore.ui.shell.display import plain
@@ -25,8 +29,38 @@ BEHIND = 1.0  # hours by which a typed time may lag behind the clock
 
 
 def read_for_the_shop(file: Upload, records: Records, now: str) -> Orders:
-    answers = importing.answers_for(records, file.opened(), file.answers, now)
+    answers = answers_for(records, file.opened(), file.answers, now)
     return read_orders(file.opened(), shop_at(records, now), answers, file.typed)
+
+
+def _import(file: Upload, records: Records, now: str) -> tuple[Orders, importing.Imported, Backlog]:
+    if (saved := file.opened().saved) and desk.desk().file.path:
+        change_settings(records, {name: as_text(value) for name, value in saved_settings(saved.shop).items()}, now)
+    if not desk.desk().file.path and not records.last_build:  # nothing is marked or promised, so it is a file to try
+        records.lines.clear()
+    orders = read_for_the_shop(file, records, now)
+    imported = importing.import_orders(records, [source_of("", orders, calendar_of(records, now))], now)
+    return orders, imported, backlog_at(records, now)  # which refuses too many parts
+
+
+def preview(file: Upload) -> None:
+    """What the import would come to. It is tried on records that are then dropped."""
+    records, now = desk.read(for_upload=True)
+    if desk.desk().file.read().facts.is_example:  # its marks go with it
+        records = Records(facts=records.facts)
+    try:
+        _, imported, backlog = _import(file, records, now)
+    except Ambiguous as doubt:
+        upload.ask(file, doubt)
+    except InputError as error:
+        upload.complain(error)
+    else:
+        rows = {key: [row.number for row in some] for key, some in imported.rows.items()}
+        account.totals("import-account", records, backlog, rows)
+        st.caption(plain(" ".join([*imported.sentences, importing.vanished_words(records)])))
+        if imported.asked:
+            said = f"{count(len(imported.asked), 'line')} may be among the earlier ones. Plan will ask about each."
+            st.warning(said, icon=":material/help:")
 
 
 def take_in(file: Upload) -> dict[int, int] | None:
@@ -35,15 +69,9 @@ def take_in(file: Upload) -> dict[int, int] | None:
     settings = saved_settings(saved.shop) if saved else {}
 
     def change(records: Records, now: str) -> str:
-        if desk.desk().file.path:
-            change_settings(records, {name: as_text(value) for name, value in settings.items()}, now)
-        elif not records.last_build:  # nothing is marked or promised yet, so this is only another file to try
-            records.lines.clear()
-        orders = read_for_the_shop(file, records, now)
-        imported = importing.import_orders(records, [importing.source_of("", orders, calendar_of(records, now))], now)
-        backlog_at(records, now)  # which refuses too many parts
+        orders, imported, _ = _import(file, records, now)
         desk.desk().said = imported.sentences + [note.text for note in orders.notes if note.rank == DOUBT]
-        rows.update(imported.rows)
+        rows.update({key: some[0].number for key, some in imported.rows.items()})
         return f"Imported {file.name}." if imported.is_change else ""
 
     if desk.desk().file.read().facts.is_example:
@@ -65,6 +93,7 @@ def uploader(button: str) -> bool:
             drop.discard("backlog")
 
     def use(file: Upload, *_: object) -> bool:
+        preview(file)
         st.button(button, type="primary", on_click=click, args=(file,))
         return False
 

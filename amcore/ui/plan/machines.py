@@ -5,9 +5,8 @@ import streamlit as st
 from amcore.base import limits
 from amcore.base.limits import InputError
 from amcore.base.words import some_of
-from amcore.files.errors import Ambiguous
+from amcore.files.errors import NOW, Ambiguous
 from amcore.files.machines import COLUMNS, MachineRow, Machines, open_machines, read_machines
-from amcore.files.sheets.dates import NOW
 from amcore.files.sheets.tables import Table
 from amcore.model.settings import SETTINGS
 from amcore.shopfile.records import Records

@@ -14,6 +14,7 @@ from amcore.planning.backlog import line_of, lines
 from amcore.planning.lateness import SMALL_OVERRUN
 from amcore.planning.plan import FleetBuild
 from amcore.shopfile import example
+from amcore.shopfile.backup import backup_of
 from amcore.shopfile.downloads import download
 from amcore.ui.plan import clock, desk, marks
 from amcore.ui.plan.desk import View
@@ -101,6 +102,10 @@ def downloads(shown: View) -> None:
         desk.keep(shown)  # what is printed or sent to a calendar has to be what the file knows
         return download(shown.file, shown.records, shown.advice, name, zone)
 
+    def backup() -> bytes:
+        desk.keep(shown)
+        return backup_of(shown.file)
+
     prefix = "example-" if shown.advice.is_example else ""
     with st.container(horizontal=True):
         for label, name, is_there in (
@@ -110,6 +115,8 @@ def downloads(shown: View) -> None:
         ):
             if is_there:
                 display.download(label, partial(contents, name, clock.browser_zone()), prefix + name)
+        if shown.records.revision and not shown.advice.is_example:
+            display.download("Backup", backup, "shop-backup.db")
 
 
 def not_kept(shown: View) -> None:

@@ -5,16 +5,16 @@ from functools import partial
 import streamlit as st
 
 from amcore.base.limits import InputError
-from amcore.files.sheets.dates import NOW
+from amcore.files.errors import NOW
 from amcore.files.sheets.orders import read_table
 from amcore.files.sheets.tables import Table
 from amcore.planning.backlog import Task, line_of
 from amcore.planning.quote import Offer, quote
 from amcore.planning.steady import next_plan
 from amcore.shopfile import planning
-from amcore.shopfile.importing import source_of
 from amcore.shopfile.records import Records
 from amcore.shopfile.settings import OWN_HISTORY, change_settings
+from amcore.shopfile.sources import source_of
 from amcore.shopfile.store import Outdated
 from amcore.ui.plan import desk
 from amcore.ui.plan.desk import View

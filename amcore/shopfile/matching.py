@@ -1,0 +1,179 @@
+"""Which of a sheet's rows is which of the shop's lines. Two are one only on good evidence; otherwise it is a question.
+
+docs/shop-file.md has the rules in a table.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from amcore.model.alloys import alloy_key
+from amcore.model.calendar import Calendar
+from amcore.model.part import SIDES
+from amcore.shopfile.records import HELD, JOINED, UNLISTED, Line, Records, key_of, plain
+from amcore.shopfile.settings import hours_of
+from amcore.shopfile.sources import Row
+
+# How sure a pair is. The middle two are one line if the sheet lists the whole backlog. If it does not, the first of
+# them is a question, and the second, in which nothing is left to build, two lines.
+SAME, LIKELY, BOTH_FINISHED, UNCLEAR = range(4)
+WHOLE = 0.75  # of the other open lines: a sheet that lists so many is taken to list the whole backlog
+SAME_SIZE, NEAR = 0.05, 0.1  # mm, which rounding a side can change; and the share by which a quoted side may be off
+MOST_FINISHED = 100  # namesakes that a changed row is compared with
+
+
+class Matches(NamedTuple):
+    same: dict[int, Line]  # by the row's place
+    unclear: dict[int, Line]
+
+
+def identity(line: Line) -> tuple[object, ...]:
+    """All that a sheet says of a line, but for its progress."""
+    ordered = "" if line.order_no or line.ordered == line.added else line.ordered
+    texts = map(plain, (line.line_no, line.sku, line.variant, line.customer))
+    sides = (getattr(line, side) for side in SIDES)
+    return line.key, *texts, alloy_key(line.sheet_material), line.sheet_due, ordered, line.sheet_ordered, *sides
+
+
+def match(records: Records, rows: Sequence[Row], calendar: Calendar) -> Matches:
+    _fetch_namesakes(records, rows)
+    lines = [line for line in records.lines.values() if not line.split_from and (line.state != JOINED or line.same_as)]
+    unchanged, same = defaultdict[object, list[Line]](list), dict[int, Line]()
+    for line in sorted(lines, key=lambda line: (line.state != JOINED, line.is_open, -line.id)):
+        unchanged[identity(line), line.sheet_open].append(line)
+    for at, row in enumerate(rows):
+        if alike := unchanged.get((identity(row.line), row.line.sheet_open)):
+            same[at] = alike.pop()
+    taken, doubtful = {line.id for line in same.values()}, dict[int, tuple[int, Line]]()
+    others = {at: row for at, row in enumerate(rows) if at not in same}
+    for *_, level, at, key in sorted(_pairs([line for line in lines if line.id not in taken], others, calendar)):
+        if at not in same and at not in doubtful and key not in taken:
+            taken.add(key)
+            if level == SAME:
+                same[at] = records.lines[key]
+            else:
+                doubtful[at] = level, records.lines[key]
+    expected = [line.id in taken for line in lines if line.unmade and line.state != UNLISTED]
+    contested = sum(bool(line.unmade and line.state != UNLISTED) for _, line in doubtful.values())
+    if same and sum(expected) - contested >= WHOLE * (len(expected) - contested):
+        same |= {at: line for at, (level, line) in doubtful.items() if level != UNCLEAR}
+    same |= _split_alike(records, rows, same)
+    return Matches(same, {at: line for at, (how, line) in doubtful.items() if at not in same and how != BOTH_FINISHED})
+
+
+def _fetch_namesakes(records: Records, rows: Sequence[Row]) -> None:
+    """The finished lines that `compare` may accept, and the pieces of split ones."""
+    if orders := {(plain(row.line.order_no),) for row in rows if row.line.order_no}:
+        records.fetch("lines", "order_key = ?", *orders)
+    if keys := {(key_of("", name),) for row in rows for name in (row.line.part, row.formerly)}:
+        records.fetch("lines", "key = ?", *keys)
+    if unnumbered := {(row.line.key, f"{row.line.key[:-1]}\n", row.line.due) for row in rows if not row.line.order_no}:
+        records.fetch("lines", "key > ? AND key < ? AND due = ?", *unnumbered)
+    records.fetch("lines", f"state = '{UNLISTED}' OR split_from > 0")
+
+
+def _pairs(lines: list[Line], rows: dict[int, Row], calendar: Calendar) -> Iterator[tuple[int, ...]]:
+    """Sorted, the most alike come first. Each ends with its level, the row's place and the line's id."""
+    groups, finished, quotes = defaultdict[object, list[Line]](list), Counter[str](), list[Line]()
+    for line in sorted(lines, key=lambda line: -line.id):
+        finished[line.key] += not line.is_open
+        if line.is_quote:
+            quotes.append(line)
+        elif line.is_open or finished[line.key] <= MOST_FINISHED:
+            for group in {line.key, ("any order", plain(line.part)), *_numbers(line)}:
+                groups[group].append(line)
+    for at, row in rows.items():
+        new, names = row.line, (row.line.part, row.formerly)
+        wanted = {*(key_of(order, name) for order in ("", new.order_no) for name in names), *_numbers(new)}
+        wanted |= set() if new.order_no else {("any order", plain(new.part))}
+        for old in {line.id: line for some in (quotes, *(groups[it] for it in wanted)) for line in some}.values():
+            found = compare(old, row, calendar)
+            if found and (old.state != JOINED or found[0] == SAME):
+                is_recounted = new.sheet_ordered not in (old.sheet_ordered, old.whole)
+                delivered = new.sheet_ordered - new.sheet_open - new.cancelled
+                progress = new.sheet_open != old.sheet_open, abs(delivered - len(old.made))
+                yield found[1], is_recounted, *progress, found[0], at, old.id
+
+
+def _numbers(line: Line) -> list[tuple[str, ...]]:
+    """By which a line is known within its order even if its name changes."""
+    known = (("line", line.line_no), ("sku", line.sku))
+    return [(plain(line.order_no), kind, plain(text)) for kind, text in known if text and line.order_no]
+
+
+def compare(old: Line, row: Row, calendar: Calendar) -> tuple[int, int] | None:
+    """The level of the pair, and how far apart the two are. None if they are two lines."""
+    agrees = agreement(old, new := row.as_of(old, calendar), calendar)
+    if not (old.sku or old.variant) and plain(old.part) == plain(row.formerly) and agrees["size"]:
+        agrees["name"] = True
+    differences = {name for name, it in agrees.items() if it is False}
+    distance = sum(1 if name == "line number" else 3 for name in differences) + (not agrees["order"])
+    if old.is_quote and not agrees["order"]:
+        level = _of_quote(old, new, differences - {"due date", "order date"})
+    elif differences & {"order", "SKU"}:
+        level = None
+    elif bool(old.order_no) != bool(new.order_no):  # the column of order numbers has come or gone
+        is_alike = not differences and old.sheet_ordered == new.sheet_ordered
+        level = (SAME if agrees["due date"] or agrees["order date"] else UNCLEAR) if is_alike else None
+    else:
+        level = _in_one_order(old, new, agrees, differences - ({"order date"} if agrees["order"] else set()))
+    return None if level is None else (level, distance)
+
+
+def agreement(old: Line, new: Line, calendar: Calendar) -> dict[str, bool | None]:
+    """On each thing that tells lines apart. None where one of the two does not say."""
+
+    def texts(field: str) -> bool | None:
+        one, other = plain(getattr(old, field)), plain(getattr(new, field))
+        return one == other if one and other else None
+
+    def moments(one: str, other: str) -> bool | None:
+        return abs(hours_of(calendar, one) - hours_of(calendar, other)) < 1 / 60 if one and other else None
+
+    placed = [line.ordered if line.ordered not in (old.added, line.added) else "" for line in (old, new)]
+    if any(text[11:16] == "00:00" for text in placed):  # one export may give the day alone
+        placed = [text[:10] for text in placed]
+    materials, sides = (old.sheet_material, new.sheet_material), [(getattr(old, s), getattr(new, s)) for s in SIDES]
+    fields = {"order": "order_no", "line number": "line_no", "SKU": "sku", "name": "part", "description": "variant"}
+    return {name: texts(field) for name, field in (fields | {"customer": "customer"}).items()} | {
+        "material": len({*map(alloy_key, materials)}) == 1 if all(materials) else None,
+        "due date": moments(old.sheet_due, new.sheet_due),
+        "order date": moments(*placed),
+        "size": all(abs(one - other) <= SAME_SIZE for one, other in sides) if all(map(all, sides)) else None,
+    }
+
+
+def _of_quote(old: Line, new: Line, differences: set[str]) -> int | None:
+    """A quote is typed before its order exists, so its name and its size may be rough."""
+    is_near = all(abs(getattr(old, side) - getattr(new, side)) <= NEAR * getattr(old, side) for side in SIDES)
+    if not differences and old.whole == new.sheet_ordered:
+        return SAME
+    is_alike = is_near and old.whole == new.sheet_ordered and "material" not in differences
+    return UNCLEAR if is_alike or "name" not in differences else None
+
+
+def _in_one_order(old: Line, new: Line, agrees: dict[str, bool | None], differences: set[str]) -> int | None:
+    if "name" in differences and ("size" in differences or not (agrees["SKU"] or agrees["line number"])):
+        return None
+    if "line number" in differences and len(differences) > 1:
+        return None
+    if plain(old.part) != plain(old.order_no):  # a part with a name of its own may be revised
+        differences -= {"size"}
+    if old.is_open and (old.is_quote or (agrees["line number"] and "name" not in differences)):
+        return SAME
+    if not differences:
+        is_dated = agrees["due date"] or agrees["line number"] or (agrees["order date"] and not agrees["order"])
+        return UNCLEAR if old.made and new.sheet_open and not old.sheet_open and not is_dated else SAME
+    if old.is_open:
+        return LIKELY if new.sheet_open and (old.unmade or old.state == HELD) else UNCLEAR
+    if "order date" in differences or (not old.sheet_open and (new.sheet_open or "due date" in differences)):
+        return None  # a repeat order, or a further call-off
+    return UNCLEAR if new.sheet_open else BOTH_FINISHED
+
+
+def _split_alike(records: Records, rows: Sequence[Row], same: dict[int, Line]) -> dict[int, Line]:
+    """The pieces of the lines that the sheet has now split as the planner did."""
+    shrunk = {line.id for at, line in same.items() if line.whole == rows[at].line.sheet_ordered != line.sheet_ordered}
+    pieces = {(line.key, line.whole): line for line in records.lines.values() if line.split_from in shrunk}
+    wanted = ((at, (row.line.key, row.line.sheet_ordered)) for at, row in enumerate(rows) if at not in same)
+    return {at: pieces.pop(key) for at, key in wanted if key in pieces}
