@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from amcore.base.limits import InputError
+from amcore.base.words import printable
 from amcore.files.bundle import MESHES, from_path
 from amcore.files.errors import Ambiguous
 from amcore.files.meshes.solid import BODIES
@@ -132,7 +133,10 @@ def _flag(key: str, answer: str) -> str:
 
 def tell(path: Path, notes: tuple[Note, ...]) -> None:
     for _, text, offer in notes:
-        print(f"{path}: {text}" + (f" ({offer.label}: {_flag(*offer[1:])})" if offer else ""), file=sys.stderr)
+        print(
+            f"{printable(str(path))}: {text}" + (f" ({offer.label}: {_flag(*offer[1:])})" if offer else ""),
+            file=sys.stderr,
+        )
 
 
 @contextmanager

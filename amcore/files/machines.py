@@ -114,9 +114,10 @@ def _score(row: list[Any]) -> int:
 
 
 def _of_orders(header: list[Any]) -> list[str]:
-    """The columns that only orders have. A quantity is one, unless a plate or another setting is named."""
+    """The columns that only orders have. A quantity is one, unless the first names a machine, or another a setting."""
     named = {_recognise(cell)[0] for cell in header if recognise(cell).kind != "size"}
-    kinds = {"due", "file", "volume"} | (set() if named & {*MACHINE_SETTINGS} else {"quantity"})
+    lists_machines = named & {*MACHINE_SETTINGS} or (header and recognise(header[0]).kind == "machine")
+    kinds = {"due", "file", "volume"} | (set() if lists_machines else {"quantity"})
     return [cell for cell in header if recognise(cell).kind in kinds]
 
 

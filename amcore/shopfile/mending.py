@@ -10,6 +10,7 @@ from amcore.model.calendar import Calendar
 from amcore.shopfile.matching import agreement
 from amcore.shopfile.records import DROPPED, HELD, JOINED, LISTED, PLANNED, UNLISTED, Line, Records
 from amcore.shopfile.recount import update_line
+from amcore.shopfile.settings import hours_of
 
 SAME, NEW, LATER = ANSWERS = "same", "new", "later"  # to a question on two lines
 
@@ -122,9 +123,18 @@ def questions(records: Records, calendar: Calendar) -> dict[int, str]:
         others = [name for name, agrees in agreement(old, line, calendar).items() if agrees is False]
         others += ["quantity"] * (old.sheet_ordered != line.sheet_ordered)
         what = "the quote" if old.is_quote else "the built line" if old.made and not old.unmade else "the line"
-        changed = f" with another {some_of(others, 9)}" if others else " once more"
-        found[line.id] = f"Is {line.label} {what} {old.label}{changed}, or a new line?"
+        differ = f" They differ in {some_of(others, 9)}." if others else ""
+        found[line.id] = f"Is {_words(line, calendar)} {what} {_words(old, calendar)}, or a new line?{differ}"
     return found
+
+
+def _words(line: Line, calendar: Calendar) -> str:
+    about = ", ".join(filter(None, (line.order_no, due_words(line, calendar))))
+    return f"{line.part} ×{line.sheet_ordered}" + (f" ({about})" if about else "")
+
+
+def due_words(line: Line, calendar: Calendar) -> str:
+    return line.due and f"due {calendar.day(hours_of(calendar, line.due) - 1 / 60)}"  # a day is due at its end
 
 
 def answer(records: Records, key: int, choice: str) -> str:

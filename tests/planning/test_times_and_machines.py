@@ -88,7 +88,9 @@ def test_a_machine_is_busy_to_the_end_of_a_day_without_a_time(on, planned):
 def test_a_quantity_makes_that_many_machines(on):
     assert on("name,plate,Qty\nA,200x200x200,2\nB,200x200x200,0\n")["batches"][0]["machine"] in ("A (1)", "A (2)")
     assert asked_for("a", ("A (1)", "A (2)", "B")) == ((0, 1), ())
-    assert "column Qty" in on("name,Qty\nA,2\n", code=2) and "row 2, Qty" in on("name,gap,Qty\nA,1,2.5\n", code=2)
+    assert "column Qty" in on("name,size,Qty\nA,9x9x9,2\n", code=2) and "row 2, Qty" in on(
+        "name,gap,Qty\nA,1,2.5\n", code=2
+    )
 
 
 def test_known_machine_names_are_matched_before_a_list_is_cut_up(planned):

@@ -64,7 +64,7 @@ def test_the_same_part_for_another_date_is_a_new_order(built):
 
 def test_a_part_that_is_revised_after_its_build_is_named_and_can_be_made_again(built):
     revised = SHEET.replace("20,20,10,900,Ti64", "30,20,10,900,IN718")
-    assert "another material" in built.take(revised, code=2)
+    assert "differ in material and size" in built.take(revised, code=2)
     result = built.take(revised, "--match", "same")
     assert result["imported"]["revised"] == ["Clip"] and homes(result) == {"Base": 2}
     built.mark("failed", 1)
@@ -81,7 +81,7 @@ def test_a_running_build_that_is_late_stays_among_the_late(shop):
     assert "Still to start: 1 part in 1 build" in said and "Late: 4 parts, on a machine already." in said
     shop.take(SHEET.replace("2027-04-20", "2027-03-22"))
     assert "Late: 5 parts, 4 of them on a machine already." in shop.run("plan", "--now", shop.now)
-    shop.take(f"{BASE},cancelled\n", header=WITH_STATUS)
+    shop.take(f"{BASE},cancelled\n", "--match", "same", header=WITH_STATUS)
     assert "Late: 4 parts, on a machine already." in shop.run("plan", "--now", shop.now)
 
 

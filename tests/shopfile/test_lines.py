@@ -85,7 +85,7 @@ def test_a_quote_that_comes_back_a_little_different_is_asked_about(shop):
 def test_a_moved_date_needs_no_question_where_the_sheet_lists_the_whole_backlog(shop):
     shop.take(BRACKET + CAP, header=FULL)
     assert shop.take(MOVED + CAP, header=FULL)["imported"]["updated"] == ["Bracket"]
-    assert "row 2: Is Bracket (2) (SO-1) the line Bracket (SO-1) with another due date" in shop.take(
+    assert "row 2: Is Bracket ×3 (SO-1, due Thu 25 Mar) the line Bracket ×3 (SO-1, due Tue 30 Mar)" in shop.take(
         BRACKET, header=FULL, code=2
     )
 

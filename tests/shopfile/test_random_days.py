@@ -59,7 +59,11 @@ def test_no_part_is_ever_lost_or_built_twice(shop, seed, monkeypatch):
                 size, material = rng.choice([20, 70, 110]), rng.choice(["Ti64", "316L"])
                 sheet[f"A{order}"] = f"{'Clip' if order % 2 else order},{size},{size},20,,{material}", rng.randint(1, 5)
             listed = rng.sample(sorted(sheet), rng.randint(1, len(sheet)))
-            shop.take("".join(f"{order},{sheet[order][0]},{sheet[order][1]},2027-03-29\n" for order in listed))
+            shop.take(
+                "".join(f"{order},{sheet[order][0]},{sheet[order][1]},2027-03-29\n" for order in listed),
+                "--match",
+                "same",
+            )
             truth["wanted"] |= {order: sheet[order][1] for order in listed}
             truth["pinned"] = None  # its copies may have other names now
         elif action == "start" and startable:

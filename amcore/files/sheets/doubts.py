@@ -113,14 +113,14 @@ def check_spare_columns(reading: Reading) -> None:
         words, dated = set(words_of(header)), bool(column) and all(map(cells.is_date, column))
         missing = [name for name in _HINTS if name not in reading.columns and f"column:{name}" not in reading.answers]
         likely = [name for name in missing if words & _HINTS[name] or (dated and name in ("arrival", "due"))]
-        if likely and (dated or any(map(cells.is_number, column))):
+        if reading.is_plan and _TAKES_OFF.search(header) and any(cells.plain_number(cell) != 0 for cell in column):
+            reading.note(DOUBT, f"Column {header} counts no pieces, and takes none off. Are those lines still wanted?")
+        elif likely and (dated or any(map(cells.is_number, column))):
             offer = Offer(f"Use it as the {likely[-1]}", f"column:{likely[-1]}", header)
             reading.note(DOUBT, f"Column {header} was not used. Is it the {' or the '.join(likely)}?", offer=offer)
         elif reading.is_plan and _is_like_a_quantity(reading, header, column):
             offer = Offer("Use it as the quantity", "column:quantity", header)
             reading.note(DOUBT, f"One of each is made. Or is column {header} the quantity?", offer=offer)
-        elif reading.is_plan and _TAKES_OFF.search(header) and any(cells.plain_number(cell) != 0 for cell in column):
-            reading.note(DOUBT, f"Column {header} counts no pieces, and takes none off. Are those lines still wanted?")
         elif column and recognise(header).kind != "size":
             unused.append(header)
     if unused:

@@ -8,7 +8,6 @@ import streamlit as st
 from amcore.planning.backlog import Backlog
 from amcore.shopfile import account, mending
 from amcore.shopfile.records import JOINED, Line, Records
-from amcore.shopfile.settings import hours_of
 from amcore.ui.plan import desk
 from amcore.ui.plan.desk import View
 from amcore.ui.shell import display
@@ -86,7 +85,5 @@ def _mend(shown: View, records: Records) -> None:
 
 
 def _words(shown: View, line: Line) -> str:
-    calendar = shown.advice.backlog.calendar
-    due = f", due {calendar.day(hours_of(calendar, line.due) - 1 / 60)}" if line.due else ""  # a day is due at its end
-    quote = ", quoted" if line.is_quote else ""
-    return f"{line.label}: {line.unmade} to build, {len(line.made)} made{due}{quote}"
+    about = f"{line.unmade} to build", f"{len(line.made)} made", mending.due_words(line, shown.advice.backlog.calendar)
+    return f"{line.label}: {', '.join(filter(None, (*about, 'quoted' * line.is_quote)))}"
