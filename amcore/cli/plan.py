@@ -128,4 +128,4 @@ def _settle_lines(
         more, first = f" There are {len(keys) - 5} more." if keys[5:] else "", imported.rows[keys[0]][0].number
         how = f"Say which with --match same|new, or for one row as in --match {first}=new. --match later keeps both"
         raise InputError(f"{' '.join(said)}{more} {how}")
-    return [mending.answer(records, key, choice) for key, choice in by_line.items() if records.lines[key].same_as]
+    return [mending.answer(records, key, choice, True) for key, choice in by_line.items() if records.lines[key].maybe]

@@ -116,7 +116,7 @@ def as_json(outcome: Outcome) -> dict[str, Any]:
         "imported": imported and {name: getattr(imported, name) for name in importing.OUTCOMES},
         "account": _account(outcome),
         "unclear": [
-            {"line": records.lines[key].name, "like": records.lines[records.lines[key].same_as].name, "question": text}
+            {"line": records.lines[key].name, "like": records.lines[records.lines[key].maybe[0]].name, "question": text}
             for key, text in mending.questions(records, backlog.calendar).items()
         ],
         "vanished": [line.name for line in importing.vanished(records)],

@@ -8,7 +8,7 @@ from amcore.base.words import count, some_of
 from amcore.files.sheets.orders import numbered
 from amcore.model.calendar import Calendar
 from amcore.shopfile import mending
-from amcore.shopfile.matching import agreement, compare, identity, match
+from amcore.shopfile.matching import MOST_ASKED, agreement, compare, identity, match
 from amcore.shopfile.records import JOINED, LISTED, UNLISTED, VANISHED, Line, Records, plain
 from amcore.shopfile.recount import update_line
 from amcore.shopfile.settings import calendar_of
@@ -68,29 +68,30 @@ def import_orders(
     listed = _once_each(records, sources)
     rows = [some[0] for some in listed]
     matches = match(records, rows, calendar)
-    before, stood_in = dict(records.lines), set[int]()
+    before = dict(records.lines)
     for piece in (line for line in matches.same.values() if line.split_from):  # it has a row of its own now
         records.change(piece.split_from, pieces=tuple({*records.lines[piece.split_from].pieces} - {piece.id}))
         records.change(piece.id, split_from=0)
     for at in sorted(range(len(rows)), key=lambda at: at in matches.same and matches.same[at].state == JOINED):
         if not (old := matches.same.get(at)):
-            stood_in.add(like := matches.unclear[at].id if at in matches.unclear else 0)
-            key = records.add(replace(rows[at].line, same_as=like)).id
+            key = records.add(replace(rows[at].line, maybe=matches.unclear.get(at, ()))).id
         elif (key := old.same_as if old.state == JOINED else old.id) not in report.rows:
             update_line(records, key, rows[at].as_of(old, calendar), rows[at].status, running)
         report.rows.setdefault(key, []).extend(listed[at])
+    replaced = {key for some in matches.unclear.values() for key in some}
     for line in list(records.lines.values()) if rows else ():
-        if line.same_as in report.rows and line.id in report.rows and before.get(line.same_as, line).state != LISTED:
-            records.change(line.id, same_as=0)  # the sheet lists both
-        is_waited_for = line.state != UNLISTED and line.waiting(running.get(line.id, ())) and line.state == LISTED
-        if line.id not in report.rows and (is_waited_for or (line.id in stood_in and line.state == LISTED)):
-            records.change(line.id, state=VANISHED)
+        if line.id in report.rows and line.maybe:  # a sheet that lists a line again beside it says that they are two
+            again = {key for key in line.maybe if key in report.rows and before[key].state in (VANISHED, UNLISTED)}
+            records.change(line.id, maybe=tuple(key for key in line.maybe if key not in again))
+        elif line.id not in report.rows and line.state == LISTED:
+            is_missed = line.id in replaced or line.waiting(running.get(line.id, ()))
+            records.change(line.id, state=VANISHED if is_missed else LISTED)
     _doubt_repeats(records, report, before, calendar)
     records.make_names_unique()
-    for key in [key for key in report.rows if key not in before and records.lines[key].same_as]:
-        given, like = answers or {}, records.lines[key].same_as
-        choice = given.get(str(report.rows[key][0].number)) or given.get("", "")
-        mending.answer(records, key, choice)
+    given, new = answers or {}, [key for key in report.rows if key not in before]
+    for key in (key for key in new if records.lines[key].maybe):
+        choice, like = given.get(str(report.rows[key][0].number)) or given.get("", ""), records.lines[key].maybe[0]
+        mending.answer(records, key, choice, for_all=True)
         if choice == mending.SAME:
             report.rows.setdefault(like, []).extend(report.rows.pop(key))
         report.asked += [] if choice else [key]
@@ -127,8 +128,8 @@ def _doubt_repeats(records: Records, report: Imported, before: Mapping[int, Line
                 is_doubtful = bool(compare(old, rows[0], calendar))
             else:
                 is_doubtful = bool(line.line_no) and identity(old) == identity(line)
-            if is_doubtful and not records.lines[key].same_as:
-                records.change(key, same_as=other)
+            if is_doubtful and len(maybe := records.lines[key].maybe) < MOST_ASKED:
+                records.change(key, maybe=(*maybe, other))
         alike.append(key)
 
 

@@ -4,27 +4,26 @@ docs/shop-file.md has the rules in a table.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from amcore.model.alloys import alloy_key
 from amcore.model.calendar import Calendar
 from amcore.model.part import SIDES
-from amcore.shopfile.records import HELD, JOINED, UNLISTED, Line, Records, key_of, plain
+from amcore.shopfile.records import HELD, JOINED, UNLISTED, VANISHED, Line, Records, key_of, plain
 from amcore.shopfile.settings import hours_of
 from amcore.shopfile.sources import Row
 
-# How sure a pair is. The middle two are one line if the sheet lists the whole backlog. If it does not, the first of
-# them is a question, and the second, in which nothing is left to build, two lines.
-SAME, LIKELY, BOTH_FINISHED, UNCLEAR = range(4)
+# How sure a pair is. A likely one is a question too, unless the sheet lists the whole backlog and neither has a rival.
+SAME, LIKELY, UNCLEAR = range(3)
 WHOLE = 0.75  # of the other open lines: a sheet that lists so many is taken to list the whole backlog
 SAME_SIZE, NEAR = 0.05, 0.1  # mm, which rounding a side can change; and the share by which a quoted side may be off
-MOST_FINISHED = 100  # namesakes that a changed row is compared with
+MOST_FINISHED, MOST_ASKED = 100, 8  # namesakes that a changed row is compared with, and that it is asked about
 
 
 class Matches(NamedTuple):
     same: dict[int, Line]  # by the row's place
-    unclear: dict[int, Line]
+    unclear: dict[int, tuple[int, ...]]  # the ids of the lines that it may be, the likeliest first
 
 
 def identity(line: Line) -> tuple[object, ...]:
@@ -44,21 +43,35 @@ def match(records: Records, rows: Sequence[Row], calendar: Calendar) -> Matches:
     for at, row in enumerate(rows):
         if alike := unchanged.get((identity(row.line), row.line.sheet_open)):
             same[at] = alike.pop()
-    taken, doubtful = {line.id for line in same.values()}, dict[int, tuple[int, Line]]()
-    others = {at: row for at, row in enumerate(rows) if at not in same}
-    for *_, level, at, key in sorted(_pairs([line for line in lines if line.id not in taken], others, calendar)):
-        if at not in same and at not in doubtful and key not in taken:
-            taken.add(key)
-            if level == SAME:
-                same[at] = records.lines[key]
-            else:
-                doubtful[at] = level, records.lines[key]
-    expected = [line.id in taken for line in lines if line.unmade and line.state != UNLISTED]
-    contested = sum(bool(line.unmade and line.state != UNLISTED) for _, line in doubtful.values())
-    if same and sum(expected) - contested >= WHOLE * (len(expected) - contested):
-        same |= {at: line for at, (level, line) in doubtful.items() if level != UNCLEAR}
+    repeated = sum((line.state == HELD) == (rows[at].line.state == HELD) for at, line in same.items())
+    taken, others = {line.id for line in same.values()}, {at: row for at, row in enumerate(rows) if at not in same}
+    pairs = [pair[-3:] for pair in sorted(_pairs([line for line in lines if line.id not in taken], others, calendar))]
+    same |= {at: records.lines[key] for at, key in _paired(pair for pair in pairs if pair[0] == SAME).items()}
+    taken = {line.id for line in same.values()}
+    pairs = [(level, at, key) for level, at, key in pairs if at not in same and key not in taken]
+    of_row, of_line = Counter(at for _, at, _ in pairs), Counter(key for *_, key in pairs)
+    listed = [line.id in taken for line in lines if line.unmade and line.state != UNLISTED and line.id not in of_line]
+    # An export of new or changed rows repeats few as they were, and brings back lines that the last one lacked.
+    is_list = 2 * repeated >= len(same) + len(of_row) and not any(line.state == VANISHED for line in same.values())
+    if is_list and sum(listed) >= WHOLE * len(listed):
+        only = ((at, key) for level, at, key in pairs if level != UNCLEAR and of_row[at] == of_line[key] == 1)
+        same |= {at: records.lines[key] for at, key in only}
     same |= _split_alike(records, rows, same)
-    return Matches(same, {at: line for at, (how, line) in doubtful.items() if at not in same and how != BOTH_FINISHED})
+    firsts, asked = _paired(pairs), {at for _, at, _ in pairs if at not in same}
+    unclear = {at: [firsts[at]] if at in firsts else [] for at in asked}
+    for _, at, key in pairs:
+        if at in asked and key not in unclear[at] and len(unclear[at]) < MOST_ASKED:
+            unclear[at].append(key)
+    return Matches(same, {at: tuple(keys) for at, keys in unclear.items()})
+
+
+def _paired(pairs: Iterable[tuple[int, ...]]) -> dict[int, int]:
+    """Each row's line, where the first pair that names either has them."""
+    found, taken = dict[int, int](), set[int]()
+    for _, at, key in pairs:
+        if at not in found and key not in taken:
+            taken.add(found.setdefault(at, key))
+    return found
 
 
 def _fetch_namesakes(records: Records, rows: Sequence[Row]) -> None:
@@ -165,10 +178,11 @@ def _in_one_order(old: Line, new: Line, agrees: dict[str, bool | None], differen
         is_dated = agrees["due date"] or agrees["line number"] or (agrees["order date"] and not agrees["order"])
         return UNCLEAR if old.made and new.sheet_open and not old.sheet_open and not is_dated else SAME
     if old.is_open:
-        return LIKELY if new.sheet_open and (old.unmade or old.state == HELD) else UNCLEAR
+        is_only_moved = len(differences) == 1 and agrees["size"] is not False
+        return LIKELY if new.sheet_open and (agrees["due date"] is not False or is_only_moved) else UNCLEAR
     if "order date" in differences or (not old.sheet_open and (new.sheet_open or "due date" in differences)):
         return None  # a repeat order, or a further call-off
-    return UNCLEAR if new.sheet_open else BOTH_FINISHED
+    return UNCLEAR if new.sheet_open else LIKELY
 
 
 def _split_alike(records: Records, rows: Sequence[Row], same: dict[int, Line]) -> dict[int, Line]:

@@ -20,7 +20,7 @@ def drop(records: Records, lines: Iterable[int]) -> str:
     names = []
     for line in map(records.lines.__getitem__, lines):
         records.facts.touched += line.unmade
-        records.change(line.id, state=DROPPED, failed=(), same_as=0)
+        records.change(line.id, state=DROPPED, failed=(), maybe=())
         names.append(line.name)
     return f"Took out {some_of(names, 12, 40)}." if names else ""
 
@@ -58,7 +58,7 @@ def split(records: Records, key: int, copies: int) -> str:
     if not 0 < copies <= (most := min(line.quantity - len(tried), line.quantity - 1)):
         raise InputError(f"Of {line.name}, {f'1 to {most}' if most > 0 else 'no'} pieces can be split off")
     first, state = line.split_from or key, HELD if line.state == HELD else UNLISTED
-    own = replace(line, quantity=copies, whole=copies, cancelled=0, made=(), failed=(), pieces=(), same_as=0)
+    own = replace(line, quantity=copies, whole=copies, cancelled=0, made=(), failed=(), pieces=(), maybe=())
     piece = records.add(replace(own, state=state, split_from=first))
     records.change(key, quantity=line.quantity - copies, whole=line.whole - copies)
     records.change(first, pieces=(*records.lines[first].pieces, piece.id))
@@ -87,14 +87,15 @@ def join(records: Records, one: int, other: int) -> str:
         update_line(records, keep.id, newer, "", records.running())
         records.change(keep.id, promised=keep.promised or newer.promised)
         records.change(keep.id, **({} if any(is_listed) or newer.state == DROPPED else {"state": newer.state}))
-    for line in [line for line in records.lines.values() if line.same_as == gone.id]:
-        records.change(line.id, same_as=0 if line.id == keep.id else keep.id)
+    records.fetch("lines", "same_as = ?", (gone.id,))
+    for line in list(records.lines.values()):  # a row that was in doubt over the one is not that, which has its row now
+        maybe = (keep.id if key == gone.id else key for key in line.maybe if key != keep.id or is_split)
+        same_as = keep.id if line.same_as == gone.id else line.same_as
+        records.change(line.id, maybe=tuple(key for key in maybe if key != line.id), same_as=same_as)
     # Where a sheet lists both, the line that goes stays behind to catch its row.
-    empty = replace(gone, quantity=0, whole=0, cancelled=0, made=(), failed=(), pieces=(), split_from=0, promised="")
-    name, records.lines[gone.id] = (
-        records.lines[gone.id].name,
-        replace(empty, state=JOINED, same_as=keep.id * all(is_listed)),
-    )
+    name, empty = records.lines[gone.id].name, replace(gone, quantity=0, whole=0, cancelled=0, made=(), failed=())
+    empty = replace(empty, pieces=(), split_from=0, promised="", maybe=(), same_as=keep.id if all(is_listed) else 0)
+    records.lines[gone.id] = replace(empty, state=JOINED)
     records.facts.touched += keep.unmade + gone.unmade
     records.make_names_unique()
     return f"Joined {name} to {keep.name}, which has {count(records.lines[keep.id].unmade, 'piece')} to build."
@@ -118,13 +119,14 @@ def _move_copies(records: Records, gone: Line, keep: Line) -> None:
 def questions(records: Records, calendar: Calendar) -> dict[int, str]:
     """By the id of each line that may be an earlier one."""
     found = {}
-    for line in (line for line in records.lines.values() if line.same_as and line.state != JOINED):
-        old = records.lines[line.same_as]
+    for line in (line for line in records.lines.values() if line.maybe):
+        old = records.lines[line.maybe[0]]
         others = [name for name, agrees in agreement(old, line, calendar).items() if agrees is False]
         others += ["quantity"] * (old.sheet_ordered != line.sheet_ordered)
         what = "the quote" if old.is_quote else "the built line" if old.made and not old.unmade else "the line"
+        other = "another" if line.maybe[1:] else "a new"
         differ = f" They differ in {some_of(others, 9)}." if others else ""
-        found[line.id] = f"Is {_words(line, calendar)} {what} {_words(old, calendar)}, or a new line?{differ}"
+        found[line.id] = f"Is {_words(line, calendar)} {what} {_words(old, calendar)}, or {other} line?{differ}"
     return found
 
 
@@ -137,9 +139,11 @@ def due_words(line: Line, calendar: Calendar) -> str:
     return line.due and f"due {calendar.day(hours_of(calendar, line.due) - 1 / 60)}"  # a day is due at its end
 
 
-def answer(records: Records, key: int, choice: str) -> str:
+def answer(records: Records, key: int, choice: str, for_all: bool = False) -> str:
+    """On the likeliest of the lines that it may be. A no leads to the next, unless it is `for_all`."""
+    line = records.lines[key]
     if choice == SAME:
-        return join(records, key, records.lines[key].same_as)
+        return join(records, key, line.maybe[0])
     if choice == NEW:
-        records.change(key, same_as=0)
-    return f"{records.lines[key].name} is a line of its own." if choice == NEW else ""
+        records.change(key, maybe=() if for_all else line.maybe[1:])
+    return f"{line.name} is not {records.lines[line.maybe[0]].name}." if choice == NEW else ""

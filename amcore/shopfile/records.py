@@ -77,7 +77,8 @@ class Line:
     only_open: bool = False  # its sheet does not say how many were ordered
     pieces: tuple[int, ...] = ()  # the lines that were split off it
     split_from: int = 0
-    same_as: int = 0  # the line that it may be, or that it was joined to
+    maybe: tuple[int, ...] = ()  # the earlier lines that it may be, the likeliest first
+    same_as: int = 0  # the line that it was joined to, where a sheet lists both
 
     @property
     def key(self) -> str:

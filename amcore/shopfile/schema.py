@@ -30,7 +30,7 @@ _LINE_INDEXES = (
     "CREATE INDEX open_lines ON lines (unmade) WHERE unmade > 0",
     "CREATE INDEX lines_by_key ON lines (key, due)",
     "CREATE INDEX lines_by_order ON lines (order_key)",
-    "CREATE INDEX doubted_lines ON lines (same_as) WHERE same_as > 0",
+    "CREATE INDEX doubted_lines ON lines (id) WHERE maybe != '[]'",
 )
 STATEMENTS = (
     f"PRAGMA application_id = {APPLICATION_ID}",

@@ -59,7 +59,7 @@ class ShopFile:
             records.as_read["facts"] = schema.tables_of(records)["facts"]
             _load(db, records, "events", "1")
             _load(db, records, "lines", "unmade > 0 ORDER BY +id")  # the plus keeps SQLite to the index of open lines
-            _load(db, records, "lines", "same_as > 0")
+            _load(db, records, "lines", "maybe != '[]'")
             _load(db, records, "builds", "marked = 0")
             wanted = {line for build in records.builds.values() for line, _ in build.copies}
             while wanted := (wanted | {key for line in records.lines.values() for key in _kin(line)}) - {
@@ -257,7 +257,7 @@ def _undo_rows(step: Step) -> dict[str, list[list[Any]]]:
 
 def _kin(line: Line) -> Iterator[int]:
     """The lines that it refers to."""
-    return filter(None, (line.same_as, line.split_from, *line.pieces))
+    return filter(None, (*line.maybe, line.same_as, line.split_from, *line.pieces))
 
 
 def _next_steps(db: sqlite3.Connection) -> tuple[Step | None, Step | None]:

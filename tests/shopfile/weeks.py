@@ -22,7 +22,7 @@ from amcore.shopfile.store import ShopFile
 from tests.shopfile.erp import LAYOUTS, Item, export, magento, shopify
 
 NAMES, TOO_TALL = ("Bracket", "Cap", "Hinge", "Impeller", "Lid"), 900
-TRANSIT = timedelta(hours=9)
+BETWEEN_STEPS = timedelta(hours=9)
 
 
 @dataclass
@@ -65,7 +65,7 @@ class Week:
         self.step(self.morning)
         actions = [self.morning] * 4 + [self.work] * 6 + [self.fail] * 2 + [self.quote, self.again]
         for action in self.rng.sample(actions, len(actions)):
-            self.now += TRANSIT
+            self.now += BETWEEN_STEPS
             before, sheet, last = deepcopy(self.truth), self.sheet, self.file.next_steps()[0]
             steps = self.step(action)
             if steps and last and self.rng.random() < 0.15:
@@ -77,15 +77,10 @@ class Week:
 
     def step(self, action):
         """With the answers to its questions. Returns the number of steps that this came to."""
-        steps = bool(self.file.update(lambda records: self.planned(records, action(records))))
+        steps = bool(self.file.update(action))
         while asked := self.check():
-            steps += bool(self.file.update(lambda records: self.planned(records, self.answer(records, asked[0]))))
+            steps += bool(self.file.update(lambda records: self.answer(records, asked[0])))
         return steps
-
-    def planned(self, records, words):
-        backlog = backlog_at(records, str(self.now))
-        self.advice = planning.record(records, self.quick_plan(records, task_of(records, backlog)))
-        return words
 
     def quick_plan(self, records, task):
         earlier = earlier_plan(records, task.backlog, str(self.now))
@@ -95,11 +90,11 @@ class Week:
         """Returns the lines that are asked about."""
         self.steps += 1
         records, _ = self.file.everything(self.file.read())
-        accounts, advice = account.accounts(records, self.advice.backlog), self.advice
+        accounts = account.accounts(records, backlog := backlog_at(records, str(self.now)))
         assert all(min(each) >= 0 and each.ordered == sum(each[1:]) for each in accounts.values())
-        on_plates = sum(len(build.parts) for build in advice.builds + advice.running)
-        assert account.total(accounts.values()).to_build == on_plates
-        if not (asked := list(mending.questions(records, advice.backlog.calendar))):
+        on_machines = sum(len(build.spots) for build in records.with_status(STARTED))
+        assert account.total(accounts.values()).to_build == len(backlog.parts) + on_machines
+        if not (asked := list(mending.questions(records, backlog.calendar))):
             found, true = defaultdict(list), defaultdict(list)
             for key, each in accounts.items():
                 found[records.lines[key].part].append(each)
@@ -110,7 +105,7 @@ class Week:
         return asked
 
     def answer(self, records, key):
-        is_same = self.truth.item_of[key] == self.truth.item_of[records.lines[key].same_as]
+        is_same = self.truth.item_of[key] == self.truth.item_of[records.lines[key].maybe[0]]
         return mending.answer(records, key, mending.SAME if is_same else mending.NEW)
 
     def source(self, records, text):
@@ -202,6 +197,7 @@ class Week:
             words = marks.finish(records, build.id, str(self.now))
             truth.made.update(key for key, _ in self.copies(build))
             truth.running.clear()
+        planning.record(records, self.quick_plan(records, task_of(records, backlog_at(records, str(self.now)))))
         for build in self.rng.sample(planned := records.with_status(PLANNED), min(len(planned), 1)):
             words = marks.start(records, build.id, str(self.now))
             truth.running.update(key for key, _ in self.copies(build))

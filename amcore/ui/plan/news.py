@@ -34,7 +34,7 @@ def panel(shown: View) -> None:
     for key, question in list(mending.questions(records, calendar).items())[:MOST_QUESTIONS]:
         with display.row(f"unclear-{key}"):
             st.markdown(f":orange-badge[To answer] {plain(question)} Both count until you say.", width="content")
-            for label, choice in (("The same line", mending.SAME), ("A new line", mending.NEW)):
+            for label, choice in (("The same line", mending.SAME), ("Not the same", mending.NEW)):
                 st.button(label, f"{choice}-{key}", on_click=desk.step, args=(partial(_answer, key, choice), shown))
     if words := importing.vanished_words(records):
         with display.row("vanished"):
