@@ -9,7 +9,7 @@ from amcore.files.sheets.orders import numbered
 from amcore.model.calendar import Calendar
 from amcore.shopfile import mending
 from amcore.shopfile.matching import MOST_ASKED, agreement, compare, identity, match
-from amcore.shopfile.records import JOINED, LISTED, UNLISTED, VANISHED, Line, Records, plain
+from amcore.shopfile.records import JOINED, LISTED, VANISHED, Line, Records, plain
 from amcore.shopfile.recount import update_line
 from amcore.shopfile.settings import calendar_of
 from amcore.shopfile.sources import SHAPE, Row, Source
@@ -69,23 +69,16 @@ def import_orders(
     rows = [some[0] for some in listed]
     matches = match(records, rows, calendar)
     before = dict(records.lines)
-    for piece in (line for line in matches.same.values() if line.split_from):  # it has a row of its own now
-        records.change(piece.split_from, pieces=tuple({*records.lines[piece.split_from].pieces} - {piece.id}))
-        records.change(piece.id, split_from=0)
+    for line in (line for line in matches.same.values() if line.split_from):  # it has a row of its own now
+        mending.set_apart(records, line)
     for at in sorted(range(len(rows)), key=lambda at: at in matches.same and matches.same[at].state == JOINED):
         if not (old := matches.same.get(at)):
             key = records.add(replace(rows[at].line, maybe=matches.unclear.get(at, ()))).id
         elif (key := old.same_as if old.state == JOINED else old.id) not in report.rows:
             update_line(records, key, rows[at].as_of(old, calendar), rows[at].status, running)
         report.rows.setdefault(key, []).extend(listed[at])
-    replaced = {key for some in matches.unclear.values() for key in some}
-    for line in list(records.lines.values()) if rows else ():
-        if line.id in report.rows and line.maybe:  # a sheet that lists a line again beside it says that they are two
-            again = {key for key in line.maybe if key in report.rows and before[key].state in (VANISHED, UNLISTED)}
-            records.change(line.id, maybe=tuple(key for key in line.maybe if key not in again))
-        elif line.id not in report.rows and line.state == LISTED:
-            is_missed = line.id in replaced or line.waiting(running.get(line.id, ()))
-            records.change(line.id, state=VANISHED if is_missed else LISTED)
+    if rows:
+        _note_missing(records, report, before, {key for some in matches.unclear.values() for key in some})
     _doubt_repeats(records, report, before, calendar)
     records.make_names_unique()
     given, new = answers or {}, [key for key in report.rows if key not in before]
@@ -114,6 +107,17 @@ def _once_each(records: Records, sources: Sequence[Source]) -> list[list[Row]]:
         if in_files[(row := some[0]).line.name.partition("#")[0]] > 1:
             some[0] = row._replace(line=replace(row.line, name=f"{row.file}: {row.line.name[-70:]}"))
     return listed
+
+
+def _note_missing(records: Records, report: Imported, before: Mapping[int, Line], in_doubt: set[int]) -> None:
+    running = records.running()
+    for line in list(records.lines.values()):
+        if line.id in report.rows and line.maybe:  # a sheet that lists a line again beside it says that they are two
+            back = {key for key in line.maybe if key in report.rows and key in before and before[key].missed}
+            records.change(line.id, maybe=tuple(key for key in line.maybe if key not in back))
+        elif line.id not in report.rows and not line.split_from and (line.is_open or line.id in in_doubt):
+            has_vanished = line.state == LISTED and line.waiting(running.get(line.id, ()))
+            records.change(line.id, missed=True, state=VANISHED if has_vanished else line.state)
 
 
 def _doubt_repeats(records: Records, report: Imported, before: Mapping[int, Line], calendar: Calendar) -> None:
@@ -159,7 +163,9 @@ def _report(records: Records, report: Imported, before: Mapping[int, Line], cale
 
 
 def vanished(records: Records) -> list[Line]:
-    return [records.lines[key] for key, _ in records.waiting() if records.lines[key].state == VANISHED]
+    """Not those that a question is about."""
+    asked = {key for line in records.lines.values() for key in line.maybe}
+    return [line for key, _ in records.waiting() if (line := records.lines[key]).state == VANISHED and key not in asked]
 
 
 def vanished_words(records: Records) -> str:

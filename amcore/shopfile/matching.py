@@ -10,7 +10,7 @@ from typing import NamedTuple
 from amcore.model.alloys import alloy_key
 from amcore.model.calendar import Calendar
 from amcore.model.part import SIDES
-from amcore.shopfile.records import HELD, JOINED, UNLISTED, VANISHED, Line, Records, key_of, plain
+from amcore.shopfile.records import HELD, JOINED, UNLISTED, Line, Records, key_of, plain
 from amcore.shopfile.settings import hours_of
 from amcore.shopfile.sources import Row
 
@@ -52,7 +52,9 @@ def match(records: Records, rows: Sequence[Row], calendar: Calendar) -> Matches:
     of_row, of_line = Counter(at for _, at, _ in pairs), Counter(key for *_, key in pairs)
     listed = [line.id in taken for line in lines if line.unmade and line.state != UNLISTED and line.id not in of_line]
     # An export of new or changed rows repeats few as they were, and brings back lines that the last one lacked.
-    is_list = 2 * repeated >= len(same) + len(of_row) and not any(line.state == VANISHED for line in same.values())
+    is_list = 2 * repeated >= len(same) + len(of_row) and not any(
+        line.missed and not line.promised for line in same.values()
+    )
     if is_list and sum(listed) >= WHOLE * len(listed):
         only = ((at, key) for level, at, key in pairs if level != UNCLEAR and of_row[at] == of_line[key] == 1)
         same |= {at: records.lines[key] for at, key in only}
@@ -75,7 +77,7 @@ def _paired(pairs: Iterable[tuple[int, ...]]) -> dict[int, int]:
 
 
 def _fetch_namesakes(records: Records, rows: Sequence[Row]) -> None:
-    """The finished lines that `compare` may accept, and the pieces of split ones."""
+    """The finished lines that `compare` may accept, and those that were split off."""
     if orders := {(plain(row.line.order_no),) for row in rows if row.line.order_no}:
         records.fetch("lines", "order_key = ?", *orders)
     if keys := {(key_of("", name),) for row in rows for name in (row.line.part, row.formerly)}:
@@ -186,8 +188,8 @@ def _in_one_order(old: Line, new: Line, agrees: dict[str, bool | None], differen
 
 
 def _split_alike(records: Records, rows: Sequence[Row], same: dict[int, Line]) -> dict[int, Line]:
-    """The pieces of the lines that the sheet has now split as the planner did."""
+    """The lines that the planner split off, where the sheet has now done the same."""
     shrunk = {line.id for at, line in same.items() if line.whole == rows[at].line.sheet_ordered != line.sheet_ordered}
-    pieces = {(line.key, line.whole): line for line in records.lines.values() if line.split_from in shrunk}
+    split_off = {(line.key, line.whole): line for line in records.lines.values() if line.split_from in shrunk}
     wanted = ((at, (row.line.key, row.line.sheet_ordered)) for at, row in enumerate(rows) if at not in same)
-    return {at: pieces.pop(key) for at, key in wanted if key in pieces}
+    return {at: split_off.pop(key) for at, key in wanted if key in split_off}

@@ -58,30 +58,29 @@ def split(records: Records, key: int, copies: int) -> str:
     if not 0 < copies <= (most := min(line.quantity - len(tried), line.quantity - 1)):
         raise InputError(f"Of {line.name}, {f'1 to {most}' if most > 0 else 'no'} pieces can be split off")
     first, state = line.split_from or key, HELD if line.state == HELD else UNLISTED
-    own = replace(line, quantity=copies, whole=copies, cancelled=0, made=(), failed=(), pieces=(), maybe=())
-    piece = records.add(replace(own, state=state, split_from=first))
+    own = replace(line, quantity=copies, whole=copies, cancelled=0, made=(), failed=(), split_off=(), maybe=())
+    new = records.add(replace(own, state=state, split_from=first))
     records.change(key, quantity=line.quantity - copies, whole=line.whole - copies)
-    records.change(first, pieces=(*records.lines[first].pieces, piece.id))
+    records.change(first, split_off=(*records.lines[first].split_off, new.id))
     records.make_names_unique()
-    return f"Split {count(copies, 'piece')} off {line.name}, as {records.lines[piece.id].name}."
+    return f"Split {count(copies, 'piece')} off {line.name}, as {records.lines[new.id].name}."
 
 
 def join(records: Records, one: int, other: int) -> str:
-    """They are one line, so what is made of either counts for it. The pieces of a split line add up again."""
+    """They are one line, so what is made of either counts for it. Lines that were split add up again."""
     keep, gone = (records.lines[key] for key in sorted((one, other)))
     if one == other or JOINED in (keep.state, gone.state):
         raise InputError("Choose two lines that are not joined yet")
     is_split = (keep.split_from or keep.id) == gone.split_from
-    if not is_split and (keep.split_from or gone.split_from or gone.pieces):
-        raise InputError("A split line has to be joined with its own pieces first")
+    if not is_split and (keep.split_from or gone.split_from or gone.split_off):
+        raise InputError("A split line has to be joined with the lines split off it first")
     _move_copies(records, gone, keep)
-    is_listed = [line.state in (LISTED, HELD) and not is_split for line in (keep, gone)]
+    is_listed = [line.state in (LISTED, HELD) and not (is_split or line.missed) for line in (keep, gone)]
     if is_split:
         records.change(
             keep.id, **{it: getattr(keep, it) + getattr(gone, it) for it in ("quantity", "whole", "cancelled")}
         )
-        pieces = records.lines[gone.split_from].pieces
-        records.change(gone.split_from, pieces=tuple(piece for piece in pieces if piece != gone.id))
+        set_apart(records, gone)
     else:
         newer, gone = (keep, gone) if is_listed == [True, False] else (gone, replace(keep, id=gone.id))
         update_line(records, keep.id, newer, "", records.running())
@@ -94,11 +93,18 @@ def join(records: Records, one: int, other: int) -> str:
         records.change(line.id, maybe=tuple(key for key in maybe if key != line.id), same_as=same_as)
     # Where a sheet lists both, the line that goes stays behind to catch its row.
     name, empty = records.lines[gone.id].name, replace(gone, quantity=0, whole=0, cancelled=0, made=(), failed=())
-    empty = replace(empty, pieces=(), split_from=0, promised="", maybe=(), same_as=keep.id if all(is_listed) else 0)
+    empty = replace(empty, split_off=(), split_from=0, promised="", maybe=(), same_as=keep.id if all(is_listed) else 0)
     records.lines[gone.id] = replace(empty, state=JOINED)
     records.facts.touched += keep.unmade + gone.unmade
     records.make_names_unique()
     return f"Joined {name} to {keep.name}, which has {count(records.lines[keep.id].unmade, 'piece')} to build."
+
+
+def set_apart(records: Records, line: Line) -> None:
+    """It no longer shares the row of the line that it was split from."""
+    others = records.lines[line.split_from].split_off
+    records.change(line.split_from, split_off=tuple(key for key in others if key != line.id))
+    records.change(line.id, split_from=0)
 
 
 def _move_copies(records: Records, gone: Line, keep: Line) -> None:

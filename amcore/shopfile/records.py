@@ -75,7 +75,8 @@ class Line:
     sheet_due: str = ""  # as the sheet has them, whatever the planner has edited
     sheet_material: str = ""
     only_open: bool = False  # its sheet does not say how many were ordered
-    pieces: tuple[int, ...] = ()  # the lines that were split off it
+    missed: bool = False  # the latest sheet lacks it, though it was open or may have been meant by another row
+    split_off: tuple[int, ...] = ()  # the lines that were split off it
     split_from: int = 0
     maybe: tuple[int, ...] = ()  # the earlier lines that it may be, the likeliest first
     same_as: int = 0  # the line that it was joined to, where a sheet lists both

@@ -11,9 +11,9 @@ _AS_LISTED = ("part", "sheet_open", "sheet_due", "sheet_material", "only_open")
 
 
 def update_line(records: Records, key: int, new: Line, status: str, running: dict[int, list[int]]) -> None:
-    """The pieces that were split off it share its row. No copy is taken off twice, and none that failed at all."""
+    """The lines that were split off it share its row. No copy is taken off twice, and none that failed at all."""
     old = records.lines[key]
-    family = [*(records.lines[piece] for piece in old.pieces), old]
+    family = [*(records.lines[other] for other in old.split_off), old]
     tried = [len({*line.made, *line.failed, *running.get(line.id, ())}) for line in family]
     ordered = _ordered(old, new)
     delivered = max(ordered - new.sheet_open - new.cancelled, 0)
@@ -29,7 +29,7 @@ def update_line(records: Records, key: int, new: Line, status: str, running: dic
     for line, whole, taken, void in zip(family, wholes, elsewhere, cancelled):
         state = HELD if is_held else LISTED if line is old else DROPPED if line.state == DROPPED else UNLISTED
         line = replace(_told(line, old, new), whole=whole, cancelled=void, quantity=whole - taken - void)
-        records.lines[line.id] = replace(line, sheet_ordered=ordered, state=state)
+        records.lines[line.id] = replace(line, sheet_ordered=ordered, state=state, missed=False)
 
 
 def _ordered(old: Line, new: Line) -> int:

@@ -257,7 +257,7 @@ def _undo_rows(step: Step) -> dict[str, list[list[Any]]]:
 
 def _kin(line: Line) -> Iterator[int]:
     """The lines that it refers to."""
-    return filter(None, (*line.maybe, line.same_as, line.split_from, *line.pieces))
+    return filter(None, (*line.maybe, line.same_as, line.split_from, *line.split_off))
 
 
 def _next_steps(db: sqlite3.Connection) -> tuple[Step | None, Step | None]:

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from amcore.cli import main
 from amcore.shopfile.store import ShopFile
 from tests.browser import driver
-from tests.browser.actions import QUOTING, button, download, edit, go, press, said, shows, unfold, upload
+from tests.browser.actions import QUOTING, button, choose, download, edit, go, press, said, shows, unfold, upload
 from tests.browser.driver import marks, settle
 from tests.helpers import CASES
 from tests.shopfile.conftest import EASTER, HEADER, MONDAY, SHEET
@@ -207,3 +207,53 @@ def test_orders_and_plan_share_their_orders_and_an_edit_changes_one_cell(visit):
     edit(page, "editor", 0, 7, "41")
     assert download(page, "Orders (CSV)").read_text() == replayed.replace("150,150,40", "150,150,41")
     assert orders() == [clip, (*base[:7], 41, *base[8:])]
+
+
+def test_an_import_shows_its_account_asks_what_is_unclear_and_lines_can_be_mended(visit, tmp_path):
+    header = "Order,Part,Length,Width,Height,Qty,Unit,Shipped,Status,Due\n"
+    sheet = header + "A1,Clip,20,20,10,2,Box,1,Open,2027-03-25\nA2,Lid,50,50,9,3,pcs,0,On hold,2027-03-26\n"
+
+    def lines():
+        return {line.name: line.unmade for line in ShopFile(path).read().lines.values() if line.unmade}
+
+    with serving(path := tmp_path / "shop.db") as url:
+        page = visit(f"Plan?now={quote(MONDAY)}", url=url)
+        upload(page, sheet)
+        page.get_by_label("Your answer").fill("5")
+        page.keyboard.press("Enter")
+        page.get_by_text("Held 3").click()
+        expect(page.locator(".st-key-backlog-preview")).to_contain_text("To build 5")
+        expect(page.locator(".st-key-backlog-preview table")).to_contain_text("Lid")
+        settle(page)
+        assert not lines()
+        press(page, "Plan these orders")
+        upload(page, header + "A1,Clip,20,20,10,2,Box,1,Open,2027-03-30\n")
+        press(page, "Plan these orders")
+        assert lines() == {"Clip": 5, "Clip (2)": 5}
+        page.reload()
+        settle(page)
+        exactly(page, "The same line")
+        assert lines() == {"Clip": 5}
+
+        unfold(page, "Account for every piece, or mend a line")
+        choose(page, "The line to mend", "Clip")
+        press(page, "Split")
+        assert lines() == {"Clip": 4, "Clip (2)": 1}
+        choose(page, "It is the same line as", "Clip (2)")
+        settle(page)
+        press(page, "Join them")
+        page.get_by_label("Pieces, with those made here").fill("7")
+        press(page, "Change the count")
+        assert lines() == {"Clip": 7}
+        press(page, "Take it out")
+        shows(page, "There is nothing to build")
+        press(page, "Undo")
+        assert lines() == {"Clip": 7}
+
+        backup = download(page, "Backup")
+        path.rename(tmp_path / "away.db")
+        page.reload()
+        expect(page.get_by_role("alert")).to_contain_text("no longer there")
+        assert not path.exists() and main(["restore", str(backup), "--shop", str(path)]) == 0
+        page.reload()
+        shows(page, "Clip ×7")

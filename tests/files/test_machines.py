@@ -46,6 +46,10 @@ def test_totals_are_no_machine_and_dates_may_have_lost_their_format():
     assert "row 4" in note.text
 
 
+def test_a_row_of_dashes_is_no_machine():
+    assert read("name,setup,gap\n-,-,-\nA,1,2\n").rows == ({"name": "A", "gap": "2", "setup": "1"},)
+
+
 def test_a_workbook_may_hold_the_orders_too():
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["name", "length", "width", "height", "material", "qty"])

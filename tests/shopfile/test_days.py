@@ -278,6 +278,7 @@ def test_the_workbook_holds_everything(shop):
         "Settings"
     ]
     assert [row[13:17] for row in book["All orders"][1:]] == [(4, 3, 0, 1), (1, 0, 0, 1)] and len(book["History"]) == 3
+    assert book["Account"][1][4:] == (5, 2, 3, 0, 0, 0, 0) and len(book["Account"]) == 4
     assert {row[0] for row in book["Builds"][1:]} == {2, 3}
     assert "Build 3" in (shop.folder / "sheets.html").read_text(encoding="utf-8")
 

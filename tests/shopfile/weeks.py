@@ -52,7 +52,7 @@ class Truth:
 
 
 class Week:
-    """Every other one is awkward: its orders get further call-offs, and its quotes and materials are revised."""
+    """Every other one is awkward: its orders get further call-offs, and its quotes are revised."""
 
     def __init__(self, seed):
         self.rng, self.truth, self.file, self.now = Random(seed), Truth(), ShopFile(), datetime(2027, 3, 1, 7)

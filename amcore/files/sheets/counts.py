@@ -58,7 +58,7 @@ def tally(reading: Reading, rows: Collection[int], said: Mapping[int, Status], t
     ordered = _numbers(reading, quantity.position) if quantity else {}
     live = dict.fromkeys(row for row in rows if row not in said or said[row].is_weak or takes_all)
     found = _columns(reading, ordered, live)
-    if quantity and re.fullmatch(_NAMES[OPEN], _bare(quantity.header)) and "column:quantity" not in reading.answers:
+    if quantity and re.fullmatch(_NAMES[OPEN], _bare(quantity.header)):
         found[OPEN], ordered = {quantity.header: ordered}, {}
     ordered = next(iter(found[ORDERED].values()), ordered)
     still_open = {} if takes_all and ordered else next(iter(found[OPEN].values()), {})
@@ -162,7 +162,7 @@ def _settle(
     quantity = reading.columns.get("quantity")
     if (answer := reading.answers.get(f"count:{header}")) in (*MEANINGS, OF_LINE):
         return answer
-    if "column:quantity" in reading.answers and guess != PER_UNIT:  # which takes that column whole
+    if "column:quantity" in reading.answers and guess not in (PER_UNIT, CANCELLED):  # less only what is cancelled
         return IGNORE
     filled = {row: abs(number) for row, number in numbers.items() if number}
     is_tick = set(filled.values()) == {1} and any(ordered.get(row, 1) > 1 for row in filled)

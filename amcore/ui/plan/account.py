@@ -52,13 +52,18 @@ def _mend(shown: View, records: Records) -> None:
     every = sorted((line for line in records.lines.values() if line.state != JOINED), key=lambda line: -line.id)
     finished = [line for line in every if not line.is_open][:MOST_FINISHED]
     names = {line.id: _words(shown, line) for line in [*(line for line in every[::-1] if line.is_open), *finished]}
-    if not (key := st.selectbox("The line to mend", names, None, names.__getitem__, "mend", placeholder="Choose one")):
+    visit, box = desk.desk(), f"mend-{records.revision}"  # a box forgets its choice when the labels change
+    at = list(names).index(visit.mending) if visit.mending in names else None
+    visit.mending = key = st.selectbox("The line to mend", names, at, names.__getitem__, box, placeholder="Choose one")
+    if not key:
         return
     line, tag = records.lines[key], f"{key}-{records.revision}"
 
     def button(label: str, mend: Callable[[Records], str], is_off: bool = False) -> None:
         def change(own: Records, _now: str) -> str:
-            own.fetch("lines", "id IN (?, ?) OR split_from > 0 OR pieces != '[]'", (key, state.get(f"join-{tag}") or 0))
+            own.fetch(
+                "lines", "id IN (?, ?) OR split_from > 0 OR split_off != '[]'", (key, state.get(f"join-{tag}") or 0)
+            )
             return mend(own)
 
         st.button(label, on_click=desk.step, args=(change, shown), disabled=is_off)
@@ -77,13 +82,13 @@ def _mend(shown: View, records: Records) -> None:
         other = st.selectbox("It is the same line as", others, None, names.__getitem__, f"join-{tag}")
         button("Join them", lambda own: mending.join(own, key, state[f"join-{tag}"]), not other)
     st.caption(
-        "Joined lines count once, with the latest sheet's quantity; the pieces of a split line add up again. A line "
+        "Joined lines count once, with the latest sheet's quantity; lines that were split add up again. A line "
         "that is taken out comes back if a sheet lists it as open. Each change can be undone."
     )
-    if desk.desk().problem:
-        st.error(display.plain(desk.desk().problem))
+    if visit.problem:
+        st.error(display.plain(visit.problem))
 
 
 def _words(shown: View, line: Line) -> str:
     about = f"{line.unmade} to build", f"{len(line.made)} made", mending.due_words(line, shown.advice.backlog.calendar)
-    return f"{line.label}: {', '.join(filter(None, (*about, 'quoted' * line.is_quote)))}"
+    return f"{line.id}. {line.label}: {', '.join(filter(None, (*about, 'quoted' * line.is_quote)))}"

@@ -47,6 +47,7 @@ class Desk:
     said: list[str] = field(default_factory=list)  # of the latest upload
     seen: Snapshot | None = None  # the plan that changes are told against
     new_order: tuple[object, ...] = ()  # to quote
+    mending: int | None = None  # the line that is chosen for that
     afresh: int = -1  # the revision for which starting over was asked about
 
     @property

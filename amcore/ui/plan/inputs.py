@@ -59,7 +59,7 @@ def preview(file: Upload) -> None:
         account.totals("import-account", records, backlog, rows)
         st.caption(plain(" ".join([*imported.sentences, importing.vanished_words(records)])))
         if imported.asked:
-            said = f"{count(len(imported.asked), 'line')} may be among the earlier ones. Plan will ask about each."
+            said = f"{count(len(imported.asked), 'line')} may not be new. Each gets a question at the top of Plan."
             st.warning(said, icon=":material/help:")
 
 
