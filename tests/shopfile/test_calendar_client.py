@@ -25,7 +25,7 @@ def imported(tmp_path):
     def run():
         khal("import", "--batch", tmp_path / "plan.ics")
         listed = khal("list", "--once", "--day-format=", "--format={status} {start-time} {title}", "2027-03-22", "9d")
-        return [line.removeprefix("CONFIRMED ") for line in listed.splitlines() if line.startswith("CONFIRMED")]
+        return [line.removeprefix("CONFIRMED").strip() for line in listed.splitlines() if line.startswith("CONFIRMED")]
 
     return run
 
