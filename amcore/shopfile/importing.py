@@ -126,13 +126,13 @@ def _doubt_repeats(records: Records, report: Imported, before: Mapping[int, Line
     for key, rows in sorted(report.rows.items()):
         line, files = records.lines[key], {row.file for row in rows}
         alike = earlier[(line.key, plain(line.line_no)) if line.order_no else identity(line)]
-        for other in alike if key not in before and line.is_open and (line.line_no or not is_single) else ():
+        for other in alike if key not in before and (line.line_no or not is_single) else ():
             old = records.lines[other]
             if files.isdisjoint(row.file for row in report.rows[other]):
                 is_doubtful = bool(compare(old, rows[0], calendar))
             else:
                 is_doubtful = bool(line.line_no) and identity(old) == identity(line)
-            if is_doubtful and len(maybe := records.lines[key].maybe) < MOST_ASKED:
+            if is_doubtful and (old.is_open or line.is_open) and len(maybe := records.lines[key].maybe) < MOST_ASKED:
                 records.change(key, maybe=(*maybe, other))
         alike.append(key)
 

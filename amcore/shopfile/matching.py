@@ -28,7 +28,7 @@ class Matches(NamedTuple):
 
 def identity(line: Line) -> tuple[object, ...]:
     """All that a sheet says of a line, but for its progress."""
-    ordered = "" if line.order_no or line.ordered == line.added else line.ordered
+    ordered = "" if line.order_no or line.is_undated else line.ordered
     texts = map(plain, (line.line_no, line.sku, line.variant, line.customer))
     sides = (getattr(line, side) for side in SIDES)
     return line.key, *texts, alloy_key(line.sheet_material), line.sheet_due, ordered, line.sheet_ordered, *sides
@@ -50,12 +50,8 @@ def match(records: Records, rows: Sequence[Row], calendar: Calendar) -> Matches:
     taken = {line.id for line in same.values()}
     pairs = [(level, at, key) for level, at, key in pairs if at not in same and key not in taken]
     of_row, of_line = Counter(at for _, at, _ in pairs), Counter(key for *_, key in pairs)
-    listed = [line.id in taken for line in lines if line.unmade and line.state != UNLISTED and line.id not in of_line]
-    # An export of new or changed rows repeats few as they were, and brings back lines that the last one lacked.
-    is_list = 2 * repeated >= len(same) + len(of_row) and not any(
-        line.missed and not line.promised for line in same.values()
-    )
-    if is_list and sum(listed) >= WHOLE * len(listed):
+    expected = [line for line in lines if line.unmade and line.state != UNLISTED and line.id not in of_line]
+    if _lists_all(expected, list(same.values()), repeated, len(of_row)):
         only = ((at, key) for level, at, key in pairs if level != UNCLEAR and of_row[at] == of_line[key] == 1)
         same |= {at: records.lines[key] for at, key in only}
     same |= _split_alike(records, rows, same)
@@ -65,6 +61,13 @@ def match(records: Records, rows: Sequence[Row], calendar: Calendar) -> Matches:
         if at in asked and key not in unclear[at] and len(unclear[at]) < MOST_ASKED:
             unclear[at].append(key)
     return Matches(same, {at: tuple(keys) for at, keys in unclear.items()})
+
+
+def _lists_all(expected: list[Line], listed: list[Line], repeated: int, doubtful: int) -> bool:
+    """An export of new or changed rows repeats few as they were, and brings back lines that the last one lacked."""
+    if 2 * repeated < len(listed) + doubtful or any(line.missed and not line.promised for line in listed):
+        return False
+    return len({line.id for line in expected} & {line.id for line in listed}) >= WHOLE * len(expected)
 
 
 def _paired(pairs: Iterable[tuple[int, ...]]) -> dict[int, int]:
@@ -145,7 +148,7 @@ def agreement(old: Line, new: Line, calendar: Calendar) -> dict[str, bool | None
     def moments(one: str, other: str) -> bool | None:
         return abs(hours_of(calendar, one) - hours_of(calendar, other)) < 1 / 60 if one and other else None
 
-    placed = [line.ordered if line.ordered not in (old.added, line.added) else "" for line in (old, new)]
+    placed = ["" if line.is_undated else line.ordered for line in (old, new)]
     if any(text[11:16] == "00:00" for text in placed):  # one export may give the day alone
         placed = [text[:10] for text in placed]
     materials, sides = (old.sheet_material, new.sheet_material), [(getattr(old, s), getattr(new, s)) for s in SIDES]

@@ -11,6 +11,7 @@ from amcore.shopfile.matching import agreement
 from amcore.shopfile.records import DROPPED, HELD, JOINED, LISTED, PLANNED, UNLISTED, Line, Records
 from amcore.shopfile.recount import update_line
 from amcore.shopfile.settings import hours_of
+from amcore.shopfile.sources import SHAPE
 
 SAME, NEW, LATER = ANSWERS = "same", "new", "later"  # to a question on two lines
 
@@ -46,6 +47,8 @@ def set_count(records: Records, key: int, copies: int) -> str:
         raise InputError(
             f"{line.name} has {least} made or running, so its count must be {least} to {least + MAX_PARTS}"
         )
+    if not line.volume:
+        raise InputError(f"No sheet has listed {line.name} as open, so its shape is not known")
     state = UNLISTED if line.state == DROPPED else line.state
     records.change(key, quantity=copies, whole=line.whole + copies - line.quantity, state=state)
     records.facts.touched += abs(copies - line.quantity)
@@ -75,17 +78,19 @@ def join(records: Records, one: int, other: int) -> str:
     if not is_split and (keep.split_from or gone.split_from or gone.split_off):
         raise InputError("A split line has to be joined with the lines split off it first")
     _move_copies(records, gone, keep)
+    if not keep.volume:  # no sheet has listed it as open
+        records.change(keep.id, **{name: getattr(gone, name) for name in SHAPE})
     is_listed = [line.state in (LISTED, HELD) and not (is_split or line.missed) for line in (keep, gone)]
     if is_split:
-        records.change(
-            keep.id, **{it: getattr(keep, it) + getattr(gone, it) for it in ("quantity", "whole", "cancelled")}
-        )
+        sums = {name: getattr(keep, name) + getattr(gone, name) for name in ("quantity", "whole", "cancelled")}
+        records.change(keep.id, **sums)
         set_apart(records, gone)
     else:
         newer, gone = (keep, gone) if is_listed == [True, False] else (gone, replace(keep, id=gone.id))
         update_line(records, keep.id, newer, "", records.running())
         records.change(keep.id, promised=keep.promised or newer.promised)
-        records.change(keep.id, **({} if any(is_listed) or newer.state == DROPPED else {"state": newer.state}))
+        if not any(is_listed) and newer.state != DROPPED:
+            records.change(keep.id, state=newer.state, missed=newer.missed)
     records.fetch("lines", "same_as = ?", (gone.id,))
     for line in list(records.lines.values()):  # a row that was in doubt over the one is not that, which has its row now
         maybe = (keep.id if key == gone.id else key for key in line.maybe if key != keep.id or is_split)
@@ -111,7 +116,8 @@ def _move_copies(records: Records, gone: Line, keep: Line) -> None:
     """Those that are made, running or failed get numbers that are free in the other line."""
     taken = records.tried(keep.id)
     new = dict(zip(sorted(records.tried(gone.id)), (n for n in numbers_from(1) if n not in taken)))
-    records.fetch("builds", "spots LIKE ?", *([(f"%[{gone.id},%",)] if new else [("",)]))
+    if new:
+        records.fetch("builds", "spots LIKE ?", (f"%[{gone.id},%",))
     for build in [each for each in records.builds.values() if each.status != PLANNED]:
         spots, failed = (
             tuple((keep.id, new[it[1]], *it[2:]) if it[0] == gone.id and it[1] in new else it for it in some)

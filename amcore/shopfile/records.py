@@ -74,6 +74,7 @@ class Line:
     variant: str = ""
     sheet_due: str = ""  # as the sheet has them, whatever the planner has edited
     sheet_material: str = ""
+    is_undated: bool = False  # its sheet does not say when it was ordered
     only_open: bool = False  # its sheet does not say how many were ordered
     missed: bool = False  # the latest sheet lacks it, though it was open or may have been meant by another row
     split_off: tuple[int, ...] = ()  # the lines that were split off it

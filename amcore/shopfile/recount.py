@@ -7,7 +7,7 @@ from amcore.files.sheets.statuses import RUNNING
 from amcore.shopfile.records import DROPPED, HELD, LISTED, UNLISTED, Line, Records
 from amcore.shopfile.sources import DETAILS, SHAPE
 
-_AS_LISTED = ("part", "sheet_open", "sheet_due", "sheet_material", "only_open")
+_AS_LISTED = ("part", "sheet_open", "sheet_due", "sheet_material", "is_undated", "only_open")
 
 
 def update_line(records: Records, key: int, new: Line, status: str, running: dict[int, list[int]]) -> None:

@@ -107,6 +107,7 @@ def upgrade(db: sqlite3.Connection) -> None:
     def upgraded(row: Any, lost: Iterable[int] = ()) -> list[Any]:
         key, line = record_of("lines", row[: columns("lines").index("whole")])
         line = replace(line, whole=max(line.sheet_ordered, line.quantity), sheet_material=line.material)
+        line = replace(line, is_undated=line.ordered == line.added)
         again = () if line.state == DROPPED else tuple(sorted({*lost} - {*line.made}))
         return row_of(
             "lines", key, replace(line, sheet_due="" if line.due == line.promised else line.due, failed=again)

@@ -78,6 +78,7 @@ def source_of(name: str, orders: Orders, calendar: Calendar, start: str = "") ->
             sheet_open=tally.open,
             sheet_due=due,
             sheet_material=values["material"],
+            is_undated=about.is_undated or ("arrival" in in_hours and not values.get("arrival")),
             only_open=orders.only_open,
             state=HELD if tally.status and tally.open else LISTED,
         )

@@ -162,3 +162,16 @@ def test_what_is_on_a_machine_cannot_be_mended_away(shop, how, number, words):
     shop.mark("started", 1)
     with pytest.raises(InputError, match=words):
         mend(shop, how, 1, number)
+
+
+def test_an_order_that_came_at_the_very_minute_of_its_import_is_told_from_the_next(shop):
+    header = "Part,Length,Width,Height,Created at\n"
+    shop.take(f"Ring,9,9,9,{shop.now}\n", header=header)
+    build(shop)
+    assert len(homes(shop.take("Ring,9,9,9,2027-03-22 12:00\n", header=header, now="2027-03-22 12:00"))) == 1
+
+
+def test_a_line_that_was_never_open_has_no_shape_to_build(shop):
+    shop.take(CAP + "SO-1,Bracket,,,,3,,Shipped\n", header=FULL)
+    with pytest.raises(InputError, match="shape is not known"):
+        mend(shop, mending.set_count, 2, 1)

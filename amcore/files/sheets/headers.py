@@ -96,6 +96,7 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", bare.replace("^", ""))
 
 
+@lru_cache(maxsize=1024, typed=True)
 def first_words(cell: object) -> str:
     """Joined, and without a remark that follows, as in "On hold: no powder"."""
     return "".join(words_of(re.split(r"[:(,;/]| [-–] ", str(cell)[:100])[0]))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from amcore.files.notes import ASSUMED, DOUBT
@@ -56,6 +57,7 @@ class Status(NamedTuple):
     is_billed: bool = False  # some shops invoice before they ship, so it gives way to any count
 
 
+@lru_cache(maxsize=1024, typed=True)
 def status_of(cell: object) -> str:
     """One of the four, or nothing."""
     word = first_words(cell)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from amcore.planning.backlog import Backlog
 from amcore.shopfile import account, mending
+from amcore.shopfile.backlog import backlog_at
 from amcore.shopfile.records import JOINED, Line, Records
 from amcore.ui.plan import desk
 from amcore.ui.plan.desk import View
@@ -60,11 +61,13 @@ def _mend(shown: View, records: Records) -> None:
     line, tag = records.lines[key], f"{key}-{records.revision}"
 
     def button(label: str, mend: Callable[[Records], str], is_off: bool = False) -> None:
-        def change(own: Records, _now: str) -> str:
+        def change(own: Records, now: str) -> str:
             own.fetch(
                 "lines", "id IN (?, ?) OR split_from > 0 OR split_off != '[]'", (key, state.get(f"join-{tag}") or 0)
             )
-            return mend(own)
+            words = mend(own)
+            backlog_at(own, now)  # which refuses too many parts
+            return words
 
         st.button(label, on_click=desk.step, args=(change, shown), disabled=is_off)
 

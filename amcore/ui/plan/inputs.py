@@ -37,6 +37,7 @@ def _import(file: Upload, records: Records, now: str) -> tuple[Orders, importing
     if (saved := file.opened().saved) and desk.desk().file.path:
         change_settings(records, {name: as_text(value) for name, value in saved_settings(saved.shop).items()}, now)
     if not desk.desk().file.path and not records.last_build:  # nothing is marked or promised, so it is a file to try
+        records.fetch("lines", "1")
         records.lines.clear()
     orders = read_for_the_shop(file, records, now)
     imported = importing.import_orders(records, [source_of("", orders, calendar_of(records, now))], now)
