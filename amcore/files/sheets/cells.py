@@ -16,6 +16,7 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<before>[^\d\s.,+-]{0,4})\s*(?P<sign2>-?)"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)(?P<power>[eE][-+]?\d{1,3})?\s*(?P<after>[^\d\s.,+-][^\d,+-]{0,17}3?\.?)?"
 )
+_SIMPLE, _ISO_DAY = re.compile(r"[0-9]{1,9}(\.[0-9]{1,2})?"), re.compile(r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}")
 _UNDECIDED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+,? )?(\d{1,2})([./-])(\d{1,2})\2(?:\d{4}|\d{2})\b")
 _YEAR_FIRST = re.compile(r"\d{4}([./-])\d{1,2}\1\d{1,2}(?!\d)")
@@ -77,6 +78,8 @@ def number(cell: object, decimal: str) -> tuple[float, str]:
     """The value, and any unit or currency written beside it. `decimal` settles cells like 1,234."""
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300:
         return float(cell), getattr(cell, "label", "")
+    if isinstance(cell, str) and _SIMPLE.fullmatch(cell):  # as nearly all are
+        return float(cell), ""
     inches = _FRACTION.fullmatch(_tidy(cell[:40])) if isinstance(cell, str) else None
     if inches and int(inches[2]) < int(inches[3]) and (inches[1] or inches[4]):  # a bare 1/2 may be a date
         return int(inches[1] or 0) + int(inches[2]) / int(inches[3]), tidy_unit(inches[4])
@@ -165,6 +168,8 @@ def moment(cell: object, day_first: bool) -> datetime:
     text, pair = re.sub("[年月]", "-", _tidy(str(cell))).replace("日", " "), day_and_month(cell)
     text, is_days_end = re.subn(r"(?<=[ T])24:00", "00:00", text)
     try:
+        if _ISO_DAY.fullmatch(text):  # a hundred times faster, for exports of years
+            return datetime.fromisoformat(text)
         # Two defaults show up a date that leaves out its year, month or day.
         one, two = (
             date_parser.parse(
