@@ -39,6 +39,7 @@ def test_the_cases(planned, name, to_build, ordered):
         ("Qty,Delivered,Unit", "1.5,1,dz", 6),
         ("Qty (pairs)", "3", 6),
         ("Qty,UOM,UOM Conversion Factor", "2,Box,4", 8),
+        ("Qty", "2 doz", 24),
         ("No. off", "4", 4),
         ("Q'ty", "4", 4),
     ],
@@ -80,6 +81,10 @@ def test_a_status_on_an_orders_first_line(planned, plan):
 @pytest.mark.parametrize("header", ["Mat'l", "Grade", "Spec"])
 def test_two_alloys_never_share_a_plate_whatever_their_column_is_called(plan, header):
     assert len(plan("1,a,9,9,9,316L\n2,b,9,9,9,Ti-6Al-4V\n", header=f"{SIZED}{header}\n")["batches"]) == 2
+
+
+def test_grades_that_are_mere_numbers_keep_apart_too(plan):
+    assert len(plan("1,a,9,9,9,5\n2,b,9,9,9,23\n", header=f"{SIZED}Grade\n")["batches"]) == 2
 
 
 def test_columns_in_doubt_get_a_remark(plan):

@@ -147,10 +147,11 @@ class _Chooser:
         spare = [at for at, known in enumerate(self.known) if known.kind in (None, "material") and not known.unit]
         for at in sorted(set(spare) - {*self.chosen.values()}, key=lambda at: (not self.known[at].kind, at)):
             texts, header = set(map(cells.label_text, self.values(at))), self.table.header[at]
-            is_likely = self.known[at].kind and len(texts) > 1 and not all(map(cells.is_number, texts))
-            if "material" not in self.chosen and 2 * sum(map(is_alloy, texts)) > len(texts):
+            alloys = set(filter(is_alloy, texts))
+            is_likely = self.known[at].kind and len(texts) > 1
+            if "material" not in self.chosen and 2 * len(alloys) > len(texts):
                 self.take("material", at, ASSUMED)
-            elif "material" not in self.chosen and (is_likely or (self.known[at].kind and any(map(is_alloy, texts)))):
+            elif "material" not in self.chosen and (is_likely or (self.known[at].kind and alloys)):
                 self.take("material", at, DOUBT)
             elif is_likely and self.chosen["material"] is not None:
                 text = f"Parts of another {header} may share a plate, since another column was read as the material."

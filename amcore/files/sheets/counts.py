@@ -152,7 +152,11 @@ def _guess(reading: Reading, header: str) -> str | None:
     if (kind := recognise(header).kind) == "quantity" or bare == "ordered":
         return ORDERED
     may_count = words & _QUANTITY or any(map(_HINTS.fullmatch, words)) or _BACKORDER.fullmatch(bare)
-    return "" if may_count and not kind and not words & _NO_PIECES and "%" not in header else None
+    return (
+        ""
+        if (may_count or bare in ("lotsize", "batchsize")) and not kind and not words & _NO_PIECES and "%" not in header
+        else None
+    )
 
 
 def _settle(

@@ -27,7 +27,8 @@ def pieces_per_unit(
     reading: Reading, rows: Collection[int], live: Collection[int], given: Mapping[int, float]
 ) -> dict[int, float]:
     """By row. `given` is a column of such numbers. Only the units of `live` rows are asked about."""
-    units, found = _units(reading), dict[int, float]()
+    labels = {row: cells.label_of(cell) for row, cell in reading.cells.get("quantity", {}).items()}  # as in "2 doz"
+    units, found = _units(reading) | {row: it for row, it in labels.items() if _is_pack(it)}, dict[int, float]()
     for row in rows:
         unit = units.get(row, "")
         size = given.get(row) or _size(unit) or cells.plain_number(reading.answers.get(_key(unit), "")) or 0
@@ -56,6 +57,10 @@ def _size(unit: str) -> int:
     return next((size for names, size in _SIZES.items() if re.fullmatch(names, word)), 0)
 
 
+def _is_pack(unit: str) -> bool:
+    return _size(unit) > 1 or bool(re.fullmatch(_PACK, unit))
+
+
 def _units(reading: Reading) -> dict[int, str]:
     """From a column of units, or else from the quantity's header, as in "Qty (dozens)"."""
     quantity, columns = reading.columns.get("quantity"), {}
@@ -67,8 +72,7 @@ def _units(reading: Reading) -> dict[int, str]:
         if texts and (is_named or (has_pieces and all(_size(it) or re.fullmatch(_PACK, it.lower()) for it in texts))):
             columns[at] = {row: text for row, text in column.items() if text in texts}
     if not columns:
-        is_pack = quantity and (_size(quantity.unit) > 1 or re.fullmatch(_PACK, quantity.unit))
-        return dict.fromkeys(reading.first_lines, quantity.unit) if quantity and is_pack else {}
+        return dict.fromkeys(reading.first_lines, quantity.unit) if quantity and _is_pack(quantity.unit) else {}
     reading.consulted.update(columns)
     here = quantity.position if quantity else 0
     return columns[min(columns, key=lambda at: (at < here, abs(at - here)))]  # the next to the quantity's right

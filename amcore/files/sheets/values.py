@@ -31,6 +31,8 @@ def read_numbers(reading: Reading, names: list[str], scales: Scales) -> None:
                 value, label = cells.number(cell, decimal) if hours is None else (hours, "hours")
                 if name == "quantity" and re.fullmatch(PIECE, label):
                     counted.append(row)
+                elif name == "quantity" and row in reading.tallies and reading.tallies[row].per_unit != 1:
+                    label = ""  # a pack, whose pieces the tally has counted
                 elif name == "price" and (not currency_of(cell) or is_currency(currency_of(cell), any_code=True)):
                     label = ""
                 elif label and label not in known:
