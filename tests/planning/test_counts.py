@@ -98,6 +98,11 @@ def test_asap_is_due_now_and_a_negative_quantity_a_return(plan):
     assert "as a return, for a negative quantity: row 4" in result["said"]
 
 
+def test_a_name_that_repeats_is_numbered_by_its_order_and_not_by_its_row(plan):
+    parts = parts_of(plan("10,a,9,9,9,1\n9,a,9,9,9,1\n", header=f"{SIZED}Qty\n"))
+    assert {name: part["order"] for name, part in parts.items()} == {"a": "9", "a (2)": "10"}
+
+
 def test_a_dozens_price_is_shared_among_its_pieces(plan):
     result = plan("1,a,9,9,9,2,Dozen,120\n", header=f"{SIZED}Qty,UoM,Unit price\n")
     assert result["profit"] + result["cost"] == pytest.approx(240)

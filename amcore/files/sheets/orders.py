@@ -89,7 +89,7 @@ def read_table(table: Table, shop: Shop, answers: Answers, find: FindMesh = _no_
     _copies_in_names(reading, solids)
     doubts.check_values(reading)
     _check_rows(reading, solids)
-    made = _parts(reading, solids, materials)
+    made = _parts(reading, solids, materials, details)
     parts = estimate((part for _, part, *_ in made), shop)
     needless = ("due", "price") if answers.get(NOW) else ()
     counts = Counter(name for part in parts for name in part.from_formulas if name not in needless)
@@ -184,7 +184,7 @@ def _check_rows(reading: Reading, solids: dict[int, list[Solid]]) -> None:
 
 
 def _parts(
-    reading: Reading, solids: dict[int, list[Solid]], materials: dict[int, str]
+    reading: Reading, solids: dict[int, list[Solid]], materials: dict[int, str], details: dict[int, Details]
 ) -> list[tuple[int, Part, Solid | None, str]]:
     """Each with its row, its mesh and the name of its line."""
     given = {row: text for row, cell in reading.cells.get("id", {}).items() if (text := label_text(cell))}
@@ -198,7 +198,10 @@ def _parts(
         else:
             lines.append((row, given.get(row) or (some[0].name if some else next(spare)), some[0] if some else None))
     copies = [int(reading.values[row].get("quantity", 1)) for row, _, _ in lines]
-    names = numbered([name for _, name, _ in lines], copies)
+    places = range(len(lines))
+    turns = sorted(places, key=lambda at: _seniority(reading, lines[at][0], details)) if reading.is_plan else places
+    by_place = dict(zip(turns, numbered([lines[at][1] for at in turns], [copies[at] for at in turns])))
+    names = [by_place[at] for at in places]
     repeats = [row for (row, name, _), new in zip(lines, names) if name != new and row in given]
     reading.note(ASSUMED, "Ids that repeat were numbered", repeats)
     return [
@@ -206,6 +209,12 @@ def _parts(
         for (row, _, solid), name, count in zip(lines, names, copies)
         for each in _copy_names(name, count)
     ]
+
+
+def _seniority(reading: Reading, row: int, details: dict[int, Details]) -> tuple[int, str, float]:
+    """A plan numbers the repeats of a name by their orders and due dates, so that shuffled rows keep their ids."""
+    order = details[row].order
+    return len(order), order, reading.values[row].get("due", 0.0) if order else 0.0
 
 
 def _copy_names(name: str, count: int) -> list[str]:
