@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 AMCORE_TESTBED ?= ../shared/testbed
-BENCHMARKS ?= search_speed offline policies pieces textbook review job_shops rules plans repeatable fleets shop_file weeks own scale meshes
+BENCHMARKS ?= search_speed offline policies pieces textbook review job_shops rules plans repeatable seeds fleets shop_file weeks own scale meshes
 
 .PHONY: run test quick compile lint samples recording animation cloud bench bench-browser results
 

@@ -1,4 +1,4 @@
-"""Whether plans repeat, and how settled they are: `python -m benchmarks.repeatable`. It takes about 20 minutes.
+"""Whether plans repeat: `python -m benchmarks.repeatable`. It takes about 8 minutes.
 
 Two commands run at a time, so each has a busy process beside it.
 """
@@ -13,9 +13,9 @@ from random import Random
 
 from benchmarks.plans import backlogs, timed_plan
 from benchmarks.report import Report
+from benchmarks.seeds import LATE
 
-RUNS, SEEDS = 10, 5
-LATE = ("Late, 400 parts", "500 parts", "Late, 700 parts", "Late, 1,000 parts")
+RUNS = 10
 
 
 def run(folder: Path, path: Path, flags: dict, number: int) -> str:
@@ -28,7 +28,7 @@ def run(folder: Path, path: Path, flags: dict, number: int) -> str:
 
 
 def main() -> None:
-    report, table = Report("repeatable"), []
+    report = Report("repeatable")
     subprocess.run([sys.executable, "-m", "amcore.server.stages"], check=True)
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
         every = backlogs(Path(folder))
@@ -41,18 +41,6 @@ def main() -> None:
         report.check(
             f"Different plans in {RUNS} runs, the most for any of {len(runs)} backlogs", most, high=1, listed=True
         )
-        more = [{"effort": 10}, *({"seed": seed} for seed in range(SEEDS))]
-        runs = {
-            name: [pool.submit(timed_plan, [every[name][0]], every[name][1] | each) for each in more] for name in LATE
-        }
-        for name, some in runs.items():
-            longer, usual, *others = (each.result()[0]["cost"] for each in some)
-            spread, gain = max(usual, *others) / min(usual, *others) - 1, 1 - longer / usual
-            table.append({"Backlog": name, "Cost": f"{usual:,.0f}", "Five seeds differ by": f"{spread:.1%}"})
-            table[-1]["Ten times the effort gains"] = f"{gain:.1%}"
-            report.check(f"{name}: five seeds differ by (%)", 100 * spread, high=3)
-            report.check(f"{name}: ten times the effort gains (%)", 100 * gain, high=3)
-    report.table(table)
     report.finish()
 
 
