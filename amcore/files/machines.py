@@ -15,7 +15,7 @@ from amcore.files.errors import NOW, Ambiguous, Answers, BadValues, Fault
 from amcore.files.notes import ASSUMED, DOUBT, Note, rows_named
 from amcore.files.sheets import cells, tables
 from amcore.files.sheets.headers import NAMES_SHAPE, NAMES_SIDES, first_words, recognise, words_of
-from amcore.files.sheets.rows import is_filler, is_remark
+from amcore.files.sheets.rows import is_remark
 from amcore.files.sheets.tables import Table, column_of
 from amcore.files.sheets.text import decode
 from amcore.files.sheets.values import DECIMALS
@@ -140,7 +140,9 @@ def read_machines(table: Table, answers: Answers) -> Machines:
     columns = _columns(table, notes)
     hidden = [number for number, _ in table.rows if number in table.hidden_rows or number in table.struck]
     notes += [Note(DOUBT, f"Left out as hidden or crossed out: {rows_named(hidden)}.")] if hidden else []
-    remarks = [number for number, row in table.rows if is_remark(row) or is_filler(row)]
+    remarks = [
+        number for number, row in table.rows if is_remark(row) or all(map(cells.is_placeholder, filter(str, row)))
+    ]
     notes += [Note(ASSUMED, f"Left out as totals or remarks: {rows_named(remarks)}.")] if remarks else []
     rows = [(number, row) for number, row in table.rows if number not in hidden + remarks]
     if not 0 < len(rows) <= limits.MAX_MACHINES:

@@ -103,6 +103,11 @@ def test_a_name_that_repeats_is_numbered_by_its_order_and_not_by_its_row(plan):
     assert {name: part["order"] for name, part in parts.items()} == {"a": "9", "a (2)": "10"}
 
 
+def test_a_large_quantity_is_not_taken_for_a_date(plan):
+    assert "add up to 46,000 parts" in plan("1,a,9,9,9,46000\n", header=f"{SIZED}Qty\n", code=2)
+    assert len(parts_of(plan("1,a,9,9,9,46000,45998\n", header=f"{SIZED}Qty,Shipped\n"))) == 2
+
+
 def test_a_dozens_price_is_shared_among_its_pieces(plan):
     result = plan("1,a,9,9,9,2,Dozen,120\n", header=f"{SIZED}Qty,UoM,Unit price\n")
     assert result["profit"] + result["cost"] == pytest.approx(240)

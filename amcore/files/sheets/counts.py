@@ -45,7 +45,10 @@ _NAMES = {
 }
 _IF_COUNTED = {OPEN: "balance|due|pending", DELIVERED: "delivery|ship"}  # without such a word, these are money or dates
 _BACKORDER = re.compile("backorder(ed)?")  # what is open, unless other columns say so
-_HINTS = re.compile("shipped|delivered|cancel.*|refund.*|return(ed|s)|scrap.*|reject.*|spares?|sets|off|.*menge|.*数量")
+_HINTS = re.compile(
+    "shipped|delivered|cancel.*|refund.*|return(ed|s)|scrap.*|reject.*|spares?|sets|off|.*menge|.*数量|"
+    "backorder(ed)?|(lot|batch)size"
+)
 _NO_PIECES = {"amount", "price", "value", "cost", "tax", "fee", "rate", "id", "code", "days", "week", "by"}
 _NO_PIECES |= {"layer", "layers", "triangle", "plate", "weight", "kg", "g", "percent"}
 
@@ -105,9 +108,7 @@ def _bare(header: str) -> str:
 
 
 def _numbers(reading: Reading, at: int) -> Numbers:
-    """Not a date that is written as a number."""
-    column = column_of(reading.table.rows, at)
-    column = {row: cell for row, cell in column.items() if cells.is_number(cell) and not cells.coded_dates([cell])}
+    column = {row: cell for row, cell in column_of(reading.table.rows, at).items() if cells.is_number(cell)}
     mark = decimal_mark(reading, reading.table.header[at], column)
     return {row: cells.number(cell, mark)[0] for row, cell in column.items()}
 
@@ -121,6 +122,8 @@ def _columns(reading: Reading, ordered: Numbers, live: Collection[int]) -> dict[
             guesses[at] = guess
     for at, guess in guesses.items():
         header, numbers = reading.table.header[at], _numbers(reading, at)
+        dates = {row for row, it in numbers.items() if it > ordered.get(row, 0) and cells.coded_dates([it])}
+        numbers = {row: number for row, number in numbers.items() if row not in dates}
         if _BACKORDER.fullmatch(_bare(header)):
             guess = IGNORE if {OPEN, DELIVERED} & {*guesses.values()} else OPEN
         if not numbers or (guess == CANCELLED and any(number % 1 for number in numbers.values())):  # dates, or money
@@ -151,12 +154,9 @@ def _guess(reading: Reading, header: str) -> str | None:
             return meaning
     if (kind := recognise(header).kind) == "quantity" or bare == "ordered":
         return ORDERED
-    may_count = words & _QUANTITY or any(map(_HINTS.fullmatch, words)) or _BACKORDER.fullmatch(bare)
-    return (
-        ""
-        if (may_count or bare in ("lotsize", "batchsize")) and not kind and not words & _NO_PIECES and "%" not in header
-        else None
-    )
+    if kind or words & _NO_PIECES or "%" in header:
+        return None
+    return "" if words & _QUANTITY or any(map(_HINTS.fullmatch, (*words, bare))) else None
 
 
 def _settle(

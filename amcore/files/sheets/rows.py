@@ -47,7 +47,7 @@ def gather(reading: Reading) -> None:
     else:
         leave_out(DOUBT, "as hidden in the sheet", table.hidden_rows, Offer("Take the hidden rows", "hidden", TAKE))
     quantities = {row: cells.plain_number(cell) for row, cell in reading.cells.get("quantity", {}).items()}
-    fillers = {number for number, row in table.rows if is_filler(row)}
+    fillers = {number for number, row in table.rows if _is_filler(row)}
     zeros = [row for row in kept if quantities.get(row) == 0]
     leave_out(ASSUMED, "as holding only zeros and dashes", fillers - {*zeros})
     leave_out(ASSUMED, "as the heading of an order's lines", _headings(reading))
@@ -110,7 +110,7 @@ def _is_no_order(reading: Reading, number: int, row: list[Any]) -> bool:
     return is_remark(row) or bool(_REMARK.match(first) or (not rest and units_in(first[:1000])))
 
 
-def is_filler(row: list[Any]) -> bool:
+def _is_filler(row: list[Any]) -> bool:
     """As a template's unused formulas leave it."""
     return all(cell == "" or cells.is_placeholder(cell) or cells.plain_number(cell) == 0 for cell in row)
 
