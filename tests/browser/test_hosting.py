@@ -68,10 +68,10 @@ def test_in_a_crowd_the_simulator_opens_at_its_first_decision_and_every_control_
 def test_marks_survive_a_reload(visit):
     page = visit("Plan?now=2026-12-21+08:00")
     page.get_by_role("button", name="Started", exact=True).first.click()
-    expect(button(page, "Forget the marks")).to_be_visible()
+    expect(button(page, "Forget them")).to_be_visible()
     settle(page)
     page.reload()
-    expect(button(page, "Forget the marks")).to_be_visible()
+    expect(button(page, "Forget them")).to_be_visible()
 
 
 def test_a_push_changes_nothing_until_the_restart(visit, tmp_path):

@@ -201,12 +201,13 @@ def test_orders_and_plan_share_their_orders_and_an_edit_changes_one_cell(visit):
     upload(page, sheet)
     press(page, "Use these orders")
     replayed = download(page, "Orders (CSV)").read_text()
-    clip, base = orders()
+    clip, base, shipped, held = orders()
+    assert shipped[16] == held[16] == 0  # neither is open
     assert (clip[:2], clip[14], base[:2]) == (("A1", "Clip"), 4, ("A2", "Base"))
     go(page, "Orders")
     edit(page, "editor", 0, 7, "41")
     assert download(page, "Orders (CSV)").read_text() == replayed.replace("150,150,40", "150,150,41")
-    assert orders() == [clip, (*base[:7], 41, *base[8:])]
+    assert orders() == [clip, (*base[:7], 41, *base[8:]), shipped, held]
 
 
 def test_an_import_shows_its_account_asks_what_is_unclear_and_lines_can_be_mended(visit, tmp_path):
