@@ -25,8 +25,9 @@ WORK, MOST_WORK, PROOF_WORK = 70e6, 700e6, 200e6
 PAIR_WORK = 20_000  # on top of WORK, times the square of the number of parts; small moves get no more than that
 SECONDS = 300.0  # the safety net, at an effort of 1; the first run on a computer also compiles in that time
 MOST_PROVEN, MOST_DRAFTED = 60, 3  # parts for which a proof is tried, and machines for which a beam search pays
-WIDTH, CAUTIONS = 2, (1.2, 1.05, 1.35, 1.12, 1.28, 0.95)  # of the beam searches
+WIDTH, CAUTIONS = 2, (1.0, 0.8, 1.2, 0.9, 1.1, 0.7)  # of the beam searches
 HOT = 0.8  # the first temperature of small moves, as a share of what a part costs in set-ups and fines
+MILD = 0.3  # the same after a draft, whose builds are worth keeping
 COVER = 0.87  # the share of a plate that counts as packing, while nothing is packed
 STEPS, STEPS_A_PART, MOST_STEPS = 600, 30, 6_000  # of one cooling of ruin and recreate
 HEATS, WARM, DESCENT = (0.25, 8.0, 1.0, 8.0), 0.03, 1e-9  # its temperatures, as shares of a set-up's cost
@@ -81,15 +82,17 @@ class _Search:
     def cheapest(self, plan: Plan) -> Plan:
         """Search from this plan for the least cost, whatever that does to lines, pins or an earlier plan."""
         sequences, left, is_long = plan.sequences, 1.0, self.size > MANY and not self.backlog.shares_operators
+        heat = HOT
         if self.size > MOST_PROVEN and len(plan.runs) <= MOST_DRAFTED and plan.fines > plan.production_cost:
-            with self._phase(self.fleet, sequences, 0.25) as beam:
+            heat = MILD
+            with self._phase(self.fleet, sequences, 0.3) as beam:
                 drafts = [beam.draft(WIDTH, caution) for caution in CAUTIONS if not beam.stopped]
-            tried = [self._moved(self.fleet, each, 0.2 / len(drafts), HOT) for each in drafts]
-            sequences, left = max(sequences, *tried, key=partial(gain_of, self.fleet)), 0.7
+            tried = [self._moved(self.fleet, each, 0.25 / len(drafts), heat) for each in drafts]
+            sequences, left = max(sequences, *tried, key=partial(gain_of, self.fleet)), 0.6
         elif self.size > MANY:
             sequences = self._moved(self.fleet, sequences, 0.05, HOT / 3)  # which shows what a part really costs
         share = left * (0.9 if is_long else 0.3 if self.size > MANY else 0.08)
-        sequences = self._moved(self.fleet, sequences, share, HOT)
+        sequences = self._moved(self.fleet, sequences, share, heat)
         with self._phase(self.fleet, sequences, left - share) as search:
             if self.size <= MANY:  # a first cooling settles the order of the builds, not always well
                 rivals = [search.branch(self.fleet, sequences, RIVALS * self.seed + at) for at in range(RIVALS)]
