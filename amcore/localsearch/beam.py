@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, Array, Record, kernel
+from amcore.base.jit import EPS, NONE, Array, Record, kernel
 from amcore.base.pacing import checkpoint, spend
 from amcore.localsearch.fleet import FleetBook, Sequences, book_of
 from amcore.localsearch.schedule import BARRED, OrderBook
@@ -87,7 +87,8 @@ class Beam:
 
     def _lateness(self, left: Array, free_at: tuple[float, ...]) -> Array:
         """The hours that each of these parts is expected to be late, as they flow through the machines."""
-        hours, now = np.empty(len(left)), np.interp(sum(free_at) / len(free_at), self.clock, self.running)
+        ready = sum(_ready(book.shop, hour) for book, hour in zip(self.books, free_at)) / len(free_at)
+        hours, now = np.empty(len(left)), np.interp(ready, self.clock, self.running)
         _flow(left, self.flow, self.due, self.clock, self.running, now, self.wait, hours)
         return hours
 
@@ -157,6 +158,12 @@ def _deadline(shop: Record, soonest: float, wanted: float) -> float:
         return shop.opens[span]
     in_time = shop.closes[span] - shop.work_pauses * shop.setup_hours - 1e-6
     return min(in_time if in_time >= soonest else shop.closes[span], time + 24)
+
+
+@kernel
+def _ready(shop: Record, free_at: float) -> float:
+    """When the next build begins in effect: a set-up that the shift's end interrupts loses the night."""
+    return printing_start(shop, can_start(shop, free_at), NONE, NONE) - shop.setup_hours
 
 
 @kernel
