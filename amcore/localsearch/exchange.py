@@ -30,7 +30,7 @@ from amcore.model.chance import random
 from amcore.model.formulas import batch_hours, fine, fixed_cost
 from amcore.model.timing import build_done, can_start, clear_of
 from amcore.nesting.exact import surely_packs
-from amcore.nesting.skyline import fits
+from amcore.nesting.skyline import fits, lay_out_again
 
 # The chances are from 0 to 1.
 RESHAPE, NEW_BUILD = 0.01, 0.6  # the chance that a move changes the builds, and that it then adds one
@@ -45,6 +45,7 @@ class Cooling(NamedTuple):
     hot: float  # money: its first temperature
     cold: float  # and its last
     cover: float = 0.0  # if given, nothing is packed: a batch counts as packing up to this share of the plate
+    attempts: int = 0  # at packing a batch again, where best-fit fails
 
 
 @kernel
@@ -59,14 +60,14 @@ def anneal_by_moves(
         for _ in range(MOVES):
             m, bearable = int(random(rng) * len(fleet.shops)), -temperature * math.log(1 - random(rng))
             if current.heads[m].builds and random(rng) < RESHAPE:
-                _reshape(fleet, m, schedule_of(current, m), schedule_of(trial, m), bearable, cooling.cover, scratch)
+                _reshape(fleet, m, schedule_of(current, m), schedule_of(trial, m), bearable, cooling, scratch)
             elif current.heads[m].builds:
-                _exchange(fleet, m, current, bearable, cooling.cover, scratch)
+                _exchange(fleet, m, current, bearable, cooling, scratch)
 
 
 @inner
 def _reshape(
-    fleet: FleetBook, m: int, schedule: Schedule, trial: Schedule, bearable: float, cover: float, scratch: Scratch
+    fleet: FleetBook, m: int, schedule: Schedule, trial: Schedule, bearable: float, cooling: Cooling, scratch: Scratch
 ) -> None:
     """Give a part a build of its own, or move a few builds, if that loses no more than is `bearable`."""
     orders, rng, builds, part = book_of(fleet, m), scratch.rng, schedule.head.builds, variable(NONE)
@@ -88,13 +89,13 @@ def _reshape(
         return
     spend(scratch.stop, BUILD_WORK * builds + len(schedule.members) // 8)
     is_bearable = trial.head.gain > schedule.head.gain - bearable
-    if is_bearable and _packs(orders, schedule, b, part, variable(NONE), cover, scratch):
+    if is_bearable and _packs(orders, schedule, b, part, variable(NONE), cooling, scratch):
         copy_schedule(schedule, trial)
 
 
 @inner
 def _exchange(
-    fleet: FleetBook, m: int, current: FleetSchedule, bearable: float, cover: float, scratch: Scratch
+    fleet: FleetBook, m: int, current: FleetSchedule, bearable: float, cooling: Cooling, scratch: Scratch
 ) -> None:
     """A part goes from build a on machine m to build b on the same or another, and perhaps one comes back."""
     other = int(random(scratch.rng) * len(fleet.shops)) if random(scratch.rng) < OTHER_MACHINE else m
@@ -109,7 +110,7 @@ def _exchange(
     target = taken.builds[b]
     at, back = _any_member(source, scratch), _any_member(target, scratch) if random(scratch.rng) < TRADE else NONE
     goes, comes = given.members[at], taken.members[back] if back != NONE else NONE
-    if not (_has_room(taker, target, comes, goes, cover) and _has_room(giver, source, goes, comes, cover)):
+    if not (_has_room(taker, target, comes, goes, cooling) and _has_room(giver, source, goes, comes, cooling)):
         return
     if len(fleet.lines):
         if comes != NONE and fleet.lines[comes] == fleet.lines[goes]:
@@ -122,9 +123,9 @@ def _exchange(
     else:
         loss = _loss(taker, taken, b, b, comes, goes, math.inf, scratch)
         loss += _loss(giver, given, a, a, goes, comes, bearable - loss, scratch)
-    if loss > bearable or not _packs(taker, taken, b, comes, goes, cover, scratch):
+    if loss > bearable or not _packs(taker, taken, b, comes, goes, cooling, scratch):
         return
-    if not _packs(giver, given, a, goes, comes, cover, scratch):
+    if not _packs(giver, given, a, goes, comes, cooling, scratch):
         return
     spend(scratch.stop, TAKING_WORK + given.head.builds)
     if other == m and comes != NONE:  # the commonest move, which shifts no other member
@@ -172,11 +173,11 @@ def _near(schedule: Schedule, b: int, material: int, skips: bool, scratch: Scrat
 
 
 @inner
-def _has_room(orders: OrderBook, build: Record, leaves: int, joins: int, cover: float) -> bool:
+def _has_room(orders: OrderBook, build: Record, leaves: int, joins: int, cooling: Cooling) -> bool:
     if joins == NONE:
         return True
     added = orders.parts[joins].area - (orders.parts[leaves].area if leaves != NONE else 0.0)
-    room = max((cover or 1 + EPS) * orders.shop.room, build.area)
+    room = max((cooling.cover or 1 + EPS) * orders.shop.room, build.area)
     return orders.pins[joins] != BARRED and build.area + added <= room
 
 
@@ -240,10 +241,10 @@ def _height_without(orders: OrderBook, schedule: Schedule, b: int, leaves: int) 
 
 @inner
 def _packs(
-    orders: OrderBook, schedule: Schedule, b: int, leaves: int, joins: int, cover: float, scratch: Scratch
+    orders: OrderBook, schedule: Schedule, b: int, leaves: int, joins: int, cooling: Cooling, scratch: Scratch
 ) -> bool:
     """Whether best-fit packs build b after this change."""
-    if cover or leaves == joins:
+    if cooling.cover or leaves == joins:
         return True
     size = 0
     for i in batch_of(schedule, b):
@@ -254,5 +255,12 @@ def _packs(
     batch = scratch.batch[:size]
     if size < 2 or surely_packs(orders.shop, orders.parts, batch):
         return True
-    spend(scratch.stop, size * (size + 20) // 6)
-    return fits(orders.shop, orders.parts, batch, scratch.known.packer.quick)
+    packer, work = scratch.known.packer.quick, size * (size + 20) // 6
+    spend(scratch.stop, work)
+    if fits(orders.shop, orders.parts, batch, packer):
+        return True
+    for attempt in range(cooling.attempts):
+        spend(scratch.stop, work)
+        if lay_out_again(orders.shop, orders.parts, batch, packer, attempt):
+            return True
+    return False

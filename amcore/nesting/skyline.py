@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, kernel, variable
+from amcore.base.jit import EPS, NONE, Array, Record, fields, indices, inner, kernel, variable
 from amcore.base.pacing import current, pass_gate
 from amcore.model.formulas import one_material, part_records, shop_record
 from amcore.model.part import Part
@@ -20,6 +20,7 @@ from amcore.model.state import Layout, Placement
 FULL_PLATE = 0.75  # roughly the share of a plate that best-fit manages to cover
 DENSE = 0.85  # the share that small parts are taken to cover, where nobody will ask for their layout
 MANY = 20  # so many parts on one plate are small
+ATTEMPTS = 8  # of `lay_out_again`, after which another rarely succeeds
 
 # A footprint to be placed.
 #   long, short  its sides in mm, gap included
@@ -59,6 +60,14 @@ def nest(shop: Shop, parts: Sequence[Part]) -> Layout | None:
     return read_layout(shop, parts, packer.spots)
 
 
+def nest_again(shop: Shop, parts: Sequence[Part]) -> Layout:
+    """For parts of one material on which `nest` fails. Empty if every attempt fails too."""
+    packer = new_packer(len(parts))
+    given = shop_record(shop), part_records(shop, parts), np.arange(len(parts)), packer
+    found = any(lay_out_again(*given, attempt) for attempt in range(ATTEMPTS))
+    return read_layout(shop, parts, packer.spots) if found else ()
+
+
 def read_layout(shop: Shop, parts: Sequence[Part], spots: Array) -> Layout:
     """The packers lay the plate's long side along x, and here it is turned back if need be."""
     turned, layout = shop.machine.width > shop.machine.length, []
@@ -88,9 +97,34 @@ def fits(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
 @kernel
 def lay_out(shop: Record, parts: Array, members: Array, packer: Packer) -> bool:
     """Fill `packer.spots`, and say whether every part stayed on the plate."""
+    left, segments = start(shop, parts, members, packer)
+    return _place_the_rest(shop, packer, left, segments)
+
+
+@kernel
+def lay_out_again(shop: Record, parts: Array, members: Array, packer: Packer, attempt: int) -> bool:
+    """Like `lay_out`, with another first part. The attempts take the shapes from the largest down, each both ways."""
+    unplaced, (left, segments) = packer.unplaced, start(shop, parts, members, packer)
+    pick, size = NONE, math.inf
+    for _ in range(attempt // 2 + 1):
+        below, size = size, 0.0
+        for i in range(left):
+            area = unplaced[i].long * (unplaced[i].short + 1e-6)  # no ties, so the members' order plays no part
+            if size < area < below:
+                pick, size = i, area
+    first = unplaced[pick]
+    across, up = (first.long, first.short) if attempt % 2 else (first.short, first.long)
+    if not size or across > shop.length + shop.gap + EPS or up > shop.width + shop.gap + EPS:
+        return False
+    segments = place(packer.skyline, segments, variable(0), across, up, packer.spots[first.member])
+    unplaced[pick] = unplaced[left - 1]
+    return _place_the_rest(shop, packer, left - 1, segments)
+
+
+@inner
+def _place_the_rest(shop: Record, packer: Packer, left: int, segments: int) -> bool:
     pass_gate(packer.gate)
     unplaced, skyline = packer.unplaced, packer.skyline
-    left, segments = start(shop, parts, members, packer)
     while left:
         low = lowest(skyline, segments)
         pick, across, up = best_fit(unplaced, left, skyline[low].width)

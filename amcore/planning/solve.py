@@ -11,6 +11,7 @@ from amcore.localsearch.annealing import LocalSearch
 from amcore.localsearch.exchange import Cooling
 from amcore.localsearch.fleet import FleetBook, Sequences, gain_of, keeping_to, without_operators
 from amcore.model.scenario import Scenario
+from amcore.nesting.skyline import ATTEMPTS
 from amcore.offline.exact.search import PASSES, prove
 from amcore.offline.incumbent import TOLERANCE, Incumbent
 from amcore.offline.result import Clock
@@ -112,7 +113,9 @@ class _Search:
         work = int(min(share * self.work, PAIR_WORK * self.effort * self.size**2)) // 2 + 1
         with self._phase(without_operators(fleet), sequences, share) as search:
             hot, cover = heat * search.cost_a_part, COVER if self.size > MANY and heat == HOT else 0.0
-            search.anneal_by_moves(Cooling(work, hot, hot / 3, cover), Cooling(work, hot / 2.5, hot / 20))
+            attempts = ATTEMPTS if self.size > MANY else 0  # with fewer parts, ruin and recreate fills the plates
+            first = Cooling(work, hot, hot / 3, cover, attempts)
+            search.anneal_by_moves(first, first._replace(hot=hot / 2.5, cold=hot / 20, cover=0.0))
         return max(search.sequences, sequences, key=partial(gain_of, fleet))
 
     def _proven(self, plan: Plan) -> Plan:

@@ -22,6 +22,7 @@ from amcore.model.scenario import Scenario
 from amcore.model.shop import Shop
 from amcore.model.timing import clear_of, is_last, put_off
 from amcore.nesting.exact import nest_exactly
+from amcore.nesting.skyline import nest_again
 from amcore.nesting.steps import packing_steps
 from amcore.nesting.verdicts import new_verdicts
 from amcore.offline import METHODS, compile_methods
@@ -66,6 +67,7 @@ def _local_search() -> None:
     local_search.resequence()
     local_search.draft(1, 1.0)
     local_search.anneal_by_moves(Cooling(1, 1.0, 1.0, 0.5))
+    nest_again(scenario.shop, scenario.parts)
     earliest_done(orders)
     clear_of(orders.shop, orders.downtime, 0.0, 0, 0, 1.0)
 

@@ -3,7 +3,7 @@ import pytest
 
 from amcore import Machine, Shop
 from amcore.model.formulas import part_records, shop_record
-from amcore.nesting.skyline import fits, nest, new_packer
+from amcore.nesting.skyline import fits, nest, nest_again, new_packer
 from amcore.nesting.steps import packing_steps
 from tests.helpers import SHOPS, assert_valid, part, random_parts
 
@@ -46,3 +46,17 @@ def test_the_gap_applies_between_parts_but_not_at_the_edge():
     assert nest(shop, [part(i, 95, 95) for i in range(4)])
     assert not nest(shop, [part(i, 95.1, 95.1) for i in range(2)])
     assert nest(Shop(machine=Machine(100, 250, gap=10)), [part("full", 250, 100)])[0].rotated
+
+
+@pytest.mark.parametrize("shop", PLATES)
+def test_further_attempts_pack_some_of_what_best_fit_cannot_in_any_order_of_the_parts(shop):
+    rng, found = np.random.default_rng(0), 0
+    for _ in range(150):
+        parts = [part(i, *rng.choice([20, 30, 40, 60, 80, 95, 130], 2).tolist()) for i in range(rng.integers(6, 16))]
+        if not nest(shop, parts):
+            layout = nest_again(shop, parts)
+            assert bool(layout) == bool(nest_again(shop, parts[::-1]))
+            if layout:
+                assert_valid(shop.machine, layout)
+                found += 1
+    assert found >= 3
