@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -143,7 +144,8 @@ def test_ctrl_c_ends_a_search_and_writes_nothing(tmp_path):
     """Left alone, this search would last a quarter of an hour."""
     flags = [f"--{name}={value}" for name, value in (LATE | {"effort": 100, "shop": tmp_path / "shop.db"}).items()]
     command = [sys.executable, "-m", "amcore", "plan", CASES / "late-backlog.csv", *flags]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job's children ignore Ctrl-C
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen) as process:
         process.stderr.readline()  # a note on the sheet, which has been read by then
         threading.Timer(2, os.kill, (process.pid, signal.SIGINT)).start()
         said = process.communicate(timeout=120)[1]
